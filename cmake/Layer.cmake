@@ -1,0 +1,40 @@
+add_compile_options(-Wall -Wextra -Wconversion -Wshadow -Werror -Wno-missing-field-initializers)
+
+# add_layer(NAME [USES targets...] [PRIVATE targets...] [TEST_USES targets...])
+#
+# Makes the current folder the library mbconform_NAME, and its *_test.cpp files one test program.
+# A layer's headers are reachable only through a link of its own in the build tree, so including a
+# header of a layer that is not linked does not compile.
+function(add_layer name)
+  cmake_parse_arguments(arg "" "" "USES;PRIVATE;TEST_USES" ${ARGN})
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  set(tests ${sources})
+  list(FILTER tests INCLUDE REGEX "_test\\.cpp$")
+  list(FILTER sources EXCLUDE REGEX "(_test|/main)\\.cpp$")
+
+  file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
+  set(include_root ${PROJECT_BINARY_DIR}/include/${name})
+  cmake_path(SET link ${include_root}/${folder})
+  cmake_path(GET link PARENT_PATH link_parent)
+  file(MAKE_DIRECTORY ${link_parent})
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${link} SYMBOLIC)
+
+  add_library(mbconform_${name} STATIC ${sources})
+  add_library(mbconform::${name} ALIAS mbconform_${name})
+  target_include_directories(mbconform_${name} PUBLIC ${include_root})
+  target_link_libraries(mbconform_${name} PUBLIC fmt::fmt ${arg_USES} PRIVATE ${arg_PRIVATE})
+
+  if(BUILD_TESTING AND tests)
+    add_unit_tests(${name} SOURCES ${tests} USES mbconform_${name} ${arg_TEST_USES})
+  endif()
+endfunction()
+
+function(add_unit_tests name)
+  cmake_parse_arguments(arg "" "" "SOURCES;USES" ${ARGN})
+  add_executable(${name}_test ${arg_SOURCES})
+  target_link_libraries(${name}_test PRIVATE ${arg_USES} GTest::gtest_main)
+  target_compile_definitions(${name}_test PRIVATE MBCONFORM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  # Test bodies are mostly macro expansions: optimising them doubles the build and gains nothing.
+  target_compile_options(${name}_test PRIVATE -O0)
+  add_test(NAME unit.${name} COMMAND ${name}_test --gtest_brief=1)
+endfunction()

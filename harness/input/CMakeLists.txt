@@ -1,0 +1,1 @@
+add_layer(input PRIVATE pugixml::pugixml)

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace mbconform {
+
+/// A file's text as UTF-8. Follows a byte-order mark, UTF-16 without one, and an XML declaration's
+/// encoding; throws InputError, with the line, for bytes that are not text in that encoding.
+std::string read_text_file(const std::filesystem::path& file);
+
+/// Replaces `file` so that a crash or a power cut leaves either the old content or the new.
+/// Throws std::system_error.
+void write_atomically(const std::filesystem::path& file, std::string_view content);
+
+/// `text` with each byte that is not valid UTF-8, or that XML forbids, as \xNN.
+std::string sanitised(std::string_view text);
+
+}  // namespace mbconform

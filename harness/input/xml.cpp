@@ -1,0 +1,190 @@
+#include "harness/input/xml.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <pugixml.hpp>
+
+#include "harness/input/files.hpp"
+#include "harness/input/text.hpp"
+
+namespace mbconform {
+
+/// Copies pugixml's tree, adding the line of each element and attribute.
+class XmlBuilder {
+ public:
+  XmlBuilder(std::string text, std::string origin) : text_(std::move(text)), origin_(std::move(origin)) {
+    for (std::size_t offset = 0; offset < text_.size(); ++offset) {
+      if (text_[offset] == '\n') line_ends_.push_back(static_cast<std::ptrdiff_t>(offset));
+    }
+  }
+
+  XmlElement build() {
+    pugi::xml_document document;
+    // Parsed in place, so that the address of a name gives its offset in the file.
+    const pugi::xml_parse_result result =
+        document.load_buffer_inplace(text_.data(), text_.size(), pugi::parse_default, pugi::encoding_utf8);
+    if (!result) refuse(line_at(result.offset), "not well-formed XML: " + lower_case(result.description()));
+    const pugi::xml_node root = document.document_element();
+    if (const pugi::xml_node second = root.next_sibling(); second.type() == pugi::node_element) {
+      refuse(line_of(second.name()),
+             fmt::format("<{}> stands after the end of <{}>", second.name(), root.name()));
+    }
+    return copy(root, 0);
+  }
+
+ private:
+  static constexpr int deepest = 32;
+
+  [[noreturn]] void refuse(int line, const std::string& cause) const {
+    throw InputError(fmt::format("{}:{}: {}", origin_, line, cause));
+  }
+  int line_at(std::ptrdiff_t offset) const {
+    return static_cast<int>(std::ranges::lower_bound(line_ends_, offset) - line_ends_.begin()) + 1;
+  }
+  int line_of(const char* name) const { return line_at(name - text_.data()); }
+
+  XmlElement copy(const pugi::xml_node& node, int depth) const {
+    XmlElement element;
+    element.origin_ = origin_;
+    element.name_ = node.name();
+    element.line_ = line_of(node.name());
+    if (depth > deepest) element.reject(fmt::format("elements are nested more than {} deep", deepest));
+    for (const pugi::xml_attribute& attribute : node.attributes()) {
+      const std::string name = attribute.name();
+      const int line = line_of(attribute.name());
+      if (element.has(name)) refuse(line, fmt::format("attribute '{}' is given twice", name));
+      if (name.starts_with("xmlns") || name.starts_with("xsi:")) continue;
+      element.attributes_.push_back({name, std::string{trimmed(attribute.value())}, line});
+    }
+    for (const pugi::xml_node& child : node.children()) {
+      if (child.type() == pugi::node_element) {
+        element.children_.push_back(copy(child, depth + 1));
+      } else {
+        element.text_ += child.value();
+      }
+    }
+    return element;
+  }
+
+  std::string text_;
+  std::string origin_;
+  std::vector<std::ptrdiff_t> line_ends_;
+};
+
+XmlElement XmlElement::load(const std::filesystem::path& file, const std::string& name,
+                            unsigned newest_format) {
+  return parse(read_text_file(file), file.string(), name, newest_format);
+}
+
+XmlElement XmlElement::parse(const std::string& text, const std::string& origin, const std::string& name,
+                             unsigned newest_format) {
+  XmlElement root = XmlBuilder{text, origin}.build();
+  if (root.name_ != name) root.reject(fmt::format("expected <{}>, found <{}>", name, root.name_));
+  if (const unsigned format = root.number("format", 1, 9999); format > newest_format) {
+    root.reject(
+        fmt::format("format {} needs a newer mbconform; this one reads up to {}", format, newest_format));
+  }
+  return root;
+}
+
+void XmlElement::allow_names(const std::vector<std::string>& attributes,
+                             const std::vector<std::string>& children) const {
+  for (const Attribute& attribute : attributes_) {
+    if (std::ranges::count(attributes, attribute.name) > 0) continue;
+    throw InputError(fmt::format("{}:{}: unknown attribute '{}' in <{}>; {}", origin_, attribute.line,
+                                 attribute.name, name_, suggest(attribute.name, attributes)));
+  }
+  for (const XmlElement& element : children_) {
+    if (std::ranges::count(children, element.name_) > 0) continue;
+    element.reject(fmt::format("unknown element <{}> in <{}>; {}", element.name_, name_,
+                               suggest(element.name_, children)));
+  }
+}
+
+void XmlElement::allow(const std::vector<std::string>& attributes,
+                       const std::vector<std::string>& children) const {
+  allow_names(attributes, children);
+  if (!trimmed(text_).empty()) reject(fmt::format("stray text '{}' in <{}>", trimmed(text_), name_));
+}
+
+const std::string& XmlElement::text(const std::vector<std::string>& attributes) const {
+  allow_names(attributes, {});
+  return text_;
+}
+
+std::vector<const XmlElement*> XmlElement::children(const std::string& name) const {
+  std::vector<const XmlElement*> found;
+  for (const XmlElement& element : children_) {
+    if (element.name_ == name) found.push_back(&element);
+  }
+  return found;
+}
+
+const XmlElement* XmlElement::child(const std::string& name) const {
+  const std::vector<const XmlElement*> found = children(name);
+  if (found.size() > 1)
+    found[1]->reject(fmt::format("<{}> is already given on line {}", name, found[0]->line_));
+  return found.empty() ? nullptr : found[0];
+}
+
+const XmlElement::Attribute* XmlElement::find(const std::string& attribute) const {
+  const auto found = std::ranges::find(attributes_, attribute, &Attribute::name);
+  return found == attributes_.end() ? nullptr : &*found;
+}
+
+const std::string& XmlElement::required(const std::string& attribute) const {
+  if (!has(attribute)) reject(fmt::format("<{}> needs the attribute '{}'", name_, attribute));
+  return find(attribute)->value;
+}
+
+std::string XmlElement::optional(const std::string& attribute, const std::string& fallback) const {
+  return has(attribute) ? required(attribute) : fallback;
+}
+
+const std::string& XmlElement::identifier(const std::string& attribute) const {
+  const std::string& value = required(attribute);
+  if (value.empty() ||
+      lower_case(value).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-_.") != std::string::npos) {
+    reject_attribute(attribute,
+                     fmt::format("'{}' is not a name of letters, digits, '-', '_' and '.'", value));
+  }
+  return value;
+}
+
+unsigned XmlElement::number(const std::string& attribute, unsigned lowest, unsigned highest) const {
+  return parsed(attribute, [&](const std::string& value) { return parse_number(value, lowest, highest); });
+}
+
+unsigned XmlElement::number_or(const std::string& attribute, unsigned lowest, unsigned highest,
+                               unsigned fallback) const {
+  return has(attribute) ? number(attribute, lowest, highest) : fallback;
+}
+
+bool XmlElement::flag(const std::string& attribute, bool fallback) const {
+  return has(attribute) ? parsed(attribute, parse_bool) : fallback;
+}
+
+std::optional<std::chrono::nanoseconds> XmlElement::duration(const std::string& attribute) const {
+  if (!has(attribute)) return std::nullopt;
+  return parsed(attribute, parse_duration);
+}
+
+std::size_t XmlElement::choice(const std::string& attribute, const std::vector<std::string>& choices) const {
+  const std::string& value = required(attribute);
+  const auto found = std::ranges::find(choices, lower_case(value));
+  if (found == choices.end())
+    reject_attribute(attribute, fmt::format("'{}' is not one of {}", value, join(choices)));
+  return static_cast<std::size_t>(found - choices.begin());
+}
+
+void XmlElement::reject(const std::string& cause) const {
+  throw InputError(fmt::format("{}:{}: {}", origin_, line_, cause));
+}
+
+void XmlElement::reject_attribute(const std::string& attribute, const std::string& cause) const {
+  const int line = has(attribute) ? find(attribute)->line : line_;
+  throw InputError(fmt::format("{}:{}: attribute '{}' of <{}>: {}", origin_, line, attribute, name_, cause));
+}
+
+}  // namespace mbconform

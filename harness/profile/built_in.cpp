@@ -1,0 +1,39 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "harness/input/input_error.hpp"
+#include "harness/input/text.hpp"
+#include "harness/profile/load.hpp"
+
+namespace mbconform {
+
+namespace fs = std::filesystem;
+
+std::vector<fs::path> built_in_profiles() {
+  const fs::path folder =
+      fs::read_symlink("/proc/self/exe").parent_path().parent_path() / "share/mbconform/profiles";
+  std::vector<fs::path> files;
+  std::error_code no_folder;
+  for (const fs::directory_entry& entry : fs::directory_iterator{folder, no_folder}) {
+    if (entry.path().extension() == ".xml") files.push_back(entry.path());
+  }
+  std::ranges::sort(files);
+  return files;
+}
+
+fs::path locate_profile(const std::string& name_or_path, const fs::path& base) {
+  std::vector<std::string> names;
+  for (const fs::path& file : built_in_profiles()) {
+    if (file.stem() == name_or_path) return file;
+    names.push_back(file.stem());
+  }
+  fs::path file = base / name_or_path;
+  if (std::error_code unreadable; !fs::exists(file, unreadable) && !unreadable) {
+    throw InputError(fmt::format("'{}' is neither a file nor a built-in profile; {}", file.string(),
+                                 suggest(name_or_path, names)));
+  }
+  return file;
+}
+
+}  // namespace mbconform

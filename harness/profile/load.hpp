@@ -1,0 +1,22 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "harness/profile/profile.hpp"
+
+namespace mbconform {
+
+// All throw InputError. An empty `variant` selects the profile's first.
+
+Profile load_profile(const std::filesystem::path& file, const std::string& variant = {});
+/// As load_profile, for text in memory.
+Profile parse_profile(const std::string& xml, const std::string& variant = {});
+
+/// The files of the built-in profiles, which lie in ../share/mbconform/profiles from the program.
+std::vector<std::filesystem::path> built_in_profiles();
+/// The file of a built-in profile's name, or else the path itself, taken from `base` if relative.
+std::filesystem::path locate_profile(const std::string& name_or_path, const std::filesystem::path& base = {});
+
+}  // namespace mbconform

@@ -1,0 +1,109 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "harness/link/line_settings.hpp"
+#include "harness/modbus/types.hpp"
+#include "harness/profile/effects.hpp"
+
+namespace mbconform {
+
+struct Block {
+  Span span;
+  bool readable = true;
+  bool writable = false;
+  /// Any value may be written here, and reads back until the next write.
+  bool scratch = false;
+  /// A write must cover whole groups of this many items, counted from the block's start.
+  unsigned write_group = 1;
+  Effect read_effect = Effect::read;
+  Effect write_effect = Effect::write;
+};
+
+/// A file of functions 20 and 21, with records 0 to `records` - 1.
+struct RecordFile {
+  std::uint16_t number = 1;
+  unsigned records = 0;
+  bool writable = false;
+  bool scratch = false;
+};
+
+struct Fifo {
+  WireAddress pointer;
+  /// The number of entries, where it is known and steady.
+  std::optional<unsigned> entries;
+};
+
+/// What function 43/14 reports.
+struct Identification {
+  std::optional<std::uint8_t> conformity_level;
+  std::map<std::uint8_t, std::string> objects;
+};
+
+/// The largest quantity in one request: the specification's, unless the device claims less.
+struct QuantityLimits {
+  unsigned read_bits = 2000;
+  unsigned read_registers = 125;
+  unsigned write_bits = 1968;
+  unsigned write_registers = 123;
+};
+
+struct DeviceTiming {
+  /// From the end of a request to the start of its reply, at most.
+  std::optional<Duration> response;
+  /// From the end of a broadcast until the device takes a request, at most.
+  std::optional<Duration> turnaround;
+  /// From a restart or a power cycle until the device answers, at most.
+  Duration restart = 2s;
+  /// How far the device's receive timers may be off, in percent of t1.5.
+  unsigned timer_tolerance = 25;
+};
+
+struct TcpClaims {
+  /// How many clients the device serves at once.
+  std::optional<unsigned> connections;
+  /// The device is the TCP server itself, so it answers units 255 and 0.
+  bool direct = false;
+};
+
+/// What a device claims. Data only: cases and simulated devices each draw their own conclusions.
+struct Profile {
+  std::string id;
+  std::string name;
+  std::vector<std::string> variants;
+  std::string variant;
+
+  std::set<Function> supported;
+  std::set<Function> absent;
+  /// The sub-functions of 08 that the device has. Unstated, it may have any of them.
+  std::optional<std::set<Diagnostic>> diagnostics;
+
+  /// Sorted by table and address, without overlaps.
+  std::vector<Block> blocks;
+  /// Whether an address, file or queue that the profile does not list draws exception 02.
+  bool unmapped_is_refused = false;
+  /// The code that refuses a write to a read-only block, where the device promises one.
+  std::optional<ExceptionCode> read_only_exception;
+  QuantityLimits limits;
+
+  std::vector<RecordFile> files;
+  std::vector<Fifo> fifos;
+  Identification identification;
+  /// The bytes before the run indicator in the reply to function 17.
+  std::optional<unsigned> server_id_length;
+
+  DeviceTiming timing;
+  /// The device's default line settings.
+  LineSettings line;
+  TcpClaims tcp;
+
+  bool supports(Function function) const { return supported.contains(function); }
+  const Block* block_at(Table table, WireAddress address) const;
+  const RecordFile* file(std::uint16_t number) const;
+};
+
+}  // namespace mbconform

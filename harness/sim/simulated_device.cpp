@@ -1,0 +1,1 @@
+#include "harness/sim/simulated_device.hpp"

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "harness/link/endpoints.hpp"
+#include "harness/profile/profile.hpp"
+
+namespace mbconform::sim {
+
+struct FaultInfo {
+  /// For --fault. "NAME@N" confines the fault to function N.
+  std::string name;
+  /// One line: what the faulty firmware does.
+  std::string summary;
+  /// The functions to which the fault can be confined; empty if it has nothing to do with one.
+  std::vector<Function> functions;
+};
+
+/// The faults that change what a device of this profile does, each with the functions that it changes.
+std::vector<FaultInfo> fault_catalogue(const Profile& profile);
+
+/// A device's true timing on a serial line. Gaps are silences: from one character's end to the next one's
+/// start.
+struct StationTiming {
+  Duration character{};
+  /// A longer gap within a request spoils it.
+  Duration longest_gap{};
+  /// A gap of this length ends a request.
+  Duration frame_silence{};
+  /// From the end of a request to the start of its reply. A value below frame_silence models firmware
+  /// that answers as soon as the bytes so far have a good CRC.
+  Duration reply_delay{};
+  /// A gap that the device leaves once within each reply.
+  Duration reply_gap{};
+  /// A request that starts sooner than this after the end of a reply is lost.
+  Duration deaf_after_reply{};
+  /// A request that starts sooner than this after the end of a broadcast is lost.
+  Duration deaf_after_broadcast{};
+};
+
+/// The timing of a faultless device of this profile on this line.
+StationTiming conforming_timing(const Profile& profile, const LineSettings& line);
+
+/// One simulated device: a profile's data and state, behind any number of ports.
+class SimulatedDevice {
+ public:
+  /// `fault` is empty, or as FaultInfo::name says; throws InputError for any other.
+  SimulatedDevice(const Profile& profile, UnitId unit, std::string_view fault = {});
+  ~SimulatedDevice();
+
+  /// Adds a serial port, which lives as long as the device. A timing fault bends `timing`.
+  SerialStation& add_serial_port(const StationTiming& timing);
+  /// Adds a Modbus TCP port, which lives as long as the device.
+  TcpService& add_tcp_port();
+
+  /// The names that `perform` takes.
+  static std::vector<std::string> rig_actions();
+  void perform(std::string_view action, Instant now);
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace mbconform::sim
