@@ -1,0 +1,71 @@
+#include <fmt/core.h>
+
+#include "harness/input/input_error.hpp"
+#include "harness/input/text.hpp"
+#include "harness/sim/faults/active_fault.hpp"
+#include "harness/sim/simulated_device.hpp"
+
+namespace mbconform::sim {
+namespace {
+
+/// The functions in which the fault shows, none for a fault of the whole device; nothing if it never does.
+std::optional<FunctionSet> reach(const Fault& fault, const Profile& profile) {
+  const auto shows = [&](Function function) {
+    return fault.shows == nullptr || fault.shows(profile, function);
+  };
+  if (fault.functions.empty()) return shows(Function{}) ? std::optional{whole_device} : std::nullopt;
+
+  FunctionSet functions;
+  for (const Function function : fault.functions.members()) {
+    if (when::usable(profile, function) && shows(function)) functions.insert(function);
+  }
+  return functions.empty() ? std::nullopt : std::optional{functions};
+}
+
+[[noreturn]] void reject_name(std::string_view name, const Profile& profile) {
+  std::vector<std::string> names;
+  for (const FaultInfo& fault : fault_catalogue(profile)) names.push_back(fault.name);
+  throw InputError(fmt::format("no fault '{}'; {}", name, suggest(name, names)));
+}
+
+FunctionSet confine(std::string_view name, FunctionSet functions, std::string_view code) {
+  if (functions.empty()) throw InputError(fmt::format("fault '{}' cannot be confined to a function", name));
+  std::vector<std::string> codes;
+  for (const Function function : functions.members()) {
+    codes.push_back(std::to_string(raw(function)));
+    if (codes.back() == code) return {raw(function)};
+  }
+  throw InputError(
+      fmt::format("fault '{}' cannot be confined to function '{}', only to {}", name, code, join(codes)));
+}
+
+}  // namespace
+
+std::vector<FaultInfo> fault_catalogue(const Profile& profile) {
+  std::vector<FaultInfo> catalogue;
+  for (const std::span<const Fault> table : fault_tables) {
+    for (const Fault& fault : table) {
+      if (const auto functions = reach(fault, profile)) {
+        catalogue.push_back({std::string{fault.name}, std::string{fault.summary}, functions->members()});
+      }
+    }
+  }
+  return catalogue;
+}
+
+ActiveFault::ActiveFault(const Profile& profile, std::string_view text) {
+  if (text.empty()) return;
+  const std::size_t at = text.find('@');
+  const std::string_view name = text.substr(0, at);
+  fault_ = find_fault(name);
+  if (fault_ == nullptr) reject_name(name, profile);
+
+  const auto functions = reach(*fault_, profile);
+  if (!functions) {
+    throw InputError(
+        fmt::format("fault '{}' makes no difference to a device of profile '{}'", name, profile.id));
+  }
+  functions_ = at == std::string_view::npos ? *functions : confine(name, *functions, text.substr(at + 1));
+}
+
+}  // namespace mbconform::sim

@@ -1,0 +1,252 @@
+// The conditions that depend on the profile's blocks and files.
+
+#include <algorithm>
+
+#include "harness/sim/faults/conditions.hpp"
+#include "harness/sim/server/request_shape.hpp"
+
+namespace mbconform::sim::when {
+namespace {
+
+constexpr FunctionSet file_functions{20, 21};
+constexpr FunctionSet single_writes{5, 6, 22};
+
+bool writes(Function function) {
+  return write_functions.contains(function);
+}
+
+bool is_usable(const Block& block, Function function) {
+  if (block.span.table != table_of(function)) return false;
+  if (!writes(function)) return block.readable;
+  return block.scratch && (block.write_group == 1 || !single_writes.contains(function));
+}
+
+template <typename Predicate>
+bool any_block(const Profile& profile, Function function, Predicate predicate) {
+  return std::ranges::any_of(profile.blocks, [&](const Block& block) {
+    return block.span.table == table_of(function) && predicate(block);
+  });
+}
+
+template <typename Predicate>
+bool any_usable_block(const Profile& profile, Function function, Predicate predicate) {
+  return any_block(profile, function,
+                   [&](const Block& block) { return is_usable(block, function) && predicate(block); });
+}
+
+template <typename Predicate>
+bool any_usable_file(const Profile& profile, Function function, Predicate predicate) {
+  return std::ranges::any_of(profile.files, [&](const RecordFile& file) {
+    return (file.scratch || !writes(function)) && predicate(file);
+  });
+}
+
+bool is_at_bottom(const Block& block) {
+  return block.span.first.value == 0;
+}
+
+bool is_at_top(const Block& block) {
+  return block.span.end() == address_space;
+}
+
+const Block* block_before(const Profile& profile, const Block& block) {
+  return is_at_bottom(block) ? nullptr : profile.block_at(block.span.table, block.span.first - 1);
+}
+
+const Block* block_after(const Profile& profile, const Block& block) {
+  return is_at_top(block) ? nullptr : profile.block_at(block.span.table, block.span.last() + 1);
+}
+
+bool permits(const Block* block, Function function) {
+  return block != nullptr && (writes(function) ? block->writable : block->readable);
+}
+
+bool promises_refusal(const Profile& profile, const Block* block, Function function) {
+  if (block == nullptr) return profile.unmapped_is_refused;
+  return writes(function) && !block->writable && profile.read_only_exception;
+}
+
+/// The most items that one request could cover, were there no limit on its quantity.
+unsigned longest_run(const Profile& profile, Function function) {
+  unsigned longest = 0;
+  unsigned run = 0;
+  unsigned run_end = 0;
+  for (const Block& block : profile.blocks) {
+    if (!is_usable(block, function) || (writes(function) && block.write_group > 1)) continue;
+    run = block.span.count + (block.span.first.value == run_end ? run : 0);
+    run_end = block.span.end();
+    longest = std::max(longest, run);
+  }
+  return longest;
+}
+
+unsigned quantity_limit(const Profile& profile, Function function) {
+  return writes(function) ? write_limit(profile.limits, function) : read_limit(profile.limits, function);
+}
+
+bool over_64_round_trip(const Profile& profile, Function read) {
+  return round_trips(profile, read) &&
+         any_block(profile, read, [](const Block& block) { return block.scratch && block.span.count > 64; });
+}
+
+}  // namespace
+
+bool usable(const Profile& profile, Function function) {
+  const auto any = [](const auto&) { return true; };
+  if (!profile.supports(function)) return false;
+  if (table_functions.contains(function)) return any_usable_block(profile, function, any);
+  if (file_functions.contains(function)) return any_usable_file(profile, function, any);
+  if (function == Function::read_fifo) {
+    return std::ranges::any_of(profile.fifos,
+                               [](const Fifo& fifo) { return fifo.entries <= max_fifo_entries; });
+  }
+  if (function == Function::diagnostics && profile.diagnostics) {
+    return profile.diagnostics->size() > profile.diagnostics->count(Diagnostic::force_listen_only);
+  }
+  return true;
+}
+
+bool limit_fits(const Profile& profile, Function function) {
+  return longest_run(profile, function) >= quantity_limit(profile, function);
+}
+
+// With a shorter run the request has two faults, and either exception is right.
+bool more_than_limit_fits(const Profile& profile, Function function) {
+  return longest_run(profile, function) > quantity_limit(profile, function);
+}
+
+bool address_can_be_refused(const Profile& profile, Function function) {
+  if (function == Function::encapsulated) return objects_are_individual(profile, function);
+  if (function == Function::read_fifo) return profile.unmapped_is_refused;
+  return file_functions.contains(function) || gap_follows_a_block(profile, function) ||
+         gap_precedes_a_block(profile, function) ||
+         (quantity_functions.contains(function) && top_address_is_usable(profile, function));
+}
+
+bool gap_follows_a_block(const Profile& profile, Function function) {
+  return profile.unmapped_is_refused && any_block(profile, function, [&](const Block& block) {
+           return !is_at_top(block) && block_after(profile, block) == nullptr;
+         });
+}
+
+bool gap_precedes_a_block(const Profile& profile, Function function) {
+  return profile.unmapped_is_refused && any_block(profile, function, [&](const Block& block) {
+           return !is_at_bottom(block) && block_before(profile, block) == nullptr;
+         });
+}
+
+bool run_starts_usable(const Profile& profile, Function function) {
+  return any_usable_block(profile, function, [&](const Block& block) {
+    return !permits(block_before(profile, block), function);
+  });
+}
+
+bool run_ends_usable(const Profile& profile, Function function) {
+  return any_usable_block(
+      profile, function, [&](const Block& block) { return !permits(block_after(profile, block), function); });
+}
+
+bool span_can_end_refused(const Profile& profile, Function function) {
+  return any_usable_block(profile, function, [&](const Block& block) {
+    return is_at_top(block) || promises_refusal(profile, block_after(profile, block), function);
+  });
+}
+
+bool span_can_start_refused(const Profile& profile, Function function) {
+  return any_usable_block(profile, function, [&](const Block& block) {
+    return !is_at_bottom(block) && promises_refusal(profile, block_before(profile, block), function);
+  });
+}
+
+bool blocks_adjoin(const Profile& profile, Function function) {
+  return any_usable_block(profile, function, [&](const Block& block) {
+    const Block* next = block_after(profile, block);
+    return next != nullptr && is_usable(*next, function);
+  });
+}
+
+bool top_address_is_usable(const Profile& profile, Function function) {
+  return any_usable_block(profile, function, is_at_top);
+}
+
+bool top_address_is_specified(const Profile& profile, Function function) {
+  return profile.unmapped_is_refused || top_address_is_usable(profile, function);
+}
+
+bool alias_is_unmapped(const Profile& profile, Function function) {
+  constexpr unsigned top_bit = 0x8000;
+  return profile.unmapped_is_refused && any_usable_block(profile, function, [&](const Block& block) {
+           return block.span.first.value < top_bit &&
+                  profile.block_at(block.span.table, block.span.first + top_bit) == nullptr;
+         });
+}
+
+bool read_only_is_refused(const Profile& profile, Function function) {
+  return profile.read_only_exception &&
+         any_block(profile, function, [](const Block& block) { return !block.writable; });
+}
+
+bool writes_are_grouped(const Profile& profile, Function function) {
+  return any_block(profile, function,
+                   [](const Block& block) { return block.scratch && block.write_group > 1; });
+}
+
+bool round_trips(const Profile& profile, Function function) {
+  if (file_functions.contains(function)) {
+    return usable(profile, Function::read_file_record) && usable(profile, Function::write_file_record);
+  }
+  const Table table = table_of(function);
+  return profile.supports(read_function(table)) &&
+         std::ranges::any_of(write_functions.members(), [&](Function write) {
+           return table_functions.contains(write) && table_of(write) == table && usable(profile, write);
+         });
+}
+
+bool several_round_trip(const Profile& profile, Function function) {
+  if (!round_trips(profile, function)) return false;
+  if (file_functions.contains(function)) {
+    return any_usable_file(profile, function,
+                           [](const RecordFile& file) { return file.scratch && file.records >= 3; });
+  }
+  return any_usable_block(profile, function, [](const Block& block) {
+    return block.scratch && block.span.count >= 3 * block.write_group;
+  });
+}
+
+bool any_write_round_trips(const Profile& profile, Function /*function*/) {
+  return round_trips(profile, Function::read_coils) || round_trips(profile, Function::read_holding_registers);
+}
+
+bool contents_vary(const Profile& profile, Function function) {
+  // The pattern of a read-only block has at most three equal bits in a row.
+  return several_round_trip(profile, function) || any_usable_block(profile, function, [](const Block& block) {
+           return !block.writable && block.span.count > 4;
+         });
+}
+
+bool refusal_can_be_checked(const Profile& profile, Function function) {
+  if (!round_trips(profile, function)) return false;
+  // These two have no illegal value, so only an address that is mapped and yet refused will do.
+  if (function != Function::write_register && function != Function::mask_write_register) return true;
+  return read_only_is_refused(profile, function) || writes_are_grouped(profile, function);
+}
+
+bool over_64_coils_round_trip(const Profile& profile, Function /*function*/) {
+  return over_64_round_trip(profile, Function::read_coils);
+}
+
+bool over_64_registers_round_trip(const Profile& profile, Function /*function*/) {
+  return over_64_round_trip(profile, Function::read_holding_registers);
+}
+
+bool file_is_long(const Profile& profile, Function function) {
+  return any_usable_file(profile, function,
+                         [](const RecordFile& file) { return file.records * 2 > max_pdu_size; });
+}
+
+bool file_is_short(const Profile& profile, Function function) {
+  return any_usable_file(profile, function,
+                         [](const RecordFile& file) { return file.records < max_file_records; });
+}
+
+}  // namespace mbconform::sim::when

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "harness/sim/faults/conditions.hpp"
+
+namespace mbconform::sim {
+
+/// Faults that show only on Modbus TCP.
+// clang-format off
+inline constexpr Fault tcp_faults[] = {
+    {"tcp-transaction-id-lost", "Puts transaction id 0 in every reply"},
+    {"tcp-transaction-id-swapped", "Swaps the bytes of the transaction id"},
+    {"tcp-transaction-id-truncated", "Copies only the low byte of the transaction id"},
+    {"tcp-protocol-id-unchecked", "Serves a request with a foreign protocol id"},
+    {"tcp-reply-protocol-id-wrong", "Puts protocol id 1 in its replies"},
+    {"tcp-dead-after-foreign-protocol", "Leaves a connection open but deaf after a foreign protocol id"},
+    {"tcp-unit-id-not-copied", "Puts its own unit id in every reply", whole_device, when::tcp_is_direct},
+    {"tcp-unit-255-ignored", "Does not answer unit 255", whole_device, when::tcp_is_direct},
+    {"tcp-unit-0-ignored", "Does not answer unit 0", whole_device, when::tcp_is_direct},
+    {"tcp-reply-length-high", "States a length that is one too high"},
+    {"tcp-reply-length-low", "States a length that is one too low"},
+    {"tcp-length-ignored", "Delimits a request by its function instead of the length field"},
+    {"tcp-length-0-answered", "Answers a length of 0 with an exception that has no code"},
+    {"tcp-length-1-answered", "Answers a request without a PDU with an exception that has no code"},
+    {"tcp-huge-length-hangs", "Stops serving every client for seconds after an impossible length"},
+    {"tcp-largest-request-dropped", "Drops a request of 260 bytes", whole_device, when::largest_pdu_is_valid},
+    {"tcp-oversize-write-dropped", "Drops a write with one register too many instead of refusing it",
+     whole_device, when::write_can_be_oversize},
+    {"tcp-split-header-fails", "Loses a request that is split within its header"},
+    {"tcp-split-pdu-fails", "Loses a request that is split after its header"},
+    {"tcp-later-requests-lost", "Serves only the first request in a segment"},
+    {"tcp-no-request-queue", "Takes 80 ms to reply, and loses requests that arrive meanwhile"},
+    {"tcp-exception-closes", "Closes the connection instead of sending an exception",
+     every_function, when::length_is_fixed},
+    {"tcp-closes-after-reply", "Closes the connection after every reply"},
+    {"tcp-slots-leak", "Keeps the slot of a closed connection for seconds, and turns clients away"},
+    {"tcp-leftover-poisons-next", "Hands the half request of a closed connection to the next one"},
+    {"tcp-reply-to-newest", "Sends every reply on the newest connection",
+     whole_device, when::two_clients_fit},
+    {"tcp-replies-lag", "With two clients, holds each reply until the next request",
+     whole_device, when::two_clients_fit},
+    {"tcp-shared-buffer", "Has one receive buffer for all connections", whole_device, when::two_clients_fit},
+    {"tcp-half-request-blocks", "Serves no other client while one has sent half a request",
+     whole_device, when::two_clients_fit},
+    {"tcp-fewer-connections", "Serves one client fewer than it claims", whole_device, when::two_clients_fit},
+    {"tcp-excess-client-hangs", "Accepts a client too many, and neither serves nor closes it for seconds",
+     whole_device, when::connections_are_stated},
+    {"tcp-excess-client-refused", "Turns a client too many away instead of closing the longest unused",
+     whole_device, when::connections_are_stated},
+};
+// clang-format on
+
+}  // namespace mbconform::sim

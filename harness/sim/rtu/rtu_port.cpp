@@ -1,0 +1,179 @@
+#include "harness/sim/rtu/rtu_port.hpp"
+
+#include <algorithm>
+
+#include "harness/modbus/crc.hpp"
+#include "harness/sim/rtu/timing.hpp"
+
+namespace mbconform::sim {
+namespace {
+
+/// Bounds the memory that endless noise can take.
+constexpr std::size_t longest_kept_frame = 4 * max_frame_size;
+
+LineError line_error(Damage damage) {
+  if (damage == Damage::overlong) return LineError::overrun;
+  return damage == Damage::stray_byte || damage == Damage::runt ? LineError::runt : LineError::corrupt;
+}
+
+bool loses_next_request(Damage damage, ActiveFault fault) {
+  switch (damage) {
+    case Damage::stray_byte: return fault.is("rtu-lost-after-stray-byte");
+    case Damage::runt:
+    case Damage::truncated: return fault.is("rtu-lost-after-truncated");
+    case Damage::bad_crc: return fault.is("rtu-lost-after-bad-crc");
+    case Damage::noise: return fault.is("rtu-lost-after-noise");
+    case Damage::overlong: return fault.is("rtu-lost-after-overlong");
+  }
+  return false;
+}
+
+bool draws_exception(Damage damage, ActiveFault fault) {
+  switch (damage) {
+    case Damage::stray_byte:
+    case Damage::runt: return fault.is("rtu-runt-answered");
+    case Damage::truncated: return fault.is("rtu-truncated-answered");
+    case Damage::bad_crc: return fault.is("rtu-bad-crc-answered");
+    case Damage::noise: return fault.is("rtu-noise-answered");
+    case Damage::overlong: return false;
+  }
+  return false;
+}
+
+Bytes bare_error() {
+  return exception_pdu(Function::read_coils, ExceptionCode::device_failure);
+}
+
+}  // namespace
+
+RtuPort::RtuPort(Server& server, const Profile& profile, UnitId unit, const StationTiming& timing,
+                 ActiveFault fault)
+    : server_(server),
+      profile_(profile),
+      unit_(unit),
+      fault_(fault),
+      timing_(bent_timing(timing, profile, fault)),
+      transmitter_(timing_, fault) {}
+
+void RtuPort::on_character(std::uint8_t value, Instant start, bool damaged) {
+  // A driver on a real port may deliver the character before a timer that was already due.
+  finish_frame_if_due(start);
+  if (transmitter_.is_busy(start)) {
+    if (fault_.is("rtu-hangs-on-collision") && transmitter_.is_sending(start)) server_.hang(start);
+    return;
+  }
+  transmitter_.note_activity();
+
+  if (!frame_) {
+    const bool is_deaf = start < deaf_until_ || transmitter_.is_recovering(start) || server_.is_deaf(start);
+    frame_ = Frame{.start = start, .end = start, .is_unheard = is_deaf};
+  }
+  if (damaged || start - frame_->end > timing_.longest_gap) frame_->is_spoiled = true;
+  if (frame_->bytes.size() < longest_kept_frame) frame_->bytes.push_back(value);
+  frame_->end = start + timing_.character;
+}
+
+std::optional<Instant> RtuPort::next_timer() const {
+  const std::optional<Instant> sending = transmitter_.next_timer();
+  if (!frame_) return sending;
+  return std::min(frame_deadline(), sending.value_or(Instant::max()));
+}
+
+std::vector<Emission> RtuPort::on_timer(Instant now) {
+  finish_frame_if_due(now);
+  return transmitter_.take_due(now);
+}
+
+void RtuPort::power_cycle() {
+  transmitter_.reset();
+  frame_.reset();
+  deaf_until_ = Instant::min();
+  confusion_ = {};
+}
+
+Instant RtuPort::frame_deadline() const {
+  const bool answers_early = timing_.reply_delay < timing_.frame_silence && !frame_->is_unheard &&
+                             frame_->address() == unit_ && !find_damage(*frame_, unit_, fault_);
+  return frame_->end + (answers_early ? timing_.reply_delay : timing_.frame_silence);
+}
+
+void RtuPort::finish_frame_if_due(Instant now) {
+  if (!frame_ || now < frame_deadline()) return;
+  Frame frame = std::move(*frame_);
+  frame_.reset();
+  if (!frame.is_unheard) take(std::move(frame));
+}
+
+void RtuPort::take(Frame frame) {
+  if (fault_.is("rtu-pieces-joined")) join_with_piece(frame);
+  if (const std::optional<Damage> damage = find_damage(frame, unit_, fault_)) {
+    std::optional<Bytes> request = salvage(frame, unit_, fault_);
+    if (!request) return take_damaged(frame, *damage);
+    frame.bytes = std::move(*request);
+  }
+  if (frame.start < std::exchange(confusion_.loses_frame_until, Instant::min())) return;
+  if (answers_to(frame.address())) return serve(frame);
+  take_foreign(frame);
+}
+
+void RtuPort::join_with_piece(Frame& frame) {
+  const std::optional<Frame> piece = std::exchange(confusion_.piece, std::nullopt);
+  if (has_valid_crc(frame.bytes)) return;
+  if (piece && frame.start - piece->end <= 500ms) frame.bytes = joined(piece->bytes, frame.bytes);
+  const bool may_be_completed = frame.address() == unit_ && frame.bytes.size() < max_frame_size;
+  if (may_be_completed && !has_valid_crc(frame.bytes)) confusion_.piece = frame;
+}
+
+void RtuPort::take_damaged(const Frame& frame, Damage damage) {
+  server_.note_error(line_error(damage));
+  if (loses_next_request(damage, fault_)) confusion_.loses_frame_until = Instant::max();
+  if (server_.is_listen_only()) return;
+
+  if (damage == Damage::bad_crc && fault_.is("rtu-bad-crc-write-applied"))
+    server_.apply_if_write(frame.pdu());
+  if (draws_exception(damage, fault_)) {
+    const Function function{frame.bytes.size() > 1 ? frame.bytes[1] : std::uint8_t{0}};
+    transmitter_.send_reply(unit_, exception_pdu(function, ExceptionCode::illegal_value), reply_start(frame));
+  }
+  if (fault_.is("rtu-bare-error-sent") && (damage == Damage::bad_crc || damage == Damage::runt)) {
+    transmitter_.send_bare(bare_error(), reply_start(frame));
+  }
+}
+
+void RtuPort::take_foreign(const Frame& frame) {
+  server_.note_foreign_message();
+  if (fault_.is("rtu-other-unit-write-applied")) server_.apply_if_write(frame.pdu());
+  if (looks_like_request(frame.pdu()) ? fault_.is("rtu-lost-after-other-request")
+                                      : fault_.is("rtu-lost-after-other-reply")) {
+    confusion_.loses_frame_until = frame.end + 400ms;
+  }
+  if (fault_.is("rtu-stalls-after-other-unit")) {
+    confusion_.stalled_until = frame.end + std::max<Duration>(500ms, profile_.timing.response.value() * 2);
+  }
+}
+
+void RtuPort::serve(const Frame& frame) {
+  const bool is_broadcast = frame.address() == UnitId::broadcast;
+  const Reply reply =
+      server_.serve(frame.pdu(), is_broadcast ? Addressing::broadcast : Addressing::unicast, frame.end);
+  if (!reply.pdu.empty())
+    transmitter_.send_reply(frame.address(), reply.pdu, reply_start(frame, reply.delay));
+  if (!is_broadcast) return;
+
+  deaf_until_ = frame.end + timing_.deaf_after_broadcast;
+  if (fault_.is("rtu-bare-error-sent") && !broadcast_functions.contains(Function{frame.pdu()[0]})) {
+    transmitter_.send_bare(bare_error(), reply_start(frame));
+  }
+}
+
+bool RtuPort::answers_to(UnitId address) const {
+  if (address == unit_ || address == UnitId::broadcast) return true;
+  return address > UnitId::last_unicast ? fault_.is("rtu-reserved-address-answered")
+                                        : fault_.is("rtu-other-unit-answered");
+}
+
+Instant RtuPort::reply_start(const Frame& request, Duration delay) const {
+  return std::max(request.end + std::max(timing_.reply_delay, delay), confusion_.stalled_until);
+}
+
+}  // namespace mbconform::sim

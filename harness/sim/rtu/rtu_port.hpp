@@ -1,0 +1,53 @@
+#pragma once
+
+#include "harness/sim/rtu/frame.hpp"
+#include "harness/sim/rtu/transmitter.hpp"
+#include "harness/sim/server/server.hpp"
+
+namespace mbconform::sim {
+
+/// A serial port in RTU mode: cuts characters into frames by silence, and hands its own to the server.
+class RtuPort final : public SerialStation {
+ public:
+  RtuPort(Server& server, const Profile& profile, UnitId unit, const StationTiming& timing,
+          ActiveFault fault);
+
+  void on_character(std::uint8_t value, Instant start, bool damaged) override;
+  std::optional<Instant> next_timer() const override;
+  std::vector<Emission> on_timer(Instant now) override;
+
+  void power_cycle();
+
+ private:
+  /// The traces that earlier frames leave in faulty firmware.
+  struct Confusion {
+    /// The next frame is lost if it starts before this.
+    Instant loses_frame_until = Instant::min();
+    Instant stalled_until = Instant::min();
+    /// A damaged frame, kept in the hope that the next one completes it.
+    std::optional<Frame> piece;
+  };
+
+  /// When the frame being received counts as complete, unless another character comes first.
+  Instant frame_deadline() const;
+  void finish_frame_if_due(Instant now);
+  void take(Frame frame);
+  void join_with_piece(Frame& frame);
+  void take_damaged(const Frame& frame, Damage damage);
+  void take_foreign(const Frame& frame);
+  void serve(const Frame& frame);
+  bool answers_to(UnitId address) const;
+  Instant reply_start(const Frame& request, Duration delay = {}) const;
+
+  Server& server_;
+  const Profile& profile_;
+  UnitId unit_;
+  ActiveFault fault_;
+  StationTiming timing_;
+  Transmitter transmitter_;
+  std::optional<Frame> frame_;
+  Instant deaf_until_ = Instant::min();
+  Confusion confusion_;
+};
+
+}  // namespace mbconform::sim

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "harness/sim/faults/active_fault.hpp"
+#include "harness/sim/simulated_device.hpp"
+
+namespace mbconform::sim {
+
+/// `timing` as the fault changes it.
+StationTiming bent_timing(StationTiming timing, const Profile& profile, ActiveFault fault);
+
+}  // namespace mbconform::sim

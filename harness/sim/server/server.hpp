@@ -1,0 +1,66 @@
+#pragma once
+
+#include "harness/sim/server/diagnostics.hpp"
+#include "harness/sim/server/fifo_queues.hpp"
+#include "harness/sim/server/identification.hpp"
+#include "harness/sim/server/memory.hpp"
+
+namespace mbconform::sim {
+
+struct Reply {
+  /// Empty for silence.
+  Bytes pdu;
+  bool is_exception = false;
+  /// The least time from the end of the request to the reply. Only a fault makes it more than zero.
+  Duration delay{};
+};
+
+/// What an operator can change at the device itself.
+struct FrontPanel {
+  bool padlocked = false;
+  bool local_mode = false;
+  bool tripped = false;
+};
+
+/// The application layer that all ports of a device share: request PDUs in, reply PDUs out.
+class Server {
+ public:
+  Server(const Profile& profile, ActiveFault fault);
+
+  /// `pdu` has at least its function code. `now` is the end of the request.
+  Reply serve(ByteView pdu, Addressing addressing, Instant now);
+  /// Carries out a write without counting or answering it, as only faulty firmware does.
+  void apply_if_write(ByteView pdu);
+  void note_error(LineError error) { diagnostics_.note_error(error); }
+  void note_foreign_message() { diagnostics_.note_foreign_message(); }
+
+  bool is_listen_only() const { return diagnostics_.is_listen_only(); }
+  /// While it restarts or hangs, the device hears nothing on any port.
+  bool is_deaf(Instant now) const { return now < deaf_until_; }
+  void hang(Instant now) { deaf_until_ = now + hang_time; }
+  void power_cycle(Instant now);
+
+  FrontPanel& panel() { return panel_; }
+
+ private:
+  Answer respond(const Request& request, Addressing addressing);
+  Answer execute(const Request& received);
+  /// The answer, if the device lacks the function, the sub-function or the MEI type.
+  std::optional<Answer> turn_away(const Request& request) const;
+  Answer dispatch(const Request& request);
+  Answer exception_status(const Request& request) const;
+  Duration lateness(const Answer& answer, ActiveFault fault);
+  void restart(Instant now);
+
+  const Profile& profile_;
+  ActiveFault fault_;
+  Memory memory_;
+  FifoQueues queues_;
+  Diagnostics diagnostics_;
+  DeviceIdentification identification_;
+  FrontPanel panel_;
+  Instant deaf_until_ = Instant::min();
+  unsigned replies_ = 0;
+};
+
+}  // namespace mbconform::sim

@@ -1,0 +1,177 @@
+#include "harness/sim/server/table_functions.hpp"
+
+#include <algorithm>
+
+#include "harness/sim/server/address_map.hpp"
+#include "harness/sim/server/packing.hpp"
+#include "harness/sim/server/request_shape.hpp"
+
+namespace mbconform::sim {
+namespace {
+
+/// The first of several refusals, in the order of the specification's checks.
+Refusal first_of(std::initializer_list<Refusal> refusals) {
+  const auto* found = std::ranges::find_if(refusals, &Refusal::has_value);
+  return found == refusals.end() ? Refusal{} : *found;
+}
+
+Refusal illegal_value_unless(bool is_legal) {
+  return is_legal ? Refusal{} : ExceptionCode::illegal_value;
+}
+
+/// One request at work. Every read of a table goes through `read`, and every write through `write`.
+class Transaction {
+ public:
+  Transaction(const Request& request, const Profile& profile, Memory& memory)
+      : request_(request),
+        fault_(request.fault),
+        table_(table_of(request.function())),
+        profile_(profile),
+        map_(profile, request.fault),
+        memory_(memory) {}
+
+  Answer read_items() {
+    const Span span = span_at(1);
+    if (const Refusal refusal = check_read(span)) return *refusal;
+    return read(span);
+  }
+
+  Answer write_coil() {
+    const std::uint16_t value = request_.word(3);
+    const bool is_legal = value == 0x0000 || value == 0xFF00 || fault_.is("coil-value-unchecked");
+    return write_item(value == 0 ? 0 : 1, illegal_value_unless(is_legal));
+  }
+
+  Answer write_register() { return write_item(request_.word(3), {}); }
+
+  Answer mask_write() {
+    const unsigned old = memory_.read(item_at(1), fault_).front();
+    const unsigned and_mask = request_.word(3);
+    const unsigned or_mask = request_.word(5);
+    const unsigned forced = fault_.is("mask-plain-or") ? or_mask : or_mask & ~and_mask;
+    return write_item(low_word((old & and_mask) | forced), {});
+  }
+
+  Answer write_items() {
+    const Span span = span_at(1);
+    const ByteView data = request_.pdu.subspan(6);
+    const Refusal refusal = first_of({check_write_size(span, data), map_.check(span, Access::write)});
+    write(span.first, unpack(data, span.count), refusal);
+    if (refusal) return *refusal;
+    return slice(request_.pdu, 0, 5);
+  }
+
+  Answer read_and_write() {
+    const Span source = span_at(1);
+    const Span target = span_at(5);
+    const ByteView data = request_.pdu.subspan(10);
+    const Refusal refusal =
+        first_of({check_write_size(target, data), check_read(source), map_.check(target, Access::write)});
+    const Bytes early_reply = !refusal && fault_.is("read-before-write") ? read(source) : Bytes{};
+    write(target.first, unpack(data, target.count), refusal);
+    if (refusal) return *refusal;
+    return early_reply.empty() ? read(source) : early_reply;
+  }
+
+ private:
+  Span item_at(std::size_t offset) const {
+    return {table_, map_.decode(table_, WireAddress{request_.word(offset)}), 1};
+  }
+
+  /// An address followed by a quantity.
+  Span span_at(std::size_t offset) const {
+    const std::uint16_t quantity = request_.word(offset + 2);
+    return item_at(offset).part(0, fault_.is("quantity-high-byte-ignored") ? low_byte(quantity) : quantity);
+  }
+
+  Refusal check_quantity(unsigned quantity, unsigned limit) const {
+    if (fault_.is("quantity-limit-too-low")) --limit;
+    if (fault_.is("quantity-limit-unchecked")) limit = address_space;
+    if (quantity == 0 ? fault_.is("quantity-zero-accepted") : quantity <= limit) return {};
+    return fault_.is("quantity-wrong-code") ? ExceptionCode::illegal_address : ExceptionCode::illegal_value;
+  }
+
+  Refusal check_read(Span span) const {
+    return first_of({check_quantity(span.count, read_limit(profile_.limits, request_.function())),
+                     map_.check(span, Access::read)});
+  }
+
+  Refusal check_write_size(Span span, ByteView data) const {
+    return first_of({check_quantity(span.count, write_limit(profile_.limits, request_.function())),
+                     illegal_value_unless(data.size() == packed_size(table_, span.count))});
+  }
+
+  Values unpack(ByteView data, unsigned count) const {
+    const BitOrder order =
+        fault_.is("write-bits-reversed") ? BitOrder::highest_first : BitOrder::lowest_first;
+    Values values = holds_bits(table_) ? unpack_bits(data, order) : unpack_registers(data);
+    if (values.size() > count && !fault_.is("write-padding-stored")) values.resize(count);
+    return values;
+  }
+
+  bool is_in_highest_block(Span span) const {
+    return std::ranges::none_of(profile_.blocks, [&](const Block& block) {
+      const bool counts = write_functions.contains(request_.function()) ? block.scratch : block.readable;
+      return counts && block.span.table == table_ && block.span.first > span.first;
+    });
+  }
+
+  /// Returns the whole reply.
+  Bytes read(Span span) {
+    Values values = memory_.read(span, fault_);
+    if (holds_bits(table_)) {
+      if (fault_.is("read-padding-set")) values.resize(packed_size(table_, span.count) * 8, 1);
+      const BitOrder order =
+          fault_.is("read-bits-reversed") ? BitOrder::highest_first : BitOrder::lowest_first;
+      return counted_reply(request_.function(), pack_bits(values, order));
+    }
+    if (fault_.is("reply-registers-wide") && is_in_highest_block(span)) {
+      Values widened;
+      for (const std::uint16_t value : values) widened.insert(widened.end(), {0, value});
+      values = widened;
+    }
+    return counted_reply(request_.function(), pack_registers(values));
+  }
+
+  /// Stores the values, unless the request is refused.
+  void write(WireAddress first, Values values, Refusal refusal) {
+    if (!refusal) return memory_.write(table_, first, std::move(values), fault_);
+    if (!fault_.is("refused-write-applied")) return;
+    for (unsigned index = 0; index < values.size() && first.value + index < address_space; ++index) {
+      if (map_.is_mapped(table_, first + index))
+        memory_.write(table_, first + index, {values[index]}, fault_);
+    }
+  }
+
+  Answer write_item(std::uint16_t value, Refusal bad_value) {
+    const Span item = item_at(1);
+    const Refusal refusal = first_of({bad_value, map_.check(item, Access::write)});
+    write(item.first, {value}, refusal);
+    if (refusal) return *refusal;
+    return request_.echo();
+  }
+
+  const Request& request_;
+  ActiveFault fault_;
+  Table table_;
+  const Profile& profile_;
+  AddressMap map_;
+  Memory& memory_;
+};
+
+}  // namespace
+
+Answer serve_tables(const Request& request, const Profile& profile, Memory& memory) {
+  Transaction transaction{request, profile, memory};
+  switch (request.function()) {
+    case Function::write_coil: return transaction.write_coil();
+    case Function::write_register: return transaction.write_register();
+    case Function::write_coils:
+    case Function::write_registers: return transaction.write_items();
+    case Function::mask_write_register: return transaction.mask_write();
+    case Function::read_write_registers: return transaction.read_and_write();
+    default: return transaction.read_items();
+  }
+}
+
+}  // namespace mbconform::sim

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "harness/sim/server/memory.hpp"
+#include "harness/sim/server/request.hpp"
+
+namespace mbconform::sim {
+
+/// Functions 1 to 6, 15, 16, 22 and 23.
+Answer serve_tables(const Request& request, const Profile& profile, Memory& memory);
+
+}  // namespace mbconform::sim
