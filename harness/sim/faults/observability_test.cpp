@@ -71,18 +71,18 @@ void add_file_edges(Script& script, unsigned function) {
 }
 
 void add_table_edges(Script& script, unsigned function) {
-  for (const unsigned address :
-       {0, 199, 200, 299, 300, 999, 1000, 1009, 1010, 2199, 2200, 2216, 0x8000, 0xFFEF, 0xFFF0, 0xFFFF}) {
+  for (const unsigned address : {0U, 199U, 200U, 299U, 300U, 999U, 1000U, 1009U, 1010U, 2199U, 2200U, 2216U,
+                                 0x8000U, 0xFFEFU, 0xFFF0U, 0xFFFFU}) {
     if (function == 5 || function == 6)
       script.push_back(fmt::format("{:02X} {:04X} FF00", function, address));
     if (function == 22) script.push_back(fmt::format("16 {:04X} 0000 FF00", address));
-    for (const unsigned quantity : {1, 2}) {
+    for (const unsigned quantity : {1U, 2U}) {
       if (function <= 4) script.push_back(fmt::format("{:02X} {:04X} {:04X}", function, address, quantity));
       if (function >= 15 && function != 22)
         script.push_back(multiple_write(function, address, quantity, "A7"));
     }
   }
-  for (const unsigned quantity : {0, 125, 126, 257, 2000, 2001}) {
+  for (const unsigned quantity : {0U, 125U, 126U, 257U, 2000U, 2001U}) {
     if (function <= 4) script.push_back(fmt::format("{:02X} 0000 {:04X}", function, quantity));
     if (function == 23) script.push_back(fmt::format("17 0000 {:04X} 0000 0001 02 0000", quantity));
   }
@@ -121,7 +121,7 @@ std::string probe_function(const std::string& fault, unsigned function) {
 std::string probe_serial_state(Bench& bench) {
   std::string record =
       bench.ask("03 0000 0050") + bench.ask("01 0000 0050") + bench.ask("0B") + bench.ask("0C");
-  for (const unsigned sub_function : {0x02, 0x0B, 0x0C, 0x0D, 0x0E, 0x0F, 0x10, 0x11, 0x12}) {
+  for (const unsigned sub_function : {0x02U, 0x0BU, 0x0CU, 0x0DU, 0x0EU, 0x0FU, 0x10U, 0x11U, 0x12U}) {
     record += bench.ask(fmt::format("08 {:04X} 0000", sub_function)) + "\n";
   }
   return record;
