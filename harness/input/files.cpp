@@ -11,6 +11,7 @@
 #include <cstdint>
 #include <system_error>
 
+#include "harness/input/descriptor.hpp"
 #include "harness/input/input_error.hpp"
 
 namespace mbconform {
@@ -20,23 +21,12 @@ using namespace std::string_view_literals;
 
 constexpr std::size_t largest_file = 256U << 20U;
 
-class OpenFile {
- public:
-  OpenFile(const std::filesystem::path& path, int flags)
-      : descriptor_(::open(path.c_str(), flags | O_CLOEXEC, 0666)) {}
-  OpenFile(const OpenFile&) = delete;
-  OpenFile& operator=(const OpenFile&) = delete;
-  ~OpenFile() {
-    if (descriptor_ >= 0) ::close(descriptor_);
-  }
-  int get() const { return descriptor_; }
-
- private:
-  int descriptor_;
-};
+Descriptor open_file(const std::filesystem::path& path, int flags) {
+  return Descriptor{::open(path.c_str(), flags | O_CLOEXEC, 0666)};
+}
 
 std::string read_bytes(const std::filesystem::path& file) {
-  const OpenFile input{file, O_RDONLY};
+  const Descriptor input = open_file(file, O_RDONLY);
   std::string content;
   std::array<char, 65536> buffer{};
   ssize_t count = -1;
@@ -45,8 +35,7 @@ std::string read_bytes(const std::filesystem::path& file) {
     if (content.size() > largest_file) throw InputError(file.string() + ": is larger than 256 MiB");
   }
   if (count < 0) {
-    throw InputError(
-        fmt::format("{}: cannot be read: {}", file.string(), std::generic_category().message(errno)));
+    throw InputError(fmt::format("{}: cannot be read: {}", file.string(), error_text()));
   }
   return content;
 }
@@ -122,7 +111,7 @@ void write_atomically(const std::filesystem::path& file, std::string_view conten
     ::unlink(draft.c_str());
     throw std::system_error(cause, std::generic_category(), "cannot write " + file.string());
   };
-  const OpenFile output{draft, O_WRONLY | O_CREAT | O_TRUNC};
+  const Descriptor output = open_file(draft, O_WRONLY | O_CREAT | O_TRUNC);
   check(output.get() >= 0);
   while (!content.empty()) {
     const ssize_t count = ::write(output.get(), content.data(), content.size());
@@ -131,7 +120,7 @@ void write_atomically(const std::filesystem::path& file, std::string_view conten
   }
   check(::fsync(output.get()) == 0);
   check(::rename(draft.c_str(), file.c_str()) == 0);
-  ::fsync(OpenFile{std::filesystem::absolute(file).parent_path(), O_RDONLY | O_DIRECTORY}.get());
+  ::fsync(open_file(std::filesystem::absolute(file).parent_path(), O_RDONLY | O_DIRECTORY).get());
 }
 
 std::string sanitised(std::string_view text) {
@@ -146,6 +135,15 @@ std::string sanitised(std::string_view text) {
     text.remove_prefix(std::max<std::size_t>(length, 1));
   }
   return clean;
+}
+
+std::string xml_escaped(std::string_view text) {
+  std::string escaped;
+  for (const char letter : sanitised(text)) {
+    const bool is_markup = "<>&\"\n\t"sv.find(letter) != std::string_view::npos;
+    escaped += is_markup ? fmt::format("&#{};", int{letter}) : std::string{letter};
+  }
+  return escaped;
 }
 
 }  // namespace mbconform

@@ -16,5 +16,7 @@ void write_atomically(const std::filesystem::path& file, std::string_view conten
 
 /// `text` with each byte that is not valid UTF-8, or that XML forbids, as \xNN.
 std::string sanitised(std::string_view text);
+/// Sanitised, and fit to stand in an XML attribute.
+std::string xml_escaped(std::string_view text);
 
 }  // namespace mbconform

@@ -1,0 +1,84 @@
+#include "harness/link/simulated_wire.hpp"
+
+#include <algorithm>
+
+namespace mbconform {
+namespace {
+
+std::uint8_t garbled(std::uint8_t value) {
+  return low_byte(value ^ 0xA5U);
+}
+
+}  // namespace
+
+Instant SimulatedWire::host_sends(ByteView bytes, Instant start) {
+  bursts_.push_back({nullptr, {std::max(start, host_free_), slice(bytes, 0)}});
+  host_free_ = start_of(bursts_.back(), bytes.size());
+  return host_free_;
+}
+
+Instant SimulatedWire::start_of(const Burst& burst, std::size_t index) const {
+  return burst.emission.start + character_ * static_cast<Duration::rep>(index);
+}
+
+Instant SimulatedWire::release_of(const Burst& burst) const {
+  return start_of(burst, burst.emission.bytes.size()) + burst.emission.driver_hold;
+}
+
+std::optional<Instant> SimulatedWire::next_event() const {
+  Instant next = Instant::max();
+  for (const SerialStation* station : stations_) next = std::min(next, station->next_timer().value_or(next));
+  for (const Burst& burst : bursts_) {
+    // A character ends as the next one starts, so one time serves for both.
+    if (burst.ended < burst.emission.bytes.size()) next = std::min(next, start_of(burst, burst.started));
+  }
+  return next == Instant::max() ? std::nullopt : std::optional{next};
+}
+
+std::optional<SimulatedWire::Heard> SimulatedWire::step() {
+  const Instant now = next_event().value();
+  bursts_.remove_if([&](const Burst& burst) {
+    return burst.ended == burst.emission.bytes.size() && release_of(burst) + character_ < now;
+  });
+  for (SerialStation* station : stations_) {
+    if (station->next_timer() != now) continue;
+    for (Emission& emission : station->on_timer(now)) bursts_.push_back({station, std::move(emission)});
+    return std::nullopt;
+  }
+  for (Burst& burst : bursts_) {
+    if (burst.ended == burst.emission.bytes.size() || start_of(burst, burst.started) != now) continue;
+    if (burst.ended < burst.started) return end_character(burst);
+    start_character(burst);
+    break;
+  }
+  return std::nullopt;
+}
+
+const SimulatedWire::Burst* SimulatedWire::collider(const Burst& burst, std::size_t index) const {
+  const auto found = std::ranges::find_if(bursts_, [&](const Burst& other) {
+    return other.source != burst.source && other.emission.start < start_of(burst, index + 1) &&
+           start_of(burst, index) < release_of(other);
+  });
+  return found == bursts_.end() ? nullptr : &*found;
+}
+
+void SimulatedWire::start_character(Burst& burst) {
+  const std::size_t index = burst.started++;
+  const bool damaged = collider(burst, index) != nullptr;
+  const std::uint8_t value = burst.emission.bytes[index];
+  for (SerialStation* station : stations_) {
+    if (station != burst.source)
+      station->on_character(damaged ? garbled(value) : value, start_of(burst, index), damaged);
+  }
+}
+
+std::optional<SimulatedWire::Heard> SimulatedWire::end_character(Burst& burst) {
+  const std::size_t index = burst.ended++;
+  const Burst* other = collider(burst, index);
+  const bool host_is_sending = burst.source == nullptr || (other != nullptr && other->source == nullptr);
+  if (host_is_sending && !echo_) return std::nullopt;
+  const std::uint8_t value = burst.emission.bytes[index];
+  return Heard{other != nullptr ? garbled(value) : value, start_of(burst, index + 1)};
+}
+
+}  // namespace mbconform

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <list>
+
+#include "harness/link/endpoints.hpp"
+
+namespace mbconform {
+
+/// A half-duplex line between a host and stations, as a queue of events. It has no clock: its owner
+/// steps it, in virtual time or in real time.
+class SimulatedWire {
+ public:
+  /// A character that reached the host's receiver.
+  struct Heard {
+    std::uint8_t value = 0;
+    Instant end;
+  };
+
+  /// With `echo` the host's receiver stays on while it sends; without, it misses what is sent meanwhile.
+  SimulatedWire(Duration character, bool echo) : character_(character), echo_(echo) {}
+
+  void attach(SerialStation& station) { stations_.push_back(&station); }
+  /// Sends from `start` on, or right after the host's earlier bytes. Returns the end of the last one.
+  Instant host_sends(ByteView bytes, Instant start);
+
+  std::optional<Instant> next_event() const;
+  /// Runs the next event, of which there must be one.
+  std::optional<Heard> step();
+
+ private:
+  struct Burst {
+    /// Null for the host.
+    const SerialStation* source = nullptr;
+    Emission emission;
+    std::size_t started = 0;
+    std::size_t ended = 0;
+  };
+
+  Instant start_of(const Burst& burst, std::size_t index) const;
+  Instant release_of(const Burst& burst) const;
+  /// Who else drives the line during one character of `burst`.
+  const Burst* collider(const Burst& burst, std::size_t index) const;
+  void start_character(Burst& burst);
+  std::optional<Heard> end_character(Burst& burst);
+
+  Duration character_;
+  bool echo_;
+  std::vector<SerialStation*> stations_;
+  std::list<Burst> bursts_;
+  Instant host_free_{};
+};
+
+}  // namespace mbconform

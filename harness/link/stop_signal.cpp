@@ -1,0 +1,43 @@
+#include "harness/link/stop_signal.hpp"
+
+#include <atomic>
+#include <csignal>
+#include <ctime>
+
+namespace mbconform {
+namespace {
+
+std::atomic<StopRequest> request{StopRequest::none};
+std::atomic<long> first_signal_ms{0};
+
+void on_signal(int /*number*/) {
+  timespec now{};
+  ::clock_gettime(CLOCK_MONOTONIC, &now);
+  const long now_ms = now.tv_sec * 1000 + now.tv_nsec / 1'000'000;
+  if (request == StopRequest::none) {
+    first_signal_ms = now_ms;
+    request = StopRequest::orderly;
+  } else if (now_ms - first_signal_ms >= 1000) {
+    // CI runners and timeout(1) deliver one request twice within a moment.
+    request = StopRequest::urgent;
+  }
+}
+
+}  // namespace
+
+void catch_stop_signals() {
+  struct sigaction action {};
+  action.sa_handler = on_signal;
+  action.sa_flags = SA_RESTART;
+  ::sigaction(SIGINT, &action, nullptr);
+  ::sigaction(SIGTERM, &action, nullptr);
+  // Under nohup a hang-up stays ignored.
+  if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) ::sigaction(SIGHUP, &action, nullptr);
+  std::signal(SIGPIPE, SIG_IGN);
+}
+
+StopRequest stop_request() {
+  return request;
+}
+
+}  // namespace mbconform

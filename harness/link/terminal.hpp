@@ -1,0 +1,28 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "harness/input/descriptor.hpp"
+#include "harness/link/line_settings.hpp"
+
+// Opening and configuring serial ports and ptys. Everything here throws LinkError.
+
+namespace mbconform {
+
+/// The device node behind a path such as /dev/serial/by-id/...; libserialport follows no links.
+std::filesystem::path resolve_port(const std::filesystem::path& path);
+bool is_pty(const std::filesystem::path& node);
+
+/// Opens the node without configuring it, and explains a refusal: group, holder or missing driver.
+Descriptor open_node(const std::filesystem::path& node);
+
+/// Opens a port for raw bytes: through libserialport where the kernel lists it as a serial port, else
+/// with plain termios, since libserialport refuses ptys. `keep_alive` owns the library's handle.
+struct OpenTerminal {
+  Descriptor descriptor;
+  std::shared_ptr<void> keep_alive;
+};
+OpenTerminal open_terminal(const std::filesystem::path& node, const LineSettings& line);
+
+}  // namespace mbconform
