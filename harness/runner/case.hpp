@@ -1,0 +1,47 @@
+#pragma once
+
+#include <functional>
+
+#include "harness/link/link.hpp"
+#include "harness/profile/effects.hpp"
+#include "harness/result/result.hpp"
+
+namespace mbconform {
+
+class Device;
+
+/// The kind of link that a case is about.
+enum class Needs : std::uint8_t {
+  any_link,
+  rtu,
+  /// RTU on a port or a pty, where a long gap that the host leaves is sure to reach the device.
+  serial,
+  /// A wire on which t1.5 and t3.5 follow from the baud rate.
+  slow_wire,
+  /// A wire above 19200 baud, where they are fixed.
+  fast_wire,
+  modbus_tcp,
+};
+
+/// Why a link does not meet a need; empty if it does.
+std::string unmet(Needs needs, const LinkTraits& link);
+
+struct Case {
+  /// "suite/topic/name": stable, and never positional.
+  std::string id;
+  Requirement requirement;
+  std::function<void(Device&)> body;
+  /// What would happen if the firmware obeyed every request, the wrong ones too.
+  Effect effects = Effect::read;
+  Needs needs = Needs::any_link;
+  /// How often it may move the breaker.
+  unsigned operations = 0;
+  /// The rig actions that it asks for.
+  std::vector<std::string> actions;
+  /// It counts or times traffic, so no other device may use the line while it waits.
+  bool alone = false;
+  /// Why the profile rules it out; empty if it applies.
+  std::string inapplicable;
+};
+
+}  // namespace mbconform

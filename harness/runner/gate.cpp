@@ -1,0 +1,182 @@
+#include "harness/runner/gate.hpp"
+
+#include <fmt/core.h>
+
+#include "harness/modbus/crc.hpp"
+#include "harness/modbus/frames.hpp"
+#include "harness/runner/outcome.hpp"
+
+namespace mbconform {
+namespace {
+
+constexpr Effect unknown_write = Effect::write | Effect::operate;
+
+Effect diagnostic_effect(ByteView pdu) {
+  if (pdu.size() < 3) return unknown_write | Effect::erase;
+  switch (Diagnostic{word_at(pdu, 1)}) {
+    case Diagnostic::return_query_data:
+    case Diagnostic::diagnostic_register:
+    case Diagnostic::bus_message_count:
+    case Diagnostic::bus_error_count:
+    case Diagnostic::exception_count:
+    case Diagnostic::server_message_count:
+    case Diagnostic::no_response_count:
+    case Diagnostic::nak_count:
+    case Diagnostic::busy_count:
+    case Diagnostic::overrun_count: return Effect::read;
+    case Diagnostic::clear_counters:
+    case Diagnostic::clear_overrun: return Effect::erase;
+    case Diagnostic::change_ascii_delimiter: return Effect::operate;
+    // Listen-only lets the device's watchdog switch its controls off, and only a restart ends it.
+    case Diagnostic::force_listen_only:
+    case Diagnostic::restart_communications: return Effect::erase | Effect::operate;
+  }
+  return Effect::write;
+}
+
+Effect function_effect(const Profile& profile, ByteView pdu) {
+  const Function function{pdu[0]};
+  switch (function) {
+    case Function::read_coils:
+    case Function::read_discrete_inputs:
+    case Function::read_holding_registers:
+    case Function::read_input_registers:
+    case Function::read_exception_status:
+    case Function::get_event_counter:
+    case Function::get_event_log:
+    case Function::report_server_id:
+    case Function::read_file_record:
+    case Function::read_fifo: return Effect::read;
+    case Function::write_coil:
+    case Function::write_register:
+    case Function::write_coils:
+    case Function::write_registers:
+    case Function::write_file_record:
+    case Function::mask_write_register:
+    case Function::read_write_registers: return Effect::write;
+    case Function::diagnostics: return diagnostic_effect(pdu);
+    case Function::encapsulated:
+      return pdu.size() > 1 && pdu[1] == mei_device_identification ? Effect::read : Effect::write;
+  }
+  return profile.supports(function) ? unknown_write : Effect::write;
+}
+
+/// The effect of touching `span`, also where it wraps past 0xFFFF.
+Effect span_effect(const Profile& profile, Span span, Effect Block::*of_block, Effect of_unmapped) {
+  Effect effects = Effect::read;
+  for (unsigned offset = 0; offset < span.count;) {
+    const WireAddress address = span.first + offset;
+    const Block* block = profile.block_at(span.table, address);
+    effects |= block != nullptr ? block->*of_block : of_unmapped;
+    offset += block != nullptr ? block->span.end() - address.value : 1;
+  }
+  return effects;
+}
+
+void add(Classification& total, const Classification& more) {
+  total.effects |= more.effects;
+  total.operations += more.operations;
+  total.written.insert(total.written.end(), more.written.begin(), more.written.end());
+  total.records_written.insert(total.records_written.end(), more.records_written.begin(),
+                               more.records_written.end());
+  total.enters_listen_only = total.enters_listen_only || more.enters_listen_only;
+  if (total.forbidden.empty()) total.forbidden = more.forbidden;
+}
+
+Classification classify_frame(const Profile& profile, Framing framing, Units units, ByteView bytes) {
+  const RequestFrame frame = split_request(framing, bytes);
+  if (!frame.unit || frame.pdu.empty()) return {};
+  const UnitId unit = *frame.unit;
+  const bool is_reserved = unit > UnitId::last_unicast && unit != units.own;
+  if (is_reserved && frame.pdu[0] >= exception_flag)
+    return {};  // Noise: no device's address, and no function.
+
+  Classification result = classify(profile, frame.pdu);
+  if (unit != units.own && unit != units.unused && unit != UnitId::broadcast && !is_reserved) {
+    result.forbidden = fmt::format("unit {} is neither the device nor the unused address", raw(unit));
+  }
+  if (result.effects != Effect::read && is_broadcast(profile, framing, unit))
+    result.effects |= Effect::broadcast;
+  return result;
+}
+
+}  // namespace
+
+bool is_broadcast(const Profile& profile, Framing framing, UnitId unit) {
+  return unit == UnitId::broadcast && (framing == Framing::rtu || !profile.tcp.direct);
+}
+
+Classification classify(const Profile& profile, ByteView pdu) {
+  if (pdu.empty()) return {};
+  Classification result;
+  if (!profile.supports(Function{pdu[0]}) && !profile.absent.contains(Function{pdu[0]})) {
+    result.forbidden = fmt::format("the profile lists function {} as neither supported nor absent", pdu[0]);
+  }
+  // Firmware may overlook the exception flag.
+  Bytes obeyed = slice(pdu, 0);
+  obeyed[0] &= low_byte(exception_flag - 1U);
+  const Reach reach = reach_of(obeyed);
+  const Effect unmapped_write = profile.unmapped_is_refused ? Effect::write : unknown_write;
+
+  Effect on_data = Effect::read;
+  for (const Span& span : reach.read)
+    on_data |= span_effect(profile, span, &Block::read_effect, Effect::read);
+  for (const Span& span : reach.written)
+    on_data |= span_effect(profile, span, &Block::write_effect, unmapped_write);
+  for (const RecordSpan& span : reach.records_written) {
+    const RecordFile* file = profile.file(span.file);
+    on_data |= file == nullptr                    ? unmapped_write
+               : file->writable && !file->scratch ? unknown_write
+                                                  : Effect::write;
+  }
+  const Effect of_function = function_effect(profile, obeyed);
+  result.effects = of_function | on_data;
+  result.operations = includes(on_data, Effect::operate) || includes(of_function, unknown_write) ? 1 : 0;
+  result.written = reach.written;
+  result.records_written = reach.records_written;
+  result.enters_listen_only =
+      starts_with(obeyed, Bytes{raw(Function::diagnostics), 0, low_byte(raw(Diagnostic::force_listen_only))});
+  return result;
+}
+
+Classification classify(const Profile& profile, Framing framing, Units units, ByteView bytes) {
+  if (framing == Framing::mbap) {
+    Classification result;
+    while (bytes.size() > mbap_header_size) {
+      const std::size_t claimed = mbap_header_size - 1 + word_at(bytes, 4);
+      const bool another_follows = claimed > mbap_header_size && claimed + mbap_header_size < bytes.size();
+      add(result, classify_frame(profile, framing, units, another_follows ? bytes.first(claimed) : bytes));
+      bytes = bytes.subspan(another_follows ? claimed : bytes.size());
+    }
+    return result;
+  }
+  Classification result = classify_frame(profile, framing, units, bytes);
+  if (has_valid_crc(bytes)) return result;
+  // Some receivers hunt for a good CRC, at any place.
+  for (std::size_t offset = 1; offset < bytes.size(); ++offset) {
+    if (UnitId{bytes[offset]} > UnitId::last_unicast && UnitId{bytes[offset]} != units.own) continue;
+    for (std::size_t size = 4; offset + size <= bytes.size(); ++size) {
+      if (!has_valid_crc(bytes.subspan(offset, size))) continue;
+      add(result, classify_frame(profile, framing, units, bytes.subspan(offset, size)));
+      break;
+    }
+  }
+  return result;
+}
+
+void Gate::admit(const Classification& action, const std::string& what) {
+  std::string refusal = action.forbidden;
+  if (!includes(granted_, action.effects)) {
+    refusal = fmt::format("it needs --allow {}", to_string(without(action.effects, granted_)));
+  } else if (!includes(declared_, action.effects)) {
+    refusal = fmt::format("its effect is {}, but the case declares {}", to_string(action.effects),
+                          to_string(declared_));
+  } else if (action.operations > operations_) {
+    refusal = "it could operate the breaker more often than the case declares";
+  }
+  if (!refusal.empty()) rig_error(fmt::format("the safety gate held back {}: {}", what, refusal));
+  operations_ -= action.operations;
+  counted_ += action.operations;
+}
+
+}  // namespace mbconform

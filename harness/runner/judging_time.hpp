@@ -1,0 +1,62 @@
+#pragma once
+
+#include "harness/runner/device.hpp"
+
+// Verdicts on times. A time is an interval: it passes or fails only if all of it lies on one side of the
+// limit.
+
+namespace mbconform {
+
+enum class Bound : std::uint8_t { at_most, at_least };
+
+struct TimeLimit {
+  Bound bound = Bound::at_most;
+  Duration value{};
+
+  bool is_kept_by(Interval time) const {
+    return bound == Bound::at_most ? time.high <= value : time.low >= value;
+  }
+  bool is_broken_by(Interval time) const {
+    return bound == Bound::at_most ? time.low > value : time.high < value;
+  }
+  /// "at most 30 ms"
+  std::string describe() const;
+  Measurement measured(std::string name, Interval time) const;
+};
+
+/// "1.2 ms", or "1.2 ms to 17.2 ms"
+std::string describe(Interval time);
+
+struct Sample {
+  Interval time;
+  /// The host lost time while it was taken, so another try may be narrower.
+  bool stalled = false;
+  Exchange exchange;
+};
+
+/// Takes up to `count` samples of a time that must always keep `limit`, and records their minimum, median,
+/// 99th percentile and maximum. A sample that the host spoilt is taken again.
+void judge_samples(Device& device, const std::string& name, TimeLimit limit, unsigned count,
+                   const std::function<Sample()>& take);
+
+/// What happened when the harness tried a gap.
+struct Trial {
+  /// The gap that was really achieved.
+  Sample gap;
+  bool served = false;
+};
+
+/// For a threshold of the device's that shows only in whether it serves a request.
+struct Threshold {
+  /// "the longest gap that the device accepts within a request"
+  std::string name;
+  TimeLimit limit;
+  /// Whether requests are served below the threshold (a gap within one) or above it (a pause before one).
+  bool serves_below = false;
+};
+
+/// Tries gaps as close to the limit as the rig can place them, on either side. `attempt` aims for a gap.
+void judge_threshold(Device& device, const Threshold& threshold,
+                     const std::function<Trial(Duration)>& attempt);
+
+}  // namespace mbconform

@@ -1,0 +1,250 @@
+#include "harness/runner/keeper.hpp"
+
+#include <algorithm>
+
+#include "harness/input/text.hpp"
+#include "harness/modbus/replies.hpp"
+#include "harness/modbus/requests.hpp"
+
+namespace mbconform {
+namespace {
+
+/// Faulty firmware tends to write next to where it should; 16 also covers a byte of padding bits.
+constexpr unsigned margin = 16;
+constexpr int rounds = 2;
+
+/// The values of a read, even if the frame around them is flawed.
+std::optional<Values> try_read(Session& session, const Bytes& pdu) {
+  const Exchange exchange = session.ask(pdu);
+  if (!exchange.is_served() || !could_answer(pdu, exchange.reply)) return std::nullopt;
+  return exchange.values();
+}
+
+std::optional<Values> try_read(Session& session, Span span) {
+  Values values;
+  for (const Span& part : readable_parts(session.profile(), span)) {
+    const std::optional<Values> more = try_read(session, request::read(part));
+    if (!more) return std::nullopt;
+    values.insert(values.end(), more->begin(), more->end());
+  }
+  return values;
+}
+
+Values part_of(const Values& values, unsigned offset, unsigned count) {
+  return {values.begin() + offset, values.begin() + offset + count};
+}
+
+/// Writes the groups that differ, and no others: each write is a chance for faulty firmware to do harm.
+void write_differences(Session& session, Function function, Span span, const Values& wanted,
+                       const std::optional<Values>& found, unsigned group) {
+  const auto differs = [&](unsigned offset) {
+    return !found || part_of(*found, offset, group) != part_of(wanted, offset, group);
+  };
+  const unsigned limit = write_limit(session.profile(), function) / group * group;
+  for (unsigned offset = 0; offset < span.count && limit > 0; offset += group) {
+    if (!differs(offset)) continue;
+    unsigned count = std::min(limit, span.count - offset);
+    while (!differs(offset + count - group)) count -= group;
+    if (!session.ask(request::write(function, span.part(offset, count), part_of(wanted, offset, count)))
+             .is_answered())
+      return;
+    offset += count - group;
+  }
+}
+
+/// `span` lies in one block. One write function may be the faulty one, so each gets its turn.
+bool put_back_values(Session& session, Span span, const Values& wanted, unsigned group) {
+  std::optional<Values> found = try_read(session, span);
+  for (int round = 0; round < rounds; ++round) {
+    for (const Function function : write_functions(session.profile(), span.table)) {
+      if (found == wanted) return true;
+      write_differences(session, function, span, wanted, found, group);
+      found = try_read(session, span);
+    }
+  }
+  return found == wanted;
+}
+
+bool put_back_records(Session& session, RecordSpan span, const Values& wanted) {
+  const Bytes read = request::read_records({span});
+  for (int round = 0; try_read(session, read) != wanted; ++round) {
+    if (round == rounds) return false;
+    session.ask(request::write_records({{span.file, span.first, wanted}}));
+  }
+  return true;
+}
+
+}  // namespace
+
+std::vector<Span> readable_parts(const Profile& profile, Span span) {
+  const unsigned limit = holds_bits(span.table) ? profile.limits.read_bits : profile.limits.read_registers;
+  // Short of the limit, so that a device that gets the limit wrong fails only the case about it.
+  const unsigned size = std::max(limit * 4 / 5 / 2 * 2, 2U);
+  std::vector<Span> parts;
+  for (unsigned offset = 0; offset < span.count;) {
+    unsigned count = std::min(size, span.count - offset);
+    if (const Block* block = profile.block_at(span.table, span.first + offset)) {
+      count = std::min(count, block->span.end() - (span.first + offset).value);
+    }
+    parts.push_back(span.part(offset, count));
+    offset += count;
+  }
+  return parts;
+}
+
+std::vector<Function> write_functions(const Profile& profile, Table table) {
+  std::vector<Function> functions;
+  if (table == Table::coils) functions = {Function::write_coils, Function::write_coil};
+  if (table == Table::holding) {
+    functions = {Function::write_registers, Function::write_register, Function::read_write_registers,
+                 Function::mask_write_register};
+  }
+  std::erase_if(functions, [&](Function function) { return !profile.supports(function); });
+  return functions;
+}
+
+unsigned write_limit(const Profile& profile, Function function) {
+  switch (function) {
+    case Function::write_coils: return profile.limits.write_bits;
+    case Function::write_registers: return profile.limits.write_registers;
+    case Function::read_write_registers: return std::min(profile.limits.write_registers, 121U);
+    default: return 1;
+  }
+}
+
+Keeper::Keeper(const Profile& profile, std::filesystem::path file, Journal journal)
+    : profile_(profile), file_(std::move(file)), journal_(std::move(journal)) {
+  journal_.profile = profile.id;
+}
+
+bool Keeper::is_kept(Table table, WireAddress address) const {
+  const Block* block = profile_.block_at(table, address);
+  return block != nullptr && block->readable && block->writable && block->read_effect == Effect::read &&
+         block->write_effect == Effect::write && profile_.supports(read_function(table));
+}
+
+void Keeper::store() const {
+  if (!file_.empty()) store_journal(file_, journal_);
+}
+
+void Keeper::save(Span span, const Fetch& fetch) {
+  Journal missing;
+  for (unsigned offset = 0; offset < span.count + 2 * margin; ++offset) {
+    const WireAddress address = span.first - margin + offset;
+    if (recent_.values.contains({span.table, address}) || !is_kept(span.table, address)) continue;
+    const Block& block = *profile_.block_at(span.table, address);
+    if (!block.scratch && (offset < margin || offset >= margin + span.count)) continue;
+    const WireAddress group_start = address - (address.value - block.span.first.value) % block.write_group;
+    for (unsigned item = 0; item < block.write_group; ++item)
+      missing.values[{span.table, group_start + item}] = 0;
+  }
+  for (const auto& [run, unused] : value_runs(missing)) {
+    for (const Span& part : readable_parts(profile_, run)) {
+      const Values values = fetch(request::read(part)).values();
+      for (unsigned item = 0; item < part.count; ++item)
+        missing.values[{part.table, part.first + item}] = values[item];
+    }
+  }
+  // An item that could not be put back earlier keeps its first value.
+  for (const auto& entry : missing.values) recent_.values.insert(*journal_.values.insert(entry).first);
+  if (!missing.empty()) store();
+}
+
+void Keeper::save(RecordSpan span, const Fetch& fetch) {
+  const RecordFile* file = profile_.file(span.file);
+  if (file == nullptr || !file->scratch || !profile_.supports(Function::read_file_record)) return;
+  Journal missing;
+  const unsigned end = std::min(span.first + span.count + margin, file->records);
+  for (unsigned record = span.first - std::min<unsigned>(span.first, margin); record < end; ++record) {
+    if (!recent_.records.contains({span.file, low_word(record)}))
+      missing.records[{span.file, low_word(record)}] = 0;
+  }
+  for (const auto& [run, unused] : record_runs(missing)) {
+    for (unsigned offset = 0; offset < run.count; offset += most_records / 2) {
+      const RecordSpan part{run.file, low_word(run.first + offset),
+                            std::min(most_records / 2, run.count - offset)};
+      const Values values = fetch(request::read_records({part})).values();
+      for (unsigned item = 0; item < part.count; ++item)
+        missing.records[{part.file, low_word(part.first + item)}] = values[item];
+    }
+  }
+  for (const auto& entry : missing.records) recent_.records.insert(*journal_.records.insert(entry).first);
+  if (!missing.empty()) store();
+}
+
+void Keeper::save_listen_only() {
+  journal_.listen_only = true;
+  store();
+}
+
+void Keeper::end_listen_only(Session& session) {
+  if (!journal_.listen_only) return;
+  const Bytes probe = probes_of(profile_).at(0);
+  for (int round = 0; !session.knock(probe, session.timeout()).is_answered(); ++round) {
+    if (round == rounds) return;
+    Connection& connection = session.port().connection();
+    connection.transmit(
+        session.frame(request::diagnostic(Diagnostic::restart_communications), session.unit()));
+    connection.drain(profile_.timing.restart, 2 * profile_.timing.restart);
+  }
+  journal_.listen_only = false;
+  store();
+}
+
+Journal Keeper::put_back(Session& session, bool everything) {
+  const Journal due = everything ? journal_ : recent_;
+  recent_ = {};
+  Journal left;
+  for (const auto& [run, values] : value_runs(due)) {
+    for (unsigned offset = 0; offset < run.count;) {
+      const WireAddress first = run.first + offset;
+      const Block* block = is_kept(run.table, first) ? profile_.block_at(run.table, first) : nullptr;
+      const Span part =
+          run.part(offset, block != nullptr ? std::min(run.end(), block->span.end()) - first.value : 1);
+      const bool done =
+          block != nullptr && part.count % block->write_group == 0 &&
+          put_back_values(session, part, part_of(values, offset, part.count), block->write_group);
+      for (unsigned item = 0; item < part.count; ++item, ++offset) {
+        if (done) journal_.values.erase({run.table, first + item});
+        if (!done) left.values[{run.table, first + item}] = values[offset];
+      }
+    }
+  }
+  for (const auto& [run, values] : record_runs(due)) {
+    const RecordFile* file = profile_.file(run.file);
+    for (unsigned offset = 0; offset < run.count;) {
+      const RecordSpan part{run.file, low_word(run.first + offset),
+                            std::min(most_records / 2, run.count - offset)};
+      const bool done = file != nullptr && file->scratch &&
+                        put_back_records(session, part, part_of(values, offset, part.count));
+      for (unsigned item = 0; item < part.count; ++item, ++offset) {
+        if (done) journal_.records.erase({run.file, low_word(part.first + item)});
+        if (!done) left.records[{run.file, low_word(part.first + item)}] = values[offset];
+      }
+    }
+  }
+  left.listen_only = everything && journal_.listen_only;
+  if (!due.empty()) store();
+  return left;
+}
+
+std::string read_identity(Session& session) {
+  const auto reply_to = [&](const Bytes& pdu) {
+    if (!session.profile().supports(Function{pdu[0]})) return Bytes{};
+    const Exchange exchange = session.ask(pdu);
+    return exchange.is_served() && could_answer(pdu, exchange.reply) ? exchange.reply : Bytes{};
+  };
+  if (const Bytes reply = reply_to(request::identify(IdentityAccess::basic)); !reply.empty()) {
+    std::vector<std::string> parts;
+    for (const IdentityObject& object : identity_in(reply).objects)
+      parts.emplace_back(trimmed(printable(object.value)));
+    return std::string{trimmed(join(parts, " / "))};
+  }
+  const Bytes reply = reply_to(request::bare(Function::report_server_id));
+  return reply.empty()
+             ? ""
+             : "server id " +
+                   to_hex(slice(reply, 2, session.profile().server_id_length.value_or(max_pdu_size)));
+}
+
+}  // namespace mbconform

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <condition_variable>
+#include <map>
+#include <mutex>
+
+#include "harness/link/time.hpp"
+
+namespace mbconform {
+
+/// Gives one line to one thread at a time: always to the one that has been due longest. Time passes only
+/// while none is due, so it works alike on the system's clock and a virtual one, and in the same order.
+class LineQueue {
+ public:
+  using Seat = std::size_t;
+
+  /// Seat 0 has the line first, and the others follow in order.
+  LineQueue(Clock& clock, std::size_t seats);
+
+  void await_first_turn(Seat seat);
+  /// Gives the line up until `moment`, or until a stop signal. Returns whether another seat has had it.
+  bool yield_until(Seat seat, Instant moment);
+  /// Gives the line up for good.
+  void leave();
+
+ private:
+  void hand_over();
+
+  Clock& clock_;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::multimap<Instant, Seat> waiting_;
+  Seat holder_ = 0;
+};
+
+}  // namespace mbconform

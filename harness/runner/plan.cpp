@@ -1,0 +1,55 @@
+#include "harness/runner/plan.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "harness/input/text.hpp"
+
+namespace mbconform {
+
+Effect effects_of(const Case& test, const DevicePlan& device, const LinkTraits& link) {
+  const bool reaches_all =
+      test.effects != Effect::read && is_broadcast(device.profile, link.framing(), device.units.own);
+  return reaches_all ? test.effects | Effect::broadcast : test.effects;
+}
+
+std::string reason_to_skip(const Case& test, const DevicePlan& device, const LinkTraits& link,
+                           unsigned operations_made) {
+  if (std::string reason = unmet(test.needs, link); !reason.empty()) return reason;
+  if (!test.inapplicable.empty()) return test.inapplicable;
+  const Effect effects = effects_of(test, device, link);
+  if (includes(effects, Effect::broadcast) && device.has_neighbours) {
+    return "a broadcast would reach the other devices that the rig lists on this bus";
+  }
+  if (!includes(device.granted, effects))
+    return fmt::format("{}: needs --allow {}", not_permitted, to_string(effects));
+  for (const std::string& action : test.actions) {
+    if (!device.actions.contains(action)) return fmt::format("the rig has no action '{}'", action);
+  }
+  if (device.operation_budget && operations_made + test.operations > *device.operation_budget) {
+    return fmt::format("needs {} breaker operations, and {} are left of the rig's budget", test.operations,
+                       *device.operation_budget - operations_made);
+  }
+  return {};
+}
+
+std::size_t select_cases(std::vector<BusPlan>& buses, const Selection& selection) {
+  std::size_t selected = 0;
+  for (BusPlan& bus : buses) {
+    for (DevicePlan& device : bus.devices) {
+      std::erase_if(device.cases, [&](const Case& test) {
+        const auto matches = [&](const std::string& filter) { return matches_glob(filter, test.id); };
+        if (!selection.filters.empty() && std::ranges::none_of(selection.filters, matches)) return true;
+        if (selection.only && !selection.only->contains({device.name, test.id})) return true;
+        // Dealt out in turn, so that the slow topics spread over the shards.
+        return selected++ % selection.shard.count != selection.shard.index - 1;
+      });
+    }
+    std::erase_if(bus.devices, [](const DevicePlan& device) { return device.cases.empty(); });
+  }
+  std::erase_if(buses, [](const BusPlan& bus) { return bus.devices.empty(); });
+  return selected;
+}
+
+}  // namespace mbconform

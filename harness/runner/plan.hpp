@@ -1,0 +1,73 @@
+#pragma once
+
+#include <filesystem>
+
+#include "harness/runner/case.hpp"
+#include "harness/runner/device.hpp"
+
+namespace mbconform {
+
+/// One device, and the cases to run on it.
+struct DevicePlan {
+  std::string name = "dut";
+  Profile profile;
+  Units units;
+  Effect granted = Effect::read;
+  /// The most breaker operations in one run; unlimited if there is none.
+  std::optional<unsigned> operation_budget;
+  /// Other devices are on the bus, whether or not they are tested in this run.
+  bool has_neighbours = false;
+  bool simulated = false;
+  std::map<std::string, RigAction> actions;
+  std::map<std::string, std::string> passwords;
+  std::vector<Case> cases;
+};
+
+/// An open bus. Its members end in reverse order, so a lock outlasts the port.
+struct OpenBus {
+  /// Whatever the transports need to stay alive: a lock, simulated devices.
+  std::shared_ptr<void> resources;
+  std::shared_ptr<Clock> clock;
+  /// A case takes the first that meets its needs. A real bus has one.
+  std::vector<std::unique_ptr<Transport>> transports;
+  /// Names the target in the journal's path; empty keeps journals in memory.
+  std::string journal_key;
+};
+
+struct BusPlan {
+  /// For messages before it is open.
+  std::string description;
+  /// Throws LinkError.
+  std::function<OpenBus()> open;
+  std::vector<DevicePlan> devices;
+};
+
+struct RunSettings {
+  std::optional<Duration> timeout;
+  std::uint64_t seed = 1;
+  unsigned repeat = 1;
+  /// How often each repetition is tried again after a fail, an error or an inconclusive.
+  unsigned retries = 0;
+};
+
+/// Why a case will not be tried on this link; empty if it will. `operations_made` are those of the run so
+/// far.
+std::string reason_to_skip(const Case& test, const DevicePlan& device, const LinkTraits& link,
+                           unsigned operations_made);
+
+/// A case's effects on this device and link.
+Effect effects_of(const Case& test, const DevicePlan& device, const LinkTraits& link);
+
+struct Selection {
+  /// Globs on the case id; none selects all.
+  std::vector<std::string> filters;
+  /// If there are any, only these pairs of device name and case id.
+  std::optional<std::set<std::pair<std::string, std::string>>> only;
+  Shard shard;
+};
+
+/// Drops the cases that are not selected, then the devices and buses without any. Returns how many cases
+/// were selected before they were dealt out to shards.
+std::size_t select_cases(std::vector<BusPlan>& buses, const Selection& selection);
+
+}  // namespace mbconform

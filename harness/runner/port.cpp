@@ -1,0 +1,59 @@
+#include "harness/runner/port.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include "harness/runner/connection.hpp"
+#include "harness/runner/outcome.hpp"
+
+namespace mbconform {
+
+void Recorder::record_into(std::vector<TrafficEvent>& log, std::string label) {
+  log_ = &log;
+  label_ = std::move(label);
+}
+
+void Recorder::record(TrafficKind kind, unsigned connection, Instant time, ByteView bytes) {
+  if (log_ != nullptr) log_->push_back({time - origin_, kind, connection, slice(bytes, 0)});
+  if (!spdlog::should_log(spdlog::level::debug)) return;
+  spdlog::debug("{} {:11.6f} {:<8} {}", label_, std::chrono::duration<double>(time - origin_).count(),
+                name_of(kind), to_hex(bytes));
+}
+
+void Recorder::explain(const std::function<std::string()>& meaning) const {
+  if (spdlog::should_log(spdlog::level::debug)) spdlog::debug("{} {:>20} {}", label_, "=", meaning());
+}
+
+void Recorder::check_stop() const {
+  if (stop_request() >= (cleaning_up_ ? StopRequest::urgent : StopRequest::orderly)) throw Interrupted{};
+}
+
+Port::Port(Transport& transport, Recorder& recorder) : transport_(transport), recorder_(recorder) {}
+
+Port::~Port() = default;
+
+Connection& Port::connection() {
+  // A server that takes one client at a time needs a moment to notice that the last has gone.
+  constexpr Duration reconnect_pause = 30ms;
+  if (!connection_) {
+    if (disconnected_at_) clock().sleep_until(*disconnected_at_ + reconnect_pause);
+    connection_ = open_another();
+  }
+  return *connection_;
+}
+
+void Port::disconnect() {
+  if (!connection_ || traits().medium == Medium::wire || traits().medium == Medium::pty) return;
+  connection_->record_close();
+  connection_.reset();
+  disconnected_at_ = clock().now();
+}
+
+void Port::end_precision() {
+  if (connection_) connection_->set_precise(false);
+}
+
+std::unique_ptr<Connection> Port::open_another() {
+  return std::make_unique<Connection>(*this, transport_.open(), connections_made_++);
+}
+
+}  // namespace mbconform

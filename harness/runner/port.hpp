@@ -1,0 +1,76 @@
+#pragma once
+
+#include <functional>
+
+#include "harness/link/link.hpp"
+#include "harness/link/stop_signal.hpp"
+#include "harness/result/result.hpp"
+
+namespace mbconform {
+
+/// The time and the record of one bus. Only the device whose turn it is uses them.
+class Recorder {
+ public:
+  explicit Recorder(Clock& clock) : clock_(clock), origin_(clock.now()) {}
+
+  Clock& clock() const { return clock_; }
+  /// Traffic goes to `log` from now on, and is logged under `label` with -v.
+  void record_into(std::vector<TrafficEvent>& log, std::string label);
+  void record(TrafficKind kind, unsigned connection, Instant time, ByteView bytes = {});
+  /// Logs what a frame means, with -v.
+  void explain(const std::function<std::string()>& meaning) const;
+
+  /// Clean-up goes on through an orderly stop.
+  void set_cleaning_up(bool cleaning_up) { cleaning_up_ = cleaning_up; }
+  /// Throws Interrupted if it is time to stop.
+  void check_stop() const;
+
+ private:
+  Clock& clock_;
+  Instant origin_;
+  std::vector<TrafficEvent>* log_ = nullptr;
+  std::string label_;
+  bool cleaning_up_ = false;
+};
+
+class Connection;
+
+/// A transport in use, with what has been learnt about it. The devices of a bus share it.
+class Port {
+ public:
+  Port(Transport& transport, Recorder& recorder);
+  ~Port();
+
+  const LinkTraits& traits() const { return transport_.traits(); }
+  std::string describe() const { return transport_.describe(); }
+  Recorder& recorder() const { return recorder_; }
+  Clock& clock() const { return recorder_.clock(); }
+
+  /// The connection that requests normally take, opened when first needed.
+  Connection& connection();
+  /// Closes it, if it is one that can be opened again.
+  void disconnect();
+  std::unique_ptr<Connection> open_another();
+  void end_precision();
+
+  /// A request that timed out, and whose reply may yet come.
+  struct Unanswered {
+    Bytes sent;
+    Instant forget_at;
+  };
+
+  /// Whether the adapter hands back what it sends; unknown before the first reply.
+  std::optional<bool> echoes;
+  std::vector<Unanswered> unanswered;
+  /// How many replies were waited for in full and never became whole.
+  unsigned broken_replies = 0;
+
+ private:
+  Transport& transport_;
+  Recorder& recorder_;
+  std::unique_ptr<Connection> connection_;
+  std::optional<Instant> disconnected_at_;
+  unsigned connections_made_ = 0;
+};
+
+}  // namespace mbconform

@@ -1,0 +1,105 @@
+#include "harness/runner/receiver.hpp"
+
+#include <utility>
+
+namespace mbconform {
+namespace {
+
+/// Far more than any honest device sends at once; it bounds what an endless stream costs.
+constexpr std::size_t inbox_capacity = 4096;
+constexpr Duration stop_check_period = 100ms;
+
+}  // namespace
+
+bool is_glitch(const LinkTraits& traits, std::uint8_t byte) {
+  return traits.may_glitch && (byte == 0x00 || byte == 0xFF);
+}
+
+Receiver::Receiver(Port& port, std::unique_ptr<Link> link, unsigned number)
+    : port_(port), link_(std::move(link)), number_(number), last_arrival_(port.clock().now()) {
+  port_.recorder().record(TrafficKind::opened, number_, last_arrival_);
+}
+
+void Receiver::record_close() {
+  if (!closed_) port_.recorder().record(TrafficKind::closed, number_, port_.clock().now());
+}
+
+Window Receiver::write(ByteView bytes) {
+  const Window written = link_->write(bytes);
+  port_.recorder().record(TrafficKind::sent, number_, written.earliest, bytes);
+  if (port_.echoes.value_or(std::exchange(watching_for_echo_, false))) append(echo_due_, bytes);
+  return written;
+}
+
+bool Receiver::pull(Instant deadline) {
+  while (!closed_ && inbox_.size() < inbox_capacity) {
+    port_.recorder().check_stop();
+    const Instant until = std::min(deadline, port_.clock().now() + stop_check_period);
+    const std::optional<Arrival> arrival = link_->read(until);
+    if (!arrival) {
+      if (until == deadline) break;
+      continue;
+    }
+    closed_ = arrival->bytes.empty();
+    last_arrival_ = arrival->when.latest;
+    port_.recorder().record(closed_ ? TrafficKind::closed_by_peer : TrafficKind::received, number_,
+                            last_arrival_, arrival->bytes);
+    for (const std::uint8_t byte : arrival->bytes) accept(byte, arrival->when);
+    return !closed_;
+  }
+  return false;
+}
+
+void Receiver::listen_until(Instant deadline) {
+  while (pull(deadline)) {
+  }
+}
+
+void Receiver::listen_for_quiet(Duration quiet, Instant deadline) {
+  while (pull(std::min(last_arrival_ + quiet, deadline))) {
+  }
+}
+
+void Receiver::accept(std::uint8_t byte, Window when) {
+  if (!echo_due_.empty()) {
+    if (byte == echo_due_[echo_matched_.size()]) {
+      echo_matched_.push_back(when);
+      if (echo_matched_.size() < echo_due_.size()) return;
+      port_.echoes = true;
+      echo_due_.clear();
+      echo_matched_.clear();
+      return;
+    }
+    if (is_glitch(port_.traits(), byte) && (port_.echoes || echo_matched_.empty())) return;
+    give_up_echo();
+  }
+  inbox_.push_back(byte);
+  arrivals_.push_back(when);
+}
+
+void Receiver::give_up_echo() {
+  if (port_.echoes) {
+    echo_intact_ = false;
+  } else {
+    // It was no echo, but a reply that begins like its request.
+    append(inbox_, slice(echo_due_, 0, echo_matched_.size()));
+    arrivals_.insert(arrivals_.end(), echo_matched_.begin(), echo_matched_.end());
+  }
+  echo_due_.clear();
+  echo_matched_.clear();
+}
+
+bool Receiver::finish_echo() {
+  if (!echo_due_.empty()) give_up_echo();
+  return std::exchange(echo_intact_, true);
+}
+
+Bytes Receiver::take(std::size_t count) {
+  Bytes taken = slice(inbox_, 0, count);
+  const auto size = static_cast<std::ptrdiff_t>(taken.size());
+  inbox_.erase(inbox_.begin(), inbox_.begin() + size);
+  arrivals_.erase(arrivals_.begin(), arrivals_.begin() + size);
+  return taken;
+}
+
+}  // namespace mbconform

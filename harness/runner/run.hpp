@@ -1,0 +1,21 @@
+#pragma once
+
+#include "harness/runner/plan.hpp"
+
+namespace mbconform {
+
+/// Hears of a run's progress, from the threads of its buses.
+class Observer {
+ public:
+  virtual ~Observer() = default;
+  virtual void on_start(const std::string& /*device*/, const std::string& /*case_id*/) {}
+  /// May add to the result.
+  virtual void on_result(CaseResult& /*result*/) {}
+  virtual void on_notice(const std::string& /*device*/, const std::string& /*text*/) {}
+};
+
+/// Runs all buses at the same time, and returns the devices and cases in the plan's order. Whatever goes
+/// wrong, each planned case has a result.
+RunResult run_plan(const std::vector<BusPlan>& buses, const RunSettings& settings, Observer& observer);
+
+}  // namespace mbconform

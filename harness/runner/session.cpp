@@ -1,0 +1,261 @@
+#include "harness/runner/session.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "harness/input/text.hpp"
+#include "harness/modbus/requests.hpp"
+#include "harness/runner/outcome.hpp"
+
+namespace mbconform {
+namespace {
+
+constexpr Duration default_timeout = 1s;
+constexpr Duration comeback_time = 10s;
+/// A pty or an adapter blurs gaps by milliseconds; this one is long enough to survive them.
+constexpr Duration settling_time = 100ms;
+
+bool is_from_gateway(const Exchange& exchange) {
+  return exchange.exception() == ExceptionCode::gateway_path ||
+         exchange.exception() == ExceptionCode::gateway_target;
+}
+
+bool is_clean(const Exchange& exchange) {
+  return exchange.is_served() && !exchange.defect;
+}
+
+/// The same read of a few more items, whose reply is longer; empty where the block has too few.
+Bytes longer_probe(const Profile& profile, ByteView probe) {
+  if (Function{probe[0]} > Function::read_input_registers) return {};
+  const auto table = static_cast<Table>(probe[0] - 1);
+  const Span span{table, WireAddress{word_at(probe, 1)}, holds_bits(table) ? 9U : 2U};
+  return profile.block_at(table, span.first)->span.end() >= span.end() ? request::read(span) : Bytes{};
+}
+
+}  // namespace
+
+std::vector<Bytes> probes_of(const Profile& profile) {
+  std::vector<Bytes> probes;
+  for (const Table table : {Table::holding, Table::input, Table::coils, Table::discrete}) {
+    const auto block = std::ranges::find_if(profile.blocks, [&](const Block& candidate) {
+      return candidate.span.table == table && candidate.readable && candidate.read_effect == Effect::read;
+    });
+    if (block != profile.blocks.end() && profile.supports(read_function(table)))
+      probes.push_back(request::read(block->span.part(0, 1)));
+  }
+  if (!probes.empty()) return probes;
+  if (profile.supports(Function::encapsulated)) probes.push_back(request::identify(IdentityAccess::basic));
+  for (const Function function :
+       {Function::report_server_id, Function::get_event_counter, Function::read_exception_status}) {
+    if (profile.supports(function)) probes.push_back(request::bare(function));
+  }
+  return probes;
+}
+
+Exchange repeat_while_busy(Clock& clock, const std::function<Exchange()>& once) {
+  Exchange exchange = once();
+  for (Duration pause = 20ms; pause < 1s && exchange.exception() == ExceptionCode::busy; pause *= 2) {
+    clock.sleep_until(clock.now() + pause);
+    exchange = once();
+  }
+  return exchange;
+}
+
+Session::Session(Port& port, const Profile& profile, UnitId unit, std::optional<Duration> timeout)
+    : port_(port),
+      profile_(profile),
+      unit_(unit),
+      timeout_(timeout.value_or(std::max(default_timeout, profile.timing.response.value_or(0s)))) {
+  // A little over t3.5, so that only the timing cases meet the limit itself.
+  if (port.traits().framing() == Framing::rtu) pause_ = port.traits().line.t35() * 3 / 2;
+}
+
+Duration Session::silence() const {
+  return std::min(timeout_, std::max(profile_.timing.response.value_or(timeout_), settling_time));
+}
+
+Bytes Session::frame(ByteView pdu, UnitId unit) {
+  if (port_.traits().framing() == Framing::rtu) return rtu_frame(unit, pdu);
+  return mbap_frame(TransactionId{next_transaction_++}, unit, pdu);
+}
+
+Bytes Session::probe(ByteView other) const {
+  const auto reply_size = [](ByteView read) {
+    return packed_size(static_cast<Table>(read[0] - 1), word_at(read, 3));
+  };
+  const Bytes& usual = probes_.front();
+  const bool alike = probes_.size() > 1 && other.size() >= 5 && other[0] == usual[0] &&
+                     reply_size(other) == reply_size(usual);
+  return alike ? probes_.back() : usual;
+}
+
+bool Session::shows_life(const Exchange& exchange) const {
+  if (probes_are_clean_) return is_clean(exchange);
+  return exchange.is_answered() && resembles_reply(exchange.framing, exchange.sent, exchange.received) &&
+         !is_from_gateway(exchange);
+}
+
+Exchange Session::knock(ByteView pdu, Duration wait) {
+  if (port_.connection().is_closed() || (!in_step_ && port_.traits().framing() == Framing::mbap))
+    port_.disconnect();
+  Connection& connection = port_.connection();
+  connection.drain(in_step_ ? pause_ : settling_time, timeout_);
+  if (port_.traits().framing() == Framing::rtu) connection.watch_for_echo();
+  Exchange exchange = connection.transmit(frame(pdu, unit_));
+  try {
+    connection.receive(exchange, patience(wait));
+  } catch (const EchoSpoilt&) {
+    // It counts as unanswered: the device may have been sending still.
+  }
+  in_step_ = exchange.is_answered() && !exchange.defect;
+  return exchange;
+}
+
+std::vector<std::string> Session::make_contact() {
+  const std::vector<Bytes> candidates = probes_of(profile_);
+  std::optional<Exchange> best;
+  Exchange last;
+  for (std::size_t attempt = 0; attempt < std::max<std::size_t>(3, candidates.size()); ++attempt) {
+    const Bytes& candidate = candidates.at(attempt % candidates.size());
+    // The first wait is long, to tell a slow device from none.
+    Exchange exchange = repeat_while_busy(
+        port_.clock(), [&] { return knock(candidate, attempt == 0 ? 3 * timeout_ : timeout_); });
+    if (shows_life(exchange) && (!best || is_clean(exchange))) best = exchange;
+    if (is_clean(exchange)) break;
+    if (exchange.is_answered() || !last.is_answered()) last = std::move(exchange);
+  }
+  if (!best) throw DeviceSilent(explain_silence(last));
+
+  std::vector<std::string> notes;
+  probes_ = {best->request};
+  probes_are_clean_ = is_clean(*best);
+  port_.echoes = port_.echoes.value_or(false);
+  if (*port_.echoes) notes.emplace_back("the adapter echoes what it sends; the echo is checked and left out");
+  if (best->reply_time.high > timeout_ * 9 / 10) {
+    timeout_ = 2 * best->reply_time.high;
+    notes.push_back(fmt::format("the first reply took {}, so replies are awaited for {}",
+                                format_duration(best->reply_time.high), format_duration(timeout_)));
+  }
+  if (port_.traits().framing() == Framing::rtu) calibrate_pause(notes);
+  if (const Bytes longer = longer_probe(profile_, probes_.front()); !longer.empty() && probes_are_clean_) {
+    if (is_clean(knock(longer, timeout_))) probes_.push_back(longer);
+  }
+  return notes;
+}
+
+void Session::calibrate_pause(std::vector<std::string>& notes) {
+  const Duration usual = pause_;
+  for (const Duration pause : {usual, 3 * usual + 5ms, 3 * usual + 50ms, 3 * usual + 250ms}) {
+    pause_ = pause;
+    if (!shows_life(knock(probes_.front(), timeout_)) || !shows_life(knock(probes_.front(), timeout_)))
+      continue;
+    if (pause != usual) {
+      notes.push_back(
+          fmt::format("the device missed a request that came soon after a reply, so {} is left after each",
+                      format_duration(pause)));
+    }
+    return;
+  }
+  pause_ = usual;  // It misses requests for some other reason.
+}
+
+std::string Session::explain_silence(const Exchange& last) const {
+  const std::string fact = fmt::format("unit {} does not answer on {}", raw(unit_), port_.describe());
+  if (is_from_gateway(last)) {
+    return fmt::format(
+        "{}: a gateway reports {}. Check the unit, and the gateway's baud rate, parity and wiring", fact,
+        last.describe_result());
+  }
+  const std::string heard =
+      last.is_answered() ? fmt::format(" (only these bytes came: {})", to_hex(slice(last.received, 0, 16)))
+      : last.closed      ? " (it closes the connection)"
+      : port_.echoes     ? " (only the adapter's echo came)"
+                         : "";
+  if (port_.traits().medium == Medium::network) {
+    return fact + heard +
+           ". Check the unit (a TCP device may want 255), that the port speaks Modbus TCP and not RTU over "
+           "TCP, and that no other client holds it";
+  }
+  return fact + heard +
+         ". Check the baud rate, the parity and stop bits, the unit address, the wiring (A and B swapped, no "
+         "common) and the power";
+}
+
+void Session::collect(Exchange& exchange, Connection& connection) {
+  connection.receive(exchange, patience(timeout_));
+  if (exchange.is_answered() || exchange.closed) return;
+  connection.receive(exchange, patience(2 * timeout_));
+  exchange.waited = timeout_;
+  exchange.late = !exchange.received.empty();
+  if (!exchange.late && exchange.framing == Framing::rtu)
+    port_.unanswered.push_back({exchange.sent, port_.clock().now() + 10 * timeout_});
+}
+
+Exchange Session::ask(ByteView pdu) {
+  return repeat_while_busy(port_.clock(), [&] {
+    if ((!in_step_ || port_.connection().is_closed()) && !recover().answers)
+      throw DeviceSilent("the device does not answer");
+    Connection& connection = port_.connection();
+    connection.drain(pause_, timeout_);
+    Exchange exchange = connection.transmit(frame(pdu, unit_));
+    in_step_ = false;
+    collect(exchange, connection);
+    in_step_ = true;
+    if (!exchange.is_answered() || exchange.defect) lose_step(pdu);
+    return exchange;
+  });
+}
+
+void Session::lose_step(ByteView last_request) {
+  in_step_ = false;
+  last_request_ = slice(last_request, 0);
+}
+
+Exchange Session::send_probe(ByteView pdu) {
+  try {
+    Exchange exchange = repeat_while_busy(port_.clock(), [&] {
+      if (!in_step_) return knock(pdu, timeout_);
+      // In step, a closed connection or a stray byte is a finding, so neither is cleared away first.
+      Exchange asked = port_.connection().transmit(frame(pdu, unit_));
+      port_.connection().receive(asked, patience(timeout_));
+      return asked;
+    });
+    if (!exchange.is_answered() && exchange.framing == Framing::rtu)
+      port_.unanswered.push_back({exchange.sent, port_.clock().now() + 3 * timeout_});
+    return exchange;
+  } catch (const ConnectionRefused&) {
+    if (port_.traits().medium == Medium::tunnel) throw;  // What refuses is the rig's serial server.
+    port_.recorder().check_stop();
+    port_.clock().sleep_until(port_.clock().now() + 200ms);
+    return {.framing = Framing::mbap, .sent = frame(pdu, unit_), .request = slice(pdu, 0), .closed = true};
+  }
+}
+
+Session::Recovery Session::recover() {
+  const Instant deadline =
+      port_.clock().now() + std::max(comeback_time, profile_.timing.restart) + 3 * timeout_;
+  const bool is_rtu = port_.traits().framing() == Framing::rtu;
+  Recovery recovery;
+  for (unsigned misses = 0; port_.clock().now() < deadline; ++misses) {
+    if (misses == 2 && is_rtu) {
+      // A receiver that counts bytes may still be waiting for the rest of a long frame.
+      port_.connection().transmit(Bytes(max_pdu_size, unit_ == UnitId::direct ? 0xFE : 0xFF));
+    }
+    const Bytes request = probe(last_request_);
+    Exchange exchange = send_probe(request);
+    if (shows_life(exchange)) {
+      // The reply may be to an earlier probe, with this one's still to come.
+      if (misses > 0 && is_rtu) port_.connection().drain(silence(), 3 * timeout_);
+      recovery.answers = in_step_ = true;
+      last_request_.clear();
+      break;
+    }
+    if (!recovery.first_miss) recovery.first_miss = std::move(exchange);
+    lose_step(request);
+    port_.clock().sleep_until(port_.clock().now() + settling_time);
+  }
+  return recovery;
+}
+
+}  // namespace mbconform

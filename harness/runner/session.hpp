@@ -1,0 +1,84 @@
+#pragma once
+
+#include "harness/profile/profile.hpp"
+#include "harness/runner/connection.hpp"
+
+namespace mbconform {
+
+/// The device does not answer, and nothing more can be tested.
+class DeviceSilent : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// Harmless requests that a device of this profile must serve, best first. Empty if there are none.
+std::vector<Bytes> probes_of(const Profile& profile);
+
+/// Talks to one unit through a port, and keeps requests and replies in step. It judges nothing.
+class Session {
+ public:
+  /// `timeout` overrides how long a reply is waited for.
+  Session(Port& port, const Profile& profile, UnitId unit, std::optional<Duration> timeout);
+
+  Port& port() const { return port_; }
+  const Profile& profile() const { return profile_; }
+  UnitId unit() const { return unit_; }
+  Duration timeout() const { return timeout_; }
+  /// How long silence must last to prove that no reply is coming.
+  Duration silence() const;
+  /// The silence that is left after a reply.
+  Duration pause() const { return pause_; }
+  Patience patience(Duration for_reply) const { return {for_reply, timeout_, pause_}; }
+
+  /// Finds out whether the device answers, whether the adapter echoes, and how soon the device takes the next
+  /// request. Returns what is worth telling. Throws DeviceSilent with the likely causes.
+  std::vector<std::string> make_contact();
+  bool has_contact() const { return !probes_.empty(); }
+  /// One read request that also looks for an echo, for use before contact is made.
+  Exchange knock(ByteView pdu, Duration wait);
+
+  Bytes frame(ByteView pdu, UnitId unit);
+  /// A request that the device has served, and whose reply differs from that to `other`.
+  Bytes probe(ByteView other = {}) const;
+
+  /// Receives a reply that is due. If none comes it waits out a late one, and the session is out of step.
+  void collect(Exchange& exchange, Connection& connection);
+  /// Request and reply, for the harness's own needs: gets in step first, and repeats while the device is
+  /// busy.
+  Exchange ask(ByteView pdu);
+
+  /// Says that a reply may still be on its way, or that the device may be confused.
+  void lose_step(ByteView last_request = {});
+  bool is_in_step() const { return in_step_; }
+
+  struct Recovery {
+    bool answers = false;
+    /// What went wrong with the first probe, if anything did.
+    std::optional<Exchange> first_miss;
+  };
+  /// Probes until the device answers, reconnecting as needed, for some seconds at most.
+  Recovery recover();
+
+ private:
+  bool shows_life(const Exchange& exchange) const;
+  Exchange send_probe(ByteView pdu);
+  void calibrate_pause(std::vector<std::string>& notes);
+  std::string explain_silence(const Exchange& last) const;
+
+  Port& port_;
+  const Profile& profile_;
+  UnitId unit_;
+  Duration timeout_;
+  Duration pause_{};
+  std::uint16_t next_transaction_ = 0x0102;
+  std::vector<Bytes> probes_;
+  /// Whether the probes get flawless normal replies, so that anything else is news.
+  bool probes_are_clean_ = false;
+  bool in_step_ = true;
+  Bytes last_request_;
+};
+
+/// A busy device may be asked again (Application Protocol 7). `once` makes one exchange.
+Exchange repeat_while_busy(Clock& clock, const std::function<Exchange()>& once);
+
+}  // namespace mbconform
