@@ -1,0 +1,1 @@
+add_layer(common_suite USES mbconform::runner)

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "harness/modbus/bytes.hpp"
+#include "harness/profile/profile.hpp"
+#include "harness/result/result.hpp"
+
+namespace mbconform::common {
+
+/// One way to address a span: a data function, or one half of function 23.
+struct Access {
+  /// "fc03", "fc23-read"
+  std::string label;
+  Function function{};
+  Table table{};
+  /// Whether the span is written. The reading half of function 23 still writes elsewhere.
+  bool writes_span = false;
+  /// The most items in a request; 1 for a function without a quantity.
+  unsigned limit = 1;
+  /// Whether `limit` is the device's own, below the specification's.
+  bool limit_is_lowered = false;
+  /// Where valid requests go.
+  std::vector<Span> areas;
+  /// The longest stretch where any quantity is valid. Nothing if the profile has no room for this access.
+  std::optional<Span> home;
+  /// The span of the other half of function 23.
+  Span other_half;
+
+  bool has_quantity() const { return limit > 1; }
+  /// A request that writes `fill` to each item.
+  Bytes request(Span span, std::uint16_t fill) const;
+  /// A write of several items, whose data need not agree with the quantity.
+  Bytes request_with_data(Span span, ByteView data) const;
+
+  Requirement quantity_rule() const;
+  Requirement address_rule() const;
+};
+
+/// Those of the profile's supported functions.
+std::vector<Access> accesses_of(const Profile& profile);
+
+/// Differs from what a register is likely to hold, and from itself with its bytes swapped.
+inline constexpr std::uint16_t usual_fill = 0xA5C3;
+
+}  // namespace mbconform::common

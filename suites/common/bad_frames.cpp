@@ -1,0 +1,88 @@
+#include "suites/common/bad_frames.hpp"
+
+#include "suites/common/places.hpp"
+#include "suites/common/topics.hpp"
+
+namespace mbconform::common {
+
+Requirement bad_crc_rule() {
+  return serial_line_rule("2.5.1.2", Level::must, "bad-crc",
+                          "A frame with a wrong CRC gets no reply, and is not acted on");
+}
+
+Requirement length_delimits_rule() {
+  return tcp_rule("3.1.2", Level::must, "length-delimits",
+                  "The length field delimits a request, however it is cut into segments");
+}
+
+Bytes refused_read(const Device& device) {
+  const Bytes probe = device.probe();
+  const std::optional<Table> table = table_of(Function{probe[0]});
+  if (!table) return joined(probe, Bytes{0x00});
+  // Some stacks pause before exception 03, so an unmapped address is the better choice where there is one.
+  const std::optional<WireAddress> nowhere = first_refused_address(device.profile(), *table);
+  return request::read(nowhere ? Span{*table, *nowhere, 1} : Span{*table, WireAddress{word_at(probe, 1)}, 0});
+}
+
+Bytes good_frame(Device& device) {
+  return device.frame(device.probe());
+}
+
+Bytes with_bad_crc(Bytes frame) {
+  frame[frame.size() - 2] ^= 0x01U;
+  return frame;
+}
+
+Bytes noise(Device& device, std::size_t size) {
+  Bytes bytes;
+  while (bytes.size() < size) {
+    // Not 0xFF either, which a floating line makes by itself.
+    const std::uint8_t byte = low_byte(0xF8 + device.random() % 7);
+    if (UnitId{byte} != device.unit()) bytes.push_back(byte);
+  }
+  return bytes;
+}
+
+Bytes overlong_frame(Device& device) {
+  constexpr std::size_t pdu_size = 297;
+  const bool has_loopback = device.profile().supports(Function::diagnostics);
+  const Bytes start = has_loopback ? request::diagnostic(Diagnostic::return_query_data) : device.probe();
+  return device.frame(joined(start, noise(device, pdu_size - start.size())));
+}
+
+Duration broadcast_wait(const Device& device) {
+  return std::max(device.silence(), device.profile().timing.turnaround.value_or(200ms));
+}
+
+void disturb(Device& device, const Bytes& frame, Duration wait) {
+  device.transmit(frame);
+  if (!device.listen(device.link().transfer_time(frame.size()).high + device.link().line.t35() + wait)
+           .empty())
+    device.drain();
+}
+
+void expect_ignored(Device& device, const Message& message) {
+  const Exchange ignored = device.send_ignored(message, device.silence());
+  const Exchange next = device.ask(device.probe(ignored.request));
+  if (next.is_served()) return;
+  Evidence lines{{"first", to_hex(ignored.sent), "rightly not answered"}};
+  for (EvidenceLine& line : next.evidence({{"expected", "", "a normal reply"}}))
+    lines.push_back(std::move(line));
+  fail(requirement::keeps_answering(),
+       fmt::format("the next good request, {} later, got {}", format_duration(ignored.waited),
+                   next.describe_result()),
+       lines);
+}
+
+void expect_ignored_elsewhere(Device& device, ByteView pdu) {
+  try {
+    expect_ignored(device, device.frame(pdu, device.unused_unit()));
+  } catch (const Outcome& outcome) {
+    if (outcome.verdict != Verdict::fail || outcome.broken) throw;
+    fail(fmt::format("{} (if another device has address {}, name a free one with --unused-unit)",
+                     outcome.what(), raw(device.unused_unit())),
+         outcome.evidence);
+  }
+}
+
+}  // namespace mbconform::common

@@ -1,0 +1,93 @@
+#include "suites/common/diagnosing.hpp"
+
+#include "suites/common/bad_frames.hpp"
+#include "suites/common/places.hpp"
+#include "suites/common/writing.hpp"
+
+namespace mbconform::common {
+
+bool may_have(const Profile& profile, Diagnostic sub_function) {
+  return profile.supports(Function::diagnostics) &&
+         (!profile.diagnostics || profile.diagnostics->contains(sub_function));
+}
+
+CaseOptions add_diagnostic(Suite& suite, const std::string& name, Requirement rule,
+                           const std::vector<Diagnostic>& uses, std::function<void(Device&)> body) {
+  CaseOptions options = suite.add("diagnostics/" + name, std::move(rule), std::move(body));
+  for (const Diagnostic sub_function : uses) {
+    options.only_if(may_have(suite.profile(), sub_function),
+                    fmt::format("the profile does not list sub-function 08/{:02X}", raw(sub_function)));
+  }
+  return options;
+}
+
+std::optional<Exchange> try_fetch(Device& device, const Bytes& pdu) {
+  const Function function{pdu[0]};
+  Exchange exchange = device.ask(pdu);
+  const bool is_optional = device.link().framing() == Framing::mbap ||
+                           (function == Function::diagnostics && !device.profile().diagnostics);
+  if (is_optional && exchange.exception() == ExceptionCode::illegal_function) return std::nullopt;
+  if (!exchange.is_served()) expect(exchange, requirement::served(function)).served();
+  return exchange;
+}
+
+Exchange fetch_or_skip(Device& device, const Bytes& pdu) {
+  if (std::optional<Exchange> exchange = try_fetch(device, pdu)) return std::move(*exchange);
+  if (Function{pdu[0]} == Function::diagnostics)
+    skip(fmt::format("the device does not offer sub-function 08/{:02X} on this link", word_at(pdu, 1)));
+  skip(fmt::format("function {:02} belongs to serial lines, and the device does not offer it on Modbus TCP",
+                   pdu[0]));
+}
+
+std::uint16_t diagnose(Device& device, Diagnostic sub_function, std::uint16_t data) {
+  return word_at(fetch_or_skip(device, request::diagnostic(sub_function, data)).reply, 3);
+}
+
+std::uint16_t read_event_count(Device& device) {
+  return word_at(fetch_or_skip(device, request::bare(Function::get_event_counter)).reply, 3);
+}
+
+EventLog read_event_log(Device& device) {
+  Exchange exchange = fetch_or_skip(device, request::bare(Function::get_event_log));
+  Bytes events = slice(exchange.reply, 8);
+  return {std::move(exchange), std::move(events)};
+}
+
+void send_good_requests(Device& device, unsigned count) {
+  for (unsigned sent = 0; sent < count; ++sent) device.fetch(device.probe());
+}
+
+void provoke_exception(Device& device) {
+  const Exchange exchange = device.ask(refused_read(device));
+  if (!exchange.exception() || *exchange.exception() > ExceptionCode::illegal_value) {
+    inconclusive(
+        "cannot be graded until the device refuses an invalid read: one got " + exchange.describe_result(),
+        exchange.evidence());
+  }
+}
+
+std::optional<Function> broadcast_function(const Profile& profile) {
+  for (const Function function :
+       {Function::write_register, Function::write_registers, Function::write_coil, Function::write_coils}) {
+    if (profile.supports(function) && plain_request(profile, function)) return function;
+  }
+  return std::nullopt;
+}
+
+std::function<void()> prepare_broadcast(Device& device) {
+  const ScratchItem item{device, broadcast_function(device.profile()).value()};
+  const Bytes frame = device.frame(item.write_request(item.prove_writable()), UnitId::broadcast);
+  return [&device, frame] { disturb(device, frame, broadcast_wait(device)); };
+}
+
+void await_restart(Device& device) {
+  device.listen(device.profile().timing.restart);
+  device.revive();
+}
+
+void restart(Device& device, std::uint16_t data) {
+  diagnose(device, Diagnostic::restart_communications, data);
+  await_restart(device);
+}
+
+}  // namespace mbconform::common

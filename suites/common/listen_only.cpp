@@ -1,0 +1,97 @@
+// Listen-only mode, and the way out of it.
+
+#include <algorithm>
+
+#include "suites/common/bad_frames.hpp"
+#include "suites/common/diagnosing.hpp"
+#include "suites/common/places.hpp"
+#include "suites/common/writing.hpp"
+
+namespace mbconform::common {
+namespace {
+
+using enum Diagnostic;
+
+Requirement silent_rule() {
+  return application_rule("6.8.1", Level::must, "listen-only",
+                          "From sub-function 08/04 on, a device answers nothing and does nothing");
+}
+
+void enter(Device& device) {
+  // The way out is tried first: a device without it would stay deaf.
+  restart(device, restart_keeping_log);
+  const Exchange exchange =
+      device.offer(device.frame(request::diagnostic(force_listen_only)), device.silence());
+  if (!device.profile().diagnostics && exchange.exception() == ExceptionCode::illegal_function)
+    skip("the device does not offer sub-function 08/04");
+  expect(exchange, silent_rule()).unanswered();
+}
+
+Exchange leave(Device& device) {
+  Exchange exchange =
+      device.offer(device.frame(request::diagnostic(restart_communications)), device.silence());
+  await_restart(device);
+  return exchange;
+}
+
+void stay_silent(Device& device) {
+  enter(device);
+  for (const Bytes& pdu :
+       {device.probe(), refused_read(device), request::diagnostic(clear_counters), device.probe()}) {
+    device.send_ignored(device.frame(pdu), device.silence());
+  }
+  leave(device);
+}
+
+void ignore_write(Device& device) {
+  const ScratchItem item{device, broadcast_function(device.profile()).value()};
+  item.prove_writable();
+  // A restart may reset the item, so the value to write is chosen after one.
+  restart(device, restart_keeping_log);
+  const std::uint16_t value = item.other_than(item.read());
+  enter(device);
+  const Exchange write = device.send_ignored(device.frame(item.write_request(value)), device.silence());
+  leave(device);
+  if (item.read() == value) fail("a write in listen-only mode was carried out", write.evidence());
+}
+
+void log_entry(Device& device) {
+  constexpr std::uint8_t listen_only_event = 0x04;
+  enter(device);
+  leave(device);
+  const EventLog log = read_event_log(device);
+  if (std::ranges::count(slice(log.events, 0, 16), listen_only_event) == 0)
+    expect(log.exchange).missed("the listen-only event 04", "none");
+}
+
+}  // namespace
+
+void add_listen_only_cases(Suite& suite) {
+  const Profile& profile = suite.profile();
+  if (!profile.supports(Function::diagnostics)) return;
+  const auto add = [&](const std::string& name, const Requirement& rule, std::function<void(Device&)> body) {
+    return add_diagnostic(suite, "listen-only-" + name, rule, {force_listen_only, restart_communications},
+                          std::move(body))
+        .needs(Needs::rtu)
+        .effects(restart_effects);
+  };
+  add("is-silent", silent_rule(), stay_silent);
+  add("ignores-writes", silent_rule(), ignore_write)
+      .effects(Effect::write)
+      .only_if(broadcast_function(profile).has_value(), no_scratch);
+  add("ends-by-restart",
+      application_rule("6.8.1", Level::must, "listen-only-exit",
+                       "Sub-function 08/01 ends listen-only mode, and is then not answered"),
+      [](Device& device) {
+        enter(device);
+        expect(leave(device)).unanswered();
+      });
+  if (profile.supports(Function::get_event_log)) {
+    add("is-logged",
+        application_rule("6.10", Level::must, "listen-only-event",
+                         "Entering listen-only mode is logged as event 04"),
+        log_entry);
+  }
+}
+
+}  // namespace mbconform::common

@@ -1,0 +1,94 @@
+// When the device sends: not too late, not too soon, and without a break.
+
+#include "suites/common/bad_frames.hpp"
+#include "suites/common/diagnosing.hpp"
+#include "suites/common/places.hpp"
+#include "suites/common/wire_timers.hpp"
+
+namespace mbconform::common {
+namespace {
+
+constexpr unsigned read_samples = 100;
+/// Fewer, as a write may wear the device's memory.
+constexpr unsigned write_samples = 20;
+constexpr unsigned wire_samples = 20;
+
+/// A reply after the timeout still has a time, and none at all has a lower bound.
+Sample time_reply(Device& device, const Bytes& pdu) {
+  Exchange exchange = device.ask(pdu);
+  if (exchange.received.empty())
+    expect(exchange, exchange.closed ? std::optional{requirement::keeps_connection()} : std::nullopt)
+        .missed("a reply");
+  return {exchange.reply_time, exchange.stalled, std::move(exchange)};
+}
+
+void judge_deadline(Device& device, const Bytes& pdu, unsigned samples) {
+  device.measure_precisely();
+  judge_samples(device, "reply time", {Bound::at_most, device.profile().timing.response.value()}, samples,
+                [&] { return time_reply(device, pdu); });
+}
+
+Sample longest_gap_in_reply(Device& device, const Bytes& pdu) {
+  Exchange exchange = device.fetch(pdu);
+  const Interval character = device.link().transfer_time(1);
+  Interval longest;
+  for (std::size_t index = 1; index < exchange.character_ends.size(); ++index) {
+    const Interval spacing = between(exchange.character_ends[index - 1], exchange.character_ends[index]);
+    longest = {std::max(longest.low, spacing.low - character.high),
+               std::max(longest.high, spacing.high - character.low)};
+  }
+  return {longest, exchange.stalled, std::move(exchange)};
+}
+
+/// Long enough to outlast a UART's buffer of 16 or 32 bytes, where the profile allows.
+Bytes long_read(const Device& device) {
+  const std::optional<Table> table = table_of(Function{device.probe()[0]});
+  if (!table) return device.probe();
+  const Span area = longest(readable_areas(device.profile(), *table)).value();
+  return request::read(
+      readable_parts(device.profile(), area.part(0, std::min(area.count, holds_bits(*table) ? 320U : 20U)))
+          .front());
+}
+
+}  // namespace
+
+void add_reply_timing_cases(Suite& suite) {
+  const Profile& profile = suite.profile();
+  const auto add_deadline = [&](const std::string& name, std::function<void(Device&)> body) {
+    return suite
+        .add("timing/" + name + "-deadline",
+             profile_rule("timing response", "response-deadline", "A reply starts within the stated time"),
+             std::move(body))
+        .only_if(profile.timing.response.has_value(),
+                 "the profile states no response time, and the specifications set none");
+  };
+  for (const Function function : profile.supported) {
+    const std::optional<Bytes> pdu = plain_request(profile, function);
+    if (!pdu) continue;
+    add_deadline(label_of(function), [=](Device& device) {
+      judge_deadline(device, *pdu, is_write(function) ? write_samples : read_samples);
+    }).effects(classify(profile, *pdu).effects);
+  }
+  add_deadline("exception",
+               [](Device& device) { judge_deadline(device, refused_read(device), write_samples); });
+
+  add_timer_cases(suite, "silence-before-reply", Level::must,
+                  "A reply starts no sooner than t3.5 after the request", [](Device& device) {
+                    device.measure_precisely();
+                    judge_samples(device, "silence before the reply",
+                                  {Bound::at_least, device.link().line.t35()}, wire_samples, [&] {
+                                    Exchange exchange = device.fetch(device.probe());
+                                    return Sample{exchange.reply_time, exchange.stalled, std::move(exchange)};
+                                  });
+                  });
+  add_timer_cases(suite, "reply-is-continuous", Level::must, "No gap within a reply is longer than t1.5",
+                  [](Device& device) {
+                    device.measure_precisely();
+                    const Bytes pdu = long_read(device);
+                    judge_samples(device, "longest gap within the reply",
+                                  {Bound::at_most, device.link().line.t15()}, wire_samples,
+                                  [&] { return longest_gap_in_reply(device, pdu); });
+                  });
+}
+
+}  // namespace mbconform::common

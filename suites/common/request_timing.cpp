@@ -1,0 +1,109 @@
+// When the device listens: across a short gap, not across a long one, and soon after a reply or a broadcast.
+
+#include "suites/common/bad_frames.hpp"
+#include "suites/common/diagnosing.hpp"
+#include "suites/common/places.hpp"
+#include "suites/common/wire_timers.hpp"
+#include "suites/common/writing.hpp"
+
+namespace mbconform::common {
+namespace {
+
+/// A receive timer has to both accept and refuse at one instant, which no rig can prove of any device. So
+/// each side's limit is moved out by the profile's tolerance.
+Duration tolerance(const Device& device) {
+  return device.link().line.t15() * device.profile().timing.timer_tolerance / 100;
+}
+
+Trial finish_trial(Device& device, Exchange exchange, Interval gap, bool stalled) {
+  const bool served = exchange.is_answered();
+  if (!served) device.revive();
+  return {{{std::max(gap.low, Duration::zero()), std::max(gap.high, Duration::zero())},
+           stalled || exchange.sending_stalled,
+           std::move(exchange)},
+          served};
+}
+
+Trial try_gap_within_request(Device& device, Duration gap) {
+  Exchange exchange = device.offer(Message::split(good_frame(device), {2}, gap), device.silence());
+  const Interval achieved = between(exchange.pieces[0].end, exchange.pieces[1].start);
+  return finish_trial(device, std::move(exchange), achieved, false);
+}
+
+/// Sends a probe `pause` after `end`, and sees whether it is served.
+Trial try_request_after(Device& device, Window end, Instant from, Duration pause, bool stalled) {
+  Exchange exchange = device.transmit(Message{good_frame(device)}.at(from + pause));
+  device.receive_despite_collision(exchange);
+  const Interval achieved = between(end, exchange.pieces[0].start);
+  return finish_trial(device, std::move(exchange), achieved, stalled);
+}
+
+Trial try_pause_after_reply(Device& device, Duration pause) {
+  Exchange first = device.transmit(good_frame(device));
+  device.receive(first, device.timeout(), Client::main, false);
+  expect(first, requirement::keeps_answering()).served();
+  const Window end = first.character_ends.back();
+  return try_request_after(device, end, end.latest, pause, first.stalled);
+}
+
+void judge_turnaround(Device& device, Duration limit) {
+  const ScratchItem item{device, broadcast_function(device.profile()).value()};
+  const Bytes frame = device.frame(item.write_request(item.prove_writable()), UnitId::broadcast);
+  device.measure_precisely();
+  judge_threshold(
+      device, {"the time that the device is deaf after a broadcast", {Bound::at_most, limit}, false},
+      [&](Duration pause) {
+        const Exchange broadcast = device.transmit(frame);
+        const Window end = broadcast.pieces[0].end;
+        // The two frames must stay apart, and a wrong reply to the first is another case's matter.
+        const Instant from = std::max(end.latest, end.latest + 2 * device.link().line.t35() - pause);
+        if (!device.listen(from + pause - 2ms - device.now()).empty())
+          inconclusive("cannot be graded while the device answers broadcasts");
+        return try_request_after(device, end, from, pause, broadcast.stalled);
+      });
+}
+
+void add_gap_case(Suite& suite, const std::string& name, Level level, const std::string& text, Bound bound) {
+  add_timer_cases(suite, name, level, text, [=](Device& device) {
+    device.measure_precisely();
+    const Duration limit =
+        device.link().line.t15() + (bound == Bound::at_least ? -tolerance(device) : tolerance(device));
+    judge_threshold(device,
+                    {"the longest gap that the device accepts within a request", {bound, limit}, true},
+                    [&](Duration gap) { return try_gap_within_request(device, gap); });
+  });
+}
+
+}  // namespace
+
+void add_request_timing_cases(Suite& suite) {
+  add_gap_case(suite, "short-gap-accepted", Level::must, "A request with a gap of up to t1.5 is served",
+               Bound::at_least);
+  add_gap_case(suite, "long-gap-dropped", Level::should, "A request with a gap of more than t1.5 is dropped",
+               Bound::at_most);
+  add_timer_cases(suite, "request-after-silence", Level::must,
+                  "A request that starts t3.5 after a reply is served", [](Device& device) {
+                    device.measure_precisely();
+                    judge_threshold(device,
+                                    {"the time that the device is deaf after a reply",
+                                     {Bound::at_most, device.link().line.t35() + tolerance(device)},
+                                     false},
+                                    [&](Duration pause) { return try_pause_after_reply(device, pause); });
+                  });
+
+  const std::optional<Duration> stated = suite.profile().timing.turnaround;
+  const Requirement rule =
+      stated ? profile_rule("timing turnaround", "turnaround",
+                            "The device takes a request within the stated time after a broadcast")
+             : serial_line_rule(
+                   "2.4.1", Level::should, "turnaround",
+                   "The device takes a request 200 ms after a broadcast, the longest typical delay");
+  suite
+      .add("timing/broadcast-turnaround", rule,
+           [=](Device& device) { judge_turnaround(device, stated.value_or(200ms)); })
+      .needs(Needs::serial)
+      .effects(Effect::write | Effect::broadcast)
+      .only_if(broadcast_function(suite.profile()).has_value(), no_scratch);
+}
+
+}  // namespace mbconform::common

@@ -1,0 +1,131 @@
+// Whom a frame is for: other units, reserved addresses and broadcast; and writes that must have no effect.
+
+#include "suites/common/bad_frames.hpp"
+#include "suites/common/places.hpp"
+#include "suites/common/topics.hpp"
+#include "suites/common/writing.hpp"
+
+namespace mbconform::common {
+namespace {
+
+Requirement other_address() {
+  return serial_line_rule("2.4.2", Level::must, "other-address",
+                          "A frame for another address gets no reply, and is not acted on");
+}
+
+Requirement broadcast_unanswered() {
+  return serial_line_rule("2.1", Level::must, "broadcast-unanswered", "A broadcast is never answered");
+}
+
+void expect_not_written(const ScratchItem& item, std::uint16_t held, const Bytes& frame) {
+  if (item.read() != held)
+    fail("the write was not answered, yet it was carried out", {{"sent", to_hex(frame), ""}});
+}
+
+void write_with_bad_crc(Device& device, Function function) {
+  const ScratchItem item{device, function};
+  const std::uint16_t held = item.prove_writable();
+  const Bytes frame = with_bad_crc(device.frame(item.write_request(item.other_than(held))));
+  expect_ignored(device, frame);
+  expect_not_written(item, held, frame);
+}
+
+void write_to_other_unit(Device& device, Function function) {
+  const ScratchItem item{device, function};
+  const std::uint16_t held = item.prove_writable();
+  // A real neighbour at that address would carry the write out, so a read must find the address empty first.
+  if (device.offer(device.frame(device.probe(), device.unused_unit()), device.silence()).is_answered()) {
+    inconclusive(fmt::format(
+        "something answers at address {}, so no write was sent there; name a free one with --unused-unit",
+        raw(device.unused_unit())));
+  }
+  const Bytes pdu = item.write_request(item.other_than(held));
+  expect_ignored_elsewhere(device, pdu);
+  expect_not_written(item, held, device.frame(pdu, device.unused_unit()));
+}
+
+void broadcast_write(Device& device, Function function) {
+  const ScratchItem item{device, function};
+  const std::uint16_t value = item.other_than(item.prove_writable());
+  const Exchange exchange =
+      device.send_ignored(device.frame(item.write_request(value), UnitId::broadcast), broadcast_wait(device));
+  if (item.read() != value) fail("the broadcast write was not carried out", exchange.evidence());
+}
+
+void add_function_cases(Suite& suite, Function function) {
+  const auto add = [&](const std::string& name, const Requirement& rule, void (*body)(Device&, Function)) {
+    return suite
+        .add(fmt::format("framing/{}-{}", label_of(function), name), rule,
+             [=](Device& device) { body(device, function); })
+        .needs(Needs::rtu)
+        .effects(Effect::write)
+        .only_if(plain_request(suite.profile(), function).has_value(), no_scratch);
+  };
+  add("bad-crc-not-written", bad_crc_rule(), write_with_bad_crc);
+  add("other-unit-not-written", other_address(), write_to_other_unit);
+  // Function 23 reads as well, so a device may take it for no write.
+  if (function == Function::read_write_registers) return;
+  add("broadcast",
+      serial_line_rule("2.1", Level::must, "broadcast-write",
+                       "A broadcast write is carried out, and not answered"),
+      broadcast_write)
+      .effects(Effect::broadcast);
+}
+
+void add_invalid_broadcast(Suite& suite) {
+  for (const Function function : {Function::write_registers, Function::write_coils, Function::write_coil}) {
+    const std::optional<Span> space = workspace(suite.profile(), table_of(function).value());
+    if (!space || !suite.profile().supports(function)) continue;
+    const Bytes pdu = function == Function::write_coil
+                          ? request::words(function, {space->first.value, 0x1234})
+                          : request::write_multiple(space->part(0, 0), {});
+    suite
+        .add("framing/invalid-broadcast", broadcast_unanswered(),
+             [=](Device& device) {
+               device.send_ignored(device.frame(pdu, UnitId::broadcast), broadcast_wait(device));
+             })
+        .needs(Needs::rtu)
+        .effects(Effect::write | Effect::broadcast);
+    return;
+  }
+}
+
+}  // namespace
+
+void add_rtu_addressing_cases(Suite& suite) {
+  suite
+      .add("framing/reply-address", requirement::form(FormRule::address),
+           [](Device& device) {
+             device.fetch(device.probe());
+             device.ask(refused_read(device));
+           })
+      .needs(Needs::rtu);
+  suite
+      .add("framing/other-unit", other_address(),
+           [](Device& device) {
+             for (const Bytes& probe : probes_of(device.profile())) expect_ignored_elsewhere(device, probe);
+             expect_ignored_elsewhere(device, refused_read(device));
+           })
+      .needs(Needs::rtu);
+  suite
+      .add("framing/reserved-addresses", other_address(),
+           [](Device& device) {
+             for (const UnitId unit : {UnitId{248}, UnitId{255}}) {
+               if (unit != device.unit()) expect_ignored(device, device.frame(device.probe(), unit));
+             }
+           })
+      .needs(Needs::rtu);
+  suite
+      .add("framing/broadcast-read", broadcast_unanswered(),
+           [](Device& device) {
+             for (const Bytes& probe : probes_of(device.profile()))
+               device.send_ignored(device.frame(probe, UnitId::broadcast), broadcast_wait(device));
+           })
+      .needs(Needs::rtu);
+  add_invalid_broadcast(suite);
+  for (const Function function : suite.profile().supported) {
+    if (is_write(function)) add_function_cases(suite, function);
+  }
+}
+
+}  // namespace mbconform::common

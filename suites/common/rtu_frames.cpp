@@ -1,0 +1,216 @@
+// Broken RTU frames: none is answered, and the next good one is.
+
+#include <algorithm>
+
+#include "suites/common/bad_frames.hpp"
+#include "suites/common/places.hpp"
+#include "suites/common/topics.hpp"
+
+namespace mbconform::common {
+namespace {
+
+using FrameMaker = std::function<Bytes(Device&)>;
+
+Bytes truncated(Device& device) {
+  const Bytes frame = good_frame(device);
+  return slice(frame, 0, frame.size() / 2);
+}
+
+Bytes with_swapped_crc(Device& device) {
+  Bytes frame = good_frame(device);
+  if (frame[frame.size() - 2] == frame.back()) frame = device.frame(device.probe(device.probe()));
+  if (frame[frame.size() - 2] == frame.back()) skip("both bytes of the probe's CRC are the same");
+  std::swap(frame[frame.size() - 2], frame.back());
+  return frame;
+}
+
+void add_ignored_frames(Suite& suite) {
+  const Requirement crc = bad_crc_rule();
+  const Requirement partial = serial_line_rule("2.5.1.1", Level::must, "partial-frame",
+                                               "A partial frame is detected, and gets no reply");
+  const Requirement whole = serial_line_rule("2.5.1.1", Level::must, "silence-delimits",
+                                             "Silence delimits a frame, and the CRC covers all of it");
+  const auto add = [&](const std::string& name, const Requirement& rule, const FrameMaker& make) {
+    suite.add("framing/" + name, rule, [=](Device& device) { expect_ignored(device, make(device)); })
+        .needs(Needs::rtu);
+  };
+  add("crc-low-byte-wrong", crc, [](Device& device) { return with_bad_crc(good_frame(device)); });
+  add("crc-high-byte-wrong", crc, [](Device& device) {
+    Bytes frame = good_frame(device);
+    frame.back() ^= 0x80U;
+    return frame;
+  });
+  add("crc-bytes-swapped", crc, with_swapped_crc);
+  add("truncated-frame", partial, truncated);
+  add("last-byte-missing", partial,
+      [](Device& device) { return slice(good_frame(device), 0, good_frame(device).size() - 1); });
+  add("runt-frame", partial, [](Device& device) { return slice(good_frame(device), 0, 2); });
+  add("noise", crc, [](Device& device) { return noise(device, 40); });
+  add("noise-before-frame", whole,
+      [](Device& device) { return joined(noise(device, 2), good_frame(device)); });
+  add("noise-after-frame", whole,
+      [](Device& device) { return joined(good_frame(device), noise(device, 2)); });
+
+  // The probe's function has had its turn, and each write function has a case of its own.
+  std::vector<Bytes> others;
+  for (const Function function : suite.profile().supported) {
+    const std::optional<Bytes> pdu = plain_request(suite.profile(), function);
+    if (pdu && !is_write(function) && pdu->front() != probes_of(suite.profile()).at(0).front())
+      others.push_back(*pdu);
+  }
+  suite
+      .add("framing/crc-wrong-in-each-read-function", crc,
+           [=](Device& device) {
+             for (const Bytes& pdu : others) expect_ignored(device, with_bad_crc(device.frame(pdu)));
+           })
+      .needs(Needs::rtu)
+      .only_if(!others.empty(), "the profile has only one read function");
+
+  suite
+      .add("framing/long-gap-within-frame", partial,
+           [](Device& device) {
+             const Duration gap = 50ms + device.link().line.t35() + 2 * device.link().send_latency;
+             const Message halves = Message::split(good_frame(device), {good_frame(device).size() / 2}, gap);
+             // A stall on either side can swallow even this gap, but not three times.
+             for (int attempt = 0; attempt < 2; ++attempt) {
+               if (!device.offer(halves, device.silence()).is_answered()) return device.resume();
+             }
+             expect_ignored(device, halves);
+           })
+      .needs(Needs::serial);
+}
+
+void expect_recovery(Device& device, const std::vector<Bytes>& disturbances) {
+  Evidence lines;
+  for (const Bytes& bytes : disturbances) {
+    disturb(device, bytes, &bytes == &disturbances.back() ? generous_gap : generous_gap / 4);
+    lines.push_back({"first", to_hex(bytes), ""});
+  }
+  const Exchange next = device.ask(device.probe(device.probe()));
+  if (next.is_served()) return;
+  for (EvidenceLine& line : next.evidence({{"expected", "", "a normal reply"}}))
+    lines.push_back(std::move(line));
+  fail(fmt::format("a good request {} later got {}", format_duration(generous_gap), next.describe_result()),
+       lines);
+}
+
+void add_recoveries(Suite& suite) {
+  const Requirement rule =
+      serial_line_rule("2.5.1.1", Level::must, "fresh-start",
+                       "After t3.5 of silence the next character starts a new frame, whatever came before");
+  const auto add = [&](const std::string& name, const std::function<std::vector<Bytes>(Device&)>& make) {
+    return suite
+        .add("framing/recovers-after-" + name, rule,
+             [=](Device& device) { expect_recovery(device, make(device)); })
+        .needs(Needs::rtu);
+  };
+  add("bad-crc", [](Device& device) { return std::vector<Bytes>{with_bad_crc(good_frame(device))}; });
+  add("truncated-frame", [](Device& device) { return std::vector<Bytes>{truncated(device)}; });
+  add("stray-byte", [](Device& device) { return std::vector<Bytes>{noise(device, 1)}; });
+  add("noise", [](Device& device) { return std::vector<Bytes>{noise(device, 40)}; });
+  add("overlong-frame", [](Device& device) { return std::vector<Bytes>{overlong_frame(device)}; });
+  add("other-unit",
+      [](Device& device) { return std::vector<Bytes>{device.frame(device.probe(), device.unused_unit())}; });
+
+  const Bytes probe = probes_of(suite.profile()).at(0);
+  const Bytes reply{probe[0], 0x02, 0x00, 0x00};
+  add("other-units-reply", [=](Device& device) {
+    return std::vector<Bytes>{device.frame(probe, device.unused_unit()),
+                              device.frame(reply, device.unused_unit())};
+  }).only_if(classify(suite.profile(), reply).effects == Effect::read, not_harmless);
+
+  const std::optional<Span> space = workspace(suite.profile(), Table::holding);
+  if (!suite.profile().supports(Function::write_registers)) return;
+  add("truncated-write",
+      [=](Device& device) {
+        const Span span =
+            space->part(0, std::min({space->count, device.profile().limits.write_registers, 8U}));
+        device.preserve(span);
+        return std::vector<Bytes>{slice(
+            device.frame(request::write(Function::write_registers, span, Values(span.count, 0))), 0, 9)};
+      })
+      .effects(Effect::write)
+      .only_if(space.has_value(), no_scratch);
+}
+
+void add_frame_sizes(Suite& suite) {
+  const Profile& profile = suite.profile();
+  const Requirement rule =
+      serial_line_rule("2.5.1", Level::must, "frame-size", "A frame has up to 256 bytes, and no more");
+  suite
+      .add("framing/overlong-frame", rule,
+           [](Device& device) {
+             const Bytes frame = overlong_frame(device);
+             const Exchange exchange = device.transmit(frame);
+             const Bytes reply =
+                 device.listen(device.link().transfer_time(frame.size()).high + device.silence());
+             if (reply.empty()) return device.resume();
+             device.drain();
+             const Evidence lines{
+                 exchange.evidence().front(), {"expected", "", "no reply"}, {"received", to_hex(reply), ""}};
+             const bool is_exception = reply.size() == 5 && (reply[1] & exception_flag) != 0;
+             if (!is_exception) fail("expected no reply to a frame of 300 bytes, got one", lines);
+             fail(serial_line_rule("6.1.2", Level::should, "overrun-unanswered",
+                                   "A frame of more than 256 bytes is an overrun, and is dropped"),
+                  "expected no reply to a frame of 300 bytes, got an exception", lines);
+           })
+      .needs(Needs::rtu);
+
+  const std::optional<Bytes> largest = largest_request(profile);
+  suite
+      .add("framing/largest-frame", rule,
+           [=](Device& device) {
+             const Exchange exchange = device.ask(*largest);
+             if (!exchange.is_answered()) expect(exchange).missed("a reply or an exception");
+           })
+      .needs(Needs::rtu)
+      .effects(largest ? classify(profile, *largest).effects : Effect::read)
+      .only_if(largest.has_value(), no_largest_request);
+}
+
+void add_reply_form(Suite& suite) {
+  const auto repeat_probes = [](Device& device) {
+    bool glitched = false;
+    for (int round = 0; round < 20; ++round) {
+      const Exchange exchange = device.fetch(round % 2 == 0 ? device.probe() : device.probe(device.probe()));
+      glitched = glitched || exchange.glitched;
+    }
+    return glitched;
+  };
+  suite.add("framing/replies-are-whole", requirement::form(FormRule::crc), repeat_probes).needs(Needs::rtu);
+  suite
+      .add("framing/speaks-only-when-asked", requirement::form(FormRule::stray_bytes),
+           [=](Device& device) {
+             const bool glitched = repeat_probes(device);
+             device.wait(std::max<Duration>(device.silence(), 1s));
+             if (glitched) {
+               inconclusive(
+                   "a 0x00 or 0xFF stands beside replies, which a floating line can cause as well as the "
+                   "device; "
+                   "bias the line and say so with --biased, or watch it with a second adapter");
+             }
+           })
+      .needs(Needs::rtu);
+
+  suite
+      .add("framing/survives-request-during-reply", requirement::keeps_answering(),
+           [](Device& device) {
+             device.transmit(device.frame(device.probe(device.probe())));
+             if (!device.await_reply_start()) fail("a good request got no reply");
+             device.transmit(Message{good_frame(device)}.at(device.now()));
+             device.drain();
+             expect(device.ask(device.probe())).served();
+           })
+      .needs(Needs::rtu);
+}
+
+}  // namespace
+
+void add_rtu_frame_cases(Suite& suite) {
+  add_reply_form(suite);
+  add_ignored_frames(suite);
+  add_frame_sizes(suite);
+  add_recoveries(suite);
+}
+
+}  // namespace mbconform::common

@@ -1,0 +1,160 @@
+// Several clients at once. A new connection can push another master's out, so these cases count as writes.
+
+#include "suites/common/bad_frames.hpp"
+#include "suites/common/topics.hpp"
+
+namespace mbconform::common {
+namespace {
+
+constexpr Duration accept_time = 30ms;
+
+Requirement claimed_connections() {
+  return profile_rule("tcp connections", "connections",
+                      "The device serves as many clients at once as it claims");
+}
+
+Requirement excess_handled() {
+  return tcp_rule("4.2.1.1", Level::must, "excess-connections",
+                  "A client beyond the limit is served or turned away, not left waiting");
+}
+
+Exchange ask_on(Device& device, Client client) {
+  Exchange exchange = device.offer(good_frame(device), device.timeout(), client);
+  for (int tries = 0; exchange.exception() == ExceptionCode::busy && tries < 5; ++tries) {
+    exchange = device.offer(good_frame(device), device.timeout(), client);
+  }
+  return exchange;
+}
+
+bool is_only_reply_to(const Exchange& exchange, ByteView bytes) {
+  const std::optional<ReplyFrame> frame = find_reply(Framing::mbap, exchange.sent, bytes);
+  return frame && !frame->defect && frame->size == bytes.size();
+}
+
+/// How many clients a server takes is its own choice, so one that takes no second is skipped.
+Client second_client(Device& device) {
+  device.fetch(device.probe());
+  const std::optional<Client> second = device.connect();
+  std::optional<Exchange> exchange;
+  if (second) exchange = ask_on(device, *second);
+  if (exchange && !exchange->is_answered() && !exchange->closed) {
+    if (const Bytes astray = device.listen(0s); !astray.empty()) {
+      fail("the reply to the second client came on the first client's connection",
+           exchange->evidence({{"elsewhere", to_hex(astray), ""}}));
+    }
+    // A reply that only the next request shakes loose is no sign of a server for one client.
+    const Exchange next = device.transmit(good_frame(device), *second);
+    if (const Bytes loose = device.listen(device.silence(), *second); is_only_reply_to(*exchange, loose)) {
+      fail("the second client's reply came only after its next request",
+           next.evidence({{"late", to_hex(loose), ""}}));
+    }
+  }
+  if (exchange && exchange->is_served() && !device.is_closed(Client::main)) return *second;
+  if (device.profile().tcp.connections > 1U)
+    fail("a second client is not served beside the first", exchange ? exchange->evidence() : Evidence{});
+  skip("the server takes one client at a time");
+}
+
+void interleave(Device& device) {
+  const Client second = second_client(device);
+  for (int round = 0; round < 3; ++round) {
+    Exchange first_request = device.transmit(good_frame(device));
+    Exchange second_request = device.transmit(device.frame(device.probe(device.probe())), second);
+    device.receive(second_request, device.timeout(), second);
+    device.receive(first_request, device.timeout());
+    for (const Exchange& exchange : {first_request, second_request}) {
+      if (exchange.exception() != ExceptionCode::busy) expect(exchange).served();
+    }
+    expect(ask_on(device, Client::main)).served();
+  }
+}
+
+/// One client's request arrives in the middle of the other's.
+void split_around_other_client(Device& device) {
+  const Client second = second_client(device);
+  const Bytes frame = good_frame(device);
+  Exchange halves = device.begin(frame, mbap_header_size);
+  device.listen(accept_time);
+  Exchange whole = device.transmit(device.frame(device.probe(device.probe())), second);
+  device.receive(whole, 4 * accept_time, second);
+  const bool was_held_up = !whole.is_answered() && !whole.closed;
+  if (was_held_up) device.receive(whole, device.silence(), second);
+  if (!whole.is_answered() && !whole.closed) {
+    expect(whole, tcp_rule("4.2.1.1", Level::should, "no-blocking",
+                           "Half a request from one client does not hold up another"))
+        .served();
+  }
+  if (whole.exception() != ExceptionCode::busy) expect(whole).served();
+  device.finish_sending(halves);
+  device.receive(halves, device.timeout());
+  // How long a server waits for the rest of a request is its own choice.
+  if (!was_held_up && halves.exception() != ExceptionCode::busy) expect(halves).served();
+  if (!halves.is_answered()) device.revive();
+}
+
+/// Opens as many connections as the profile claims, oldest first, and has each served.
+std::vector<Client> fill_server(Device& device) {
+  device.disconnect(Client::main);
+  device.sleep(accept_time);
+  std::vector<Client> clients;
+  while (clients.size() < device.profile().tcp.connections.value()) {
+    const std::optional<Client> client = device.connect();
+    if (!client || !ask_on(device, *client).is_served()) {
+      fail(claimed_connections(),
+           fmt::format("client {} is not served (is another master connected?)", clients.size() + 1));
+    }
+    clients.push_back(*client);
+  }
+  return clients;
+}
+
+void use_all_connections(Device& device) {
+  for (const Client client : fill_server(device)) expect(ask_on(device, client)).served();
+}
+
+/// Returns the clients, the oldest first, and whether one more was served.
+std::pair<std::vector<Client>, bool> exceed_connections(Device& device) {
+  std::vector<Client> clients = fill_server(device);
+  const std::optional<Client> newcomer = device.connect();
+  if (!newcomer) return {std::move(clients), false};
+  const Exchange exchange = ask_on(device, *newcomer);
+  if (!exchange.is_answered() && !exchange.closed)
+    expect(exchange, excess_handled()).missed("a reply or a closed connection");
+  return {std::move(clients), exchange.is_served()};
+}
+
+void expect_oldest_closed(Device& device) {
+  const auto [clients, served] = exceed_connections(device);
+  if (!served) fail("a client beyond the limit is turned away, though the oldest connection is unused");
+  for (std::size_t index = 1; index < clients.size(); ++index) {
+    if (device.is_closed(clients[index]))
+      fail(fmt::format("connection {} was closed for the newcomer, not the oldest", index + 1));
+  }
+}
+
+}  // namespace
+
+void add_tcp_client_cases(Suite& suite) {
+  const std::optional<unsigned> claimed = suite.profile().tcp.connections;
+  const auto add = [&](const std::string& name, const Requirement& rule, std::function<void(Device&)> body) {
+    return suite.add("tcp/" + name, rule, std::move(body)).needs(Needs::modbus_tcp).effects(Effect::write);
+  };
+  const Requirement apart =
+      tcp_rule("4.4.2.2", Level::must, "clients-apart",
+               "Each client's requests are answered on its own connection, whatever the others send");
+  const std::string one_client = "the profile claims one connection";
+  add("two-clients", apart, interleave).only_if(claimed != 1U, one_client);
+  add("two-clients-half-a-request", apart, split_around_other_client).only_if(claimed != 1U, one_client);
+
+  const std::string unstated = "the profile does not say how many connections the device takes";
+  add("claimed-connections", claimed_connections(), use_all_connections)
+      .only_if(claimed.has_value(), unstated);
+  add("excess-client", excess_handled(), exceed_connections).only_if(claimed.has_value(), unstated);
+  add("excess-client-replaces-oldest",
+      tcp_rule("4.2.1.1", Level::should, "oldest-closed",
+               "A full server closes its oldest unused connection for a new client"),
+      expect_oldest_closed)
+      .only_if(claimed.has_value(), unstated);
+}
+
+}  // namespace mbconform::common

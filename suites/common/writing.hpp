@@ -1,0 +1,40 @@
+#pragma once
+
+#include "harness/runner/device.hpp"
+
+// Steps that cases about writes have in common.
+
+namespace mbconform::common {
+
+Values random_values(Device& device, Table table, unsigned count);
+/// Every bit of every item flipped.
+Values inverted(Table table, Values values);
+
+/// Writes with as many valid requests of `function` as it takes, and returns the last. A refusal fails the
+/// case.
+Exchange store(Device& device, Function function, Span span, const Values& values);
+Values read_records(Device& device, RecordSpan span);
+
+/// One scratch item that a write function can change: the first of its workspace, or of the scratch file.
+class ScratchItem {
+ public:
+  /// The profile must have a plain_request for `function`.
+  ScratchItem(Device& device, Function function);
+
+  std::uint16_t read() const;
+  Bytes write_request(std::uint16_t value) const;
+  /// A value other than `value`.
+  std::uint16_t other_than(std::uint16_t value) const;
+
+  /// Changes the item and sees it changed, and returns its new value. A refusal means nothing from a device
+  /// that refuses this too, so the case is then inconclusive.
+  std::uint16_t prove_writable() const;
+
+ private:
+  Device& device_;
+  Function function_;
+  /// Nothing for a file record.
+  std::optional<Span> span_;
+};
+
+}  // namespace mbconform::common
