@@ -1,0 +1,108 @@
+#include <fmt/chrono.h>
+
+#include <charconv>
+
+#include "harness/cli/console.hpp"
+#include "harness/cli/dry_run.hpp"
+#include "harness/cli/planning.hpp"
+#include "harness/cli/targets.hpp"
+#include "harness/input/text.hpp"
+#include "reports/out_folder.hpp"
+#include "reports/results_json.hpp"
+
+namespace mbconform::cli {
+namespace {
+
+unsigned count_from(const std::string& name, const std::string& value, unsigned lowest) {
+  return value.empty() ? lowest : parse_option(name, value, [&](const std::string& text) {
+    return parse_number(text, lowest, 100'000);
+  });
+}
+
+std::uint64_t parse_seed(const std::string& text) {
+  std::uint64_t seed = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), seed);
+  if (error != std::errc{} || end != text.data() + text.size())
+    throw InputError(fmt::format("'{}' is not a whole number from 0 to 2^64 - 1", text));
+  return seed;
+}
+
+Shard parse_shard(const std::string& text) {
+  const std::size_t slash = text.find('/');
+  if (slash == std::string::npos) throw InputError(fmt::format("'{}' is not K/N, such as 1/4", text));
+  const unsigned count = parse_number(text.substr(slash + 1), 1, most_shards);
+  return {parse_number(text.substr(0, slash), 1, count), count};
+}
+
+/// Narrows the selection to what failed, broke or never ran in an earlier run, and takes that run's seed.
+void select_failed(const std::string& folder, Selection& selection, RunSettings& settings) {
+  const RunResult earlier = load_results(std::filesystem::path{folder} / results_file);
+  settings.seed = earlier.seed;
+  selection.only.emplace();
+  for (const CaseResult& result : earlier.cases) {
+    if (earlier.fails(result.verdict) || result.verdict == Verdict::error || result.message == not_run)
+      selection.only->insert({result.device, result.id});
+  }
+  if (selection.only->empty())
+    throw InputError(fmt::format("no case is selected: none failed in {}", folder));
+}
+
+std::string rerun_command(const RunOptions& options, std::uint64_t seed, const CaseResult& result) {
+  std::string command = "mbconform run " + arguments_for(options.target, result.device);
+  const std::string effects = join(result.effects, ",");
+  if (effects != "read" && !options.allow.empty()) command += " --allow " + effects;
+  if (seed != RunSettings{}.seed) command += fmt::format(" --seed {}", seed);
+  return command + " --filter " + shell_quoted(result.id);
+}
+
+}  // namespace
+
+ExitStatus run(const RunOptions& options) {
+  RunSettings settings{.timeout = timeout_from(options.target),
+                       .repeat = count_from("--repeat", options.repeat, 1),
+                       .retries = count_from("--retries", options.retries, 0)};
+  Selection selection{options.filters};
+  if (!options.shard.empty()) selection.shard = parse_option("--shard", options.shard, parse_shard);
+  if (!options.rerun_failed.empty()) select_failed(options.rerun_failed, selection, settings);
+  if (!options.seed.empty()) settings.seed = parse_option("--seed", options.seed, parse_seed);
+
+  PlanOptions planning{.lock_wait = lock_wait_from(options.target), .seed = settings.seed};
+  if (!options.allow.empty()) planning.allowed = parse_option("--allow", join(options.allow), parse_effects);
+  const Rig rig = rig_from(options.target);
+  std::vector<BusPlan> buses;
+  std::size_t devices = 0;
+  for (const BusSpec& bus : rig.buses) devices += buses.emplace_back(plan_bus(bus, planning)).devices.size();
+  if (select_cases(buses, selection) == 0) {
+    throw InputError(fmt::format(
+        "no case is selected{}; 'mbconform list cases' shows the ids, and * matches any part of one",
+        options.filters.empty() ? "" : " by --filter " + join(options.filters)));
+  }
+  if (options.dry_run) {
+    print_dry_run(rig, buses, settings);
+    return ExitStatus::passed;
+  }
+
+  if (!options.out.empty()) prepare_out_folder(options.out);
+  std::size_t total = 0;
+  for (const BusPlan& bus : buses) {
+    for (const DevicePlan& device : bus.devices) total += device.cases.size();
+  }
+  Console console{{total, devices > 1, options.verbose,
+                   [&](const CaseResult& result) { return rerun_command(options, settings.seed, result); }}};
+  const std::string started = fmt::format("{:%FT%TZ}", fmt::gmtime(std::time(nullptr)));
+  RunResult result = run_plan(buses, settings, console);
+  result.tool_version = MBCONFORM_VERSION;
+  result.started = started;
+  result.strict = options.strict;
+  result.filters = options.filters;
+  result.shard = selection.shard;
+
+  console.summarise(result);
+  if (!options.out.empty()) {
+    write_reports(options.out, result);
+    std::printf("Reports: %s and %s in %s\n", junit_file, results_file, options.out.c_str());
+  }
+  return exit_status(result);
+}
+
+}  // namespace mbconform::cli

@@ -1,0 +1,1 @@
+add_layer(rig USES mbconform::runner PRIVATE spdlog::spdlog)

@@ -1,0 +1,68 @@
+#include "harness/rig/rig.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "harness/input/files.hpp"
+#include "harness/input/input_error.hpp"
+#include "harness/input/text.hpp"
+
+namespace mbconform {
+
+std::string describe(const Target& target) {
+  if (const auto* serial = std::get_if<SerialTarget>(&target)) {
+    return serial->usb_serial.empty() ? serial->options.path.string() : "USB adapter " + serial->usb_serial;
+  }
+  if (const auto* network = std::get_if<NetworkOptions>(&target)) return network->server.describe();
+  return "the simulator";
+}
+
+std::string read_password(const PasswordSource& source) {
+  if (!source.variable.empty()) {
+    const char* value = std::getenv(source.variable.c_str());
+    if (value == nullptr)
+      throw InputError(
+          fmt::format("{}: the environment variable {} is not set", source.place, source.variable));
+    return value;
+  }
+  try {
+    const std::string text = read_text_file(source.file);
+    return text.substr(0, text.find_first_of("\r\n"));
+  } catch (const InputError&) {
+    throw InputError(fmt::format("{}: the password file {} is missing, unreadable or not text", source.place,
+                                 source.file.string()));
+  }
+}
+
+bool BusSpec::has_unit(UnitId unit) const {
+  return std::ranges::count(neighbours, unit) > 0 || std::ranges::count(devices, unit, &DeviceSpec::unit) > 0;
+}
+
+UnitId BusSpec::free_unit() const {
+  if (unused_unit) return *unused_unit;
+  for (std::uint8_t unit = raw(UnitId::last_unicast); unit > 0; --unit) {
+    if (!has_unit(UnitId{unit})) return UnitId{unit};
+  }
+  throw InputError(fmt::format("bus '{}' has no unused unit address", name));
+}
+
+void Rig::keep_devices(const std::vector<std::string>& names) {
+  std::vector<std::string> known;
+  for (BusSpec& bus : buses) {
+    std::erase_if(bus.devices, [&](const DeviceSpec& device) {
+      known.push_back(device.name);
+      if (std::ranges::count(names, device.name) > 0) return false;
+      bus.neighbours.push_back(device.unit);
+      return true;
+    });
+  }
+  for (const std::string& name : names) {
+    if (std::ranges::count(known, name) == 0)
+      throw InputError(fmt::format("the rig has no device '{}'; {}", name, suggest(name, known)));
+  }
+  std::erase_if(buses, [](const BusSpec& bus) { return bus.devices.empty(); });
+}
+
+}  // namespace mbconform

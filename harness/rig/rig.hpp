@@ -1,0 +1,86 @@
+#pragma once
+
+#include <filesystem>
+#include <variant>
+
+#include "harness/link/network_transport.hpp"
+#include "harness/link/serial_transport.hpp"
+#include "harness/link/virtual_line.hpp"
+#include "harness/profile/profile.hpp"
+
+namespace mbconform {
+
+struct SerialTarget {
+  SerialOptions options;
+  /// If it is given, the path is looked up by it.
+  std::string usb_serial;
+};
+
+struct SimulatedTarget {
+  LineSettings line;
+  AdapterModel adapter;
+  /// The device also gets a TCP port and a line of the other speed class, so that every case has a link.
+  bool every_link = false;
+};
+
+using Target = std::variant<SerialTarget, NetworkOptions, SimulatedTarget>;
+
+std::string describe(const Target& target);
+
+/// A command, or else a prompt for the operator.
+struct ActionSpec {
+  std::vector<std::string> command;
+  /// Where the command runs: the rig file's folder.
+  std::filesystem::path folder;
+  std::string prompt;
+  Duration timeout{};
+};
+
+struct PasswordSource {
+  /// One of the two.
+  std::string variable;
+  std::filesystem::path file;
+  /// "rig.xml:12", for messages.
+  std::string place;
+};
+
+/// Throws InputError, whose message never holds the password.
+std::string read_password(const PasswordSource& source);
+
+struct DeviceSpec {
+  std::string name = "dut";
+  Profile profile;
+  UnitId unit{1};
+  /// What the rig allows, if it says.
+  std::optional<Effect> allowed;
+  std::optional<unsigned> operation_budget;
+  /// The fault seeded in a simulated device.
+  std::string fault;
+  std::map<std::string, ActionSpec> actions;
+  std::map<std::string, PasswordSource> passwords;
+};
+
+struct BusSpec {
+  std::string name;
+  Target target;
+  std::optional<UnitId> unused_unit;
+  std::vector<DeviceSpec> devices;
+  /// Devices on the bus that are not tested in this run.
+  std::vector<UnitId> neighbours;
+
+  bool has_unit(UnitId unit) const;
+  /// The stated unused address, or the highest that nobody has.
+  UnitId free_unit() const;
+};
+
+struct Rig {
+  std::vector<BusSpec> buses;
+
+  /// Keeps only these devices; the others become neighbours. Throws InputError for an unknown name.
+  void keep_devices(const std::vector<std::string>& names);
+};
+
+/// Throws InputError.
+Rig load_rig(const std::filesystem::path& file);
+
+}  // namespace mbconform

@@ -1,0 +1,165 @@
+#include <fmt/core.h>
+
+#include "harness/input/text.hpp"
+#include "harness/input/xml.hpp"
+#include "harness/profile/load.hpp"
+#include "harness/rig/rig.hpp"
+
+namespace mbconform {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr unsigned rig_format = 1;
+
+UnitId read_unit(const XmlElement& element, const std::string& attribute, unsigned lowest, unsigned highest) {
+  return UnitId{static_cast<std::uint8_t>(element.number(attribute, lowest, highest))};
+}
+
+LineSettings read_line(const XmlElement& element, LineSettings line) {
+  if (element.has("baud")) line.baud = element.parsed("baud", parse_baud);
+  if (element.has("format"))
+    element.parsed("format", [&](const std::string& text) { line.set_format(text); });
+  return line;
+}
+
+class RigReader {
+ public:
+  explicit RigReader(const fs::path& file) : file_(file), folder_(file.parent_path()) {}
+
+  Rig read() {
+    const XmlElement root = XmlElement::load(file_, "rig", rig_format);
+    root.allow({"format", "name"}, {"bus"});
+    Rig rig;
+    for (const XmlElement* bus : root.children("bus")) rig.buses.push_back(read_bus(*bus));
+    if (rig.buses.empty()) root.reject("<rig> needs a <bus>");
+    return rig;
+  }
+
+ private:
+  /// Refuses a second element with the same claim to `what`.
+  void claim(const XmlElement& element, const std::string& what) {
+    const auto [first, is_new] = claims_.emplace(what, element.line());
+    if (!is_new) element.reject(fmt::format("{} is already on line {}", what, first->second));
+  }
+
+  Target read_target(const std::string& kind, const XmlElement& element,
+                     const LineSettings& default_line) const {
+    if (kind == "simulated") {
+      element.allow({"baud", "format", "adapter"});
+      return SimulatedTarget{
+          read_line(element, default_line),
+          element.has("adapter") ? element.parsed("adapter", AdapterModel::parse) : AdapterModel{}};
+    }
+    if (kind == "serial") {
+      element.allow({"path", "usb-serial", "baud", "format", "direction", "latency", "biased"});
+      if (element.optional("path").empty() == element.optional("usb-serial").empty())
+        element.reject("<serial> needs either 'path' or 'usb-serial'");
+      const auto direction = static_cast<Direction>(
+          element.has("direction") ? element.choice("direction", {"automatic", "kernel", "rts"}) : 0);
+      return SerialTarget{{folder_ / element.optional("path"), read_line(element, default_line), direction,
+                           element.duration("latency"), element.flag("biased")},
+                          element.optional("usb-serial")};
+    }
+    element.allow(kind == "tcp" ? std::vector<std::string>{"address", "latency"}
+                                : std::vector<std::string>{"address", "baud", "format", "latency"});
+    const NetworkProtocol protocol = kind == "tcp"       ? NetworkProtocol::modbus_tcp
+                                     : kind == "rfc2217" ? NetworkProtocol::rfc2217
+                                                         : NetworkProtocol::rtu_over_tcp;
+    return NetworkOptions{protocol, element.parsed("address", HostPort::parse),
+                          read_line(element, default_line), element.duration("latency")};
+  }
+
+  ActionSpec read_action(const XmlElement& element) const {
+    element.allow({"name", "prompt", "timeout"}, {"arg"});
+    ActionSpec action{.folder = fs::absolute(file_).parent_path(), .prompt = element.optional("prompt")};
+    for (const XmlElement* argument : element.children("arg")) action.command.push_back(argument->text());
+    if (action.command.empty() == action.prompt.empty())
+      element.reject("<action> needs either a 'prompt' or a command as <arg> elements");
+    action.timeout =
+        element.duration("timeout").value_or(action.prompt.empty() ? Duration{60s} : Duration{10min});
+    return action;
+  }
+
+  PasswordSource read_password_source(const XmlElement& element) const {
+    element.allow({"name", "env", "file"});
+    if (element.optional("env").empty() == element.optional("file").empty())
+      element.reject("<password> needs either 'env' or 'file'; the password itself has no place here");
+    return {element.optional("env"), element.has("file") ? folder_ / element.required("file") : fs::path{},
+            fmt::format("{}:{}", file_.string(), element.line())};
+  }
+
+  DeviceSpec read_device(const XmlElement& element, const std::string& kind) {
+    element.allow({"name", "profile", "variant", "unit", "allow", "operations", "fault"},
+                  {"action", "password"});
+    DeviceSpec device{.name = element.identifier("name")};
+    claim(element, fmt::format("device '{}'", device.name));
+    device.profile = element.parsed("profile", [&](const std::string& name) {
+      return load_profile(locate_profile(name, folder_), element.optional("variant"));
+    });
+    device.unit = read_unit(element, "unit", kind == "tcp" ? 0 : 1, 255);
+    if (element.has("allow")) device.allowed = element.parsed("allow", parse_effects);
+    // A rig runs unattended, so it operates no breaker unless it says how often.
+    device.operation_budget = element.number_or("operations", 0, 1'000'000, 0);
+    if (kind == "simulated" && !element.has("operations")) device.operation_budget.reset();
+    device.fault = element.optional("fault");
+    if (!device.fault.empty() && kind != "simulated")
+      element.reject_attribute("fault", "only a simulated device takes a fault");
+    for (const XmlElement* action : element.children("action")) {
+      claim(*action, fmt::format("action '{}' of '{}'", action->identifier("name"), device.name));
+      device.actions[action->required("name")] = read_action(*action);
+    }
+    for (const XmlElement* password : element.children("password")) {
+      claim(*password, fmt::format("password '{}' of '{}'", password->identifier("name"), device.name));
+      device.passwords[password->required("name")] = read_password_source(*password);
+    }
+    return device;
+  }
+
+  BusSpec read_bus(const XmlElement& element) {
+    const std::vector<std::string> kinds{"serial", "tcp", "rtu-over-tcp", "rfc2217", "simulated"};
+    std::vector<std::string> children = kinds;
+    children.insert(children.end(), {"device", "neighbour"});
+    element.allow({"name", "unused-unit"}, children);
+    BusSpec bus{.name = element.identifier("name")};
+    claim(element, fmt::format("bus '{}'", bus.name));
+
+    std::vector<std::string> given = kinds;
+    std::erase_if(given, [&](const std::string& kind) { return element.child(kind) == nullptr; });
+    if (given.size() != 1)
+      element.reject(fmt::format("<bus> needs exactly one of <{}>", join(kinds, ">, <")));
+    const auto claim_unit = [&](const XmlElement& owner, UnitId unit) {
+      claim(owner, fmt::format("unit {} of bus '{}'", raw(unit), bus.name));
+    };
+    for (const XmlElement* device : element.children("device")) {
+      bus.devices.push_back(read_device(*device, given[0]));
+      claim_unit(*device, bus.devices.back().unit);
+    }
+    if (bus.devices.empty()) element.reject("<bus> needs a <device>");
+    for (const XmlElement* neighbour : element.children("neighbour")) {
+      neighbour->allow({"unit"});
+      bus.neighbours.push_back(read_unit(*neighbour, "unit", 1, 255));
+      claim_unit(*neighbour, bus.neighbours.back());
+    }
+    if (element.has("unused-unit")) {
+      bus.unused_unit = read_unit(element, "unused-unit", 1, raw(UnitId::last_unicast));
+      if (bus.has_unit(*bus.unused_unit))
+        element.reject_attribute("unused-unit", "a device on this bus has that address");
+    }
+    bus.target = read_target(given[0], *element.child(given[0]), bus.devices.front().profile.line);
+    if (given[0] != "simulated") claim(*element.child(given[0]), "a bus on " + describe(bus.target));
+    return bus;
+  }
+
+  fs::path file_;
+  fs::path folder_;
+  std::map<std::string, int> claims_;
+};
+
+}  // namespace
+
+Rig load_rig(const fs::path& file) {
+  return RigReader{file}.read();
+}
+
+}  // namespace mbconform

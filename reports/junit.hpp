@@ -1,0 +1,10 @@
+#pragma once
+
+#include "harness/result/result.hpp"
+
+namespace mbconform {
+
+/// One flat test suite for each device and topic, valid against the xUnit plugin's junit-10.xsd.
+std::string to_junit(const RunResult& run);
+
+}  // namespace mbconform

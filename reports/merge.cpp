@@ -1,0 +1,91 @@
+#include "reports/merge.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "harness/input/input_error.hpp"
+
+namespace mbconform {
+namespace {
+
+template <class Item>
+void move_onto(std::vector<Item>& all, std::vector<Item>& more) {
+  std::ranges::move(more, std::back_inserter(all));
+}
+
+void add_device(RunResult& merged, DeviceResult device, const std::string& origin) {
+  for (DeviceResult& known : merged.devices) {
+    if (known.name != device.name) continue;
+    if (known.profile != device.profile || known.variant != device.variant) {
+      throw InputError(
+          fmt::format("{}: its device '{}' has profile {}, but an earlier one of that name has {}; give "
+                      "devices their own names in a rig file",
+                      origin, device.name, device.profile, known.profile));
+    }
+    if (known.target != device.target || known.identity != device.identity || known.trouble != device.trouble)
+      continue;
+    move_onto(known.traffic, device.traffic);
+    return;
+  }
+  merged.devices.push_back(std::move(device));
+}
+
+void combine(CaseResult& known, CaseResult other) {
+  // A case that ran says more than one that was skipped.
+  const auto weight = [](Verdict verdict) {
+    return verdict == Verdict::skip ? -1 : static_cast<int>(verdict);
+  };
+  if (weight(other.verdict) > weight(known.verdict)) {
+    known.verdict = other.verdict;
+    known.message = std::move(other.message);
+    known.rerun = std::move(other.rerun);
+  }
+  move_onto(known.attempts, other.attempts);
+}
+
+/// As a case, so that a CI that reads only the JUnit file cannot take the rest for the whole.
+CaseResult missing_shard(Shard shard) {
+  return {.device = "rig",
+          .id = fmt::format("merge/shards/{}-of-{}", shard.index, shard.count),
+          .requirement = {"all-shards", "mbconform merge", Level::must,
+                          "Every shard of a run is among the folders"},
+          .verdict = Verdict::error,
+          .message =
+              fmt::format("shard {}/{} is missing, so its cases have no verdict", shard.index, shard.count)};
+}
+
+}  // namespace
+
+RunResult merge_runs(std::vector<NamedRun> parts) {
+  const RunResult& first = parts.at(0).run;
+  RunResult merged{first.tool_version, first.started, first.seed};
+  std::map<std::pair<std::string, std::string>, std::size_t> places;
+  std::map<unsigned, std::set<unsigned>> shards;
+  for (auto& [origin, run] : parts) {
+    merged.started = std::min(merged.started, run.started);
+    merged.strict = merged.strict || run.strict;
+    shards[run.shard.count].insert(run.shard.index);
+    for (std::string& filter : run.filters) {
+      if (std::ranges::count(merged.filters, filter) == 0) merged.filters.push_back(std::move(filter));
+    }
+    for (DeviceResult& device : run.devices) add_device(merged, std::move(device), origin);
+    for (CaseResult& result : run.cases) {
+      const auto [place, is_new] = places.try_emplace({result.device, result.id}, merged.cases.size());
+      if (is_new) {
+        merged.cases.push_back(std::move(result));
+      } else {
+        combine(merged.cases[place->second], std::move(result));
+      }
+    }
+  }
+  for (const auto& [count, present] : shards) {
+    for (unsigned index = 1; index <= count; ++index) {
+      if (!present.contains(index)) merged.cases.push_back(missing_shard({index, count}));
+    }
+  }
+  return merged;
+}
+
+}  // namespace mbconform

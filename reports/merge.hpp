@@ -1,0 +1,17 @@
+#pragma once
+
+#include "harness/result/result.hpp"
+
+namespace mbconform {
+
+struct NamedRun {
+  /// Where it was read from, for messages.
+  std::string origin;
+  RunResult run;
+};
+
+/// One result from several. A case that more than one has keeps every attempt and its worst verdict, and a
+/// missing shard becomes an error. Throws InputError for runs that do not belong together.
+RunResult merge_runs(std::vector<NamedRun> parts);
+
+}  // namespace mbconform

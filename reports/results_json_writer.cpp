@@ -1,0 +1,120 @@
+#include <boost/json.hpp>
+
+#include "harness/input/files.hpp"
+#include "harness/modbus/bytes.hpp"
+#include "reports/results_json.hpp"
+
+namespace mbconform {
+namespace {
+
+namespace json = boost::json;
+
+json::value encode(std::string_view text) {
+  return json::string{sanitised(text)};
+}
+
+json::value encode(const Requirement& rule) {
+  return {{"id", encode(rule.id)},
+          {"source", encode(rule.source)},
+          {"level", encode(name_of(rule.level))},
+          {"text", encode(rule.text)}};
+}
+
+json::value encode(const EvidenceLine& line) {
+  return {{"label", encode(line.label)}, {"bytes", encode(line.bytes)}, {"meaning", encode(line.meaning)}};
+}
+
+json::value encode(const Measurement& measurement) {
+  json::object object{{"name", encode(measurement.name)},
+                      {"low_ns", measurement.low.count()},
+                      {"high_ns", measurement.high.count()}};
+  if (measurement.at_least) object["at_least_ns"] = measurement.at_least->count();
+  if (measurement.at_most) object["at_most_ns"] = measurement.at_most->count();
+  return object;
+}
+
+json::value encode(const ReplyTime& time) {
+  return {{"function", time.function}, {"low_ns", time.low.count()}, {"high_ns", time.high.count()}};
+}
+
+json::value encode(const TrafficEvent& event) {
+  json::object object{{"time_ns", event.time.count()},
+                      {"kind", encode(name_of(event.kind))},
+                      {"connection", event.connection}};
+  if (!event.bytes.empty()) object["bytes"] = to_hex(event.bytes);
+  return object;
+}
+
+json::value encode(const Attempt& attempt);
+json::value encode(const DeviceResult& device);
+
+template <class Item>
+json::value encode(const std::vector<Item>& items) {
+  json::array array;
+  for (const Item& item : items) array.push_back(encode(item));
+  return array;
+}
+
+json::value encode(const Attempt& attempt) {
+  json::object object{{"verdict", encode(name_of(attempt.verdict))},
+                      {"message", encode(attempt.message)},
+                      {"duration_ns", attempt.duration.count()}};
+  if (attempt.broken) object["broken"] = encode(*attempt.broken);
+  object["evidence"] = encode(attempt.evidence);
+  object["notes"] = encode(attempt.notes);
+  object["measurements"] = encode(attempt.measurements);
+  object["reply_times"] = encode(attempt.reply_times);
+  object["traffic"] = encode(attempt.traffic);
+  return object;
+}
+
+json::value encode(const DeviceResult& device) {
+  return {{"name", encode(device.name)},
+          {"profile", encode(device.profile)},
+          {"variant", encode(device.variant)},
+          {"target", encode(device.target)},
+          {"unit", device.unit},
+          {"simulated", device.simulated},
+          {"allowed", encode(device.allowed)},
+          {"identity", encode(device.identity)},
+          {"latency", encode(device.latency)},
+          {"notes", encode(device.notes)},
+          {"trouble", encode(device.trouble)},
+          {"traffic", encode(device.traffic)}};
+}
+
+json::value encode(const CaseResult& result) {
+  return {{"device", encode(result.device)},
+          {"id", encode(result.id)},
+          {"verdict", encode(name_of(result.verdict))},
+          {"message", encode(result.message)},
+          {"requirement", encode(result.requirement)},
+          {"effects", encode(result.effects)},
+          {"rerun", encode(result.rerun)},
+          {"attempts", encode(result.attempts)}};
+}
+
+}  // namespace
+
+std::string to_json(const RunResult& run) {
+  json::object summary;
+  for (const Verdict verdict : all_verdicts) summary[std::string{name_of(verdict)}] = run.count(verdict);
+  const json::object head{{"format", results_format},
+                          {"tool_version", encode(run.tool_version)},
+                          {"started", encode(run.started)},
+                          {"seed", run.seed},
+                          {"strict", run.strict},
+                          {"filters", encode(run.filters)},
+                          {"shard", json::object{{"index", run.shard.index}, {"count", run.shard.count}}},
+                          {"summary", summary},
+                          {"devices", encode(run.devices)}};
+  // A line for each case, so that grep and diff are of use, and only one is in memory twice.
+  std::string text = json::serialize(head);
+  text.pop_back();
+  text += ",\n\"cases\":[";
+  for (const CaseResult& result : run.cases)
+    text += (&result == &run.cases.front() ? "\n" : ",\n") + json::serialize(encode(result));
+  return text + "\n]}\n";
+}
+
+}  // namespace mbconform
