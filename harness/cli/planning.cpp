@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "harness/cli/simulation.hpp"
 #include "harness/input/input_error.hpp"
 #include "harness/rig/actions.hpp"
@@ -28,7 +30,9 @@ void require_probe(const Profile& profile) {
 
 std::vector<Case> cases_of(const Profile& profile) {
   require_probe(profile);
-  return common::cases_for(profile);
+  std::vector<Case> cases = common::cases_for(profile);
+  std::ranges::stable_sort(cases, {}, &Case::last);
+  return cases;
 }
 
 BusPlan plan_bus(const BusSpec& bus, const PlanOptions& options) {

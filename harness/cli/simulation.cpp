@@ -1,11 +1,15 @@
 #include "harness/cli/simulation.hpp"
 
+#include <algorithm>
+
 #include "harness/link/virtual_network.hpp"
 
 namespace mbconform::cli {
 
 Simulation::Simulation(const BusSpec& bus, std::uint64_t seed)
-    : target_(std::get<SimulatedTarget>(bus.target)), seed_(seed) {
+    : target_(std::get<SimulatedTarget>(bus.target)),
+      seed_(seed),
+      tcp_first_(sim::is_tcp_fault(bus.devices.front().fault)) {
   profiles_.reserve(bus.devices.size());
   for (const DeviceSpec& device : bus.devices) {
     devices_.push_back(std::make_unique<sim::SimulatedDevice>(profiles_.emplace_back(device.profile),
@@ -29,6 +33,7 @@ std::vector<std::unique_ptr<Transport>> Simulation::make_transports() {
   other_class.baud = target_.line.has_fixed_timers() ? 19200 : 38400;
   transports.push_back(make_line(other_class));
   transports.push_back(std::make_unique<VirtualNetwork>(*clock_, devices_.front()->add_tcp_port()));
+  if (tcp_first_) std::rotate(transports.begin(), transports.end() - 1, transports.end());
   return transports;
 }
 

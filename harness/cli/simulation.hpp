@@ -23,6 +23,8 @@ class Simulation {
 
   SimulatedTarget target_;
   std::uint64_t seed_;
+  /// The cases that take any link take the first, which must be the one with the fault.
+  bool tcp_first_;
   std::vector<Profile> profiles_;
   std::shared_ptr<VirtualClock> clock_ = std::make_shared<VirtualClock>();
   std::vector<std::unique_ptr<sim::SimulatedDevice>> devices_;

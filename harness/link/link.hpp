@@ -27,7 +27,7 @@ class ConnectionRefused : public LinkError {
 enum class Medium : std::uint8_t {
   /// A serial line whose characters the host can time.
   wire,
-  /// A pseudo-terminal: the far end may or may not pace its bytes.
+  /// A pseudo-terminal or another virtual port: the far end may or may not pace its bytes.
   pty,
   /// RTU frames through a TCP connection.
   tunnel,

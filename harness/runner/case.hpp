@@ -40,6 +40,8 @@ struct Case {
   std::vector<std::string> actions;
   /// It counts or times traffic, so no other device may use the line while it waits.
   bool alone = false;
+  /// It judges what the other cases have seen, so it runs after them.
+  bool last = false;
   /// Why the profile rules it out; empty if it applies.
   std::string inapplicable;
 };

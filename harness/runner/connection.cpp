@@ -59,7 +59,7 @@ std::size_t Connection::skip_glitches(std::size_t offset) const {
   return offset;
 }
 
-void Connection::drop_late_replies(const Exchange* current) {
+void Connection::drop_late_replies(Exchange* current) {
   std::vector<Port::Unanswered>& unanswered = port_.unanswered;
   std::erase_if(unanswered,
                 [&](const Port::Unanswered& request) { return request.forget_at < port_.clock().now(); });
@@ -73,10 +73,13 @@ void Connection::drop_late_replies(const Exchange* current) {
     if (owed == unanswered.end()) return;
     const ReplyFrame frame = reply_to(owed->sent).value();
     if (current != nullptr && reply_to(current->sent)) {
-      // It fits both requests, so it is the late one only if another follows.
+      // It fits both requests, so the late one has come only if another follows.
       receiver_.listen_until(receiver_.last_arrival() + wait_for_second_reply +
                              port_.traits().receive_latency);
       if (skip_glitches(frame.offset + frame.size) == receiver_.inbox().size()) return;
+      const auto second =
+          find_reply(current->framing, current->sent, slice(receiver_.inbox(), frame.offset + frame.size));
+      current->ambiguous = !second || second->pdu != frame.pdu;
     }
     receiver_.take(frame.offset + frame.size);
     unanswered.erase(owed);
@@ -84,7 +87,7 @@ void Connection::drop_late_replies(const Exchange* current) {
   }
 }
 
-std::optional<ReplyFrame> Connection::await_frame(const Exchange& exchange, const Patience& patience) {
+std::optional<ReplyFrame> Connection::await_frame(Exchange& exchange, const Patience& patience) {
   const LinkTraits& traits = port_.traits();
   const Instant first_byte_due = exchange.pieces.back().end.latest + patience.for_reply +
                                  traits.transfer_time(1).high + traits.receive_latency;
@@ -158,6 +161,8 @@ void Connection::receive(Exchange& exchange, const Patience& patience) {
   exchange.reply = frame->pdu;
   exchange.defect = frame->defect;
   exchange.received = receiver_.take(frame->offset + frame->size);
+
+  if (exchange.exception() == ExceptionCode::busy) ++port_.busy_replies;
 
   Bytes after;
   if (patience.watch) {

@@ -52,8 +52,8 @@ class Connection {
   /// The place of the first byte in the inbox, from `offset` on, that is no glitch of the line.
   std::size_t skip_glitches(std::size_t offset) const;
   /// Removes from the inbox's front the replies to requests that timed out.
-  void drop_late_replies(const Exchange* current);
-  std::optional<ReplyFrame> await_frame(const Exchange& exchange, const Patience& patience);
+  void drop_late_replies(Exchange* current);
+  std::optional<ReplyFrame> await_frame(Exchange& exchange, const Patience& patience);
   void time_reply(Exchange& exchange, const ReplyFrame& frame) const;
   void weigh_strays(Exchange& exchange, ByteView before, ByteView after) const;
 

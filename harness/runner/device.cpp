@@ -92,7 +92,11 @@ void Device::review(const Exchange& exchange, Client client) {
   if (exchange.glitched && !std::exchange(noted_glitch_, true))
     note("a stray 0x00 or 0xFF stood beside a reply; a floating line can cause that");
   if (client == Client::main && (exchange.defect || exchange.closed)) session().lose_step(exchange.request);
-  if (exchange.defect && !exchange.late) blame_for_defect(exchange);
+  if (exchange.ambiguous && !reach_of(exchange.request).written.empty()) {
+    inconclusive("the reply cannot be told from a late one to an earlier request; run the case again",
+                 exchange.evidence());
+  }
+  if (exchange.defect && !exchange.late && !exchange.ambiguous) blame_for_defect(exchange);
 }
 
 Exchange Device::send(const Message& message, Client client) {
@@ -133,13 +137,14 @@ Exchange Device::send_ignored(const Message& message, Duration wait) {
 }
 
 Exchange Device::ask(ByteView pdu) {
-  return repeat_while_busy(session().port().clock(), [&] { return send(frame(pdu)); });
+  return while_busy([&] { return send(frame(pdu)); });
 }
 
 Exchange Device::ask_droppable(ByteView pdu) {
-  Exchange exchange =
-      repeat_while_busy(session().port().clock(), [&] { return offer(frame(pdu), silence()); });
-  if (!exchange.is_answered()) session().lose_step(pdu);
+  Exchange exchange = while_busy([&] { return offer(frame(pdu), silence()); });
+  // A server that ignores the length field may have bytes of it left over. They would shift the next request,
+  // and make another function of it, so that one takes a new connection.
+  if (!exchange.is_answered() || exchange.framing == Framing::mbap) session().lose_step(pdu);
   return exchange;
 }
 

@@ -42,11 +42,19 @@ class Device {
   Duration timeout() const { return session().timeout(); }
   /// How long silence must last to prove that no reply is coming.
   Duration silence() const { return session().silence(); }
+  /// How often the device has said that it is busy, and has been asked again.
+  unsigned busy_replies() const { return session().port().busy_replies; }
+  /// The slowest reply of the run so far on this link, in any case.
+  const std::optional<Exchange>& slowest_reply() const { return session().slowest_reply(); }
   /// The same sequence for the same seed and case.
   std::uint64_t random() { return random_(); }
 
   /// A request and its reply. A busy device is asked again.
   Exchange ask(ByteView pdu);
+  /// Repeats an exchange of the case's own making while the device is busy.
+  Exchange while_busy(const std::function<Exchange()>& once) {
+    return repeat_while_busy(session().port().clock(), once);
+  }
   /// As ask, for a request that a device may rightly drop. If it does, it must still serve the next one.
   Exchange ask_droppable(ByteView pdu);
   /// As ask, but anything other than a normal reply fails the function's own requirement.

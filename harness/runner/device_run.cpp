@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "harness/input/text.hpp"
 #include "harness/runner/requirements.hpp"
@@ -214,6 +215,9 @@ Attempt DeviceRun::attempt(const Seat& seat, const Case& test, Session& session)
     seat.recorder.check_stop();
     if (!session.has_contact()) make_contact(seat, session);
     seat.recorder.record_into(attempt.traffic, plan_.name);
+    // What was done through another link, such as a power cycle, may have ended this one's connection.
+    if (const Session* last = std::exchange(last_session_, &session); last != nullptr && last != &session)
+      session.lose_step();
     if (!session.is_in_step() && !session.recover().answers)
       throw DeviceSilent("the device has stopped answering");
     start = clock.now();

@@ -49,6 +49,7 @@ class DeviceRun {
   std::vector<CaseResult> results_;
 
   std::list<Session> sessions_;
+  const Session* last_session_ = nullptr;
   std::optional<Keeper> keeper_;
   std::filesystem::path journal_file_;
   unsigned operations_made_ = 0;

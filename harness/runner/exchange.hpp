@@ -58,6 +58,8 @@ struct Exchange {
   bool closed = false;
   /// `received` came after the wait was over, and does not count as an answer.
   bool late = false;
+  /// Two different replies came that both fit, and one of them belongs to a request that had timed out.
+  bool ambiguous = false;
   /// A 0x00 or 0xFF stood beside the reply, on a line that can produce one by itself.
   bool glitched = false;
   /// The host lost time, which widens the times of the pieces; `stalled` covers those of the reply too.

@@ -80,6 +80,7 @@ void add(Classification& total, const Classification& more) {
   total.records_written.insert(total.records_written.end(), more.records_written.begin(),
                                more.records_written.end());
   total.enters_listen_only = total.enters_listen_only || more.enters_listen_only;
+  total.is_guess = total.is_guess || more.is_guess;
   if (total.forbidden.empty()) total.forbidden = more.forbidden;
 }
 
@@ -132,6 +133,7 @@ Classification classify(const Profile& profile, ByteView pdu) {
   const Effect of_function = function_effect(profile, obeyed);
   result.effects = of_function | on_data;
   result.operations = includes(on_data, Effect::operate) || includes(of_function, unknown_write) ? 1 : 0;
+  result.is_guess = !is_well_formed(obeyed);
   result.written = reach.written;
   result.records_written = reach.records_written;
   result.enters_listen_only =
@@ -165,6 +167,10 @@ Classification classify(const Profile& profile, Framing framing, Units units, By
 }
 
 void Gate::admit(const Classification& action, const std::string& what) {
+  if (action.is_guess && action.forbidden.empty() && !includes(declared_, action.effects)) {
+    skip(fmt::format("with this profile, firmware that misreads {} could have the effect {}", what,
+                     to_string(action.effects)));
+  }
   std::string refusal = action.forbidden;
   if (!includes(granted_, action.effects)) {
     refusal = fmt::format("it needs --allow {}", to_string(without(action.effects, granted_)));

@@ -13,6 +13,8 @@ struct Classification {
   std::vector<Span> written;
   std::vector<RecordSpan> records_written;
   bool enters_listen_only = false;
+  /// The request is malformed, so all this is the worst of several readings.
+  bool is_guess = false;
   /// Why no permission covers them, if none does.
   std::string forbidden;
 };
@@ -37,7 +39,8 @@ class Gate {
   Gate(Effect declared, Effect granted, unsigned operations, unsigned& counted)
       : declared_(declared), granted_(granted), operations_(operations), counted_(counted) {}
 
-  /// Ends the case with an error unless it may do this. `what` names it in the message.
+  /// Ends the case unless it may do this: with an error, or a skip where only a guess exceeds the case.
+  /// `what` names it in the message.
   void admit(const Classification& action, const std::string& what);
 
  private:

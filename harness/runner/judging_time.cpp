@@ -42,11 +42,11 @@ class Side {
   Side(const Threshold& threshold, bool above) : limit_(threshold.limit.value), above_(above), aim_(limit_) {}
 
   /// A trial whose gap lies wholly on this side, as near to the limit as it goes; or the last miss.
-  Trial place(const std::function<Trial(Duration)>& attempt) {
+  Trial place(const std::function<Trial(Aim)>& attempt) {
     Trial trial;
     for (unsigned tries = 0; tries < 2 * tries_per_sample; ++tries) {
-      trial = attempt(aim_);
-      if (trial.gap.stalled) continue;
+      trial = attempt({aim_, above_});
+      if (trial.gap.stalled || (trial.came_too_late && !holds(trial))) continue;
       if (holds(trial) || (!above_ && aim_ == Duration::zero())) break;
       // The first miss shows how the rig blurs a gap; a later one is the host's jitter, so the margin grows.
       const Duration margin = 20us * misses_ * misses_;
@@ -121,8 +121,7 @@ void judge_samples(Device& device, const std::string& name, TimeLimit limit, uns
                            remedy(device, open->time, open->stalled)));
 }
 
-void judge_threshold(Device& device, const Threshold& threshold,
-                     const std::function<Trial(Duration)>& attempt) {
+void judge_threshold(Device& device, const Threshold& threshold, const std::function<Trial(Aim)>& attempt) {
   const TimeLimit limit = threshold.limit;
   // A trial shows on which side of its gap the threshold lies. That settles the matter when the limit is not
   // on that side too: so a gap above the limit can prove the threshold above it, and one below, below.

@@ -44,6 +44,17 @@ struct Trial {
   /// The gap that was really achieved.
   Sample gap;
   bool served = false;
+  /// The moment aimed for had passed before the host knew of it, so the result says nothing about the aim.
+  bool came_too_late = false;
+};
+
+/// A gap to try. Its start may be uncertain: `at_least` says to count from the latest moment that it can be,
+/// and otherwise it counts from the earliest.
+struct Aim {
+  Duration gap{};
+  bool at_least = false;
+
+  Instant after(Window start) const { return (at_least ? start.latest : start.earliest) + gap; }
 };
 
 /// For a threshold of the device's that shows only in whether it serves a request.
@@ -55,8 +66,7 @@ struct Threshold {
   bool serves_below = false;
 };
 
-/// Tries gaps as close to the limit as the rig can place them, on either side. `attempt` aims for a gap.
-void judge_threshold(Device& device, const Threshold& threshold,
-                     const std::function<Trial(Duration)>& attempt);
+/// Tries gaps as close to the limit as the rig can place them, on either side.
+void judge_threshold(Device& device, const Threshold& threshold, const std::function<Trial(Aim)>& attempt);
 
 }  // namespace mbconform

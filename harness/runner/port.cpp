@@ -27,7 +27,8 @@ void Recorder::check_stop() const {
   if (stop_request() >= (cleaning_up_ ? StopRequest::urgent : StopRequest::orderly)) throw Interrupted{};
 }
 
-Port::Port(Transport& transport, Recorder& recorder) : transport_(transport), recorder_(recorder) {}
+Port::Port(Transport& transport, Recorder& recorder)
+    : transport_(transport), traits_(transport.traits()), recorder_(recorder) {}
 
 Port::~Port() = default;
 

@@ -41,7 +41,9 @@ class Port {
   Port(Transport& transport, Recorder& recorder);
   ~Port();
 
-  const LinkTraits& traits() const { return transport_.traits(); }
+  const LinkTraits& traits() const { return traits_; }
+  /// For a port that turns out to be virtual, such as a device's own USB connector.
+  void forget_wire() { traits_.medium = Medium::pty; }
   std::string describe() const { return transport_.describe(); }
   Recorder& recorder() const { return recorder_; }
   Clock& clock() const { return recorder_.clock(); }
@@ -64,9 +66,11 @@ class Port {
   std::vector<Unanswered> unanswered;
   /// How many replies were waited for in full and never became whole.
   unsigned broken_replies = 0;
+  unsigned busy_replies = 0;
 
  private:
   Transport& transport_;
+  LinkTraits traits_;
   Recorder& recorder_;
   std::unique_ptr<Connection> connection_;
   std::optional<Instant> disconnected_at_;

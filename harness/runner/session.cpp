@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "harness/input/text.hpp"
+#include "harness/modbus/reach.hpp"
 #include "harness/modbus/requests.hpp"
 #include "harness/runner/outcome.hpp"
 
@@ -55,6 +56,7 @@ std::vector<Bytes> probes_of(const Profile& profile) {
 
 Exchange repeat_while_busy(Clock& clock, const std::function<Exchange()>& once) {
   Exchange exchange = once();
+  if (exchange.ambiguous && reach_of(exchange.request).written.empty()) exchange = once();
   for (Duration pause = 20ms; pause < 1s && exchange.exception() == ExceptionCode::busy; pause *= 2) {
     clock.sleep_until(clock.now() + pause);
     exchange = once();
@@ -77,7 +79,10 @@ Duration Session::silence() const {
 
 Bytes Session::frame(ByteView pdu, UnitId unit) {
   if (port_.traits().framing() == Framing::rtu) return rtu_frame(unit, pdu);
-  return mbap_frame(TransactionId{next_transaction_++}, unit, pdu);
+  // The high byte stays from 01 to 04: a server that has lost its place in the stream takes it for the
+  // function.
+  const unsigned transaction = 0x0100 + transactions_++ % 0x0400;
+  return mbap_frame(TransactionId{low_word(transaction)}, unit, pdu);
 }
 
 Bytes Session::probe(ByteView other) const {
@@ -132,6 +137,13 @@ std::vector<std::string> Session::make_contact() {
   probes_are_clean_ = is_clean(*best);
   port_.echoes = port_.echoes.value_or(false);
   if (*port_.echoes) notes.emplace_back("the adapter echoes what it sends; the echo is checked and left out");
+  if (port_.traits().medium == Medium::wire &&
+      best->character_ends.front().latest < best->pieces.back().end.earliest) {
+    port_.forget_wire();
+    notes.emplace_back(
+        "the reply came before a wire could have carried the request, so this port has none, and t1.5 and "
+        "t3.5 are not judged");
+  }
   if (best->reply_time.high > timeout_ * 9 / 10) {
     timeout_ = 2 * best->reply_time.high;
     notes.push_back(fmt::format("the first reply took {}, so replies are awaited for {}",
@@ -150,10 +162,15 @@ void Session::calibrate_pause(std::vector<std::string>& notes) {
     pause_ = pause;
     if (!shows_life(knock(probes_.front(), timeout_)) || !shows_life(knock(probes_.front(), timeout_)))
       continue;
+    // The adapter's latency may have lengthened that pause, and another time it will not. This also gives
+    // extra bytes after a reply the time to come through.
+    const LinkTraits& link = port_.traits();
+    if (link.medium == Medium::wire)
+      pause_ += std::min<Duration>(link.receive_latency + link.send_latency, 18ms);
     if (pause != usual) {
       notes.push_back(
           fmt::format("the device missed a request that came soon after a reply, so {} is left after each",
-                      format_duration(pause)));
+                      format_duration(pause_)));
     }
     return;
   }
@@ -184,8 +201,10 @@ std::string Session::explain_silence(const Exchange& last) const {
 
 void Session::collect(Exchange& exchange, Connection& connection) {
   connection.receive(exchange, patience(timeout_));
+  if (exchange.is_answered() && (!slowest_reply_ || exchange.reply_time.low > slowest_reply_->reply_time.low))
+    slowest_reply_ = exchange;
   if (exchange.is_answered() || exchange.closed) return;
-  connection.receive(exchange, patience(2 * timeout_));
+  connection.receive(exchange, patience(timeout_));
   exchange.waited = timeout_;
   exchange.late = !exchange.received.empty();
   if (!exchange.late && exchange.framing == Framing::rtu)

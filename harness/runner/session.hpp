@@ -43,6 +43,7 @@ class Session {
 
   /// Receives a reply that is due. If none comes it waits out a late one, and the session is out of step.
   void collect(Exchange& exchange, Connection& connection);
+  const std::optional<Exchange>& slowest_reply() const { return slowest_reply_; }
   /// Request and reply, for the harness's own needs: gets in step first, and repeats while the device is
   /// busy.
   Exchange ask(ByteView pdu);
@@ -70,15 +71,17 @@ class Session {
   UnitId unit_;
   Duration timeout_;
   Duration pause_{};
-  std::uint16_t next_transaction_ = 0x0102;
+  unsigned transactions_ = 2;
   std::vector<Bytes> probes_;
   /// Whether the probes get flawless normal replies, so that anything else is news.
   bool probes_are_clean_ = false;
   bool in_step_ = true;
   Bytes last_request_;
+  std::optional<Exchange> slowest_reply_;
 };
 
-/// A busy device may be asked again (Application Protocol 7). `once` makes one exchange.
+/// A busy device may be asked again (Application Protocol 7). So is a read whose reply cannot be told from a
+/// late one. `once` makes one exchange.
 Exchange repeat_while_busy(Clock& clock, const std::function<Exchange()>& once);
 
 }  // namespace mbconform

@@ -22,6 +22,11 @@ struct FaultInfo {
 /// The faults that change what a device of this profile does, each with the functions that it changes.
 std::vector<FaultInfo> fault_catalogue(const Profile& profile);
 
+/// Whether this fault of --fault shows only on the TCP port.
+inline bool is_tcp_fault(std::string_view fault) {
+  return fault.starts_with("tcp-");
+}
+
 /// A device's true timing on a serial line. Gaps are silences: from one character's end to the next one's
 /// start.
 struct StationTiming {

@@ -6,6 +6,26 @@
 
 namespace mbconform::common {
 
+namespace {
+
+/// A busy exception and the repeated request are counted and logged too, so a miss with one in it proves
+/// nothing.
+void run_undisturbed(Device& device, const std::function<void(Device&)>& body) {
+  for (int attempt = 0; attempt < 3; ++attempt) {
+    const unsigned busy_before = device.busy_replies();
+    try {
+      return body(device);
+    } catch (const Outcome& outcome) {
+      if (outcome.verdict != Verdict::fail || device.busy_replies() == busy_before) throw;
+    }
+  }
+  inconclusive(
+      "the device was busy (exception 06) during each of three tries, which shifts its counters and log; try "
+      "again when it is idle");
+}
+
+}  // namespace
+
 bool may_have(const Profile& profile, Diagnostic sub_function) {
   return profile.supports(Function::diagnostics) &&
          (!profile.diagnostics || profile.diagnostics->contains(sub_function));
@@ -13,7 +33,9 @@ bool may_have(const Profile& profile, Diagnostic sub_function) {
 
 CaseOptions add_diagnostic(Suite& suite, const std::string& name, Requirement rule,
                            const std::vector<Diagnostic>& uses, std::function<void(Device&)> body) {
-  CaseOptions options = suite.add("diagnostics/" + name, std::move(rule), std::move(body));
+  CaseOptions options =
+      suite.add("diagnostics/" + name, std::move(rule),
+                [body = std::move(body)](Device& device) { run_undisturbed(device, body); });
   for (const Diagnostic sub_function : uses) {
     options.only_if(may_have(suite.profile(), sub_function),
                     fmt::format("the profile does not list sub-function 08/{:02X}", raw(sub_function)));

@@ -13,6 +13,17 @@ void loop_back(Device& device) {
   }
 }
 
+/// Each sub-function is optional where the profile lists none, but a device that claims function 08 has one.
+void find_sub_function(Device& device) {
+  using enum Diagnostic;
+  for (const Diagnostic sub_function :
+       {return_query_data, bus_message_count, bus_error_count, exception_count, server_message_count,
+        no_response_count, nak_count, busy_count, overrun_count, diagnostic_register}) {
+    if (try_fetch(device, request::diagnostic(sub_function))) return;
+  }
+  fail("the profile claims function 08, but each sub-function that only reads draws exception 01");
+}
+
 void clear_register(Device& device) {
   diagnose(device, Diagnostic::clear_counters);
   const Exchange exchange = fetch_or_skip(device, request::diagnostic(Diagnostic::diagnostic_register));
@@ -31,6 +42,8 @@ void add_diagnostic_cases(Suite& suite) {
   }
   if (!suite.profile().supports(Function::diagnostics)) return;
   const Requirement served = requirement::served(Function::diagnostics);
+  if (!suite.profile().diagnostics)
+    add_diagnostic(suite, "some-sub-function-served", served, {}, find_sub_function).needs(Needs::rtu);
   add_diagnostic(suite, "query-data-returned", served, {return_query_data}, loop_back);
   add_diagnostic(suite, "diagnostic-register", served, {diagnostic_register},
                  [](Device& device) { diagnose(device, diagnostic_register); });

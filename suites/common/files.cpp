@@ -13,6 +13,7 @@ namespace {
 constexpr unsigned longest_read = 121;
 constexpr unsigned longest_write = 119;
 constexpr unsigned most_groups = 35;
+constexpr unsigned most_written_groups = 27;
 
 void read_several_groups(Device& device, const RecordFile& first, const RecordFile& second) {
   const std::vector<RecordSpan> groups{
@@ -82,6 +83,12 @@ void add_writing(Suite& suite) {
   });
   add("data/fc21-several-groups", 8, [=](Device& device) {
     expect_records_stored(device, file.number, 8, {{file.number, 5, 2}, {file.number, 1, 3}});
+  });
+  add("exceptions/fc21-most-groups", most_written_groups, [=](Device& device) {
+    std::vector<RecordSpan> groups;
+    for (std::uint16_t record = 0; record < most_written_groups; ++record)
+      groups.push_back({file.number, record, 1});
+    expect_records_stored(device, file.number, most_written_groups, groups);
   });
   add("exceptions/fc21-longest-group", 2, [=](Device& device) {
     const unsigned count = std::min(file.records, longest_write);

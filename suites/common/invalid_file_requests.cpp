@@ -8,10 +8,12 @@ std::vector<InvalidRequests> invalid_file_requests(const Profile& profile, Funct
                                                    std::uint16_t fill) {
   using enum ExceptionCode;
   const bool writes = function == Function::write_file_record;
-  if (writes ? scratch_file(profile) == nullptr : function != Function::read_file_record) return {};
+  if (!writes && function != Function::read_file_record) return {};
+  const bool has_no_target = writes && scratch_file(profile) == nullptr;
 
   const std::string label = label_of(function);
-  const std::uint16_t number = writes                  ? scratch_file(profile)->number
+  const std::uint16_t number = has_no_target           ? 0
+                               : writes                ? scratch_file(profile)->number
                                : profile.files.empty() ? 1
                                                        : profile.files.front().number;
   const auto request = [&](unsigned file, unsigned first, unsigned count) {
@@ -55,6 +57,11 @@ std::vector<InvalidRequests> invalid_file_requests(const Profile& profile, Funct
        {illegal_value},
        IfDropped::warn},
   };
+  if (has_no_target) {
+    // No file may be touched, but there is no file 0.
+    std::erase_if(list, [](const InvalidRequests& invalid) { return !invalid.name.ends_with("-file-zero"); });
+    return list;
+  }
   if (writes) {
     list.push_back({label + "-record-length-not-data",
                     length,

@@ -20,6 +20,8 @@ class AccessFaults {
     if (access_.has_quantity()) add_quantities();
     if (access_.has_quantity() && access_.writes_span) add_byte_counts();
     for (const Span& area : access_.areas) add_edges(area);
+    add_holes();
+    if (access_.writes_span) add_read_only_edges();
     add_far_addresses();
     if (access_.writes_span) add_broken_groups();
   }
@@ -93,12 +95,13 @@ class AccessFaults {
     add("byte-count-not-data", rule, {wrong_field}, {illegal_value}, IfDropped::warn);
   }
 
+  void add_edge(std::string_view side, WireAddress edge, WireAddress first, unsigned count) {
+    if (count > access_.limit) return;
+    add(fmt::format("{}-{}", side, edge.value), access_.address_rule(), {request(first, count)},
+        {illegal_address});
+  }
+
   void add_edges(Span area) {
-    const Requirement rule = access_.address_rule();
-    const auto add_edge = [&](std::string_view side, WireAddress edge, WireAddress first, unsigned count) {
-      if (count <= access_.limit)
-        add(fmt::format("{}-{}", side, edge.value), rule, {request(first, count)}, {illegal_address});
-    };
     const auto grain = [&](WireAddress address) {
       return access_.writes_span ? profile_.block_at(area.table, address)->write_group : 1;
     };
@@ -109,6 +112,26 @@ class AccessFaults {
     if (area.end() < address_space && refuses(area.last() + 1)) {
       add_edge("after", area.last(), area.last() + 1, 1);
       add_edge("over", area.last(), area.last() + 1 - grain(area.last()), 1 + grain(area.last()));
+    }
+  }
+
+  /// Spans whose first and last items both exist.
+  void add_holes() {
+    for (std::size_t index = 1; index < access_.areas.size(); ++index) {
+      const WireAddress from = access_.areas[index - 1].last();
+      if (refuses(from + 1))
+        add_edge("through-hole", from + 1, from, access_.areas[index].first.value - from.value + 1U);
+    }
+  }
+
+  /// A write next to a read-only block, on a side where nothing is mapped.
+  void add_read_only_edges() {
+    for (const Block& block : profile_.blocks) {
+      const Span span = block.span;
+      if (span.table != access_.table || block.writable) continue;
+      if (span.first.value > 0 && refuses(span.first - 1)) add_edge("before", span.first, span.first - 1, 1);
+      if (span.end() < address_space && refuses(span.last() + 1))
+        add_edge("after", span.last(), span.last() + 1, 1);
     }
   }
 
@@ -231,6 +254,12 @@ std::vector<InvalidRequests> invalid_requests(const Profile& profile, Function f
     add_diagnostic_faults(list, profile);
   } else if (valid) {
     add_wrong_lengths(list, *valid, {illegal_value});
+  } else if (function == Function::read_fifo || function == Function::read_file_record) {
+    // With no queue or file listed, the place that is asked for may be a second fault.
+    add_wrong_lengths(list,
+                      function == Function::read_fifo ? request::read_fifo(WireAddress{0})
+                                                      : request::read_records({{1, 0, 1}}),
+                      {illegal_value, illegal_address});
   }
   return list;
 }

@@ -36,6 +36,24 @@ bool all_blocks(const Profile& profile, const std::vector<Span>& spans, const au
   return true;
 }
 
+/// Whether firmware that is off by one, or drops high address bits, could land an unmapped write on a live
+/// item.
+bool may_stray_onto_live_item(const Profile& profile, Span span) {
+  const auto is_live = [&](WireAddress address) {
+    const Block* block = profile.block_at(span.table, address);
+    return block != nullptr && block->writable && !block->scratch;
+  };
+  for (unsigned offset = 0; offset < span.count; ++offset) {
+    const WireAddress address = span.first + offset;
+    if (profile.block_at(span.table, address) != nullptr) continue;
+    if (is_live(address - 1) || is_live(address + 1)) return true;
+    for (unsigned mask = 0xFF; mask < 0xFFFF; mask = mask * 2 + 1) {
+      if (is_live(WireAddress{address.value & mask})) return true;
+    }
+  }
+  return false;
+}
+
 std::optional<Bytes> plain_data_request(const Profile& profile, Function function, Table table) {
   if (!is_write(function)) {
     const std::optional<Span> area = longest(readable_areas(profile, table));
@@ -118,6 +136,8 @@ bool is_harmless(const Profile& profile, ByteView pdu) {
              [](const Block* block) { return block == nullptr || block->read_effect == Effect::read; }) &&
          all_blocks(profile, reach.written,
                     [](const Block* block) { return block == nullptr || block->scratch; }) &&
+         std::ranges::none_of(reach.written,
+                              [&](const Span& span) { return may_stray_onto_live_item(profile, span); }) &&
          std::ranges::all_of(reach.records_written, is_scratch_file);
 }
 
@@ -170,6 +190,15 @@ std::optional<Bytes> plain_request(const Profile& profile, Function function) {
       if (is_serial_only(function)) return request::bare(function);
   }
   return std::nullopt;
+}
+
+std::vector<Bytes> plain_requests(const Profile& profile, bool writes) {
+  std::vector<Bytes> pdus;
+  for (const Function function : profile.supported) {
+    std::optional<Bytes> pdu = plain_request(profile, function);
+    if (pdu && is_write(function) == writes) pdus.push_back(std::move(*pdu));
+  }
+  return pdus;
 }
 
 std::optional<Bytes> largest_request(const Profile& profile) {

@@ -34,6 +34,8 @@ inline constexpr Function table_writers[] = {Function::write_coil,          Func
 /// A valid request of a public function that changes nothing but scratch items, if the profile has room for
 /// one.
 std::optional<Bytes> plain_request(const Profile& profile, Function function);
+/// One for each supported function that writes, or for each that does not.
+std::vector<Bytes> plain_requests(const Profile& profile, bool writes);
 /// A harmless request of 252 or 253 bytes that a device must answer in some way, if the profile allows one.
 std::optional<Bytes> largest_request(const Profile& profile);
 bool is_write(Function function);

@@ -1,5 +1,7 @@
 // Functions 01 to 04 on their own, without knowing or changing what the device holds.
 
+#include <algorithm>
+
 #include "suites/common/access.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"
@@ -15,33 +17,59 @@ void read_each_quantity(Device& device, const Access& access) {
   for (unsigned count = 1; count <= std::min(most, 17U); ++count) {
     device.fetch(request::read(home.part(std::min(count % 5, home.count - count), count)));
   }
-  for (const unsigned count : {most / 2, most - 1, most}) {
-    if (count > 17 && count < access.limit) device.fetch(request::read(home.part(0, count)));
+  for (const unsigned count : {32U, 63U, 64U, 256U, 1024U, most - 1, most}) {
+    if (count > 17 && count <= most && count < access.limit) device.fetch(request::read(home.part(0, count)));
   }
 }
 
+/// Short and long reads: at the start of the first blocks, across a multiple of 256, and at the far end.
+std::vector<Span> windows_to_compare(const Profile& profile, const Access& access) {
+  constexpr std::size_t most_blocks = 8;
+  std::vector<Span> windows;
+  for (const Block& block : profile.blocks) {
+    if (block.span.table != access.table || !block.readable || block.read_effect != Effect::read ||
+        windows.size() == most_blocks)
+      continue;
+    windows.push_back(
+        block.span.part(0, std::min({block.span.count, access.limit, holds_bits(access.table) ? 19U : 6U})));
+  }
+  const Span home = access.home.value();
+  const unsigned longest = std::min(home.count, access.limit - 1);
+  windows.push_back(home.part(home.count - longest, longest));
+  if (const unsigned page = 256 - home.first.value % 256;
+      page >= 4 && page + 4 <= home.count && access.limit >= 8)
+    windows.push_back(home.part(page - 4, 8));
+  return windows;
+}
+
 /// An item read alone and read among others. Values may be live, so only a steady difference counts.
-void compare_overlapping_reads(Device& device, const Access& access) {
-  constexpr int confirmations = 3;
-  const Span window =
-      access.home->part(0, std::min({access.home->count, access.limit, holds_bits(access.table) ? 19U : 6U}));
-  const Bytes read_window = request::read(window);
-  Values before = device.fetch(read_window).values();
-  for (unsigned index = 0; index < window.count; ++index) {
-    const std::uint16_t among_others = before[index];
-    std::optional<Values> first_alone;
-    for (int seen = 1;; ++seen) {
-      const Exchange alone = device.fetch(request::read(window.part(index, 1)));
-      if (alone.values()[0] == among_others || first_alone.value_or(alone.values()) != alone.values()) break;
-      first_alone = alone.values();
-      before = device.fetch(read_window).values();
-      if (before[index] != among_others) break;
-      if (seen == confirmations) {
-        expect(alone).missed(fmt::format("0x{:04X}, as item {} of a read of {} items from {}", among_others,
-                                         index, window.count, window.first.value));
-      }
+void compare_item(Device& device, Span window, unsigned index, std::uint16_t among_others) {
+  constexpr int confirmations = 12;
+  std::optional<Values> first_alone;
+  for (int seen = 1;; ++seen) {
+    const Exchange alone = device.fetch(request::read(window.part(index, 1)));
+    if (alone.values()[0] == among_others || first_alone.value_or(alone.values()) != alone.values()) return;
+    first_alone = alone.values();
+    if (device.fetch(request::read(window)).values()[index] != among_others) return;
+    if (seen == confirmations) {
+      expect(alone).missed(fmt::format("0x{:04X}, as item {} of a read of {} items from {}", among_others,
+                                       index, window.count, window.first.value));
     }
   }
+}
+
+void compare_overlapping_reads(Device& device, const Access& access) {
+  constexpr unsigned items_compared = 19;
+  bool has_variety = false;
+  for (const Span& window : windows_to_compare(device.profile(), access)) {
+    const Values values = device.fetch(request::read(window)).values();
+    if (std::ranges::min(values) == std::ranges::max(values)) continue;
+    has_variety = true;
+    const unsigned first = window.count - std::min(window.count, items_compared);
+    for (unsigned index = first; index < window.count; ++index)
+      compare_item(device, window, index, values[index]);
+  }
+  if (!has_variety) skip("the items that were read are all alike, so their order cannot be seen");
 }
 
 }  // namespace
@@ -64,9 +92,7 @@ void add_read_cases(Suite& suite) {
         application_rule(section_of(access.function), Level::must, access.label + "-order",
                          fmt::format("Function {:02} returns items in address order{}", raw(access.function),
                                      holds_bits(access.table) ? ", from the lowest bit up" : "")),
-        [=](Device& device) { compare_overlapping_reads(device, access); })
-        .only_if(access.home && access.home->count > 1,
-                 "the profile has no two adjacent items in this table");
+        [=](Device& device) { compare_overlapping_reads(device, access); });
   }
 }
 

@@ -32,7 +32,7 @@ void expect_refusal(Device& device, const InvalidRequests& invalid, const Bytes&
   if (invalid.if_dropped == IfDropped::fail) return expect(device.ask(pdu)).refused_with(codes);
   const Exchange exchange = device.ask_droppable(pdu);
   if (exchange.is_answered()) return expect(exchange).refused_with(codes);
-  if (invalid.if_dropped == IfDropped::oversize && exchange.framing == Framing::rtu) return;
+
   expect(exchange, application_rule("7", Level::should, "refuse-not-drop",
                                     "A request of the wrong size is refused rather than dropped"))
       .refused_with(codes);
@@ -46,10 +46,12 @@ void add_refusal(Suite& suite, Function function, InvalidRequests invalid) {
   suite
       .add("exceptions/" + invalid.name, invalid.rule,
            [=](Device& device) {
-             if (is_write(function)) ScratchItem{device, function}.prove_writable();
+             if (is_write(function) && plain_request(device.profile(), function))
+               ScratchItem{device, function}.prove_writable();
              for (const Bytes& pdu : invalid.pdus) expect_refusal(device, invalid, pdu);
            })
       .effects(effects)
+      .needs(invalid.if_dropped == IfDropped::oversize ? Needs::modbus_tcp : Needs::any_link)
       .only_if(!invalid.pdus.empty(), not_harmless);
 }
 
@@ -89,8 +91,8 @@ void expect_no_change(Device& device, const ScratchItem& item, const InvalidRequ
   const std::vector<Values> before = snapshot();
   const Exchange exchange = device.ask_droppable(pdu);
   // Whether it should have been accepted or dropped is for the case under exceptions/ to say.
+  if (!exchange.exception()) device.revive();
   if (exchange.is_served()) return;
-  if (!exchange.is_answered()) device.revive();
   const std::vector<Values> after = snapshot();
   for (std::size_t index = 0; index < spans.size(); ++index)
     expect_stored(spans[index], before[index], after[index], exchange);

@@ -28,6 +28,26 @@ void judge_deadline(Device& device, const Bytes& pdu, unsigned samples) {
                 [&] { return time_reply(device, pdu); });
 }
 
+/// Any request may be the slow one, so the other cases' replies count too. On its own, the case reads the
+/// map.
+void judge_every_reply(Device& device) {
+  for (const Table table : all_tables) {
+    for (const Span& area : readable_areas(device.profile(), table)) {
+      device.ask(request::read(readable_parts(device.profile(), area).front()));
+    }
+  }
+  device.ask(device.probe());
+  const std::optional<Exchange>& slowest = device.slowest_reply();
+  if (!slowest) fail("no request was answered");
+  const TimeLimit limit{Bound::at_most, device.profile().timing.response.value()};
+  device.record(limit.measured("slowest reply", slowest->reply_time));
+  if (limit.is_broken_by(slowest->reply_time)) {
+    fail(fmt::format("expected a reply time of {}, but one in this run was {}", limit.describe(),
+                     describe(slowest->reply_time)),
+         slowest->evidence());
+  }
+}
+
 Sample longest_gap_in_reply(Device& device, const Bytes& pdu) {
   Exchange exchange = device.fetch(pdu);
   const Interval character = device.link().transfer_time(1);
@@ -54,13 +74,12 @@ Bytes long_read(const Device& device) {
 
 void add_reply_timing_cases(Suite& suite) {
   const Profile& profile = suite.profile();
+  const Requirement deadline =
+      profile_rule("timing response", "response-deadline", "A reply starts within the stated time");
+  const std::string unstated = "the profile states no response time, and the specifications set none";
   const auto add_deadline = [&](const std::string& name, std::function<void(Device&)> body) {
-    return suite
-        .add("timing/" + name + "-deadline",
-             profile_rule("timing response", "response-deadline", "A reply starts within the stated time"),
-             std::move(body))
-        .only_if(profile.timing.response.has_value(),
-                 "the profile states no response time, and the specifications set none");
+    return suite.add("timing/" + name + "-deadline", deadline, std::move(body))
+        .only_if(profile.timing.response.has_value(), unstated);
   };
   for (const Function function : profile.supported) {
     const std::optional<Bytes> pdu = plain_request(profile, function);
@@ -69,8 +88,26 @@ void add_reply_timing_cases(Suite& suite) {
       judge_deadline(device, *pdu, is_write(function) ? write_samples : read_samples);
     }).effects(classify(profile, *pdu).effects);
   }
+  suite.add("timing/no-reply-overdue", deadline, judge_every_reply)
+      .only_if(profile.timing.response.has_value(), unstated)
+      .last();
   add_deadline("exception",
                [](Device& device) { judge_deadline(device, refused_read(device), write_samples); });
+
+  add_deadline("after-other-unit", [](Device& device) {
+    device.measure_precisely();
+    judge_samples(device, "reply time", {Bound::at_most, device.profile().timing.response.value()}, 3, [&] {
+      disturb(device, device.frame(device.probe(), device.unused_unit()), generous_gap);
+      const Exchange exchange = device.ask(device.probe());
+      if (exchange.received.empty()) {
+        device.revive();
+        skip(
+            "the device drops this request, so there is no reply to time; framing/recovers-after-other-unit "
+            "judges that");
+      }
+      return Sample{exchange.reply_time, exchange.stalled, exchange};
+    });
+  }).needs(Needs::rtu);
 
   add_timer_cases(suite, "silence-before-reply", Level::must,
                   "A reply starts no sooner than t3.5 after the request", [](Device& device) {

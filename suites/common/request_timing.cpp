@@ -30,37 +30,40 @@ Trial try_gap_within_request(Device& device, Duration gap) {
   return finish_trial(device, std::move(exchange), achieved, false);
 }
 
-/// Sends a probe `pause` after `end`, and sees whether it is served.
-Trial try_request_after(Device& device, Window end, Instant from, Duration pause, bool stalled) {
-  Exchange exchange = device.transmit(Message{good_frame(device)}.at(from + pause));
+/// Sends a probe some time after `end`, but not before `soonest`, and sees whether it is served.
+Trial try_request_after(Device& device, Window end, Aim aim, Instant soonest, bool stalled) {
+  Exchange exchange = device.transmit(Message{good_frame(device)}.at(std::max(aim.after(end), soonest)));
   device.receive_despite_collision(exchange);
   const Interval achieved = between(end, exchange.pieces[0].start);
-  return finish_trial(device, std::move(exchange), achieved, stalled);
+  Trial trial = finish_trial(device, std::move(exchange), achieved, stalled);
+  trial.came_too_late = aim.after(end) < soonest;
+  return trial;
 }
 
-Trial try_pause_after_reply(Device& device, Duration pause) {
+Trial try_pause_after_reply(Device& device, Aim aim) {
+  device.listen(generous_gap);
   Exchange first = device.transmit(good_frame(device));
   device.receive(first, device.timeout(), Client::main, false);
   expect(first, requirement::keeps_answering()).served();
-  const Window end = first.character_ends.back();
-  return try_request_after(device, end, end.latest, pause, first.stalled);
+  return try_request_after(device, first.character_ends.back(), aim, device.now(), first.stalled);
 }
 
 void judge_turnaround(Device& device, Duration limit) {
   const ScratchItem item{device, broadcast_function(device.profile()).value()};
   const Bytes frame = device.frame(item.write_request(item.prove_writable()), UnitId::broadcast);
   device.measure_precisely();
-  judge_threshold(
-      device, {"the time that the device is deaf after a broadcast", {Bound::at_most, limit}, false},
-      [&](Duration pause) {
-        const Exchange broadcast = device.transmit(frame);
-        const Window end = broadcast.pieces[0].end;
-        // The two frames must stay apart, and a wrong reply to the first is another case's matter.
-        const Instant from = std::max(end.latest, end.latest + 2 * device.link().line.t35() - pause);
-        if (!device.listen(from + pause - 2ms - device.now()).empty())
-          inconclusive("cannot be graded while the device answers broadcasts");
-        return try_request_after(device, end, from, pause, broadcast.stalled);
-      });
+  judge_threshold(device,
+                  {"the time that the device is deaf after a broadcast", {Bound::at_most, limit}, false},
+                  [&](Aim aim) {
+                    const Exchange broadcast = device.transmit(frame);
+                    const Window end = broadcast.pieces[0].end;
+                    // The two frames must stay apart, and a wrong reply to the first is another case's
+                    // matter.
+                    const Instant soonest = end.latest + 2 * device.link().line.t35();
+                    if (!device.listen(std::max(aim.after(end), soonest) - 2ms - device.now()).empty())
+                      inconclusive("cannot be graded while the device answers broadcasts");
+                    return try_request_after(device, end, aim, soonest, broadcast.stalled);
+                  });
 }
 
 void add_gap_case(Suite& suite, const std::string& name, Level level, const std::string& text, Bound bound) {
@@ -70,7 +73,7 @@ void add_gap_case(Suite& suite, const std::string& name, Level level, const std:
         device.link().line.t15() + (bound == Bound::at_least ? -tolerance(device) : tolerance(device));
     judge_threshold(device,
                     {"the longest gap that the device accepts within a request", {bound, limit}, true},
-                    [&](Duration gap) { return try_gap_within_request(device, gap); });
+                    [&](Aim aim) { return try_gap_within_request(device, aim.gap); });
   });
 }
 
@@ -88,7 +91,7 @@ void add_request_timing_cases(Suite& suite) {
                                     {"the time that the device is deaf after a reply",
                                      {Bound::at_most, device.link().line.t35() + tolerance(device)},
                                      false},
-                                    [&](Duration pause) { return try_pause_after_reply(device, pause); });
+                                    [&](Aim aim) { return try_pause_after_reply(device, aim); });
                   });
 
   const std::optional<Duration> stated = suite.profile().timing.turnaround;

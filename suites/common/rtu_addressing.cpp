@@ -103,7 +103,8 @@ void add_rtu_addressing_cases(Suite& suite) {
   suite
       .add("framing/other-unit", other_address(),
            [](Device& device) {
-             for (const Bytes& probe : probes_of(device.profile())) expect_ignored_elsewhere(device, probe);
+             for (const Bytes& pdu : plain_requests(device.profile(), false))
+               expect_ignored_elsewhere(device, pdu);
              expect_ignored_elsewhere(device, refused_read(device));
            })
       .needs(Needs::rtu);

@@ -1,6 +1,6 @@
 // Broken RTU frames: none is answered, and the next good one is.
 
-#include <algorithm>
+#include "harness/modbus/replies.hpp"
 
 #include "suites/common/bad_frames.hpp"
 #include "suites/common/places.hpp"
@@ -14,6 +14,14 @@ using FrameMaker = std::function<Bytes(Device&)>;
 Bytes truncated(Device& device) {
   const Bytes frame = good_frame(device);
   return slice(frame, 0, frame.size() / 2);
+}
+
+/// Cut within its data, so that a receiver that counts bytes waits for the rest.
+Bytes truncated_write(Device& device, Function function, Span space) {
+  const Span span = space.part(0, std::min({space.count, write_limit(device.profile(), function),
+                                            holds_bits(space.table) ? 64U : 8U}));
+  device.preserve(span);
+  return slice(device.frame(request::write(function, span, Values(span.count, 0))), 0, 9);
 }
 
 Bytes with_swapped_crc(Device& device) {
@@ -52,12 +60,8 @@ void add_ignored_frames(Suite& suite) {
       [](Device& device) { return joined(good_frame(device), noise(device, 2)); });
 
   // The probe's function has had its turn, and each write function has a case of its own.
-  std::vector<Bytes> others;
-  for (const Function function : suite.profile().supported) {
-    const std::optional<Bytes> pdu = plain_request(suite.profile(), function);
-    if (pdu && !is_write(function) && pdu->front() != probes_of(suite.profile()).at(0).front())
-      others.push_back(*pdu);
-  }
+  std::vector<Bytes> others = plain_requests(suite.profile(), false);
+  std::erase_if(others, [&](const Bytes& pdu) { return pdu[0] == probes_of(suite.profile()).at(0)[0]; });
   suite
       .add("framing/crc-wrong-in-each-read-function", crc,
            [=](Device& device) {
@@ -81,13 +85,18 @@ void add_ignored_frames(Suite& suite) {
 }
 
 void expect_recovery(Device& device, const std::vector<Bytes>& disturbances) {
+  const auto disturb_and_ask = [&] {
+    for (const Bytes& bytes : disturbances)
+      disturb(device, bytes, &bytes == &disturbances.back() ? generous_gap : generous_gap / 4);
+    return device.ask(device.probe(device.probe()));
+  };
+  // A stall on the way can swallow even this gap, so a miss has to happen twice.
+  if (disturb_and_ask().is_served()) return;
+  device.revive();
+  const Exchange next = disturb_and_ask();
+  if (next.is_served()) return device.note("a first try got no normal reply, the second did");
   Evidence lines;
-  for (const Bytes& bytes : disturbances) {
-    disturb(device, bytes, &bytes == &disturbances.back() ? generous_gap : generous_gap / 4);
-    lines.push_back({"first", to_hex(bytes), ""});
-  }
-  const Exchange next = device.ask(device.probe(device.probe()));
-  if (next.is_served()) return;
+  for (const Bytes& bytes : disturbances) lines.push_back({"first", to_hex(bytes), ""});
   for (EvidenceLine& line : next.evidence({{"expected", "", "a normal reply"}}))
     lines.push_back(std::move(line));
   fail(fmt::format("a good request {} later got {}", format_duration(generous_gap), next.describe_result()),
@@ -119,18 +128,40 @@ void add_recoveries(Suite& suite) {
                               device.frame(reply, device.unused_unit())};
   }).only_if(classify(suite.profile(), reply).effects == Effect::read, not_harmless);
 
-  const std::optional<Span> space = workspace(suite.profile(), Table::holding);
-  if (!suite.profile().supports(Function::write_registers)) return;
-  add("truncated-write",
-      [=](Device& device) {
-        const Span span =
-            space->part(0, std::min({space->count, device.profile().limits.write_registers, 8U}));
-        device.preserve(span);
-        return std::vector<Bytes>{slice(
-            device.frame(request::write(Function::write_registers, span, Values(span.count, 0))), 0, 9)};
-      })
-      .effects(Effect::write)
-      .only_if(space.has_value(), no_scratch);
+  for (const Function function : {Function::write_coils, Function::write_registers}) {
+    if (!suite.profile().supports(function)) continue;
+    const std::optional<Span> space = workspace(suite.profile(), table_of(function).value());
+    add("truncated-" + label_of(function),
+        [=](Device& device) { return std::vector<Bytes>{truncated_write(device, function, *space)}; })
+        .effects(Effect::write)
+        .only_if(space.has_value(), no_scratch);
+  }
+}
+
+/// One byte over the limit, a frame may as well be taken whole and refused for its quantity.
+void expect_overrun(Device& device, const Bytes& frame, bool exception_warns) {
+  const Exchange exchange = device.transmit(frame);
+  const Bytes reply = device.listen(device.link().transfer_time(frame.size()).high + device.silence());
+  if (reply.empty()) return device.resume();
+  device.drain();
+  const Evidence lines{
+      exchange.evidence().front(), {"expected", "", "no reply"}, {"received", to_hex(reply), ""}};
+  const std::string expected = fmt::format("expected no reply to a frame of {} bytes", frame.size());
+  const std::optional<ReplyFrame> found = find_reply(Framing::rtu, frame, reply);
+  if (!found || found->defect || !exception_in(found->pdu)) fail(expected + ", got one", lines);
+  if (!exception_warns) return;
+  fail(serial_line_rule("6.1.2", Level::should, "overrun-unanswered",
+                        "A frame of more than 256 bytes is an overrun, and is dropped"),
+       expected + ", got an exception", lines);
+}
+
+std::optional<Bytes> request_of_254_bytes(const Profile& profile) {
+  if (profile.supports(Function::diagnostics))
+    return joined(request::diagnostic(Diagnostic::return_query_data), Bytes(249, 0xA5));
+  const std::optional<Span> space = workspace(profile, Table::holding);
+  if (!space || !profile.supports(Function::write_registers)) return std::nullopt;
+  const Bytes pdu = request::write(Function::write_registers, space->part(0, 124), Values(124, 0));
+  return is_harmless(profile, pdu) ? std::optional{pdu} : std::nullopt;
 }
 
 void add_frame_sizes(Suite& suite) {
@@ -139,22 +170,16 @@ void add_frame_sizes(Suite& suite) {
       serial_line_rule("2.5.1", Level::must, "frame-size", "A frame has up to 256 bytes, and no more");
   suite
       .add("framing/overlong-frame", rule,
-           [](Device& device) {
-             const Bytes frame = overlong_frame(device);
-             const Exchange exchange = device.transmit(frame);
-             const Bytes reply =
-                 device.listen(device.link().transfer_time(frame.size()).high + device.silence());
-             if (reply.empty()) return device.resume();
-             device.drain();
-             const Evidence lines{
-                 exchange.evidence().front(), {"expected", "", "no reply"}, {"received", to_hex(reply), ""}};
-             const bool is_exception = reply.size() == 5 && (reply[1] & exception_flag) != 0;
-             if (!is_exception) fail("expected no reply to a frame of 300 bytes, got one", lines);
-             fail(serial_line_rule("6.1.2", Level::should, "overrun-unanswered",
-                                   "A frame of more than 256 bytes is an overrun, and is dropped"),
-                  "expected no reply to a frame of 300 bytes, got an exception", lines);
-           })
+           [](Device& device) { expect_overrun(device, overlong_frame(device), true); })
       .needs(Needs::rtu);
+
+  const std::optional<Bytes> too_large = request_of_254_bytes(profile);
+  suite
+      .add("framing/frame-of-257-bytes", rule,
+           [=](Device& device) { expect_overrun(device, device.frame(*too_large), false); })
+      .needs(Needs::rtu)
+      .effects(too_large ? classify(profile, *too_large).effects : Effect::read)
+      .only_if(too_large.has_value(), no_largest_request);
 
   const std::optional<Bytes> largest = largest_request(profile);
   suite

@@ -32,6 +32,11 @@ CaseOptions& CaseOptions::action(std::string name) {
   return *this;
 }
 
+CaseOptions& CaseOptions::last() {
+  test_.last = true;
+  return *this;
+}
+
 CaseOptions& CaseOptions::only_if(bool applies, const std::string& reason_if_not) {
   if (!applies && test_.inapplicable.empty()) test_.inapplicable = reason_if_not;
   return *this;

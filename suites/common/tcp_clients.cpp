@@ -19,11 +19,7 @@ Requirement excess_handled() {
 }
 
 Exchange ask_on(Device& device, Client client) {
-  Exchange exchange = device.offer(good_frame(device), device.timeout(), client);
-  for (int tries = 0; exchange.exception() == ExceptionCode::busy && tries < 5; ++tries) {
-    exchange = device.offer(good_frame(device), device.timeout(), client);
-  }
-  return exchange;
+  return device.while_busy([&] { return device.offer(good_frame(device), device.timeout(), client); });
 }
 
 bool is_only_reply_to(const Exchange& exchange, ByteView bytes) {

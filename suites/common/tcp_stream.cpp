@@ -12,12 +12,20 @@ namespace {
 /// Long enough that the server reads each piece by itself, and short of any sensible receive timeout.
 constexpr Duration segment_gap = 25ms;
 
+Exchange ask_in_pieces(Device& device, const Bytes& pdu, const std::vector<std::size_t>& cuts, Duration gap) {
+  return device.while_busy([&] { return device.send(Message::split(device.frame(pdu), cuts, gap)); });
+}
+
 void expect_served_in_pieces(Device& device, const std::vector<std::size_t>& cuts, Duration gap) {
-  Exchange exchange = device.send(Message::split(good_frame(device), cuts, gap));
-  for (int tries = 0; exchange.exception() == ExceptionCode::busy && tries < 5; ++tries) {
-    exchange = device.send(Message::split(good_frame(device), cuts, gap));
+  expect(ask_in_pieces(device, device.probe(), cuts, gap)).served();
+}
+
+/// Cuts each request before its last byte, and expects what the whole request gets.
+void split_each(Device& device, const std::vector<Bytes>& pdus) {
+  for (const Bytes& pdu : pdus) {
+    if (!device.ask(pdu).is_served()) continue;
+    expect(ask_in_pieces(device, pdu, {mbap_header_size + pdu.size() - 1}, segment_gap)).served();
   }
-  expect(exchange).served();
 }
 
 /// Returns a request that got neither its reply nor exception 06, with which a server that is full says so.
@@ -91,6 +99,13 @@ void add_tcp_stream_cases(Suite& suite) {
   add("split-within-pdu", length, [](Device& device) {
     expect_served_in_pieces(device, {mbap_header_size + 2}, segment_gap);
   }).only_if(probes_of(suite.profile()).at(0).size() > 2, "the profile has no harmless request with data");
+  for (const bool writes : {false, true}) {
+    const std::vector<Bytes> pdus = plain_requests(suite.profile(), writes);
+    add(writes ? "split-in-each-write-function" : "split-in-each-read-function", length,
+        [=](Device& device) { split_each(device, pdus); })
+        .effects(writes ? Effect::write : Effect::read)
+        .only_if(!pdus.empty(), no_scratch);
+  }
   add("split-into-bytes", length, [](Device& device) {
     std::vector<std::size_t> cuts(good_frame(device).size() - 1);
     std::iota(cuts.begin(), cuts.end(), 1);

@@ -22,6 +22,7 @@ class CaseOptions {
   CaseOptions& effects(Effect effects);
   CaseOptions& needs(Needs needs);
   CaseOptions& action(std::string name);
+  CaseOptions& last();
   /// The first reason stands.
   CaseOptions& only_if(bool applies, const std::string& reason_if_not);
 

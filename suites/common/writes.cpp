@@ -26,7 +26,8 @@ void write_patterns(Device& device, Function function, Span space) {
       holds_bits(span.table) ? Values{1, 1, 0, 1, 0, 0, 0, 0, 1, 0, 1, 1, 0} : Values{0x1234, 0x00FF, 0x8001};
   lopsided.resize(span.count);
   for (const Values& values :
-       {lopsided, Values(span.count, 0), random_values(device, span.table, span.count)}) {
+       {lopsided, Values(span.count, 0), Values(span.count, holds_bits(span.table) ? 1 : 0x8000),
+        random_values(device, span.table, span.count)}) {
     expect_reads_back(device, function, span, values);
     expect_reads_back(device, function, span, inverted(span.table, values));
   }
@@ -67,7 +68,7 @@ void write_at_each_address_bit(Device& device, Function function, Span space) {
 }
 
 void fill_scratch_blocks(Device& device, Function function, Table table) {
-  constexpr unsigned most_items = 2048;
+  const unsigned most_items = write_limit(device.profile(), function) > 1 ? 2048 : 100;
   for (const Block& block : device.profile().blocks) {
     if (block.span.table != table || !block.scratch ||
         block.write_group > write_limit(device.profile(), function))
@@ -109,6 +110,17 @@ void write_then_read(Device& device, Span space) {
   expect(device.ask(request::read_write(window, written, pack(space.table, value)))).holds(expected);
 }
 
+/// The longest read of function 23, at the far end of the scratch block.
+void read_while_writing(Device& device, Span space) {
+  const unsigned count = std::min(space.count, device.profile().limits.read_registers - 1);
+  const Span window = space.part(space.count - count, count);
+  store(device, write_functions(device.profile(), space.table).front(), window,
+        random_values(device, space.table, count));
+  const Values stored = device.read(window);
+  expect(device.ask(request::read_write(window, window.part(0, 1), pack(space.table, {stored[0]}))))
+      .holds(stored);
+}
+
 void read_beside_set_coils(Device& device, Span space) {
   const Span window = leading(space, 16);
   store(device, write_functions(device.profile(), space.table).front(), window, Values(window.count, 1));
@@ -139,10 +151,7 @@ void add_function_cases(Suite& suite, Function function) {
   add("neighbours-untouched", confined, [=](Device& device) {
     write_between_neighbours(device, function, space);
   }).only_if(space.count >= 3, too_small);
-  if (write_limit(suite.profile(), function) > 1) {
-    add("fills-scratch-blocks", stores,
-        [=](Device& device) { fill_scratch_blocks(device, function, table); });
-  }
+  add("fills-scratch-blocks", stores, [=](Device& device) { fill_scratch_blocks(device, function, table); });
   add("no-aliased-addresses", confined, [=](Device& device) {
     write_at_each_address_bit(device, function, space);
   }).only_if(space.count >= 2, too_small);
@@ -151,6 +160,8 @@ void add_function_cases(Suite& suite, Function function) {
         [=](Device& device) { apply_masks(device, space); });
   }
   if (function == Function::read_write_registers) {
+    add("reads-what-is-stored", rule("reads", "returns the registers that function 03 returns"),
+        [=](Device& device) { read_while_writing(device, space); });
     add("writes-before-reading", rule("write-first", "writes first, and then reads"),
         [=](Device& device) { write_then_read(device, space); });
   }

@@ -144,6 +144,10 @@ bool connections_are_stated(const Profile& profile, Function /*function*/) {
   return profile.tcp.connections.has_value();
 }
 
+bool second_client_is_taken(const Profile& profile, Function /*function*/) {
+  return profile.tcp.connections != 1U;
+}
+
 bool two_clients_fit(const Profile& profile, Function /*function*/) {
   return profile.tcp.connections >= 2U;
 }

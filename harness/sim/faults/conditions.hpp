@@ -84,6 +84,7 @@ bool half_t15_is_out_of_tolerance(const Profile& profile, Function function);
 bool broadcast_is_usable(const Profile& profile, Function function);
 bool tcp_is_direct(const Profile& profile, Function function);
 bool connections_are_stated(const Profile& profile, Function function);
+bool second_client_is_taken(const Profile& profile, Function function);
 bool two_clients_fit(const Profile& profile, Function function);
 
 }  // namespace mbconform::sim::when

@@ -8,6 +8,7 @@ namespace mbconform::sim {
 // clang-format off
 inline constexpr Fault record_faults[] = {
     {"file-reference-type-unchecked", "Accepts any reference type", {20, 21}},
+    {"file-broken-group-ignored", "Skips a group that is cut short instead of refusing the request", {20, 21}},
     {"file-zero-accepted", "Serves file 0", {20, 21}},
     {"file-unknown-accepted", "Serves a file that it lacks", {20, 21}, when::unmapped_is_refused},
     {"file-record-past-end-accepted", "Accepts a first record past the end of a short file",

@@ -23,6 +23,7 @@ inline constexpr Fault rtu_faults[] = {
     {"rtu-trailing-noise-accepted", "Finds a request before noise in the same frame"},
     {"rtu-buffer-too-small", "Drops a frame of 256 bytes", whole_device, when::largest_pdu_is_valid},
     {"rtu-overlong-served", "Serves a frame of more than 256 bytes"},
+    {"rtu-overlong-start-served", "Serves the request at the start of a frame that overran its buffer"},
     {"rtu-other-unit-answered", "Answers requests for other units"},
     {"rtu-other-unit-write-applied", "Silently carries out a write for another unit",
      whole_device, when::any_write_round_trips},

@@ -34,6 +34,8 @@ inline constexpr Fault table_faults[] = {
      {5, 6, 15, 16, 22, 23}, when::read_only_is_refused},
     {"partial-group-written", "Accepts a write to part of a value that spans several items",
      {5, 6, 15, 16, 22, 23}, when::writes_are_grouped},
+    {"long-write-applied", "Refuses a write with surplus bytes, yet stores it",
+     write_functions, when::round_trips},
     {"refused-write-applied", "Refuses a write, yet stores it as far as it is mapped",
      write_functions, when::refusal_can_be_checked},
     {"read-bytes-swapped", "Returns registers low byte first", {3, 20, 23}, when::round_trips},

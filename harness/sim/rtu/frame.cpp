@@ -31,6 +31,9 @@ std::optional<Damage> find_damage(const Frame& frame, UnitId unit, ActiveFault f
 }
 
 std::optional<Bytes> salvage(const Frame& frame, UnitId unit, ActiveFault fault) {
+  if (fault.is("rtu-overlong-start-served") && frame.bytes.size() > max_frame_size) {
+    return with_crc(slice(frame.bytes, 0, 1 + implied_length(frame.pdu()).value_or(5)));
+  }
   const bool skips_head = fault.is("rtu-leading-noise-accepted");
   if (!skips_head && !fault.is("rtu-trailing-noise-accepted")) return {};
   const ByteView bytes = frame.bytes;

@@ -22,10 +22,14 @@ struct Group {
 std::vector<Group> parse_groups(const Request& request, Access access) {
   std::vector<Group> groups;
   for (ByteView rest = request.pdu.subspan(2); !rest.empty();) {
-    if (rest.size() < record_group_header) return {};
-    const RecordSpan span{word_at(rest, 1), word_at(rest, 3), word_at(rest, 5)};
+    const bool has_header = rest.size() >= record_group_header;
+    const RecordSpan span =
+        has_header ? RecordSpan{word_at(rest, 1), word_at(rest, 3), word_at(rest, 5)} : RecordSpan{};
     const std::size_t data_size = access == Access::write ? span.count * 2 : 0;
-    if (span.count == 0 || rest.size() < record_group_header + data_size) return {};
+    if (span.count == 0 || rest.size() < record_group_header + data_size) {
+      if (!request.fault.is("file-broken-group-ignored")) groups.clear();
+      break;
+    }
     groups.push_back({rest[0], span, rest.subspan(record_group_header, data_size)});
     rest = rest.subspan(record_group_header + data_size);
   }
@@ -33,9 +37,9 @@ std::vector<Group> parse_groups(const Request& request, Access access) {
 }
 
 bool is_wrongly_too_large(const std::vector<Group>& groups, Access access, ActiveFault fault) {
-  // What fits the largest byte counts that the two functions allow, 0xF5 and 0xFB.
+  // What fits a byte count of 0xF5. Function 21 may have 0xFB by its table, but need not by Figure 25.
   const std::size_t most_groups = access == Access::read ? 35 : 27;
-  const unsigned most_records = access == Access::read ? 121 : 122;
+  const unsigned most_records = access == Access::read ? 121 : 119;
   if (fault.is("file-most-groups-refused")) return groups.size() >= most_groups;
   return fault.is("file-longest-group-refused") &&
          std::ranges::any_of(groups, [&](const Group& group) { return group.span.count >= most_records; });
@@ -67,7 +71,9 @@ Refusal check_group(const Group& group, Access access, const Profile& profile, A
 
 Refusal check_groups(const std::vector<Group>& groups, Access access, const Profile& profile,
                      ActiveFault fault) {
-  if (groups.empty() || is_wrongly_too_large(groups, access, fault)) return ExceptionCode::illegal_value;
+  if ((groups.empty() && !fault.is("file-broken-group-ignored")) ||
+      is_wrongly_too_large(groups, access, fault))
+    return ExceptionCode::illegal_value;
   for (const Group& group : groups) {
     if (const Refusal refusal = check_group(group, access, profile, fault)) return refusal;
   }

@@ -76,7 +76,11 @@ Answer Server::execute(const Request& received) {
   if (write_functions.contains(request.function()) && (panel_.padlocked || panel_.local_mode)) {
     return ExceptionCode::illegal_function;
   }
-  if (implied_length(pdu).value_or(pdu.size()) != pdu.size()) return ExceptionCode::illegal_value;
+  if (const std::size_t length = implied_length(pdu).value_or(pdu.size()); length != pdu.size()) {
+    if (length < pdu.size() && request.fault.is("long-write-applied"))
+      apply_if_write(ByteView{pdu}.first(length));
+    return ExceptionCode::illegal_value;
+  }
   return dispatch(request);
 }
 
