@@ -42,3 +42,7 @@ add_subdirectory(harness/rig)
 add_subdirectory(reports)
 add_subdirectory(fixtures)
 add_subdirectory(harness/cli)
+
+if(BUILD_TESTING)
+  add_subdirectory(tests)
+endif()

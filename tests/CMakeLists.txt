@@ -1,0 +1,31 @@
+# Whole runs in virtual time.
+add_unit_tests(runs SOURCES disturbed_runs_test.cpp scheduling_test.cpp simulated_links_test.cpp USES mbconform::cli)
+add_unit_tests(timing_property SOURCES timing_property_test.cpp USES mbconform::cli)
+add_test(NAME selfcheck COMMAND mbconform selfcheck)
+# One at a time, so that the tests in real time are not starved of processor.
+set_tests_properties(unit.runs unit.timing_property selfcheck PROPERTIES RESOURCE_LOCK processor)
+
+# The program with a shim that lets libserialport take a pty for a serial port. Linked in, as ASan refuses a preload.
+add_executable(mbconform_shimmed serial_shim.cpp)
+target_link_libraries(mbconform_shimmed PRIVATE mbconform_main ${CMAKE_DL_LIBS})
+set_target_properties(mbconform_shimmed PROPERTIES ENABLE_EXPORTS ON)
+
+# Debian's interpreter, which is the one that has Debian's pymodbus.
+function(add_end_to_end_test name)
+  add_test(NAME e2e.${name} COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider ${ARGN}
+           WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/e2e)
+  set_tests_properties(e2e.${name} PROPERTIES ENVIRONMENT "MBCONFORM_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+endfunction()
+
+# These take longest, nearly all of it waiting, so they start first.
+foreach(peer pymodbus-rtu libmodbus-rtu libmodbus-tcp pymodbus-tcp)
+  add_end_to_end_test(${peer} test_peers.py -k ${peer})
+  set_tests_properties(e2e.${peer} PROPERTIES COST 200)
+endforeach()
+
+file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/e2e e2e/test_*.py)
+list(REMOVE_ITEM modules test_peers.py)
+foreach(module ${modules})
+  string(REGEX REPLACE "^test_|\\.py$" "" name ${module})
+  add_end_to_end_test(${name} ${module})
+endforeach()

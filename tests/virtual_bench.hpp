@@ -1,0 +1,61 @@
+#pragma once
+
+#include <algorithm>
+
+#include "harness/cli/planning.hpp"
+#include "harness/input/text.hpp"
+#include "harness/profile/load.hpp"
+#include "harness/runner/run.hpp"
+
+// Helpers for tests that run cases in virtual time.
+
+namespace mbconform {
+
+inline Profile profile_from(const std::string& path) {
+  return load_profile(MBCONFORM_SOURCE_DIR "/fixtures/" + path);
+}
+inline Profile generic_profile() {
+  return profile_from("profiles/generic.xml");
+}
+inline Profile plain_profile() {
+  return profile_from("peers/plain_server.xml");
+}
+
+inline RunResult run_buses(const std::vector<BusPlan>& buses, const RunSettings& settings = {}) {
+  Observer silent;
+  return run_plan(buses, settings, silent);
+}
+
+inline std::vector<Case> cases_matching(const Profile& profile, const std::string& filter) {
+  std::vector<Case> cases = cli::cases_of(profile);
+  std::erase_if(cases, [&](const Case& test) { return !matches_glob(filter, test.id); });
+  return cases;
+}
+
+/// One device with every permission, on a virtual line to the given station.
+inline RunResult run_on_line(const Profile& profile, SerialStation& station, std::vector<Case> cases,
+                             const AdapterModel& adapter = {}, const RunSettings& settings = {}) {
+  const auto open = [&] {
+    OpenBus bus{.clock = std::make_shared<VirtualClock>()};
+    auto line = std::make_unique<VirtualLine>(*bus.clock, profile.line, adapter, settings.seed);
+    line->attach(station);
+    bus.transports.push_back(std::move(line));
+    return bus;
+  };
+  return run_buses(
+      {{"line", open, {{.profile = profile, .granted = Effect::all, .cases = std::move(cases)}}}}, settings);
+}
+
+/// "id: verdict: message" for each case that is worse than `tolerated`.
+inline std::vector<std::string> findings_of(const RunResult& run, Verdict tolerated = Verdict::skip) {
+  std::vector<std::string> findings;
+  for (const CaseResult& result : run.cases) {
+    if (result.verdict > tolerated)
+      findings.push_back(result.id + ": " + std::string{name_of(result.verdict)} + ": " + result.message);
+  }
+  return findings;
+}
+
+inline const std::vector<std::string> no_findings;
+
+}  // namespace mbconform
