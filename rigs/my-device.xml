@@ -1,0 +1,8 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- A template for a profile. It marks nothing as scratch, so no case writes a value of its own. -->
+<profile format="1" id="my-device" name="My device">
+  <functions supported="3 4 6 16"/>
+  <timing response="500ms"/>
+  <block table="input" from="0" to="19" access="r"/>
+  <block table="holding" from="0" to="9" access="rw"/>
+</profile>
