@@ -51,6 +51,7 @@ class DisturbedRun : public testing::Test {
   std::string verdicts(std::vector<Case> cases, const RunSettings& settings = {}) {
     run = run_on_line(profile, device, std::move(cases), {}, settings);
     std::vector<std::string> names;
+    names.reserve(run.cases.size());
     for (const CaseResult& result : run.cases) names.emplace_back(name_of(result.verdict));
     return join(names, " ");
   }
