@@ -43,6 +43,7 @@ BusPlan rehearsal_of(const Target& target, DevicePlan device) {
   }
   const auto simulation = std::make_shared<Simulation>(
       BusSpec{.target = simulated, .devices = {{.profile = device.profile, .unit = device.units.own}}}, 1);
+  device.passwords = device.profile.factory_passwords;
   // No command of the rig may run.
   std::map<std::string, RigAction> harmless = simulation->actions(0);
   for (auto& [name, action] : device.actions) action = harmless.contains(name) ? harmless[name] : [] {};

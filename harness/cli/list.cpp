@@ -11,7 +11,6 @@
 #include "harness/profile/load.hpp"
 #include "harness/runner/requirements.hpp"
 #include "harness/sim/simulated_device.hpp"
-#include "suites/common/suite.hpp"
 
 namespace mbconform::cli {
 namespace {
@@ -83,7 +82,7 @@ std::vector<Coverage> coverage_of(const Profile& profile) {
     if (const Requirement rule = requirement::served(function); section_of(function) != section_of({}))
       rules[rule.id] = {rule, {}, true};
   }
-  for (const common::UntestableRule& rule : common::untestable_rules())
+  for (const UntestableRule& rule : untestable_rules_of(profile))
     rules[rule.requirement.id] = {rule.requirement, {}, false, rule.reason};
   for (const Case& test : cases_of(profile))
     rules.try_emplace(test.requirement.id, Coverage{test.requirement}).first->second.cases.push_back(test.id);

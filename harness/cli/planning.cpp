@@ -3,15 +3,50 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cctype>
+#include <cstdlib>
 
 #include "harness/cli/simulation.hpp"
 #include "harness/input/input_error.hpp"
 #include "harness/rig/actions.hpp"
 #include "harness/rig/real_bus.hpp"
 #include "suites/common/suite.hpp"
+#include "suites/pact/suite.hpp"
 
 namespace mbconform::cli {
 namespace {
+
+struct FamilySuite {
+  std::string_view family;
+  std::vector<Case> (*cases_for)(const Profile&);
+  void (*undo)(Device&, const UndoStep&);
+  std::vector<UntestableRule> (*untestable_rules)();
+};
+
+constexpr FamilySuite family_suites[] = {{"pact", pact::cases_for, pact::undo, pact::untestable_rules}};
+
+/// Null for a profile without a family.
+const FamilySuite* suite_of(const Profile& profile) {
+  if (profile.family.empty()) return nullptr;
+  const auto* const found = std::ranges::find(family_suites, profile.family, &FamilySuite::family);
+  if (found == std::end(family_suites))
+    throw InputError(fmt::format("profile '{}': there is no family '{}'", profile.id, profile.family));
+  return found;
+}
+
+/// The rig's, else those in MBCONFORM_PASSWORD_<USER>, else the factory's, which a simulated device always
+/// has.
+std::map<std::string, std::string> passwords_of(const DeviceSpec& device, bool simulated) {
+  std::map<std::string, std::string> passwords = device.profile.factory_passwords;
+  for (auto& [name, password] : passwords) {
+    std::string variable = "MBCONFORM_PASSWORD_" + name;
+    for (char& letter : variable)
+      letter = static_cast<char>(std::toupper(static_cast<unsigned char>(letter)));
+    if (const char* value = std::getenv(variable.c_str()); value != nullptr && !simulated) password = value;
+  }
+  for (const auto& [name, source] : device.passwords) passwords[name] = read_password(source);
+  return passwords;
+}
 
 Effect granted_to(const DeviceSpec& device, const PlanOptions& options, bool simulated) {
   if (!device.allowed) return simulated ? Effect::all : options.allowed.value_or(Effect::read);
@@ -31,8 +66,17 @@ void require_probe(const Profile& profile) {
 std::vector<Case> cases_of(const Profile& profile) {
   require_probe(profile);
   std::vector<Case> cases = common::cases_for(profile);
+  if (const FamilySuite* suite = suite_of(profile))
+    std::ranges::move(suite->cases_for(profile), std::back_inserter(cases));
   std::ranges::stable_sort(cases, {}, &Case::last);
   return cases;
+}
+
+std::vector<UntestableRule> untestable_rules_of(const Profile& profile) {
+  std::vector<UntestableRule> rules = common::untestable_rules();
+  if (const FamilySuite* suite = suite_of(profile))
+    std::ranges::move(suite->untestable_rules(), std::back_inserter(rules));
+  return rules;
 }
 
 BusPlan plan_bus(const BusSpec& bus, const PlanOptions& options) {
@@ -63,7 +107,8 @@ BusPlan plan_bus(const BusSpec& bus, const PlanOptions& options) {
         if (simulated) simulated();
       };
     }
-    for (const auto& [name, source] : spec.passwords) device.passwords[name] = read_password(source);
+    device.passwords = passwords_of(spec, simulation != nullptr);
+    if (const FamilySuite* suite = suite_of(spec.profile)) device.undo = suite->undo;
     plan.devices.push_back(std::move(device));
   }
   return plan;

@@ -10,6 +10,8 @@ void require_probe(const Profile& profile);
 /// The cases of every suite that applies to the profile.
 std::vector<Case> cases_of(const Profile& profile);
 
+std::vector<UntestableRule> untestable_rules_of(const Profile& profile);
+
 struct PlanOptions {
   /// From --allow. It narrows what a rig file allows, and grants where the rig file is silent.
   std::optional<Effect> allowed;

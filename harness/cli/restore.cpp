@@ -1,6 +1,10 @@
 #include <fmt/core.h>
 
+#include "harness/cli/planning.hpp"
 #include "harness/cli/targets.hpp"
+#include "harness/input/text.hpp"
+#include "harness/runner/identity.hpp"
+#include "harness/runner/undo.hpp"
 
 namespace mbconform::cli {
 namespace {
@@ -17,27 +21,31 @@ void check_identity(Session& session, const Journal& journal) {
                   journal.identity, identity));
 }
 
-void put_back(const DeviceSpec& device, Port& port, const fs::path& file, const RestoreOptions& options) {
+void put_back(const DevicePlan& device, Port& port, const fs::path& file, const RestoreOptions& options) {
   const Journal journal = load_journal(file);
   if (journal.profile != device.profile.id && !options.force) {
     throw InputError(fmt::format("{}: it was written under the profile '{}', not '{}'", file.string(),
                                  journal.profile, device.profile.id));
   }
-  Session session{port, device.profile, device.unit, timeout_from(options.target)};
+  Session session{port, device.profile, device.units.own, timeout_from(options.target)};
   Keeper keeper{device.profile, file, journal};
   keeper.end_listen_only(session);
   session.make_contact();
   if (!options.force) check_identity(session, journal);
-  if (const Journal left = keeper.put_back(session, true); !left.empty()) {
+  Attempt notes;
+  std::vector<std::string> left = undo_steps(device, session, keeper, notes, true);
+  for (const std::string& note : notes.notes) fmt::print("{}: {}\n", device.name, note);
+  if (const Journal values = keeper.put_back(session, true); !values.empty())
+    left.push_back(values.describe());
+  if (!left.empty())
     throw std::runtime_error(
-        fmt::format("could not put back {}, which stay in {}", left.describe(), file.string()));
-  }
+        fmt::format("could not put back {}; the journal stays in {}", join(left), file.string()));
   fs::remove(file);
   fmt::print("{}: put back {}; no contact was operated\n", device.name, journal.describe());
 }
 
-void restore_device(const DeviceSpec& device, const OpenBus& bus, Port& port, const RestoreOptions& options) {
-  const fs::path file = journal_path(bus.journal_key, device.unit);
+void restore_device(const DevicePlan& device, const OpenBus& bus, Port& port, const RestoreOptions& options) {
+  const fs::path file = journal_path(bus.journal_key, device.units.own);
   if (bus.journal_key.empty() || !fs::exists(file)) {
     fmt::print("{}: nothing to restore\n", device.name);
   } else if (options.drop) {
@@ -68,11 +76,13 @@ bool attempt(const std::string& name, const std::function<void()>& step) {
 ExitStatus restore(const RestoreOptions& options) {
   bool done = true;
   for (const BusSpec& spec : rig_from(options.target).buses) {
+    const BusPlan plan = plan_bus(spec, {.lock_wait = lock_wait_from(options.target),
+                                         .cases = [](const Profile&) { return std::vector<Case>{}; }});
     const bool opened = attempt(describe(spec.target), [&] {
-      const OpenBus bus = open_bus(spec, lock_wait_from(options.target));
+      const OpenBus bus = plan.open();
       Recorder recorder{*bus.clock};
       Port port{*bus.transports.front(), recorder};
-      for (const DeviceSpec& device : spec.devices)
+      for (const DevicePlan& device : plan.devices)
         done = attempt(device.name, [&] { restore_device(device, bus, port, options); }) && done;
     });
     done = done && opened;

@@ -49,13 +49,15 @@ ReplyFrame inspect_rtu(ByteView sent, ByteView received, std::size_t offset, std
   return reply;
 }
 
-std::optional<ReplyFrame> find_rtu_reply(ByteView sent, ByteView received) {
+std::optional<ReplyFrame> find_rtu_reply(ByteView sent, ByteView received,
+                                         std::optional<std::size_t> vendor_size) {
   const Bytes request = split_request(Framing::rtu, sent).pdu;
   for (std::size_t offset = 0; offset + 2 < received.size(); ++offset) {
     const bool is_ours = sent.size() >= 2 && received[offset] == sent[0] &&
                          (received[offset + 1] | exception_flag) == (sent[1] | exception_flag);
     if (offset > 0 && !is_ours) continue;
-    const std::optional<std::size_t> pdu_size = announced_size(request, received.subspan(offset + 1));
+    std::optional<std::size_t> pdu_size = announced_size(request, received.subspan(offset + 1));
+    if (!pdu_size) pdu_size = vendor_size;
     if (!pdu_size) continue;
     const std::size_t size = *pdu_size + rtu_overhead;
     if (offset + size <= received.size()) {
@@ -154,8 +156,10 @@ RequestFrame split_request(Framing framing, ByteView frame) {
           slice(frame, unit_offset + 1, has_crc ? frame.size() - rtu_overhead : SIZE_MAX)};
 }
 
-std::optional<ReplyFrame> find_reply(Framing framing, ByteView sent, ByteView received) {
-  return framing == Framing::rtu ? find_rtu_reply(sent, received) : find_mbap_reply(sent, received);
+std::optional<ReplyFrame> find_reply(Framing framing, ByteView sent, ByteView received,
+                                     std::optional<std::size_t> vendor_size) {
+  return framing == Framing::rtu ? find_rtu_reply(sent, received, vendor_size)
+                                 : find_mbap_reply(sent, received);
 }
 
 ReplyFrame salvage_reply(Framing framing, ByteView sent, ByteView received) {

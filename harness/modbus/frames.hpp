@@ -55,7 +55,9 @@ struct ReplyFrame {
 
 /// The first frame in `received` that is whole by its own length field or fields (and, for RTU, has a good
 /// CRC there), checked against the frame that was `sent`. Nothing while more bytes may be on their way.
-std::optional<ReplyFrame> find_reply(Framing framing, ByteView sent, ByteView received);
+/// `vendor_size` is the size of a normal reply's PDU where the specification does not give it.
+std::optional<ReplyFrame> find_reply(Framing framing, ByteView sent, ByteView received,
+                                     std::optional<std::size_t> vendor_size = {});
 
 /// What to make of bytes in which find_reply found nothing, once no more are coming.
 ReplyFrame salvage_reply(Framing framing, ByteView sent, ByteView received);

@@ -10,12 +10,14 @@ namespace mbconform {
 
 namespace fs = std::filesystem;
 
+fs::path built_in_folder() {
+  return fs::read_symlink("/proc/self/exe").parent_path().parent_path() / "share/mbconform/profiles";
+}
+
 std::vector<fs::path> built_in_profiles() {
-  const fs::path folder =
-      fs::read_symlink("/proc/self/exe").parent_path().parent_path() / "share/mbconform/profiles";
   std::vector<fs::path> files;
   std::error_code no_folder;
-  for (const fs::directory_entry& entry : fs::directory_iterator{folder, no_folder}) {
+  for (const fs::directory_entry& entry : fs::directory_iterator{built_in_folder(), no_folder}) {
     if (entry.path().extension() == ".xml") files.push_back(entry.path());
   }
   std::ranges::sort(files);

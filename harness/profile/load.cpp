@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "harness/input/text.hpp"
-#include "harness/input/xml.hpp"
+#include "harness/profile/family_file.hpp"
 
 namespace mbconform {
 namespace {
@@ -60,7 +60,7 @@ void read_timing(const XmlElement& element, DeviceTiming& timing) {
 }
 
 void read_limits(const XmlElement& element, QuantityLimits& limits) {
-  element.allow({"read-bits", "read-registers", "write-bits", "write-registers"});
+  element.allow({"read-bits", "read-registers", "write-bits", "write-registers", "variants"});
   const auto lower = [&](const std::string& name, unsigned& limit) {
     limit = element.number_or(name, 2, limit, limit);
   };
@@ -191,10 +191,32 @@ void read_links(const XmlElement& root, Profile& profile) {
   }
 }
 
-Profile read_profile(const XmlElement& root, const std::string& variant) {
-  root.allow({"format", "id", "name", "unmapped", "read-only-exception", "variants"},
+void read_variant(const XmlElement& root, const std::string& variant, Profile& profile) {
+  profile.variants = split_list(root.optional("variants"));
+  for (const XmlElement* element : root.children("variant")) {
+    element->allow({"name", "tags"});
+    if (std::ranges::count(profile.variants, element->identifier("name")) > 0)
+      element->reject("the variant is given twice");
+    profile.variants.push_back(element->required("name"));
+  }
+  profile.variant = variant.empty() && !profile.variants.empty() ? profile.variants.front() : variant;
+  if (!variant.empty() && std::ranges::count(profile.variants, variant) == 0) {
+    root.reject(
+        fmt::format("the profile has no variant '{}'; {}", variant, suggest(variant, profile.variants)));
+  }
+  std::string tags = root.optional("tags") + " " + profile.variant;
+  for (const XmlElement* element : root.children("variant")) {
+    if (element->required("name") == profile.variant) tags += " " + element->optional("tags");
+  }
+  for (std::string& tag : split_list(tags)) profile.tags.insert(std::move(tag));
+}
+
+Profile read_profile(const XmlElement& root, const std::string& variant,
+                     const std::filesystem::path& folder) {
+  root.allow({"format", "id", "name", "unmapped", "read-only-exception", "variants", "family", "tags"},
              {"functions", "timing", "limits", "serial", "tcp", "block", "file", "fifo", "identification",
-              "server-id"});
+              "server-id", "variant", "module", "command-interface", "password", "nameplate", "request",
+              "older-firmware"});
   Profile profile;
   profile.id = root.identifier("id");
   profile.name = root.optional("name", profile.id);
@@ -205,17 +227,14 @@ Profile read_profile(const XmlElement& root, const std::string& variant) {
         ExceptionCode{static_cast<std::uint8_t>(root.number("read-only-exception", 1, 255))};
   }
 
-  profile.variants = split_list(root.optional("variants"));
-  profile.variant = variant.empty() && !profile.variants.empty() ? profile.variants.front() : variant;
-  if (!variant.empty() && std::ranges::count(profile.variants, variant) == 0) {
-    root.reject(
-        fmt::format("the profile has no variant '{}'; {}", variant, suggest(variant, profile.variants)));
-  }
+  read_variant(root, variant, profile);
 
   if (root.child("functions") == nullptr) root.reject("<profile> needs a <functions> element");
   read_functions(*root.child("functions"), profile);
   if (const XmlElement* timing = root.child("timing")) read_timing(*timing, profile.timing);
-  if (const XmlElement* limits = root.child("limits")) read_limits(*limits, profile.limits);
+  for (const XmlElement* limits : root.children("limits")) {
+    if (holds(limits->optional("variants"), profile.tags)) read_limits(*limits, profile.limits);
+  }
   if (const XmlElement* objects = root.child("identification"))
     read_identification(*objects, profile.identification);
   if (const XmlElement* server_id = root.child("server-id")) {
@@ -225,17 +244,18 @@ Profile read_profile(const XmlElement& root, const std::string& variant) {
   read_links(root, profile);
   read_blocks(root, profile);
   read_files_and_fifos(root, profile);
+  read_family_parts(root, folder, profile);
   return profile;
 }
 
 }  // namespace
 
 Profile load_profile(const std::filesystem::path& file, const std::string& variant) {
-  return read_profile(XmlElement::load(file, "profile", newest_format), variant);
+  return read_profile(XmlElement::load(file, "profile", newest_format), variant, file.parent_path());
 }
 
 Profile parse_profile(const std::string& xml, const std::string& variant) {
-  return read_profile(XmlElement::parse(xml, "profile", "profile", newest_format), variant);
+  return read_profile(XmlElement::parse(xml, "profile", "profile", newest_format), variant, {});
 }
 
 }  // namespace mbconform

@@ -12,6 +12,18 @@ const Block* Profile::block_at(Table table, WireAddress address) const {
                                                                                              : nullptr;
 }
 
+const Module* Profile::module(std::string_view module_name) const {
+  const auto found = std::ranges::find(modules, module_name, &Module::name);
+  return found == modules.end() ? nullptr : found->get();
+}
+
+const Register* Profile::register_at(WireAddress address) const {
+  for (const auto& candidate : modules) {
+    if (const Register* row = candidate->register_at(address)) return row;
+  }
+  return nullptr;
+}
+
 const RecordFile* Profile::file(std::uint16_t number) const {
   const auto found = std::ranges::find(files, number, &RecordFile::number);
   return found == files.end() ? nullptr : &*found;

@@ -1,14 +1,15 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <optional>
 #include <set>
 #include <string>
 #include <vector>
 
 #include "harness/link/line_settings.hpp"
-#include "harness/modbus/types.hpp"
-#include "harness/profile/effects.hpp"
+#include "harness/modbus/bytes.hpp"
+#include "harness/profile/module.hpp"
 
 namespace mbconform {
 
@@ -70,12 +71,40 @@ struct TcpClaims {
   bool direct = false;
 };
 
+/// Registers that start a command when the first, which takes its code, is written.
+struct CommandInterface {
+  Span request;
+  /// Masked wherever a frame is shown or stored.
+  Span password;
+};
+
+/// Registers that name the device in the results.
+struct NameplateItem {
+  std::string name;
+  Span span;
+  bool is_text = false;
+};
+
+/// The effect of requests that the specification does not define.
+struct VendorRequest {
+  Bytes starts;
+  Effect effects{};
+};
+
+/// What firmware that predates the manual may lack without that being a finding.
+struct OlderFirmware {
+  bool lacks_registers = false;
+  bool lacks_commands = false;
+};
+
 /// What a device claims. Data only: cases and simulated devices each draw their own conclusions.
 struct Profile {
   std::string id;
   std::string name;
   std::vector<std::string> variants;
   std::string variant;
+  /// The variant's name and its tags, and those of the whole profile.
+  Tags tags;
 
   std::set<Function> supported;
   std::set<Function> absent;
@@ -101,6 +130,20 @@ struct Profile {
   LineSettings line;
   TcpClaims tcp;
 
+  /// Selects a suite and a simulated behaviour beyond the common ones; empty for none.
+  std::string family;
+  /// Shared, as they are large and never change.
+  std::vector<std::shared_ptr<const Module>> modules;
+  std::optional<CommandInterface> command_interface;
+  /// By user name.
+  std::map<std::string, std::string> factory_passwords;
+  std::vector<NameplateItem> nameplate;
+  std::vector<VendorRequest> vendor_requests;
+  OlderFirmware older_firmware;
+
+  const Module* module(std::string_view module_name) const;
+  /// The first module's row that applies and has this address.
+  const Register* register_at(WireAddress address) const;
   bool supports(Function function) const { return supported.contains(function); }
   const Block* block_at(Table table, WireAddress address) const;
   const RecordFile* file(std::uint16_t number) const;

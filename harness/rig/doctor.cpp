@@ -8,6 +8,7 @@
 #include "harness/link/terminal.hpp"
 #include "harness/modbus/requests.hpp"
 #include "harness/rig/real_bus.hpp"
+#include "harness/runner/identity.hpp"
 #include "harness/runner/judging_time.hpp"
 
 namespace mbconform {

@@ -46,4 +46,9 @@ struct Case {
   std::string inapplicable;
 };
 
+struct UntestableRule {
+  Requirement requirement;
+  std::string reason;
+};
+
 }  // namespace mbconform

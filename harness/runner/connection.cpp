@@ -28,13 +28,18 @@ void Connection::wait_until(Instant moment) {
 
 Exchange Connection::transmit(const Message& message) {
   const LinkTraits& traits = port_.traits();
-  Exchange exchange{.framing = traits.framing(), .sent = message.bytes()};
+  Exchange exchange{.framing = traits.framing(),
+                    .sent = message.bytes(),
+                    .shown = message.shown,
+                    .reply_size = message.reply_size};
   exchange.request = split_request(exchange.framing, exchange.sent).pdu;
   std::optional<Instant> due = message.start;
+  std::size_t offset = 0;
   for (const Piece& piece : message.pieces) {
     if (!exchange.pieces.empty()) *due += piece.gap;
     if (due) wait_until(*due);
-    const Window written = receiver_.write(piece.bytes);
+    const Window written = receiver_.write(piece.bytes, slice(message.shown, offset, piece.bytes.size()));
+    offset += piece.bytes.size();
     if (written.latest - due.value_or(written.earliest) > stall_threshold)
       exchange.stalled = exchange.sending_stalled = true;
 
@@ -98,7 +103,8 @@ std::optional<ReplyFrame> Connection::await_frame(Exchange& exchange, const Pati
       first_byte_due + traits.transfer_time(max_rtu_frame_size).high + 2 * patience.for_rest;
   while (true) {
     drop_late_replies(&exchange);
-    if (auto frame = find_reply(exchange.framing, exchange.sent, receiver_.inbox())) return frame;
+    if (auto frame = find_reply(exchange.framing, exchange.sent, receiver_.inbox(), exchange.reply_size))
+      return frame;
     const bool has_begun = skip_glitches(0) < receiver_.inbox().size();
     if (!receiver_.pull(has_begun ? std::min(receiver_.last_arrival() + for_rest, last_byte_due)
                                   : first_byte_due)) {

@@ -56,7 +56,7 @@ void Device::refuse_unasked(const Bytes& bytes) {
 
 void Device::clear_to_send(ByteView bytes, Client client) {
   const Classification action = classify(profile(), link().framing(), {unit(), unused_unit()}, bytes);
-  setup_.gate.admit(action, to_hex(slice(bytes, 0, 24)));
+  setup_.gate.admit(action, to_hex(slice(masked(profile(), link().framing(), bytes), 0, 24)));
   if (client == Client::main && !session().is_in_step()) resume();
   save_before(action);
 }
@@ -81,7 +81,10 @@ Exchange Device::transmit(const Message& message, Client client) {
   if (precise_) line.set_precise(true);
   if (!message.start) refuse_unasked(line.listen_until(now()));
   session().port().recorder().check_stop();
-  return line.transmit(message);
+  Message guarded = message;
+  if (Bytes shown = masked(profile(), link().framing(), message.bytes()); shown != message.bytes())
+    guarded.shown = std::move(shown);
+  return line.transmit(guarded);
 }
 
 void Device::review(const Exchange& exchange, Client client) {
@@ -138,6 +141,14 @@ Exchange Device::send_ignored(const Message& message, Duration wait) {
 
 Exchange Device::ask(ByteView pdu) {
   return while_busy([&] { return send(frame(pdu)); });
+}
+
+Exchange Device::ask_vendor(ByteView pdu, std::size_t reply_size) {
+  return while_busy([&] {
+    Message message{frame(pdu)};
+    message.reply_size = reply_size;
+    return send(message);
+  });
 }
 
 Exchange Device::ask_droppable(ByteView pdu) {

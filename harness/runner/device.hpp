@@ -51,6 +51,9 @@ class Device {
 
   /// A request and its reply. A busy device is asked again.
   Exchange ask(ByteView pdu);
+  /// As ask, for a vendor's function whose normal reply has a PDU of `reply_size` bytes. The case checks its
+  /// fields.
+  Exchange ask_vendor(ByteView pdu, std::size_t reply_size);
   /// Repeats an exchange of the case's own making while the device is busy.
   Exchange while_busy(const std::function<Exchange()>& once) {
     return repeat_while_busy(session().port().clock(), once);
@@ -102,16 +105,24 @@ class Device {
 
   /// Saves values now that a write would save later, so that no read comes between two timed frames.
   void preserve(Span span);
+  /// Journals how to undo a change that is about to be made. The family's undo gets the step after the case,
+  /// however that ends, or from `restore`. Of steps with one name the first stands.
+  void undo_later(UndoStep step) { setup_.keeper.save_step(std::move(step)); }
+  /// The case has undone the change itself.
+  void undone(const std::string& name) { setup_.keeper.forget_step(name); }
   /// A long wait lets other devices use the line, and may then end later than asked.
   void wait(Duration duration);
   /// Waits without a connection.
   void sleep(Duration duration);
   /// Narrows the time of each byte, at the cost of processor time, until the case ends.
   void measure_precisely();
+  bool has_action(const std::string& action) const { return setup_.actions.contains(action); }
   /// Skips the case if the rig lacks the action or the password.
   void perform(const std::string& action);
   const std::string& password(const std::string& name) const;
 
+  /// Whether the user has granted these effects, whatever the case declares.
+  bool is_granted(Effect effects) const { return setup_.gate.is_granted(effects); }
   void note(std::string text) { setup_.attempt.notes.push_back(std::move(text)); }
   void record(Measurement measurement) { setup_.attempt.measurements.push_back(std::move(measurement)); }
 

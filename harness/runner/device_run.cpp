@@ -6,7 +6,9 @@
 #include <utility>
 
 #include "harness/input/text.hpp"
+#include "harness/runner/identity.hpp"
 #include "harness/runner/requirements.hpp"
+#include "harness/runner/undo.hpp"
 
 namespace mbconform {
 namespace {
@@ -251,8 +253,10 @@ void DeviceRun::clean_up_after(const Case& test, Session& session, Attempt& atte
   });
   if (link_is_lost_ || device_is_lost_) return;
   guarded(test, attempt, [&] {
-    if (const Journal left = keeper_->put_back(session, false); !left.empty())
-      rig_error("could not put back " + left.describe());
+    std::vector<std::string> left = undo_steps(plan_, session, *keeper_, attempt, false);
+    if (const Journal values = keeper_->put_back(session, false); !values.empty())
+      left.push_back(values.describe());
+    if (!left.empty()) rig_error("could not put back " + join(left));
   });
 }
 
@@ -260,7 +264,11 @@ void DeviceRun::last_clean_up(const Seat& seat) {
   if (!keeper_ || keeper_->journal().empty()) return;
   try {
     seat.recorder.set_cleaning_up(true);
-    if (!link_is_lost_ && !device_is_lost_) keeper_->put_back(sessions_.front(), true);
+    if (!link_is_lost_ && !device_is_lost_) {
+      Attempt outside_any_case;
+      undo_steps(plan_, sessions_.front(), *keeper_, outside_any_case, true);
+      keeper_->put_back(sessions_.front(), true);
+    }
   } catch (const std::exception& error) {
     notice(fmt::format("the last clean-up failed: {}", error.what()));
   }

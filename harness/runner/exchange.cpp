@@ -50,7 +50,8 @@ Evidence Exchange::evidence(const Evidence& expected) const {
   std::string asked = describe_request(request);
   if (framing == Framing::rtu && !has_valid_crc(sent)) asked = "no intact frame";
   if (pieces.size() > 1) asked += fmt::format(", in {} pieces", pieces.size());
-  Evidence lines{{"sent", to_hex(sent), asked}};
+  if (!shown.empty()) asked += ", password masked";
+  Evidence lines{{"sent", to_hex(shown.empty() ? sent : shown), asked}};
   lines.insert(lines.end(), expected.begin(), expected.end());
 
   std::string result = late ? "too late" : describe_result();

@@ -26,6 +26,10 @@ struct Message {
 
   std::vector<Piece> pieces;
   std::optional<Instant> start;
+  /// The size of the normal reply's PDU, for a function that the codec does not know.
+  std::optional<std::size_t> reply_size;
+  /// The bytes as they may be shown, if they hold a secret.
+  Bytes shown;
 };
 
 /// When a piece was on the wire.
@@ -38,6 +42,9 @@ struct Transmitted {
 struct Exchange {
   Framing framing{};
   Bytes sent;
+  /// As in the message.
+  Bytes shown;
+  std::optional<std::size_t> reply_size;
   /// The PDU within `sent`.
   Bytes request;
   std::vector<Transmitted> pieces;

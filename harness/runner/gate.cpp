@@ -35,6 +35,9 @@ Effect diagnostic_effect(ByteView pdu) {
 }
 
 Effect function_effect(const Profile& profile, ByteView pdu) {
+  for (const VendorRequest& vendor : profile.vendor_requests) {
+    if (starts_with(pdu, vendor.starts)) return vendor.effects;
+  }
   const Function function{pdu[0]};
   switch (function) {
     case Function::read_coils:
@@ -67,10 +70,41 @@ Effect span_effect(const Profile& profile, Span span, Effect Block::*of_block, E
   for (unsigned offset = 0; offset < span.count;) {
     const WireAddress address = span.first + offset;
     const Block* block = profile.block_at(span.table, address);
-    effects |= block != nullptr ? block->*of_block : of_unmapped;
+    const Register* row = block == nullptr && of_block == &Block::write_effect && span.table == Table::holding
+                              ? profile.register_at(address)
+                              : nullptr;
+    const bool is_read_only = row != nullptr && (row->access == RegisterAccess::read ||
+                                                 row->access == RegisterAccess::read_and_write_by_command);
+    effects |= block != nullptr ? block->*of_block
+               : is_read_only   ? Effect::write
+               : row != nullptr ? unknown_write
+                                : of_unmapped;
     offset += block != nullptr ? block->span.end() - address.value : 1;
   }
   return effects;
+}
+
+/// A plain write to the command interface, judged by its code alone: firmware may overlook the rest.
+std::optional<Classification> classify_command(const Profile& profile, ByteView pdu, const Reach& reach) {
+  const Function function{pdu[0]};
+  if (!profile.command_interface || !is_well_formed(pdu) ||
+      (function != Function::write_register && function != Function::write_registers))
+    return std::nullopt;
+  const Span written = reach.written.front();
+  const Span interface = profile.command_interface->request;
+  if (written.first < interface.first || written.end() > interface.end()) return std::nullopt;
+  if (written.first != interface.first) return Classification{.effects = Effect::write};
+
+  const std::uint16_t code = word_at(pdu, function == Function::write_register ? 3 : 6);
+  std::optional<Classification> known;
+  for (const auto& module : profile.modules) {
+    for (const Command& command : module->commands) {
+      if (command.code != code && command.other_code != code) continue;
+      known = {.effects = command.effects | (known ? known->effects : Effect::read),
+               .operations = command.moves_contacts || (known && known->operations > 0) ? 1U : 0U};
+    }
+  }
+  return known.value_or(Classification{.effects = unknown_write | Effect::erase, .operations = 1});
 }
 
 void add(Classification& total, const Classification& more) {
@@ -117,6 +151,10 @@ Classification classify(const Profile& profile, ByteView pdu) {
   Bytes obeyed = slice(pdu, 0);
   obeyed[0] &= low_byte(exception_flag - 1U);
   const Reach reach = reach_of(obeyed);
+  if (const std::optional<Classification> command = classify_command(profile, obeyed, reach)) {
+    add(result, *command);
+    return result;
+  }
   const Effect unmapped_write = profile.unmapped_is_refused ? Effect::write : unknown_write;
 
   Effect on_data = Effect::read;
@@ -164,6 +202,27 @@ Classification classify(const Profile& profile, Framing framing, Units units, By
     }
   }
   return result;
+}
+
+Bytes masked(const Profile& profile, Framing framing, ByteView frame) {
+  constexpr std::size_t data_offset = 6;
+  Bytes shown = slice(frame, 0);
+  const Bytes pdu = split_request(framing, frame).pdu;
+  if (!profile.command_interface || pdu.size() <= data_offset ||
+      Function{pdu[0]} != Function::write_registers)
+    return shown;
+  const Span password = profile.command_interface->password;
+  const std::size_t start = (framing == Framing::rtu ? 1 : mbap_header_size) + data_offset;
+  bool has_secret = false;
+  for (std::size_t index = start; index < start + pdu.size() - data_offset; ++index) {
+    const std::size_t address = word_at(pdu, 1) + (index - start) / 2;
+    if (address < password.first.value || address >= password.end() || shown[index] == 0) continue;
+    shown[index] = mask_byte;
+    has_secret = true;
+  }
+  // The CRC would give most of a short password away.
+  if (has_secret && framing == Framing::rtu) std::fill(shown.end() - 2, shown.end(), mask_byte);
+  return shown;
 }
 
 void Gate::admit(const Classification& action, const std::string& what) {

@@ -32,6 +32,10 @@ Classification classify(const Profile& profile, Framing framing, Units units, By
 /// Whether a write to this unit may reach every device: on TCP, a gateway takes unit 0 for a broadcast.
 bool is_broadcast(const Profile& profile, Framing framing, UnitId unit);
 
+inline constexpr std::uint8_t mask_byte = '*';
+/// A request frame as it may be shown: with mask_byte in place of a password, and of the CRC over it.
+Bytes masked(const Profile& profile, Framing framing, ByteView frame);
+
 /// Stands between a case and the link.
 class Gate {
  public:
@@ -42,6 +46,8 @@ class Gate {
   /// Ends the case unless it may do this: with an error, or a skip where only a guess exceeds the case.
   /// `what` names it in the message.
   void admit(const Classification& action, const std::string& what);
+
+  bool is_granted(Effect effects) const { return includes(granted_, effects); }
 
  private:
   Effect declared_;

@@ -79,6 +79,7 @@ std::string Journal::describe() const {
   for (const auto& [span, saved] : record_runs(*this)) {
     parts.push_back(fmt::format("file {} records {}-{}", span.file, span.first, span.first + span.count - 1));
   }
+  for (const UndoStep& step : steps) parts.push_back(step.name);
   if (listen_only) parts.emplace_back("listen-only mode");
   return join(parts);
 }
@@ -97,7 +98,7 @@ fs::path journal_path(const std::string& target, UnitId unit) {
 
 Journal load_journal(const fs::path& file) {
   const XmlElement root = XmlElement::load(file, "journal", journal_format);
-  root.allow({"format", "profile", "identity", "listen-only"}, {"values", "records"});
+  root.allow({"format", "profile", "identity", "listen-only"}, {"values", "records", "step"});
   Journal journal{.identity = root.optional("identity"),
                   .profile = root.required("profile"),
                   .listen_only = root.flag("listen-only")};
@@ -114,6 +115,10 @@ Journal load_journal(const fs::path& file) {
     unsigned record = element->number("from", 0, 9999);
     for (const std::uint16_t value : read_words(*element, record))
       journal.records[{number, low_word(record++)}] = value;
+  }
+  for (const XmlElement* element : root.children("step")) {
+    element->allow({"name", "data"});
+    journal.steps.push_back({element->required("name"), read_words(*element, 0)});
   }
   return journal;
 }
@@ -135,6 +140,8 @@ void store_journal(const fs::path& file, const Journal& journal) {
     xml += fmt::format("  <records file=\"{}\" from=\"{}\" data=\"{}\"/>\n", span.file, span.first,
                        words(values));
   }
+  for (const UndoStep& step : journal.steps)
+    xml += fmt::format("  <step name=\"{}\" data=\"{}\"/>\n", xml_escaped(step.name), words(step.data));
   fs::create_directories(file.parent_path());
   write_atomically(file, xml + "</journal>\n");
 }

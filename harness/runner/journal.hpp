@@ -8,6 +8,15 @@
 
 namespace mbconform {
 
+/// A change that only a family's code can undo, such as a setting made by a command. It holds no password.
+struct UndoStep {
+  /// Says what to undo, to that code and to the user: "setting micrologic-x 47243".
+  std::string name;
+  Values data;
+  /// It has been tried in this run.
+  bool tried = false;
+};
+
 /// What must be put back on a device.
 struct Journal {
   /// As the device reported itself; empty if it cannot.
@@ -18,8 +27,10 @@ struct Journal {
   std::map<std::pair<std::uint16_t, std::uint16_t>, std::uint16_t> records;
   /// The device may have been left in listen-only mode.
   bool listen_only = false;
+  /// Oldest first.
+  std::vector<UndoStep> steps;
 
-  bool empty() const { return values.empty() && records.empty() && !listen_only; }
+  bool empty() const { return values.empty() && records.empty() && steps.empty() && !listen_only; }
   /// "holding 0-15, coils 8"
   std::string describe() const;
 };

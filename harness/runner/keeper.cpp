@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "harness/input/text.hpp"
 #include "harness/modbus/replies.hpp"
 #include "harness/modbus/requests.hpp"
 
@@ -177,6 +176,30 @@ void Keeper::save_listen_only() {
   store();
 }
 
+void Keeper::save_step(UndoStep step) {
+  if (const auto known = std::ranges::find(journal_.steps, step.name, &UndoStep::name);
+      known != journal_.steps.end())
+    return;
+  journal_.steps.push_back(std::move(step));
+  store();
+}
+
+std::optional<UndoStep> Keeper::next_step() {
+  const auto step = std::find_if(journal_.steps.rbegin(), journal_.steps.rend(),
+                                 [](const UndoStep& candidate) { return !candidate.tried; });
+  if (step == journal_.steps.rend()) return std::nullopt;
+  step->tried = true;
+  return *step;
+}
+
+void Keeper::retry_failed_steps() {
+  for (UndoStep& step : journal_.steps) step.tried = false;
+}
+
+void Keeper::forget_step(const std::string& name) {
+  if (std::erase_if(journal_.steps, [&](const UndoStep& step) { return step.name == name; }) > 0) store();
+}
+
 void Keeper::end_listen_only(Session& session) {
   if (!journal_.listen_only) return;
   const Bytes probe = probes_of(profile_).at(0);
@@ -226,25 +249,6 @@ Journal Keeper::put_back(Session& session, bool everything) {
   left.listen_only = everything && journal_.listen_only;
   if (!due.empty()) store();
   return left;
-}
-
-std::string read_identity(Session& session) {
-  const auto reply_to = [&](const Bytes& pdu) {
-    if (!session.profile().supports(Function{pdu[0]})) return Bytes{};
-    const Exchange exchange = session.ask(pdu);
-    return exchange.is_served() && could_answer(pdu, exchange.reply) ? exchange.reply : Bytes{};
-  };
-  if (const Bytes reply = reply_to(request::identify(IdentityAccess::basic)); !reply.empty()) {
-    std::vector<std::string> parts;
-    for (const IdentityObject& object : identity_in(reply).objects)
-      parts.emplace_back(trimmed(printable(object.value)));
-    return std::string{trimmed(join(parts, " / "))};
-  }
-  const Bytes reply = reply_to(request::bare(Function::report_server_id));
-  return reply.empty()
-             ? ""
-             : "server id " +
-                   to_hex(slice(reply, 2, session.profile().server_id_length.value_or(max_pdu_size)));
 }
 
 }  // namespace mbconform

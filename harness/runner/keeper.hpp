@@ -31,6 +31,12 @@ class Keeper {
   void save(Span span, const Fetch& fetch);
   void save(RecordSpan span, const Fetch& fetch);
   void save_listen_only();
+  void save_step(UndoStep step);
+
+  /// The newest step that has not been tried, which it then has.
+  std::optional<UndoStep> next_step();
+  void retry_failed_steps();
+  void forget_step(const std::string& name);
 
   /// Restarts the device's port if it may be in listen-only mode and does not answer.
   void end_listen_only(Session& session);
@@ -48,8 +54,5 @@ class Keeper {
   /// The part of the journal that has been written to since the last put_back.
   Journal recent_;
 };
-
-/// What the device says it is (function 43/14, else 17); empty if it cannot say.
-std::string read_identity(Session& session);
 
 }  // namespace mbconform

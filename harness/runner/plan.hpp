@@ -21,6 +21,8 @@ struct DevicePlan {
   std::map<std::string, RigAction> actions;
   std::map<std::string, std::string> passwords;
   std::vector<Case> cases;
+  /// Carries out one of the steps that the cases journal, or throws an Outcome.
+  std::function<void(Device&, const UndoStep&)> undo;
 };
 
 /// An open bus. Its members end in reverse order, so a lock outlasts the port.

@@ -24,10 +24,15 @@ void Receiver::record_close() {
   if (!closed_) port_.recorder().record(TrafficKind::closed, number_, port_.clock().now());
 }
 
-Window Receiver::write(ByteView bytes) {
+Window Receiver::write(ByteView bytes, ByteView shown) {
+  if (shown.empty()) shown = bytes;
   const Window written = link_->write(bytes);
-  port_.recorder().record(TrafficKind::sent, number_, written.earliest, bytes);
-  if (port_.echoes.value_or(std::exchange(watching_for_echo_, false))) append(echo_due_, bytes);
+  port_.recorder().record(TrafficKind::sent, number_, written.earliest, shown);
+  if (port_.echoes.value_or(std::exchange(watching_for_echo_, false))) {
+    echo_shown_.resize(echo_due_.size());
+    append(echo_due_, bytes);
+    append(echo_shown_, shown);
+  }
   return written;
 }
 
@@ -42,9 +47,10 @@ bool Receiver::pull(Instant deadline) {
     }
     closed_ = arrival->bytes.empty();
     last_arrival_ = arrival->when.latest;
+    Bytes shown;
+    for (const std::uint8_t byte : arrival->bytes) shown.push_back(accept(byte, arrival->when));
     port_.recorder().record(closed_ ? TrafficKind::closed_by_peer : TrafficKind::received, number_,
-                            last_arrival_, arrival->bytes);
-    for (const std::uint8_t byte : arrival->bytes) accept(byte, arrival->when);
+                            last_arrival_, shown);
     return !closed_;
   }
   return false;
@@ -60,21 +66,23 @@ void Receiver::listen_for_quiet(Duration quiet, Instant deadline) {
   }
 }
 
-void Receiver::accept(std::uint8_t byte, Window when) {
+std::uint8_t Receiver::accept(std::uint8_t byte, Window when) {
   if (!echo_due_.empty()) {
-    if (byte == echo_due_[echo_matched_.size()]) {
+    if (const std::size_t place = echo_matched_.size(); byte == echo_due_[place]) {
       echo_matched_.push_back(when);
-      if (echo_matched_.size() < echo_due_.size()) return;
-      port_.echoes = true;
-      echo_due_.clear();
-      echo_matched_.clear();
-      return;
+      if (echo_matched_.size() == echo_due_.size()) {
+        port_.echoes = true;
+        echo_due_.clear();
+        echo_matched_.clear();
+      }
+      return echo_shown_[place];
     }
-    if (is_glitch(port_.traits(), byte) && (port_.echoes || echo_matched_.empty())) return;
+    if (is_glitch(port_.traits(), byte) && (port_.echoes || echo_matched_.empty())) return byte;
     give_up_echo();
   }
   inbox_.push_back(byte);
   arrivals_.push_back(when);
+  return byte;
 }
 
 void Receiver::give_up_echo() {

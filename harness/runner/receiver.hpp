@@ -10,7 +10,8 @@ class Receiver {
  public:
   Receiver(Port& port, std::unique_ptr<Link> link, unsigned number);
 
-  Window write(ByteView bytes);
+  /// If `shown` is given, it is recorded in place of the bytes and of their echo.
+  Window write(ByteView bytes, ByteView shown = {});
   /// Waits until `deadline` for one more arrival. False if none came, the peer closed, or the inbox is full.
   bool pull(Instant deadline);
   /// Pulls until `deadline`.
@@ -34,7 +35,8 @@ class Receiver {
   void record_close();
 
  private:
-  void accept(std::uint8_t byte, Window when);
+  /// Returns the byte as it may be recorded.
+  std::uint8_t accept(std::uint8_t byte, Window when);
   void give_up_echo();
 
   Port& port_;
@@ -46,6 +48,7 @@ class Receiver {
   bool closed_ = false;
 
   Bytes echo_due_;
+  Bytes echo_shown_;
   std::vector<Window> echo_matched_;
   bool watching_for_echo_ = false;
   bool echo_intact_ = true;

@@ -103,7 +103,8 @@ std::function<void()> prepare_broadcast(Device& device) {
 }
 
 void await_restart(Device& device) {
-  device.listen(device.profile().timing.restart);
+  // Probing goes on for as long as the profile allows, so a long restart time need not be sat out.
+  device.listen(std::min<Duration>(device.profile().timing.restart, 2s));
   device.revive();
 }
 

@@ -8,11 +8,6 @@ namespace mbconform::common {
 /// The cases that the specifications yield for this profile, topic by topic.
 std::vector<Case> cases_for(const Profile& profile);
 
-struct UntestableRule {
-  Requirement requirement;
-  std::string reason;
-};
-
 std::vector<UntestableRule> untestable_rules();
 
 }  // namespace mbconform::common

@@ -1,0 +1,44 @@
+#include "harness/runner/identity.hpp"
+
+#include <algorithm>
+
+#include "harness/input/text.hpp"
+#include "harness/modbus/replies.hpp"
+#include "harness/modbus/requests.hpp"
+
+namespace mbconform {
+namespace {
+
+/// Empty unless the device has the function and serves the request.
+Bytes reply_to(Session& session, const Bytes& pdu) {
+  if (!session.profile().supports(Function{pdu[0]})) return {};
+  const Exchange exchange = session.ask(pdu);
+  return exchange.is_served() && could_answer(pdu, exchange.reply) ? exchange.reply : Bytes{};
+}
+
+std::string nameplate_text(const NameplateItem& item, Bytes data) {
+  if (!item.is_text) return std::to_string(word_at(data, 0));
+  data.erase(std::ranges::find(data, 0), data.end());
+  return printable(data);
+}
+
+}  // namespace
+
+std::string read_identity(Session& session) {
+  const Profile& profile = session.profile();
+  std::vector<std::string> parts;
+  for (const NameplateItem& item : profile.nameplate) {
+    const Bytes reply = reply_to(session, request::read(item.span));
+    if (!reply.empty())
+      parts.push_back(item.name + " " + std::string{trimmed(nameplate_text(item, slice(reply, 2)))});
+  }
+  if (const Bytes reply = reply_to(session, request::identify(IdentityAccess::basic)); !reply.empty()) {
+    for (const IdentityObject& object : identity_in(reply).objects)
+      parts.emplace_back(trimmed(printable(object.value)));
+  } else if (const Bytes id = reply_to(session, request::bare(Function::report_server_id)); !id.empty()) {
+    parts.push_back("server id " + to_hex(slice(id, 2, profile.server_id_length.value_or(max_pdu_size))));
+  }
+  return std::string{trimmed(join(parts, " / "))};
+}
+
+}  // namespace mbconform

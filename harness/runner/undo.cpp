@@ -1,0 +1,28 @@
+#include "harness/runner/undo.hpp"
+
+#include <fmt/core.h>
+
+namespace mbconform {
+
+std::vector<std::string> undo_steps(const DevicePlan& plan, Session& session, Keeper& keeper,
+                                    Attempt& attempt, bool everything) {
+  constexpr Effect effects = Effect::write | Effect::erase | Effect::operate;
+  std::vector<std::string> failures;
+  // A step may add steps of its own, such as closing a session that it had to open.
+  if (everything) keeper.retry_failed_steps();
+  while (const std::optional<UndoStep> step = keeper.next_step()) {
+    unsigned operations = 0;
+    Device device{{session, keeper, Gate{effects, effects, 0, operations}, attempt, plan.units.unused, 0,
+                   plan.actions, plan.passwords, nullptr}};
+    try {
+      if (!plan.undo) rig_error("the profile's family does not know this step");
+      plan.undo(device, *step);
+      keeper.forget_step(step->name);
+    } catch (const Outcome& outcome) {
+      failures.push_back(fmt::format("{} ({})", step->name, outcome.what()));
+    }
+  }
+  return failures;
+}
+
+}  // namespace mbconform

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "harness/runner/plan.hpp"
+
+namespace mbconform {
+
+/// Carries out the journal's undo steps with the plan's `undo`, newest first, through a gate that admits no
+/// movement of a contact. With `everything`, also those that failed before. A step that fails stays in the
+/// journal; returns why, for each.
+std::vector<std::string> undo_steps(const DevicePlan& plan, Session& session, Keeper& keeper,
+                                    Attempt& attempt, bool everything);
+
+}  // namespace mbconform
