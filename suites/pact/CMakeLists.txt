@@ -1,0 +1,1 @@
+add_layer(pact_suite USES mbconform::runner)

@@ -1,0 +1,199 @@
+#include "suites/pact/command_interface.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "harness/input/text.hpp"
+#include "harness/modbus/requests.hpp"
+#include "harness/runner/expect.hpp"
+
+namespace mbconform::pact {
+namespace {
+
+constexpr RegisterNumber code_register{8000};
+constexpr RegisterNumber first_parameter{8006};
+constexpr RegisterNumber last_code_register{8020};
+constexpr RegisterNumber first_data{8023};
+constexpr unsigned data_registers = 127;
+constexpr std::uint16_t in_progress = 3;
+/// The manual sets no limit, and advises checking the link after one second. A motor mechanism takes longer.
+constexpr Duration longest_command = 10s;
+
+Requirement sequence_rule() {
+  return manual_rule("Command interface: executing a command", "command-sequence",
+                     "A command is taken by function 16, reads status 3 while it runs, and leaves its code "
+                     "in 8020 and its result in 8021");
+}
+
+Values extract(const Field& field, const Values& words, std::size_t index) {
+  if (field.half != Half::whole)
+    return {field.half == Half::high ? high_byte(words[index]) : low_byte(words[index])};
+  const auto first = words.begin() + static_cast<std::ptrdiff_t>(index);
+  return {first, first + field.count};
+}
+
+Values password_words(const Device& device, const Call& call) {
+  // No password has these characters.
+  if (call.has_wrong_password) return {0x3F21, 0x3F21};
+  if (call.user.empty()) return {0, 0};
+  const std::string& password = device.password(call.user);
+  if (password.size() != 4) rig_error(fmt::format("the {} password must have four characters", call.user));
+  return unpack(Table::holding, Bytes(password.begin(), password.end()), 2);
+}
+
+}  // namespace
+
+Call::Call(const Module& of_module, const Command& of_command)
+    : module(&of_module),
+      command(&of_command),
+      code(of_command.code),
+      length(of_command.length),
+      destination(of_command.destination),
+      security(of_command.security),
+      user(of_command.users.empty() ? "" : of_command.users.front()),
+      parameters{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 8019, 8020, 8021} {
+  for (const Field& parameter : command->parameters) set(parameter, parameter.example.value());
+}
+
+Call& Call::set(const Field& parameter, const Values& words) {
+  const std::size_t index = parameter.place - first_parameter.address().value;
+  parameters.resize(std::max(parameters.size(), index + words.size()));
+  for (std::size_t offset = 0; offset < words.size(); ++offset) {
+    std::uint16_t& word = parameters.at(index + offset);
+    const unsigned value = words[offset];
+    word = low_word(parameter.half == Half::whole  ? value
+                    : parameter.half == Half::high ? value << 8U | low_byte(word)
+                                                   : (word & 0xFF00U) | low_byte(value));
+  }
+  return *this;
+}
+
+Call& Call::set(std::string_view parameter, const Values& words) {
+  return set(field_named(command->parameters, parameter), words);
+}
+
+Call& Call::set(std::string_view parameter, double amount) {
+  const Field& field = field_named(command->parameters, parameter);
+  return set(field, encode(field.type, amount));
+}
+
+Values Call::get(const Field& parameter) const {
+  return extract(parameter, parameters, parameter.place - first_parameter.address().value);
+}
+
+Values Result::field(const Field& reply) const {
+  const std::size_t index = reply.place - first_data.address().value;
+  if (index + reply.count > data.size()) {
+    fail(manual_rule("Command interface: data structure", "reply-size",
+                     "Register 8022 gives the size of a command's reply, as its table has it"),
+         fmt::format("the reply of {} bytes is too short to hold '{}'", size, reply.name),
+         evidence("a longer reply"));
+  }
+  return extract(reply, data, index);
+}
+
+Values Result::field(std::string_view name) const {
+  return field(field_named(command->replies, name));
+}
+
+double Result::amount(std::string_view name) const {
+  return decode(field_named(command->replies, name).type, field(name));
+}
+
+std::string Result::describe() const {
+  return succeeded() ? "success"
+                     : fmt::format("{}, from module 0x{:02X}", pact::describe(code()), reporting_module());
+}
+
+Evidence Result::evidence(const std::string& expected) const {
+  EvidenceLine sent = started.evidence().front();
+  sent.meaning = fmt::format("command {} ({}){}", word_at(started.request, 6), command->name,
+                             started.shown.empty() ? "" : ", password masked");
+  return {sent,
+          {"expected", "", expected},
+          {"received", to_hex(ended.received), fmt::format("status 0x{:04X}: {}", status, describe())}};
+}
+
+const Result& Result::expect_success() const {
+  if (!succeeded())
+    fail(fmt::format("expected {} to succeed, got {}", command->name, describe()), evidence("status 0"));
+  return *this;
+}
+
+void Result::expect_refused(const std::vector<ResultCode>& codes) const {
+  if (!succeeded() && std::ranges::count(codes, code()) > 0) return;
+  std::vector<std::string> numbers;
+  numbers.reserve(codes.size());
+  for (const ResultCode acceptable : codes)
+    numbers.push_back(std::to_string(static_cast<unsigned>(acceptable)));
+  const std::string expected = "result " + join(numbers, " or ");
+  fail(fmt::format("expected {}, got {}", expected, describe()), evidence(expected));
+}
+
+Exchange start(Device& device, const Call& call) {
+  Values words{call.code, call.length, call.destination, call.security};
+  std::ranges::copy(password_words(device, call), std::back_inserter(words));
+  std::ranges::copy(call.parameters, std::back_inserter(words));
+  Exchange exchange = device.ask(request::write(
+      Function::write_registers, code_register.span(static_cast<unsigned>(words.size())), words));
+  if (!exchange.is_served()) expect(exchange, sequence_rule()).served();
+  return exchange;
+}
+
+Result finish(Device& device, const Call& call, Exchange started) {
+  Result result{.started = std::move(started), .command = call.command};
+  const Instant deadline = device.now() + longest_command;
+  for (Duration pause = 10ms;; pause = std::min<Duration>(2 * pause, 200ms)) {
+    result.ended = device.fetch(request::read(last_code_register.span(3)));
+    const Values state = result.ended.values();
+    result.status = state[1];
+    result.size = result.succeeded() ? state[2] : 0;
+    if (result.status != in_progress && state[0] == call.code) break;
+    result.was_in_progress = result.was_in_progress || result.status == in_progress;
+    // The manual would have the command sent again, but that could move a breaker twice.
+    if (device.now() > deadline) {
+      fail(sequence_rule(),
+           fmt::format("after {}, register 8020 reads {} and 8021 reads 0x{:04X} (is another master using "
+                       "the command interface?)",
+                       format_duration(longest_command), state[0], state[1]),
+           result.evidence(fmt::format("code {} and a result", call.code)));
+    }
+    device.wait(pause);
+  }
+  if (result.code() == ResultCode::unsupported_command && call.code == call.command->code &&
+      device.profile().older_firmware.lacks_commands) {
+    skip(fmt::format("this firmware lacks command {}, as the profile allows", call.code));
+  }
+  if (result.size > 0)
+    result.data = device.read(first_data.span(std::min((result.size + 1) / 2, data_registers)));
+  return result;
+}
+
+Result execute(Device& device, const Call& call) {
+  return finish(device, call, start(device, call));
+}
+
+Result prepare(Device& device, const Call& call) {
+  Result result = execute(device, call);
+  if (!result.succeeded()) {
+    inconclusive(fmt::format("cannot be graded until {} of {} works: it got {}", call.command->name,
+                             call.module->name, result.describe()),
+                 result.evidence("status 0"));
+  }
+  return result;
+}
+
+const Field& field_named(const std::vector<Field>& fields, std::string_view name) {
+  const auto found = std::ranges::find(fields, name, &Field::name);
+  if (found == fields.end()) rig_error(fmt::format("the profile's command has no field '{}'", name));
+  return *found;
+}
+
+const Module* module_with(const Profile& profile, std::string_view command_name) {
+  const auto found = std::ranges::find_if(
+      profile.modules, [&](const auto& module) { return module->command(command_name) != nullptr; });
+  return found == profile.modules.end() ? nullptr : found->get();
+}
+
+}  // namespace mbconform::pact

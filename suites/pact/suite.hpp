@@ -1,0 +1,16 @@
+#pragma once
+
+#include "harness/profile/profile.hpp"
+#include "harness/runner/case.hpp"
+#include "harness/runner/journal.hpp"
+
+// MasterPacT, ComPacT and PowerPacT breakers, from Schneider Electric DOCA0384ZH-01.
+
+namespace mbconform::pact {
+
+std::vector<Case> cases_for(const Profile& profile);
+/// Carries out a step that a case journalled. It never moves a contact.
+void undo(Device& device, const UndoStep& step);
+std::vector<UntestableRule> untestable_rules();
+
+}  // namespace mbconform::pact

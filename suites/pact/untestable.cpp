@@ -1,0 +1,9 @@
+#include "suites/pact/suite.hpp"
+
+namespace mbconform::pact {
+
+std::vector<UntestableRule> untestable_rules() {
+  return {};
+}
+
+}  // namespace mbconform::pact
