@@ -75,6 +75,26 @@ TEST(Scheduling, TheBudgetOfOperationsIsNeverExceeded) {
   EXPECT_EQ(trips, 3U);
 }
 
+TEST(Scheduling, ACaseWithAVaryingNeedGetsWhatTheBudgetLeaves) {
+  unsigned trips = 0;
+  const auto tripping = [](const std::string& id, unsigned stated, unsigned made) {
+    const auto body = [=](Device& device) {
+      device.require_operations(stated);
+      for (unsigned trip = 0; trip < made; ++trip) device.perform("trip");
+    };
+    return Case{.id = id, .body = body, .effects = Effect::operate, .operations_up_to = 100};
+  };
+  BusPlan bus = bus_of(1, {tripping("fits", 2, 2), tripping("too-far", 40, 40), tripping("overruns", 1, 5)});
+  bus.devices[0].operation_budget = 3;
+  bus.devices[0].actions["trip"] = [&] { ++trips; };
+  const RunResult run = run_buses({bus}, {});
+  EXPECT_EQ(run.cases[0].verdict, Verdict::pass);
+  EXPECT_EQ(run.cases[1].message,
+            "needs 40 breaker operations, and the rig's budget and the case's own limit leave 1");
+  EXPECT_EQ(run.cases[2].verdict, Verdict::error);
+  EXPECT_EQ(trips, 3U);
+}
+
 TEST(Scheduling, AMissingActionSkipsTheCaseAndIsNamed) {
   BusPlan bus = bus_of(1, cases_matching(generic_profile(), "*/power-up-resets-counters"));
   bus.devices[0].actions.erase("power-cycle");

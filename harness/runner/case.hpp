@@ -36,6 +36,8 @@ struct Case {
   Needs needs = Needs::any_link;
   /// How often it may move the breaker.
   unsigned operations = 0;
+  /// How often at most, if its need depends on the device's state. It gets what the budget leaves of that.
+  unsigned operations_up_to = 0;
   /// The rig actions that it asks for.
   std::vector<std::string> actions;
   /// It counts or times traffic, so no other device may use the line while it waits.

@@ -263,6 +263,12 @@ void Device::perform(const std::string& action) {
   found->second();
 }
 
+void Device::require_operations(unsigned count) const {
+  if (count <= operations_left()) return;
+  skip(fmt::format("needs {} breaker operations, and the rig's budget and the case's own limit leave {}",
+                   count, operations_left()));
+}
+
 const std::string& Device::password(const std::string& name) const {
   const auto found = setup_.passwords.find(name);
   if (found == setup_.passwords.end()) skip(fmt::format("the rig has no password '{}'", name));

@@ -123,6 +123,10 @@ class Device {
 
   /// Whether the user has granted these effects, whatever the case declares.
   bool is_granted(Effect effects) const { return setup_.gate.is_granted(effects); }
+  /// How often the case may still move the breaker, by its own declaration and the rig's budget.
+  unsigned operations_left() const { return setup_.gate.operations_left(); }
+  /// Skips the case, and names its need, unless that many are left.
+  void require_operations(unsigned count) const;
   void note(std::string text) { setup_.attempt.notes.push_back(std::move(text)); }
   void record(Measurement measurement) { setup_.attempt.measurements.push_back(std::move(measurement)); }
 

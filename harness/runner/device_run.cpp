@@ -207,8 +207,8 @@ Attempt DeviceRun::attempt(const Seat& seat, const Case& test, Session& session)
       throw DeviceSilent("the device has stopped answering");
   };
   Device device{{session, *keeper_,
-                 Gate{effects_of(test, plan_, session.port().traits()), plan_.granted, test.operations,
-                      operations_made_},
+                 Gate{effects_of(test, plan_, session.port().traits()), plan_.granted,
+                      operations_allowed(test, plan_, operations_made_), operations_made_},
                  attempt, plan_.units.unused, seed_for(settings_.seed, test.id), plan_.actions,
                  plan_.passwords, seat.shares_line && !test.alone ? std::function{take_line_at} : nullptr}};
   Instant start = clock.now();

@@ -48,6 +48,7 @@ class Gate {
   void admit(const Classification& action, const std::string& what);
 
   bool is_granted(Effect effects) const { return includes(granted_, effects); }
+  unsigned operations_left() const { return operations_; }
 
  private:
   Effect declared_;

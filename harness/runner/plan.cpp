@@ -34,6 +34,11 @@ std::string reason_to_skip(const Case& test, const DevicePlan& device, const Lin
   return {};
 }
 
+unsigned operations_allowed(const Case& test, const DevicePlan& device, unsigned operations_made) {
+  const unsigned declared = std::max(test.operations, test.operations_up_to);
+  return device.operation_budget ? std::min(declared, *device.operation_budget - operations_made) : declared;
+}
+
 std::size_t select_cases(std::vector<BusPlan>& buses, const Selection& selection) {
   std::size_t selected = 0;
   for (BusPlan& bus : buses) {

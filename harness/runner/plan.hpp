@@ -57,6 +57,9 @@ struct RunSettings {
 std::string reason_to_skip(const Case& test, const DevicePlan& device, const LinkTraits& link,
                            unsigned operations_made);
 
+/// How many breaker operations the gate admits for a case that reason_to_skip lets run.
+unsigned operations_allowed(const Case& test, const DevicePlan& device, unsigned operations_made);
+
 /// A case's effects on this device and link.
 Effect effects_of(const Case& test, const DevicePlan& device, const LinkTraits& link);
 

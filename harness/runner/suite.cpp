@@ -16,6 +16,11 @@ CaseOptions& CaseOptions::operations(unsigned count) {
   return *this;
 }
 
+CaseOptions& CaseOptions::operations_up_to(unsigned count) {
+  test_.operations_up_to = count;
+  return *this;
+}
+
 CaseOptions& CaseOptions::effects(Effect effects) {
   test_.effects |= effects;
   return *this;

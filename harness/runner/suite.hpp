@@ -13,6 +13,8 @@ class CaseOptions {
   CaseOptions& effects(Effect effects);
   CaseOptions& needs(Needs needs);
   CaseOptions& operations(unsigned count);
+  /// For a case that learns its need from the device, and then calls Device::require_operations.
+  CaseOptions& operations_up_to(unsigned count);
   CaseOptions& action(std::string name);
   CaseOptions& last();
   /// The first reason stands.
