@@ -1,7 +1,309 @@
-#include "suites/pact/topics.hpp"
+// What all logs share: their form, how an entry joins them, what a full one drops, and their wraps.
+
+#include "suites/pact/logs.hpp"
+
+#include <algorithm>
+
+#include "suites/pact/breaker.hpp"
+#include "suites/pact/log_sources.hpp"
 
 namespace mbconform::pact {
+namespace {
 
-void add_log_cases(Suite&) {}
+/// Enough to fill any log, and far short of wearing out a breaker for the sake of a wrap.
+constexpr unsigned most_stimuli = 200;
+constexpr unsigned most_operations = 250;
+
+void check_form(Device& device, LogPlace place) {
+  const Log& log = *place.log;
+  const Snapshot snapshot = read_log(device, place);
+  for (const Values& entry : snapshot.entries) expect_well_formed(log, entry);
+  for (const Values& record : snapshot.unused) {
+    // Where no marker is stated, the unused records at least have no event's code.
+    const auto is_marked = [&](const Field& field) {
+      return field.type == DataType::reserved ||
+             std::ranges::count(std::span{record}.subspan(field.place, field.count), log.empty_marker) ==
+                 field.count;
+    };
+    if (log.empty_marker ? std::ranges::all_of(log.fields, is_marked)
+                         : code_of(log, record) == code_of(log, snapshot.unused.front()))
+      continue;
+    fail(fmt::format("the log has {} entries, and beyond them the record {}{}", snapshot.size,
+                     describe_entry(record), log.empty_marker ? " instead of 8000 in each register" : ""));
+  }
+  if (!log.empty_marker && !snapshot.unused.empty())
+    note_reading(device, "an unused record", describe_entry(snapshot.unused.front()));
+  device.note(fmt::format("{} of {} records are in use", snapshot.size, log.records));
+}
+
+/// How many entries have joined. Fails unless the older ones are all still there in their order, but for the
+/// oldest of a full log.
+unsigned count_new_entries(const Log& log, const Snapshot& before, const Snapshot& after) {
+  const unsigned capacity = capacity_of(log);
+  const auto explains = [&](unsigned added) {
+    if (after.size != std::min(capacity, before.size + added)) return false;
+    return before.entries.empty() || after.entries.empty() ||
+           std::equal(after.entries.begin() + added, after.entries.end(), before.entries.begin());
+  };
+  const std::optional<Cycle> cycle = cycle_of(log);
+  // Where an empty ring or file starts is not stated.
+  const bool is_counted = cycle && (before.size > 0 || log.kind == LogKind::newest_first);
+  if (const unsigned steps = is_counted ? cycle->steps(before.mark, after.mark) : capacity;
+      steps < capacity && explains(steps))
+    return steps;
+  Evidence evidence;
+  for (const auto& [label, snapshot] : {std::pair{"before", &before}, std::pair{"after", &after}}) {
+    for (std::size_t age = 0; age < snapshot->entries.size(); ++age) {
+      if (age < 3 || age + 3 >= snapshot->entries.size())
+        evidence.push_back({label, describe_entry(snapshot->entries[age]), fmt::format("entry {}", age + 1)});
+    }
+  }
+  for (unsigned added = 0; added < capacity; ++added) {
+    if (!explains(added)) continue;
+    if (!is_counted) return added;
+    fail(fmt::format("the log went from {} to {} entries, of which {} are new, but its {} from {} to {}",
+                     before.size, after.size, added, cycle->name, before.mark, after.mark),
+         evidence);
+  }
+  fail(fmt::format(
+           "the log went from {} to {} entries, but not by taking new ones at its head and keeping the "
+           "others in order, less the oldest when full",
+           before.size, after.size),
+       evidence);
+}
+
+/// Raises entries, and judges the log after each time.
+class Feeder {
+ public:
+  Feeder(Device& device, LogPlace place, const Source& source, const Raise& raise)
+      : device_(device), place_(place), source_(source), raise_(raise) {}
+
+  const Snapshot& log() const { return log_; }
+  void look(Depth depth) { log_ = read_log(device_, place_, depth); }
+
+  /// Skips the case, with its need, if that many more entries are out of reach.
+  void require_reach(unsigned entries) const {
+    const unsigned times = stimuli_ < 2 ? (entries + source_.usual_entries - 1) / source_.usual_entries
+                                        : (entries * stimuli_ + entries_ - 1) / entries_;
+    if (source_.operations > 0) device_.require_operations(times * source_.operations + spare_operations());
+    if (stimuli_ + times > most_stimuli)
+      skip(fmt::format("needs {} {} more times, and a case stops at {}", source_.name, times, most_stimuli));
+  }
+
+  /// Returns how many entries have joined, which is at least one.
+  unsigned feed(Depth depth) {
+    const Snapshot before = log_;
+    // A device may log an opening and not a closing.
+    for (unsigned tries = 0; tries < 2; ++tries) {
+      device_.require_operations(source_.operations + spare_operations());
+      const bool is_promised = raise_();
+      ++stimuli_;
+      unsigned added = 0;
+      eventually(device_, register_lag, [&] {
+        look(depth);
+        added = count_new_entries(*place_.log, before, log_);
+        return added > 0;
+      });
+      entries_ += added;
+      fruitful_ += added > 0 ? 1 : 0;
+      if (added > 0) return added;
+      if (is_promised) fail(fmt::format("{} left no entry in the log", source_.name));
+    }
+    if (fruitful_ >= 2) {
+      fail(fmt::format("{} made an entry {} times, but makes none now that the log holds {}", source_.name,
+                       fruitful_, log_.size));
+    }
+    note_reading(device_, fmt::format("whether {} is logged here", source_.name), "no");
+    skip(fmt::format("{} adds no entry, and the manual does not say that it must", source_.name));
+  }
+
+ private:
+  /// What leaving the breaker safe may still take.
+  unsigned spare_operations() const { return std::min(source_.extra_operations, 1U); }
+
+  Device& device_;
+  LogPlace place_;
+  const Source& source_;
+  const Raise& raise_;
+  Snapshot log_;
+  unsigned stimuli_ = 0;
+  unsigned fruitful_ = 0;
+  unsigned entries_ = 0;
+};
+
+/// The clock that stamps the module's entries, where a register shows it.
+std::optional<DeviceTime> read_clock(Device& device, const Module& module) {
+  for (const Register& row : module.registers) {
+    if (!row.applies || (row.name != "current date and time" && row.name != "current date")) continue;
+    const Values words = read_registers(device, row.span);
+    return is_not_applicable(row.type, words) ? std::nullopt : decode_time(row.type, words);
+  }
+  return std::nullopt;
+}
+
+void raise_two_entries(Device& device, LogPlace place, const Source& source, Feeder& feeder) {
+  const Log& log = *place.log;
+  // How far the device's clock may be ahead of ours, as all stamps so far have it.
+  Duration least_offset = Duration::min();
+  Duration most_offset = Duration::max();
+  const Instant origin = device.now();
+  std::optional<DeviceTime> first_stamp;
+  bool has_expected_code = source.codes.empty();
+  for (unsigned round = 0; round < 2; ++round) {
+    if (round > 0) device.wait(3 * register_lag);
+    const Instant start = device.now();
+    const std::optional<DeviceTime> earliest = read_clock(device, *place.module);
+    feeder.look(Depth::whole);
+    const unsigned added = feeder.feed(Depth::whole);
+    const std::optional<DeviceTime> latest = read_clock(device, *place.module);
+    std::optional<DeviceTime> newer;
+    for (const Values& entry : std::span{feeder.log().entries}.first(added)) {
+      expect_well_formed(log, entry);
+      has_expected_code = has_expected_code || std::ranges::count(source.codes, code_of(log, entry)) > 0;
+      const DeviceTime stamp = stamp_of(log, entry).value();
+      if (newer && stamp > *newer)
+        fail(fmt::format("an entry of {} is listed as older than one of {}", describe(stamp),
+                         describe(*newer)));
+      newer = stamp;
+      if (earliest && latest && (stamp < *earliest - register_lag || stamp > *latest + register_lag)) {
+        fail(fmt::format("an entry made between {} and {} by the module's clock is stamped {}",
+                         describe(*earliest), describe(*latest), describe(stamp)));
+      }
+      if (!first_stamp) first_stamp = stamp;
+      // Clamped, as stamps that lie centuries apart would overflow a count of nanoseconds.
+      const Duration elapsed = std::clamp<std::chrono::milliseconds>(stamp - *first_stamp, -24h, 24h);
+      least_offset = std::max(least_offset, elapsed - (device.now() - origin));
+      most_offset = std::min(most_offset, elapsed - (start - origin));
+      if (!earliest && least_offset > most_offset + register_lag) {
+        fail(fmt::format("entries made within {} and some seconds apart are stamped {} and {}",
+                         format_duration(device.now() - origin), describe(*first_stamp), describe(stamp)));
+      }
+    }
+    if (round == 0) note_reading(device, fmt::format("entries for {}", source.name), std::to_string(added));
+  }
+  if (!has_expected_code) {
+    fail(fmt::format("{} is logged as event {}, which stands for something else", source.name,
+                     code_of(log, feeder.log().entries.front())));
+  }
+}
+
+void overfill(LogPlace place, Feeder& feeder) {
+  const unsigned capacity = capacity_of(*place.log);
+  for (feeder.look(Depth::glance); feeder.log().size < capacity; feeder.feed(Depth::glance))
+    feeder.require_reach(capacity - feeder.log().size + 1);
+  feeder.look(Depth::whole);
+  feeder.feed(Depth::whole);
+}
+
+void pass_wrap(LogPlace place, Feeder& feeder) {
+  const Cycle cycle = cycle_of(*place.log).value();
+  // From here on a single stimulus may pass the wrap, so a file is read whole.
+  constexpr unsigned near = 8;
+  feeder.look(Depth::glance);
+  for (;;) {
+    const unsigned distance = cycle.highest - feeder.log().mark + 1;
+    feeder.require_reach(distance);
+    const Depth depth = distance <= near ? Depth::whole : Depth::glance;
+    if (depth == Depth::whole && feeder.log().entries.empty()) feeder.look(depth);
+    const Snapshot before = feeder.log();
+    feeder.feed(depth);
+    if (before.size > 0 && feeder.log().mark < before.mark) return;
+  }
+}
+
+using FeedingTest = std::function<void(Device&, const Source&, Feeder&)>;
+
+CaseOptions add_feeding_case(Suite& suite, LogPlace place, const Source& source, std::string_view suffix,
+                             Requirement rule, const FeedingTest& test) {
+  CaseOptions options = suite.add(place.case_name(suffix), std::move(rule), [=](Device& device) {
+    with_source(device, place, source, [&](const Raise& raise) {
+      Feeder feeder{device, place, source, raise};
+      test(device, source, feeder);
+    });
+  });
+  options.effects(source.effects).operations_up_to(source.operations > 0 ? most_operations : 0);
+  for (const std::string& action : source.actions) options.action(action);
+  return options;
+}
+
+/// A case that may take many operations runs last: the others get the budget first, and fill the log for it.
+void spare_budget(CaseOptions options, const Source& source) {
+  if (source.operations > 0) options.last();
+}
+
+void add_form_case(Suite& suite, LogPlace place) {
+  if (place.log->kind == LogKind::file) return add_file_form_case(suite, place);
+  if (place.log->kind == LogKind::events) return add_event_form_case(suite, place);
+  suite.add(place.case_name("form"),
+            manual_rule("Log mechanism: reading a log", "log-form",
+                        "A log's entries have their documented fields, and its unused records read 0x8000"),
+            [=](Device& device) { check_form(device, place); });
+}
+
+void add_wrap_case(Suite& suite, LogPlace place, const Source& source) {
+  const LogKind kind = place.log->kind;
+  Requirement rule = kind == LogKind::ring
+                         ? manual_rule("Alarm log and trip log", "ring-wraps",
+                                       "A ring's pointer marks the newest record, and goes from 9 to 0")
+                     : kind == LogKind::file
+                         ? manual_rule("Files: sequence registers", "sequence-wraps",
+                                       "After sequence number 8000 comes 1, and no record is lost over it")
+                         : manual_rule("Event history: event counter", "event-counter-wraps",
+                                       "The event counter counts each entry, and goes from 65535 to 0");
+  CaseOptions options =
+      add_feeding_case(suite, place, source, "wraps", std::move(rule),
+                       [=](Device&, const Source&, Feeder& feeder) { pass_wrap(place, feeder); });
+  if (kind == LogKind::ring) spare_budget(options, source);
+}
+
+void add_filling_cases(Suite& suite, LogPlace place, const std::vector<Source>& sources) {
+  for (const Source& source : sources) {
+    add_feeding_case(
+        suite, place, source, &source == &sources.front() ? "new-entries" : "new-entries-by-switching",
+        manual_rule("Log mechanism", "log-takes-entry",
+                    "A new entry is the newest, bears the time of its event, and leaves the others in order"),
+        [=](Device& device, const Source& used, Feeder& feeder) {
+          device.require_operations(2 * used.operations + used.extra_operations);
+          raise_two_entries(device, place, used, feeder);
+        })
+        .operations_up_to(4 * source.operations + source.extra_operations);
+  }
+  const bool is_by_command = place.log->kind == LogKind::events;
+  CaseOptions options = add_feeding_case(
+      suite, place, sources.front(), is_by_command ? "newest-ten" : "drops-oldest",
+      is_by_command ? manual_rule("Get events: procedure", "events-newest-ten",
+                                  "Of more than 10 events, method 0 returns the 10 newest")
+                    : manual_rule("Log mechanism", "log-drops-oldest",
+                                  "A full log makes room by dropping its oldest entry, and no other"),
+      [=](Device&, const Source&, Feeder& feeder) { overfill(place, feeder); });
+  if (!is_by_command) spare_budget(options, sources.front());
+}
+
+}  // namespace
+
+void add_log_cases(Suite& suite) {
+  std::vector<std::pair<LogPlace, std::vector<Source>>> logs;
+  for (const auto& module : suite.profile().modules) {
+    for (const Log& log : module->logs) {
+      const LogPlace place{module.get(), &log};
+      if (log.applies) logs.emplace_back(place, sources_of(suite.profile(), place));
+    }
+  }
+  for (const auto& [place, sources] : logs) add_form_case(suite, place);
+  // A long cycle comes first: if its wrap is near, any other case might pass it unseen.
+  for (const bool is_ring : {false, true}) {
+    for (const auto& [place, sources] : logs) {
+      if (!sources.empty() && cycle_of(*place.log) && (place.log->kind == LogKind::ring) == is_ring)
+        add_wrap_case(suite, place, sources.front());
+    }
+  }
+  for (const auto& [place, sources] : logs) {
+    if (!sources.empty()) add_filling_cases(suite, place, sources);
+  }
+  for (const auto& [place, sources] : logs) {
+    if (place.log->kind == LogKind::events) add_event_query_cases(suite, place);
+    if (place.log->kind == LogKind::file) add_file_change_cases(suite, place);
+  }
+}
 
 }  // namespace mbconform::pact

@@ -14,7 +14,8 @@ std::vector<Case> cases_for(const Profile& profile) {
                                add_breaker_cases, add_session_cases, add_log_cases}) {
     add_cases(suite);
   }
-  return suite.take({"identity", "data", "timing", "diagnostics", "clock", "commands", "sessions", "logs"});
+  // Logs come before commands, which would fill or erase them and pass a near wrap unseen.
+  return suite.take({"identity", "data", "timing", "diagnostics", "clock", "logs", "commands", "sessions"});
 }
 
 void undo(Device& device, const UndoStep& step) {
