@@ -1,10 +1,177 @@
-#include "suites/pact/topics.hpp"
+// For each command: its good path. Those with a section of their own in the suite get only the refusals here.
+
+#include <algorithm>
+#include <array>
+
+#include "suites/pact/clock.hpp"
+#include "suites/pact/command_cases.hpp"
+#include "suites/pact/user_name.hpp"
 
 namespace mbconform::pact {
+namespace {
 
-void add_command_cases(Suite&) {}
-bool undo_command_step(Device&, const UndoStep&) {
-  return false;
+/// The topics of breaker control, sessions, logs and the clock follow these through.
+bool has_own_topic(const Command& command) {
+  constexpr std::array<std::string_view, 7> names{
+      "inhibit-closing", "set-automatic-reset", "set-reset-after-sde",
+      "get-events",      "open-session",        "get-time",
+      "set-time"};
+  return command.name.ends_with("-breaker") || key_parameter(command) != nullptr ||
+         std::ranges::count(names, command.name) > 0;
+}
+
+std::string describe(const Field& parameter, double amount) {
+  return fmt::format("'{}' at {:.10g}", parameter.name, amount);
+}
+
+/// The present value may be at either end of a range that the manual does not give.
+void try_guesses(Device& device, Trial& trial, const Field& parameter) {
+  for (const double amount : trial.limits(parameter).guesses) {
+    const Call call = with(trial.gentle(), parameter, amount);
+    const ResultCode code = execute_either(device, call).code();
+    if (code == ResultCode::out_of_range || code == ResultCode::unsupported_value) continue;
+    return trial.expect_stored(call, describe(parameter, amount));
+  }
+}
+
+void change_each_setting(Device& device, Target target) {
+  Trial trial = target.trial(device);
+  for (const Field& parameter : target.command->parameters) {
+    if (const std::optional<double> amount = trial.limits(parameter).neighbour)
+      trial.expect_stored(with(trial.gentle(), parameter, *amount), describe(parameter, *amount));
+    try_guesses(device, trial, parameter);
+  }
+  trial.expect_stored(trial.gentle(), "the values that change nothing");
+  if (trial.visible().parameters == trial.gentle().parameters)
+    device.note("this device shows no setting that the command could change, so only its result was judged");
+}
+
+void set_clock_at(Device& device, Trial& trial, const Call& call, const std::string& what) {
+  const Instant start = device.now();
+  const Result result = trial.expect_accepted(call, what);
+  const DeviceTime sent =
+      time_from_words({call.parameters.begin(), call.parameters.begin() + 4}, YearBase::from_2000).value();
+  const std::optional<DeviceTime> found =
+      time_from_words(prepare(device, {*call.module, "get-time"}).data, YearBase::from_2000);
+  if (!found || *found < sent - 1s || *found - sent > device.now() - start + 2s) {
+    fail(fmt::format("the clock was set to {}, but reads {}", pact::describe(sent),
+                     found ? pact::describe(*found) : "no valid time"),
+         result.evidence("the new time"));
+  }
+}
+
+void set_at_bounds(Device& device, Target target) {
+  Trial trial = target.trial(device);
+  const bool is_clock = target.command->name == "set-time";
+  bool has_tried = false;
+  for (const Field& parameter : target.command->parameters) {
+    for (const double amount : trial.limits(parameter).at_bounds) {
+      const Call call = with(trial.gentle(), parameter, amount);
+      if (is_clock) set_clock_at(device, trial, call, describe(parameter, amount));
+      if (!is_clock) trial.expect_stored(call, describe(parameter, amount));
+      has_tried = true;
+    }
+  }
+  if (!has_tried) skip("as the device is set up, no parameter of the command can be changed and put back");
+  // What cannot be read is not journalled either, and is left at the factory's value.
+  if (trial.observe().empty()) trial.expect_accepted(trial.gentle());
+}
+
+void set_names(Device& device, Target target) {
+  Trial trial = target.trial(device);
+  for (const UserName& old : keep_user_names(device, *target.module)) {
+    std::vector<UserName> wanted = read_user_names(device, *target.module);
+    const UserName name = another(old);
+    *std::ranges::find(wanted, old.item, &UserName::item) = name;
+    const Result result = trial.expect_accepted(naming(*target.module, name), name.title());
+    device.wait(1s);
+    for (const UserName& text : wanted) {
+      const std::string found = read_user_name(device, *target.module, text.item);
+      if (found == text.text) continue;
+      fail(fmt::format("after setting {}, {} reads '{}' instead of '{}'", name.title(), text.title(), found,
+                       text.text),
+           result.evidence("the new text, and no other change"));
+    }
+  }
+}
+
+/// The manual describes no effect of these that a register shows at once.
+void give_command(Device& device, Target target) {
+  if (target.command->name == "synchronise-demand") {
+    constexpr double synchronised = 5;
+    const Trial demand{device, *target.module, *target.module->command("set-power-demand")};
+    const Result result = execute(device, Call{demand.gentle()}.set("method", synchronised));
+    if (!result.succeeded()) device.note("the synchronised method got " + result.describe());
+  }
+  Trial trial = target.trial(device);
+  trial.expect_accepted(trial.gentle());
+}
+
+void add_good_path(Suite& suite, Target target) {
+  const Command& command = *target.command;
+  if (add_fetch_case(suite, target) || add_reset_case(suite, target) || add_output_cases(suite, target))
+    return;
+  const bool stores = command.name.starts_with("set-") || command.name.starts_with("preset-") ||
+                      command.name.starts_with("enable-");
+  const auto body = command.name == "set-user-name" ? set_names : stores ? change_each_setting : give_command;
+  suite
+      .add(target.case_name(),
+           target.effect_rule(stores ? "The command stores each value that it is given, and changes no other"
+                                     : "A correct call of the command succeeds, and returns no data"),
+           [=](Device& device) { body(device, target); })
+      .effects(command.effects)
+      .operations(target.operations(1));
+}
+
+void add_bounds_case(Suite& suite, Target target) {
+  const Command& command = *target.command;
+  const bool is_bounded = std::ranges::any_of(command.parameters, [&](const Field& parameter) {
+    return has_settable_bounds(suite.profile().tags, *target.module, command, parameter) &&
+           // Both values of a switch are part of the good path.
+           parameter.values.size() != 2;
+  });
+  if (!is_bounded || command.moves_contacts) return;
+  // A threshold below its counter adds an event to the log.
+  const Effect logged = command.name == "set-counter-thresholds" ? Effect::erase : Effect::read;
+  suite
+      .add(target.case_name("at-bounds"), bounds_rule(),
+           [=](Device& device) { set_at_bounds(device, target); })
+      .effects(command.effects | logged);
+}
+
+}  // namespace
+
+Requirement bounds_rule() {
+  return manual_rule("Command interface: data structure", "parameter-bounds",
+                     "A command takes and stores the lowest and the highest value of each parameter");
+}
+
+std::vector<Target> targets_of(const Profile& profile) {
+  std::vector<Target> targets;
+  for (const auto& module : profile.modules) {
+    for (const Command& command : module->commands) {
+      if (command.applies) targets.push_back({module.get(), &command});
+    }
+  }
+  return targets;
+}
+
+void add_command_cases(Suite& suite) {
+  add_interface_cases(suite);
+  // A reset can only be seen while there is something to reset, and other commands clear the energies too.
+  std::vector<Target> targets = targets_of(suite.profile());
+  std::ranges::stable_partition(targets,
+                                [](Target target) { return target.command->name == "reset-min-max"; });
+  for (const Target target : targets) {
+    if (!has_own_topic(*target.command)) add_good_path(suite, target);
+    add_bounds_case(suite, target);
+    add_refusal_cases(suite, target);
+  }
+  add_padlock_cases(suite);
+}
+
+bool undo_command_step(Device& device, const UndoStep& step) {
+  return undo_setting_step(device, step) || undo_name_step(device, step) || undo_padlock_step(device, step);
 }
 
 }  // namespace mbconform::pact

@@ -1,9 +1,63 @@
+#include <fmt/core.h>
+
+#include "suites/pact/manual.hpp"
+#include "suites/pact/result_code.hpp"
 #include "suites/pact/suite.hpp"
 
 namespace mbconform::pact {
+namespace {
+
+UntestableRule unprovoked(ResultCode code, std::string reason) {
+  return {
+      manual_rule("Command interface: command result", fmt::format("result-{}", static_cast<unsigned>(code)),
+                  fmt::format("A command may end with {}", describe(code))),
+      std::move(reason)};
+}
+
+}  // namespace
 
 std::vector<UntestableRule> untestable_rules() {
-  return {};
+  using enum ResultCode;
+  const std::string is_inner_failure = "it reports a failure within the device, which no request can cause";
+  const std::string has_no_cause = "the manual names no command or condition that draws it";
+  const std::string is_accepted = has_no_cause + "; it is accepted and recorded for ";
+  return {
+      unprovoked(cannot_read, has_no_cause),
+      unprovoked(cannot_write, has_no_cause),
+      unprovoked(out_of_memory, is_inner_failure),
+      unprovoked(memory_too_small, is_inner_failure),
+      unprovoked(resource_unavailable, is_accepted + "a wrong destination"),
+      unprovoked(resource_missing, is_accepted + "a wrong destination or selector"),
+      unprovoked(resource_exists, has_no_cause),
+      unprovoked(resource_out_of_order, "it takes a broken module or motor mechanism"),
+      unprovoked(beyond_resources, is_accepted + "a selector past its bounds"),
+      unprovoked(string_too_long,
+                 "the manual does not say how a long text crosses registers 8016 to 8021; it is accepted and "
+                 "recorded for a name with too long a length"),
+      unprovoked(unsupported_component, is_accepted + "a wrong destination or selector"),
+      unprovoked(internal_error, is_inner_failure),
+      unprovoked(
+          timed_out,
+          "it takes a module that stops answering within the breaker; it is accepted and recorded for a "
+          "wrong destination"),
+      unprovoked(bad_checksum,
+                 "it takes a spoilt message on the breaker's inner bus, which Modbus cannot reach"),
+      unprovoked(no_actuator,
+                 "it takes a breaker without its motor mechanism or coil, which no rig action removes"),
+      unprovoked(bad_asic, is_inner_failure),
+      unprovoked(busy,
+                 "a second command from Modbus aborts the first, so it takes one from the display or another "
+                 "interface at the same moment"),
+      unprovoked(cannot_preset, "the manual does not say when a counter cannot be preset"),
+      unprovoked(sender_forbidden, "the manual does not say which sender is barred from which command"),
+      unprovoked(wrong_mode, "the manual does not say which mode rules out which command"),
+      unprovoked(wireless_off, "no command of the manual concerns the wireless link"),
+      unprovoked(invalid_value_read, has_no_cause),
+      unprovoked(no_licence, "the manual does not say which command needs which Digital Module"),
+      {manual_rule("Command interface: command status", "status-in-progress",
+                   "Register 8021 reads 3 for as long as a command runs"),
+       "a command may end before the first poll, so a 3 is waited out but never demanded"},
+  };
 }
 
 }  // namespace mbconform::pact

@@ -1,0 +1,174 @@
+// The IO module's outputs, and its light and load control.
+
+#include "suites/pact/command_cases.hpp"
+
+namespace mbconform::pact {
+namespace {
+
+constexpr unsigned outputs = 3;
+constexpr unsigned longest_delay = 54000;
+
+/// A register of an output, by its number for output 1.
+constexpr unsigned of_output(unsigned output, unsigned number) {
+  return number + 60 * (output - 1);
+}
+
+void expect_output(Device& device, const Module& module, unsigned output, std::uint16_t wanted,
+                   const Result& cause) {
+  device.wait(1s);
+  Snapshot now{device, module};
+  const std::uint16_t found = now.words(14601).front();
+  const bool is_on = (wanted >> (output - 1) & 1U) != 0;
+  if ((found >> (output - 1) & 1U) == (is_on ? 1U : 0U) && now.bit(of_output(output, 14411), 1) == is_on)
+    return;
+  fail(fmt::format("output {} should be {}, but register {} reads 0x{:04X} and {} reads 0x{:04X}", output,
+                   is_on ? "on" : "off", 14601 + module.offset, found,
+                   of_output(output, 14411) + module.offset, now.words(of_output(output, 14411)).front()),
+       cause.evidence("the output to follow the result"));
+}
+
+void switch_each_output(Device& device, Target target) {
+  const Module& module = *target.module;
+  Trial trial = target.trial(device);
+  bool has_switched = false;
+  for (const unsigned output : plain_outputs(device, module)) {
+    Snapshot before{device, module};
+    const std::uint16_t states = before.words(14601).front();
+    const double edges = before.item(of_output(output, 14418));
+    const bool was_on = before.bit(14601, output - 1);
+    Call call = trial.gentle();
+    call.set("output", output).set("state", was_on ? 0 : 256);
+
+    const Result away = execute(device, call);
+    if (trial.is_about_state(away)) {
+      device.note(fmt::format("output {} is not user-defined: {}", output, away.describe()));
+      expect_output(device, module, output, states, away);
+      continue;
+    }
+    trial.excuse(away);
+    away.expect_success();
+    expect_output(device, module, output, low_word(~unsigned{states}), away);
+    const Result back = trial.expect_accepted(call.set("state", was_on ? 256 : 0));
+    expect_output(device, module, output, states, back);
+    const double counted = Snapshot{device, module}.item(of_output(output, 14418)) - edges;
+    if (counted != 1)
+      fail(fmt::format("output {} went on once, but its counter moved by {}", output, counted),
+           back.evidence("a count of 1"));
+    has_switched = true;
+  }
+  if (!has_switched) skip("no output is user-defined");
+}
+
+/// The light or the load.
+class Control {
+ public:
+  Control(Device& device, Target target)
+      : device_(device), target_(target), quality_(target.command->name == "control-light" ? 15400 : 15410) {
+    if (now().item(quality_) != 1) skip("the application is not set up on the IO module");
+  }
+
+  bool is_on() const { return now().item(quality_ + 1) == 1; }
+  double remaining_seconds() const { return now().item(quality_ + 2); }
+  Call order(bool on, std::optional<unsigned> delay = std::nullopt) const {
+    Call call{*target_.module, *target_.command};
+    call.set("order", (on ? 1 : 0) + (delay ? 2 : 0));
+    return call.set("delay high byte", delay.value_or(0) >> 8U)
+        .set("delay low byte", low_byte(delay.value_or(0)));
+  }
+  void expect_switches(Trial& trial, bool on) const {
+    const Result result = trial.expect_accepted(order(on));
+    device_.wait(1s);
+    if (is_on() != on)
+      fail(fmt::format("register {} does not show it {}", quality_ + 1, on ? "on" : "off"),
+           result.evidence("the new state"));
+  }
+
+ private:
+  Snapshot now() const { return {device_, *target_.module}; }
+
+  Device& device_;
+  Target target_;
+  unsigned quality_;
+};
+
+void switch_control(Device& device, Target target) {
+  constexpr unsigned delay = 6;
+  const Control control{device, target};
+  Trial trial = target.trial(device);
+  const bool was_on = control.is_on();
+  control.expect_switches(trial, !was_on);
+  control.expect_switches(trial, was_on);
+
+  const Result result = trial.expect_accepted(control.order(!was_on, delay));
+  const Instant ordered = device.now();
+  device.wait(1s);
+  const bool has_switched_early = control.is_on() != was_on;
+  const double remaining = control.remaining_seconds();
+  const bool was_in_time = device.now() - ordered < std::chrono::seconds{delay - 2};
+  device.wait(std::chrono::seconds{delay + 1});
+  const bool has_switched_late = control.is_on() != was_on;
+  control.expect_switches(trial, was_on);
+  if (!was_in_time) inconclusive("the link was too slow to read the state within the delay");
+  if (has_switched_early == has_switched_late || remaining < 1 || remaining > delay) {
+    fail(fmt::format("a second into a delay of {} s, {} s remained; when it ended, the state {}", delay,
+                     remaining, has_switched_early == has_switched_late ? "did not change" : "changed"),
+         result.evidence("a timer that runs down and then switches"));
+  }
+  note_reading(device, "an order with a delay",
+               has_switched_late ? "acts after the delay" : "lasts for the delay");
+}
+
+/// Each order is for the present state, so that a timer which outlives the case has nothing to switch.
+void try_delays(Device& device, Target target, bool are_legal) {
+  const Control control{device, target};
+  Trial trial = target.trial(device);
+  const bool is_on = control.is_on();
+  if (are_legal) {
+    trial.expect_accepted(control.order(is_on, longest_delay), "the longest delay");
+    trial.expect_accepted(control.order(is_on, 1), "the shortest delay");
+    device.wait(2s);
+    control.expect_switches(trial, is_on);
+    if (control.remaining_seconds() > 0) device.note("the timer runs on, though a later order has no delay");
+    return;
+  }
+  const std::vector<ResultCode> codes{ResultCode::out_of_range, ResultCode::unsupported_value};
+  trial.expect_refused({{control.order(is_on, 0), "a delay of 0 s", codes},
+                        {control.order(is_on, longest_delay + 1), "a delay of 54001 s", codes}});
+}
+
+}  // namespace
+
+std::vector<unsigned> plain_outputs(Device& device, const Module& module) {
+  Snapshot now{device, module};
+  std::vector<unsigned> plain;
+  for (unsigned output = 1; output <= outputs; ++output) {
+    const bool is_forced = now.bit(of_output(output, 14411), 2);
+    if (!is_forced && now.item(of_output(output, 14448)) == 0 && now.item(of_output(output, 14450)) == 0)
+      plain.push_back(output);
+  }
+  return plain;
+}
+
+bool add_output_cases(Suite& suite, Target target) {
+  const Command& command = *target.command;
+  const auto add = [&](std::string_view suffix, const Requirement& rule, unsigned operations,
+                       const std::function<void(Device&)>& body) {
+    suite.add(target.case_name(suffix), rule, body).effects(command.effects).operations(operations);
+  };
+  if (command.name == "set-output") {
+    add("",
+        manual_rule(
+            command.section, "result-171-output",
+            "The command switches a user-defined output; one that is assigned gets result 171 and stays"),
+        2 * outputs, [=](Device& device) { switch_each_output(device, target); });
+    return true;
+  }
+  if (!command.name.starts_with("control-")) return false;
+  add("", target.effect_rule("The command switches off and on, at once or by a timer"), 4,
+      [=](Device& device) { switch_control(device, target); });
+  add("at-bounds", bounds_rule(), 3, [=](Device& device) { try_delays(device, target, true); });
+  add("past-bounds", range_rule(), 2, [=](Device& device) { try_delays(device, target, false); });
+  return true;
+}
+
+}  // namespace mbconform::pact

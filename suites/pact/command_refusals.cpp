@@ -1,0 +1,196 @@
+// For each command: who may give it, and calls with exactly one fault.
+
+#include <algorithm>
+#include <array>
+
+#include "suites/pact/command_cases.hpp"
+#include "suites/pact/edit_session.hpp"
+
+namespace mbconform::pact {
+namespace {
+
+using enum ResultCode;
+using Attempts = std::vector<Trial::Attempt>;
+
+constexpr std::array<std::string_view, 4> all_users{"administrator", "services", "engineer", "operator"};
+constexpr std::string_view result_section = "Command interface: command result";
+
+/// A refused open-session must not have taken the one session.
+void expect_no_session(Device& device, const Module& module) {
+  const Result result = try_to_open(device, {module, "open-session"});
+  if (result.code() != session_already_open) return;
+  // Nobody has its key, so it can only lapse.
+  device.wait(5min + 15s);
+  fail("open-session was refused, yet a session is open", result.evidence("status 0"));
+}
+
+void refuse(Device& device, Target target, const std::function<Attempts(const Trial&)>& make_attempts) {
+  const bool opens_session = target.command->name == "open-session";
+  if (opens_session) open_session(device, *target.module).close();
+  Trial trial = target.trial(device);
+  const Attempts attempts = make_attempts(trial);
+  trial.ready_breaker();
+  trial.expect_refused(attempts);
+  if (opens_session) expect_no_session(device, *target.module);
+  trial.return_breaker();
+}
+
+Attempts without_the_password(const Trial& trial) {
+  Call unprotected = trial.visible();
+  unprotected.user.clear();
+  unprotected.security = 0;
+  return {with_wrong_password(trial.visible()),
+          {unprotected,
+           "security type 0 and no password",
+           {wrong_password, unsupported_security, out_of_range, unsupported_value}}};
+}
+
+Attempts as_other_users(const Device& device, const Trial& trial) {
+  Attempts attempts;
+  for (const std::string_view user : all_users) {
+    Call call = trial.visible();
+    call.user = user;
+    // The device tells users apart by their passwords alone.
+    const bool passes_for_permitted =
+        std::ranges::any_of(call.command->users, [&](const std::string& permitted) {
+          return device.password(permitted) == device.password(call.user);
+        });
+    if (!passes_for_permitted)
+      attempts.push_back({call, fmt::format("the {} password", user), {wrong_password}});
+  }
+  if (attempts.empty()) skip("each other user has the same password as a permitted one");
+  return attempts;
+}
+
+Attempts with_wrong_lengths(const Trial& trial) {
+  const Call& call = trial.visible();
+  // A text makes the length anything from 16 to 62.
+  if (call.command->length_varies) return {with_length(call, 14), with_length(call, 128)};
+  return {with_length(call, call.length - 2U), with_length(call, call.length + 2U)};
+}
+
+void accept_each_user(Device& device, Target target) {
+  Trial trial = target.trial(device);
+  for (const std::string& user : target.command->users) {
+    trial.ready_breaker();
+    Call call = trial.gentle();
+    call.user = user;
+    const Result result = execute_either(device, call);
+    // Whether the breaker then moves is the matter of other cases.
+    if (trial.is_about_state(result)) {
+      device.note(fmt::format("the {} got past the password, to {}", user, result.describe()));
+      continue;
+    }
+    trial.excuse(result);
+    if (!result.succeeded()) {
+      fail(fmt::format("the rig's {} password got {}", user, result.describe()), result.evidence("status 0"));
+    }
+    if (needs_position(*target.command)) device.wait(5s);
+  }
+  trial.return_breaker();
+}
+
+}  // namespace
+
+Trial::Attempt with_wrong_password(Call call) {
+  call.has_wrong_password = true;
+  return {std::move(call), "a wrong password", {wrong_password}};
+}
+
+Trial::Attempt with_length(Call call, unsigned length) {
+  const std::string what = length < call.length ? "too short a length" : "too long a length";
+  call.length = low_word(length);
+  // The manual's own example calls result 15 both "out of range" and "too many parameters".
+  std::vector<ResultCode> codes{buffer_too_small, buffer_too_big, out_of_range, unsupported_value};
+  if (call.command->length_varies) codes.push_back(string_too_long);
+  return {std::move(call), what, codes};
+}
+
+Trial::Attempt with_wrong_destination(Call call) {
+  // No module has this address, so none can rightly obey.
+  call.destination = low_word(0x7E00U | low_byte(call.destination));
+  return {std::move(call),
+          "a destination that no module has",
+          {unsupported_destination, unsupported_component, unsupported_command, resource_missing,
+           resource_unavailable, timed_out, out_of_range, unsupported_value}};
+}
+
+Attempts past_bounds(const Trial& trial) {
+  const Command& command = *trial.visible().command;
+  Attempts attempts;
+  for (const Field& parameter : command.parameters) {
+    std::vector<ResultCode> codes{out_of_range, unsupported_value};
+    if (parameter.role == FieldRole::selector)
+      codes.insert(codes.end(), {resource_missing, beyond_resources, unsupported_component});
+    if (parameter.name == "group") codes.push_back(outside_session);
+    if (parameter.name == "module") codes.push_back(no_licence);
+    // The other parameters are new too, so that a device which stores those before it checks is caught.
+    for (const double amount : trial.limits(parameter).past_bounds) {
+      attempts.push_back({Call{trial.visible()}.set(parameter, encode(parameter.type, amount)),
+                          fmt::format("'{}' at {:.9g}", parameter.name, amount), codes});
+    }
+  }
+  return attempts;
+}
+
+void add_refusal_cases(Suite& suite, Target target) {
+  const Command& command = *target.command;
+  const unsigned positioning = needs_position(command) ? 2 : 0;
+  const auto add = [&](std::string_view suffix, const Requirement& rule, std::size_t sends,
+                       const std::function<void(Device&)>& body) {
+    suite.add(target.case_name(suffix), rule, body)
+        .effects(command.effects)
+        .operations(target.operations(static_cast<unsigned>(sends)) + positioning);
+  };
+
+  if (!command.users.empty()) {
+    add("wrong-password",
+        manual_rule(result_section, "result-1-password",
+                    "Without its password, a protected command gets result 1 and has no effect"),
+        2, [=](Device& device) { refuse(device, target, without_the_password); });
+  }
+  if (!command.users.empty() && command.users.size() < all_users.size()) {
+    add("other-users",
+        manual_rule(
+            "Password management", "result-1-user",
+            "The password of a user to whom a command is not assigned gets result 1 and has no effect"),
+        all_users.size() - command.users.size(), [=](Device& device) {
+          refuse(device, target, [&](const Trial& trial) { return as_other_users(device, trial); });
+        });
+  }
+  if (command.users.size() > 1) {
+    add("permitted-users",
+        manual_rule("Password management", "permitted-users",
+                    "A command takes the password of each user to whom it is assigned"),
+        command.users.size() + (needs_position(command) ? command.users.size() - 1 : 0),
+        [=](Device& device) { accept_each_user(device, target); });
+  }
+  add("wrong-length",
+      manual_rule(
+          result_section, "result-14-15-length",
+          "A command with another length than its own is refused, as with result 14 or 15, and has no "
+          "effect"),
+      2, [=](Device& device) { refuse(device, target, with_wrong_lengths); });
+  add("wrong-destination",
+      manual_rule(
+          result_section, "result-24-destination",
+          "A command for a module that does not exist is refused, as with result 24, and has no effect"),
+      1, [=](Device& device) {
+        refuse(device, target,
+               [](const Trial& trial) { return Attempts{with_wrong_destination(trial.visible())}; });
+      });
+  const auto bounded = std::ranges::count_if(command.parameters, [&](const Field& parameter) {
+    return has_illegal_values(suite.profile().tags, *target.module, command, parameter);
+  });
+  if (bounded > 0) {
+    add("past-bounds", range_rule(), 2 * static_cast<std::size_t>(bounded),
+        [=](Device& device) { refuse(device, target, past_bounds); });
+  }
+}
+
+Requirement range_rule() {
+  return manual_rule(result_section, "result-16-20-range",
+                     "A parameter outside its range gets result 16 or 20, and the command has no effect");
+}
+
+}  // namespace mbconform::pact

@@ -1,0 +1,79 @@
+#pragma once
+
+#include "suites/pact/parameter_limits.hpp"
+
+namespace mbconform::pact {
+
+/// One thing that a command could change.
+struct Observation {
+  std::string name;
+  double value = 0;
+  double tolerance = 0;
+};
+using Observations = std::vector<Observation>;
+
+/// Readies the device for one command, so that a call has no fault but the one that a case gives it. It
+/// opens the session that the command needs, and journals what the command could change.
+class Trial {
+ public:
+  Trial(Device& device, const Module& module, const Command& command);
+
+  /// A correct call that changes as little as the command can.
+  const Call& gentle() const { return gentle_; }
+  /// A correct call whose effect would show, where the device shows any.
+  const Call& visible() const { return visible_; }
+  /// One for each parameter.
+  const Limits& limits(const Field& parameter) const;
+
+  /// Puts the breaker where an open or close command would move it, if it can be moved.
+  void ready_breaker();
+  /// Moves it back to where it was found. Only for a case's normal path.
+  void return_breaker();
+
+  /// Skips the case if a lock, or a state that the manual allows for, explains the refusal.
+  void excuse(const Result& result) const;
+  /// Whether the breaker's position or mode, or an application that is not set up, explains it.
+  bool is_about_state(const Result& result) const;
+  /// The call must succeed, with a reply of the documented size.
+  Result expect_accepted(const Call& call, const std::string& what = "");
+  /// As expect_accepted; then each setting that can be read must be as the call has it.
+  void expect_stored(const Call& call, const std::string& what);
+  /// Each call must be refused with one of the codes, and change nothing.
+  struct Attempt {
+    Call call;
+    std::string what;
+    std::vector<ResultCode> codes;
+  };
+  void expect_refused(const std::vector<Attempt>& attempts);
+
+  Observations observe() const;
+  void expect_unchanged(const Observations& before, const Result& cause, const std::string& what) const;
+
+ private:
+  void take_present_settings();
+  void prepare_by_name();
+  std::optional<std::string> lock_in_the_way(const Result& result) const;
+
+  Device& device_;
+  const Module& module_;
+  const Command& command_;
+  Values key_;
+  Call gentle_;
+  Call visible_;
+  std::vector<Limits> limits_;
+  std::optional<bool> was_closed_;
+};
+
+/// As execute, but where the manual gives a command two ways it tries the second after the first is refused.
+Result execute_either(Device& device, const Call& call);
+/// Puts back the settings that a Trial journalled.
+bool undo_setting_step(Device& device, const UndoStep& step);
+/// Whether the command opens or closes the breaker, so that a Trial may move it twice more.
+bool needs_position(const Command& command);
+
+/// The outputs of an IO module that simply follow a command: not latching, timed, forced or inverted.
+std::vector<unsigned> plain_outputs(Device& device, const Module& module);
+/// The manual's registers that date the resets of a module's reset-min-max.
+std::vector<unsigned> reset_stamps(const Snapshot& now);
+
+}  // namespace mbconform::pact

@@ -1,0 +1,154 @@
+// The padlock of the communication interface.
+
+#include <algorithm>
+
+#include "suites/pact/clock.hpp"
+#include "suites/pact/command_cases.hpp"
+
+namespace mbconform::pact {
+namespace {
+
+constexpr RegisterNumber lock_register{11891};
+constexpr std::string_view padlock_step = "padlock";
+
+bool shows_lock(const Device& device) {
+  return device.profile().register_at(lock_register.address()) != nullptr;
+}
+
+/// Comes after everything else that the case journals, so that the padlock is the first thing undone.
+void lock(Device& device) {
+  if (shows_lock(device) && read_register(device, lock_register) == 1)
+    skip("the interface is locked already");
+  device.undo_later({std::string{padlock_step}, {}});
+  device.perform("padlock");
+  device.wait(1s);
+}
+
+void require_lock(Device& device) {
+  lock(device);
+  if (shows_lock(device) && read_register(device, lock_register) != 1)
+    inconclusive("after the rig's action, register 11891 does not show the interface as locked");
+}
+
+void show_lock(Device& device) {
+  const auto expect_state = [&](std::uint16_t state) {
+    expect(device.fetch(request::read(lock_register.span()))).holds({state});
+  };
+  lock(device);
+  expect_state(1);
+  device.perform("unlock");
+  device.undone(std::string{padlock_step});
+  device.wait(1s);
+  expect_state(3);
+}
+
+void refuse_while_locked(Device& device, const std::vector<Target>& targets) {
+  std::vector<Trial> trials;
+  trials.reserve(targets.size());
+  for (const Target target : targets) {
+    try {
+      trials.push_back(target.trial(device));
+    } catch (const Outcome& outcome) {
+      if (outcome.verdict != Verdict::skip) throw;
+      device.note(fmt::format("left out {}: {}", target.command->name, outcome.what()));
+    }
+  }
+  require_lock(device);
+  const std::vector<ResultCode> codes{ResultCode::access_violation, ResultCode::cannot_serve};
+  std::set<ResultCode> seen;
+  for (const Trial& trial : trials) {
+    const Observations before = trial.observe();
+    const Result result = execute_either(device, trial.visible());
+    if (std::ranges::count(codes, result.code()) > 0) {
+      seen.insert(result.code());
+    } else if (!trial.is_about_state(result)) {
+      result.expect_refused(codes);
+    }
+    if (!before.empty()) device.wait(1200ms);
+    trial.expect_unchanged(before, result, "the padlock closed");
+  }
+  if (seen.empty()) skip("each command was refused for the device's state, before the padlock could count");
+  for (const ResultCode code : seen) note_reading(device, "a command under the padlock", describe(code));
+}
+
+void fetch_while_locked(Device& device) {
+  std::vector<Call> calls;
+  for (const Target target : targets_of(device.profile())) {
+    const Call call{*target.module, *target.command};
+    if (is_plain_fetch(*target.command) && execute(device, call).succeeded()) calls.push_back(call);
+  }
+  if (calls.empty()) inconclusive("no get command works even without the padlock");
+  require_lock(device);
+  for (const Call& call : calls) execute(device, call).expect_success();
+}
+
+void set_clock_while_locked(Device& device) {
+  const DeviceTime time = keep_clock(device).time;
+  Call call = set_time_call(device.profile(), time, YearBase::from_2000);
+  // The manual has the IFE count its years from 1900 here, and from 2000 elsewhere.
+  if (!execute(device, call).succeeded()) {
+    call = set_time_call(device.profile(), time, YearBase::from_1900);
+    prepare(device, call);
+  }
+  require_lock(device);
+  execute(device, call).expect_success();
+}
+
+}  // namespace
+
+void add_padlock_cases(Suite& suite) {
+  const Profile& profile = suite.profile();
+  constexpr std::string_view overview = "Command interface: overview";
+  const auto add = [&](const std::string& name, const Requirement& rule,
+                       const std::function<void(Device&)>& body) {
+    return suite.add("commands/" + name, rule, body).action("padlock").action("unlock");
+  };
+  if (profile.register_at(lock_register.address()) != nullptr) {
+    add("padlock-shows",
+        manual_rule("Interface registers: lock state", "padlock-state",
+                    "Register 11891 reads 1 while the interface is locked, and else 3"),
+        show_lock)
+        .effects(Effect::write);
+  }
+  add("padlock-allows-fetches",
+      manual_rule(overview, "padlock-fetches",
+                  "Commands that only read, 768 among them, work under the padlock"),
+      fetch_while_locked)
+      .effects(Effect::write);
+  if (module_with(profile, "set-time") != nullptr) {
+    add("padlock-allows-set-time",
+        manual_rule("Set absolute time", "padlock-clock", "Command 769 works under the padlock"),
+        set_clock_while_locked)
+        .effects(Effect::write);
+  }
+  for (const auto& module : profile.modules) {
+    std::vector<Target> targets = targets_of(profile);
+    // Without a session, which the padlock refuses, a keyed command would have two faults.
+    std::erase_if(targets, [&](Target target) {
+      return target.module != module.get() || target.command->security == 0 ||
+             key_parameter(*target.command) != nullptr;
+    });
+    if (targets.empty()) continue;
+    Effect effects = Effect::write;
+    unsigned operations = 0;
+    for (const Target target : targets) {
+      effects |= target.command->effects;
+      operations += target.operations(1);
+    }
+    add(module->name + "-padlock-refuses",
+        manual_rule(overview, "result-2-5-padlock",
+                    "Under the padlock, each intrusive command gets result 2 or 5 and has no effect"),
+        [=](Device& device) { refuse_while_locked(device, targets); })
+        .effects(effects)
+        .operations(operations);
+  }
+}
+
+bool undo_padlock_step(Device& device, const UndoStep& step) {
+  if (step.name != padlock_step) return false;
+  device.perform("unlock");
+  device.wait(1s);
+  return true;
+}
+
+}  // namespace mbconform::pact
