@@ -42,6 +42,7 @@ add_subdirectory(suites/pact)
 add_subdirectory(harness/rig)
 add_subdirectory(reports)
 add_subdirectory(fixtures)
+add_subdirectory(fixtures/devices)
 add_subdirectory(harness/cli)
 
 if(BUILD_TESTING)

@@ -1,5 +1,5 @@
 add_layer(cli
-  USES mbconform::common_suite mbconform::pact_suite mbconform::reports mbconform::rig mbconform::sim
+  USES mbconform::common_suite mbconform::pact_suite mbconform::reports mbconform::rig mbconform::devices
   PRIVATE Boost::json spdlog::spdlog)
 target_compile_definitions(mbconform_cli PUBLIC MBCONFORM_VERSION="${PROJECT_VERSION}")
 

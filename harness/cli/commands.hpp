@@ -23,6 +23,7 @@ struct TargetOptions {
 
   bool sim = false;
   std::string fault;
+  std::vector<std::string> readings;
   std::string sim_adapter;
   std::string serial;
   std::string tcp;
@@ -56,7 +57,7 @@ struct RunOptions {
 };
 
 struct SimOptions {
-  /// Uses the profile, unit, fault, serial port and line settings.
+  /// Uses the profile, unit, fault, readings, serial port and line settings.
   TargetOptions target;
   std::string listen;
   std::string pty;
@@ -72,6 +73,9 @@ struct ListOptions {
 struct SelfcheckOptions {
   std::string profile;
   std::string variant;
+  /// Globs for the cases, and for the faults, to check; none for all.
+  std::vector<std::string> filters;
+  std::vector<std::string> faults;
 };
 
 struct RestoreOptions {

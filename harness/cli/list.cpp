@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <boost/json.hpp>
 
+#include "fixtures/devices/families.hpp"
 #include "harness/cli/planning.hpp"
 #include "harness/cli/targets.hpp"
 #include "harness/input/files.hpp"
@@ -54,17 +55,33 @@ std::vector<Entry> cases(const Profile& profile) {
 
 std::vector<Entry> faults(const Profile& profile) {
   std::vector<Entry> entries;
-  for (const sim::FaultInfo& fault : sim::fault_catalogue(profile)) {
+  for (const sim::FaultInfo& fault : sim::fault_catalogue(profile, sim::family_of(profile))) {
     std::vector<std::string> labels;
     json::array functions;
     for (const Function function : fault.functions) {
       labels.push_back(fmt::format("@{}", raw(function)));
       functions.emplace_back(raw(function));
     }
+    if (!fault.topic.empty()) labels.push_back(fault.topic);
     entries.push_back({fmt::format("{:<40} {}{}", fault.name, fault.summary,
                                    labels.empty() ? "" : " (" + join(labels, " ") + ")"),
-                       {{"name", fault.name}, {"summary", fault.summary}, {"functions", functions}}});
+                       {{"name", fault.name},
+                        {"summary", fault.summary},
+                        {"functions", functions},
+                        {"topic", fault.topic}}});
   }
+  return entries;
+}
+
+std::vector<Entry> readings(const Profile& profile) {
+  const sim::Family* family = sim::family_of(profile);
+  if (family == nullptr) return {};
+  std::vector<Entry> entries;
+  std::ranges::transform(family->readings(profile), std::back_inserter(entries),
+                         [](const sim::ReadingInfo& reading) {
+                           return Entry{fmt::format("{:<40} {}", reading.name, reading.summary),
+                                        {{"name", reading.name}, {"summary", reading.summary}}};
+                         });
   return entries;
 }
 
@@ -142,9 +159,9 @@ std::vector<Entry> entries_for(const ListOptions& options) {
   if (options.what == "profiles") return profiles();
   if (options.what == "ports") return ports();
   const Profile profile = profile_named(options.profile, options.variant);
-  return options.what == "cases"    ? cases(profile)
-         : options.what == "faults" ? faults(profile)
-                                    : requirements(profile);
+  if (options.what == "cases") return cases(profile);
+  if (options.what == "faults") return faults(profile);
+  return options.what == "readings" ? readings(profile) : requirements(profile);
 }
 
 }  // namespace

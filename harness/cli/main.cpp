@@ -31,6 +31,10 @@ void add_device(CLI::App& command, TargetOptions& target) {
   add_text(command, "--unit", target.unit, "N", "The device's address (default 1)");
   add_text(command, "--fault", target.fault, "NAME",
            "A fault to seed in the simulator; NAME@N confines it to function N");
+  command
+      .add_option("--reading", target.readings, "Another reading of the manual for the simulator; repeatable")
+      ->type_name("NAME")
+      ->allow_extra_args(false);
   add_text(command, "--serial", target.serial, "PATH", "RTU on a serial port or a pty");
   add_text(command, "--baud", target.baud, "N", "Baud rate (default: the profile's, or 19200)");
   add_text(command, "--format", target.format, "8E1",
@@ -119,17 +123,23 @@ void add_commands(CLI::App& app, Arguments& given) {
   add_text(sim, "--pty", given.sim.pty, "LINK",
            "Serve RTU on a new pty, paced at the baud rate, and make LINK point to it");
 
-  CLI::App& list = *app.add_subcommand("list", "Show profiles, cases, faults, requirements or serial ports");
+  CLI::App& list =
+      *app.add_subcommand("list", "Show profiles, cases, faults, readings, requirements or serial ports");
   list.add_option("what", given.list.what)
       ->required()
-      ->check(CLI::IsMember({"profiles", "cases", "faults", "requirements", "ports"}));
+      ->check(CLI::IsMember({"profiles", "cases", "faults", "readings", "requirements", "ports"}));
   add_profile(list, given.list.profile, given.list.variant);
   list.add_flag("--json", given.list.json, "Print a JSON array");
 
-  add_profile(
-      *app.add_subcommand("selfcheck",
-                          "Prove that each fault is caught by a case, and that each case catches a fault"),
-      given.selfcheck.profile, given.selfcheck.variant);
+  CLI::App& selfcheck = *app.add_subcommand(
+      "selfcheck", "Prove that each fault is caught by a case, and that each case catches a fault");
+  add_profile(selfcheck, given.selfcheck.profile, given.selfcheck.variant);
+  selfcheck
+      .add_option("--filter", given.selfcheck.filters,
+                  "Check only these cases, and the faults of their topics")
+      ->type_name("GLOB");
+  selfcheck.add_option("--fault", given.selfcheck.faults, "Check only that these faults are caught")
+      ->type_name("GLOB");
 
   CLI::App& doctor =
       *app.add_subcommand("doctor", "Check a port, its devices and what timing it can judge; reads only");

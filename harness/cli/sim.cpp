@@ -2,6 +2,7 @@
 
 #include <cstdio>
 
+#include "fixtures/devices/families.hpp"
 #include "harness/cli/targets.hpp"
 #include "harness/link/serve.hpp"
 #include "harness/rig/real_bus.hpp"
@@ -30,7 +31,8 @@ ExitStatus simulate(const SimOptions& options) {
   }
   const DeviceSpec spec = device_from(options.target);
   const SerialOptions serial = serial_from(options.target, spec.profile);
-  sim::SimulatedDevice device{spec.profile, spec.unit, spec.fault};
+  sim::SimulatedDevice device{spec.profile, spec.unit, spec.fault, sim::family_of(spec.profile),
+                              spec.readings};
   const OnReady announce = [&](const std::string& where) {
     fmt::print("ready {} (profile {}, unit {}{})\n", where, spec.profile.id, raw(spec.unit),
                spec.fault.empty() ? "" : ", fault " + spec.fault);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "fixtures/devices/families.hpp"
 #include "harness/link/virtual_network.hpp"
 
 namespace mbconform::cli {
@@ -12,8 +13,9 @@ Simulation::Simulation(const BusSpec& bus, std::uint64_t seed)
       tcp_first_(sim::is_tcp_fault(bus.devices.front().fault)) {
   profiles_.reserve(bus.devices.size());
   for (const DeviceSpec& device : bus.devices) {
-    devices_.push_back(std::make_unique<sim::SimulatedDevice>(profiles_.emplace_back(device.profile),
-                                                              device.unit, device.fault));
+    devices_.push_back(std::make_unique<sim::SimulatedDevice>(
+        profiles_.emplace_back(device.profile), device.unit, device.fault, sim::family_of(device.profile),
+        device.readings));
   }
 }
 
@@ -39,7 +41,7 @@ std::vector<std::unique_ptr<Transport>> Simulation::make_transports() {
 
 std::map<std::string, RigAction> Simulation::actions(std::size_t index) {
   std::map<std::string, RigAction> all;
-  for (const std::string& name : sim::SimulatedDevice::rig_actions()) {
+  for (const std::string& name : devices_[index]->rig_actions()) {
     all[name] = [this, index, name] { devices_[index]->perform(name, clock_->now()); };
   }
   return all;

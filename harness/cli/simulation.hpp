@@ -9,7 +9,7 @@ namespace mbconform::cli {
 /// The devices of a simulated bus, on a virtual clock of their own.
 class Simulation {
  public:
-  /// The bus must have a SimulatedTarget. Throws InputError for an unknown fault.
+  /// The bus must have a SimulatedTarget. Throws InputError for an unknown fault or reading.
   Simulation(const BusSpec& bus, std::uint64_t seed);
 
   const std::shared_ptr<VirtualClock>& clock() const { return clock_; }

@@ -31,6 +31,7 @@ Arguments single_device_options(const TargetOptions& options) {
                 {"--latency", options.latency},
                 {"--biased", flag(options.biased)},
                 {"--unit", options.unit}};
+  for (const std::string& reading : options.readings) all.emplace_back("--reading", reading);
   std::erase_if(all, [](const auto& option) { return option.second.empty(); });
   return all;
 }
@@ -62,6 +63,7 @@ void refuse_misplaced_options(const TargetOptions& options) {
   if (!options.devices.empty()) throw InputError("--device picks from a rig file, so it needs --rig");
   if (!options.sim && !(options.fault + options.sim_adapter).empty())
     throw InputError("--fault and --sim-adapter need --sim");
+  if (!options.sim && !options.readings.empty()) throw InputError("--reading needs --sim");
   if (options.serial.empty() && (options.biased || !options.direction.empty()))
     throw InputError("--direction and --biased need --serial");
   if (!options.tcp.empty() && !(options.baud + options.format).empty())
@@ -109,7 +111,9 @@ Profile profile_named(const std::string& name, const std::string& variant) {
 DeviceSpec device_from(const TargetOptions& options) {
   if (options.profile.empty())
     throw InputError("--profile NAME|FILE is needed; 'mbconform list profiles' shows the built-in ones");
-  DeviceSpec device{.profile = profile_named(options.profile, options.variant), .fault = options.fault};
+  DeviceSpec device{.profile = profile_named(options.profile, options.variant),
+                    .fault = options.fault,
+                    .readings = options.readings};
   if (!options.unit.empty())
     device.unit = parse_unit("--unit", options.unit, options.tcp.empty() ? 1 : 0, 255);
   return device;

@@ -56,6 +56,8 @@ struct DeviceSpec {
   std::optional<unsigned> operation_budget;
   /// The fault seeded in a simulated device.
   std::string fault;
+  /// How a simulated device reads its manual, where it differs from the default.
+  std::vector<std::string> readings;
   std::map<std::string, ActionSpec> actions;
   std::map<std::string, PasswordSource> passwords;
 };

@@ -2,10 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <list>
 
 #include "harness/input/input_error.hpp"
 #include "harness/input/text.hpp"
+#include "harness/sim/family.hpp"
 #include "harness/sim/rtu/rtu_port.hpp"
 #include "harness/sim/tcp/tcp_port.hpp"
 
@@ -26,22 +28,60 @@ constexpr PanelAction panel_actions[] = {
     {"trip", &FrontPanel::tripped, true},          {"reset", &FrontPanel::tripped, false},
 };
 
+/// Whether the fault is the family's own. Throws InputError if it is not a generic one either.
+bool is_family_fault(std::string_view fault, const Profile& profile, const Family* family) {
+  const std::string_view name = fault.substr(0, fault.find('@'));
+  if (family == nullptr || fault.empty() || find_fault(name) != nullptr) return false;
+  std::vector<std::string> names;
+  for (FaultInfo& known : fault_catalogue(profile, family)) {
+    if (known.name == fault) return true;
+    if (known.name == name)
+      throw InputError(fmt::format("fault '{}' cannot be confined to a function", name));
+    names.push_back(std::move(known.name));
+  }
+  throw InputError(fmt::format("no fault '{}'; {}", name, suggest(name, names)));
+}
+
+void check_readings(const std::vector<std::string>& readings, const Profile& profile, const Family* family) {
+  if (readings.empty()) return;
+  if (family == nullptr) throw InputError(fmt::format("profile '{}' has only one reading", profile.id));
+  std::vector<std::string> names;
+  std::ranges::transform(family->readings(profile), std::back_inserter(names), &ReadingInfo::name);
+  for (const std::string& reading : readings) {
+    if (std::ranges::find(names, reading) == names.end())
+      throw InputError(fmt::format("no reading '{}'; {}", reading, suggest(reading, names)));
+  }
+}
+
 }  // namespace
 
 struct SimulatedDevice::Parts {
-  Parts(Profile claims, UnitId address, std::string_view fault_name)
-      : profile(std::move(claims)), unit(address), fault(profile, fault_name), server(profile, fault) {}
+  Parts(Profile claims, UnitId address, std::string_view generic_fault, const Family* kind,
+        std::string_view family_fault, const std::vector<std::string>& readings)
+      : profile(std::move(claims)),
+        unit(address),
+        fault(profile, generic_fault),
+        family(kind),
+        behaviour(family == nullptr ? nullptr : family->make(profile, family_fault, readings)),
+        server(profile, fault, behaviour.get()) {}
 
   Profile profile;
   UnitId unit;
   ActiveFault fault;
+  const Family* family;
+  std::unique_ptr<Behaviour> behaviour;
   Server server;
   std::list<RtuPort> serial_ports;
   std::list<TcpPort> tcp_ports;
 };
 
-SimulatedDevice::SimulatedDevice(const Profile& profile, UnitId unit, std::string_view fault)
-    : parts_(std::make_unique<Parts>(profile, unit, fault)) {}
+SimulatedDevice::SimulatedDevice(const Profile& profile, UnitId unit, std::string_view fault,
+                                 const Family* family, const std::vector<std::string>& readings) {
+  check_readings(readings, profile, family);
+  const bool is_familys = is_family_fault(fault, profile, family);
+  parts_ = std::make_unique<Parts>(profile, unit, is_familys ? "" : fault, family, is_familys ? fault : "",
+                                   readings);
+}
 
 SimulatedDevice::~SimulatedDevice() = default;
 
@@ -54,13 +94,24 @@ TcpService& SimulatedDevice::add_tcp_port() {
   return parts_->tcp_ports.emplace_back(parts_->server, parts_->profile, parts_->unit, parts_->fault);
 }
 
-std::vector<std::string> SimulatedDevice::rig_actions() {
+std::vector<std::string> SimulatedDevice::rig_actions() const {
   std::vector<std::string> names{std::string{power_cycle}};
+  if (parts_->family != nullptr) {
+    std::ranges::copy(parts_->family->actions, std::back_inserter(names));
+    return names;
+  }
   for (const PanelAction& action : panel_actions) names.emplace_back(action.name);
   return names;
 }
 
 void SimulatedDevice::perform(std::string_view action, Instant now) {
+  const std::vector<std::string> names = rig_actions();
+  if (std::ranges::find(names, action) == names.end())
+    throw InputError(fmt::format("the simulator has no action '{}'; {}", action, suggest(action, names)));
+  if (parts_->behaviour) {
+    parts_->behaviour->advance_to(now);
+    parts_->behaviour->perform(action);
+  }
   if (action == power_cycle) {
     parts_->server.power_cycle(now);
     for (RtuPort& port : parts_->serial_ports) port.power_cycle();
@@ -68,12 +119,8 @@ void SimulatedDevice::perform(std::string_view action, Instant now) {
     return;
   }
   for (const PanelAction& known : panel_actions) {
-    if (known.name != action) continue;
-    parts_->server.panel().*known.control = known.position;
-    return;
+    if (known.name == action && !parts_->behaviour) parts_->server.panel().*known.control = known.position;
   }
-  throw InputError(
-      fmt::format("the simulator has no action '{}'; {}", action, suggest(action, rig_actions())));
 }
 
 }  // namespace mbconform::sim

@@ -10,6 +10,8 @@
 
 namespace mbconform::sim {
 
+struct Family;
+
 struct FaultInfo {
   /// For --fault. "NAME@N" confines the fault to function N.
   std::string name;
@@ -17,10 +19,19 @@ struct FaultInfo {
   std::string summary;
   /// The functions to which the fault can be confined; empty if it has nothing to do with one.
   std::vector<Function> functions;
+  /// For a family's fault, the topic of the cases that should catch it; empty for a generic one.
+  std::string topic;
+};
+
+/// Another reasonable way to read a manual where it is silent or contradicts itself. It is no fault.
+struct ReadingInfo {
+  /// For --reading.
+  std::string name;
+  std::string summary;
 };
 
 /// The faults that change what a device of this profile does, each with the functions that it changes.
-std::vector<FaultInfo> fault_catalogue(const Profile& profile);
+std::vector<FaultInfo> fault_catalogue(const Profile& profile, const Family* family = nullptr);
 
 /// Whether this fault of --fault shows only on the TCP port.
 inline bool is_tcp_fault(std::string_view fault) {
@@ -52,8 +63,10 @@ StationTiming conforming_timing(const Profile& profile, const LineSettings& line
 /// One simulated device: a profile's data and state, behind any number of ports.
 class SimulatedDevice {
  public:
-  /// `fault` is empty, or as FaultInfo::name says; throws InputError for any other.
-  SimulatedDevice(const Profile& profile, UnitId unit, std::string_view fault = {});
+  /// `fault` is empty, or as FaultInfo::name says; throws InputError for any other, and for a reading that
+  /// the family lacks. Without a family the device is the generic server alone.
+  SimulatedDevice(const Profile& profile, UnitId unit, std::string_view fault = {},
+                  const Family* family = nullptr, const std::vector<std::string>& readings = {});
   ~SimulatedDevice();
 
   /// Adds a serial port, which lives as long as the device. A timing fault bends `timing`.
@@ -62,7 +75,7 @@ class SimulatedDevice {
   TcpService& add_tcp_port();
 
   /// The names that `perform` takes.
-  static std::vector<std::string> rig_actions();
+  std::vector<std::string> rig_actions() const;
   void perform(std::string_view action, Instant now);
 
  private:

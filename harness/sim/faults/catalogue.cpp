@@ -1,9 +1,10 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "harness/input/input_error.hpp"
 #include "harness/input/text.hpp"
-#include "harness/sim/faults/active_fault.hpp"
-#include "harness/sim/simulated_device.hpp"
+#include "harness/sim/family.hpp"
 
 namespace mbconform::sim {
 namespace {
@@ -41,7 +42,7 @@ FunctionSet confine(std::string_view name, FunctionSet functions, std::string_vi
 
 }  // namespace
 
-std::vector<FaultInfo> fault_catalogue(const Profile& profile) {
+std::vector<FaultInfo> fault_catalogue(const Profile& profile, const Family* family) {
   std::vector<FaultInfo> catalogue;
   for (const std::span<const Fault> table : fault_tables) {
     for (const Fault& fault : table) {
@@ -50,6 +51,7 @@ std::vector<FaultInfo> fault_catalogue(const Profile& profile) {
       }
     }
   }
+  if (family != nullptr) std::ranges::move(family->faults(profile), std::back_inserter(catalogue));
   return catalogue;
 }
 

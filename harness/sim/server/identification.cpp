@@ -28,12 +28,11 @@ Answer report_server_id(const Request& request, const Profile& profile) {
   return counted_reply(request.function(), slice(data, 0, max_pdu_size - 2));
 }
 
-DeviceIdentification::DeviceIdentification(const Profile& profile, ActiveFault fault)
-    : identity_(profile.identification), fault_(fault) {
+DeviceIdentification::DeviceIdentification(const Identification& stated, ActiveFault fault)
+    : identity_(stated), fault_(fault) {
   if (fault.is("id-mandatory-object-missing")) identity_.objects.erase(2);
   if (fault.is("id-object-not-ascii")) identity_.objects[0].replace(0, 1, "\xE9");
-  if (fault.is("id-object-differs"))
-    misspell(identity_.objects[profile.identification.objects.begin()->first]);
+  if (fault.is("id-object-differs")) misspell(identity_.objects[stated.objects.begin()->first]);
 }
 
 Answer DeviceIdentification::read(const Request& request) {

@@ -11,7 +11,7 @@ Answer report_server_id(const Request& request, const Profile& profile);
 /// Function 43/14.
 class DeviceIdentification {
  public:
-  DeviceIdentification(const Profile& profile, ActiveFault fault);
+  DeviceIdentification(const Identification& stated, ActiveFault fault);
 
   Answer read(const Request& request);
 

@@ -1,5 +1,8 @@
 #include "harness/sim/server/server.hpp"
 
+#include <algorithm>
+
+#include "harness/sim/family.hpp"
 #include "harness/sim/server/file_functions.hpp"
 #include "harness/sim/server/mangling.hpp"
 #include "harness/sim/server/request_shape.hpp"
@@ -18,17 +21,19 @@ bool answers_broadcast(const Request& request, const Answer& answer) {
 
 }  // namespace
 
-Server::Server(const Profile& profile, ActiveFault fault)
+Server::Server(const Profile& profile, ActiveFault fault, Behaviour* behaviour)
     : profile_(profile),
       fault_(fault),
+      behaviour_(behaviour),
       memory_(profile),
       queues_(profile),
       diagnostics_(profile, fault),
-      identification_(profile, fault) {}
+      identification_(behaviour != nullptr ? behaviour->identification() : profile.identification, fault) {}
 
 Reply Server::serve(ByteView pdu, Addressing addressing, Instant now) {
   const Function function{pdu[0]};
   const Request request{pdu, fault_.within(function)};
+  if (behaviour_ != nullptr) behaviour_->advance_to(now);
   diagnostics_.note_request(addressing);
   Answer answer = respond(request, addressing);
   const bool is_sent =
@@ -38,6 +43,7 @@ Reply Server::serve(ByteView pdu, Addressing addressing, Instant now) {
   if (!is_sent) return {};
 
   Reply reply{.is_exception = answer.refusal.has_value(), .delay = lateness(answer, request.fault)};
+  if (behaviour_ != nullptr) reply.delay = std::max(reply.delay, behaviour_->delay(pdu));
   reply.pdu = reply_pdu(function, std::move(answer), request.fault);
   return reply;
 }
@@ -60,6 +66,7 @@ Answer Server::respond(const Request& request, Addressing addressing) {
     if (request.fault.is("rtu-broadcast-write-ignored")) return {};
     // Never sent, but Serial Line 6.1.2 counts it among the exceptions.
     if (!broadcast_functions.contains(request.function()) &&
+        (behaviour_ == nullptr || !behaviour_->takes_broadcast(request.pdu)) &&
         !request.fault.is("rtu-broadcast-read-answered")) {
       return ExceptionCode::illegal_function;
     }
@@ -70,6 +77,9 @@ Answer Server::respond(const Request& request, Addressing addressing) {
 }
 
 Answer Server::execute(const Request& received) {
+  if (behaviour_ != nullptr && profile_.supports(received.function())) {
+    if (std::optional<Answer> answer = behaviour_->serve(received.pdu)) return std::move(*answer);
+  }
   const Bytes pdu = misread_request(received.pdu, received.fault);
   const Request request{pdu, received.fault};
   if (std::optional<Answer> answer = turn_away(request)) return std::move(*answer);
@@ -105,7 +115,8 @@ std::optional<Answer> Server::turn_away(const Request& request) const {
 }
 
 Answer Server::dispatch(const Request& request) {
-  if (table_functions.contains(request.function())) return serve_tables(request, profile_, memory_);
+  if (table_functions.contains(request.function()))
+    return serve_tables(request, profile_, memory_, behaviour_);
   switch (request.function()) {
     case Function::read_exception_status: return exception_status(request);
     case Function::diagnostics: return diagnostics_.diagnose(request);

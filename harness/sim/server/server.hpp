@@ -7,6 +7,8 @@
 
 namespace mbconform::sim {
 
+class Behaviour;
+
 struct Reply {
   /// Empty for silence.
   Bytes pdu;
@@ -25,7 +27,8 @@ struct FrontPanel {
 /// The application layer that all ports of a device share: request PDUs in, reply PDUs out.
 class Server {
  public:
-  Server(const Profile& profile, ActiveFault fault);
+  /// `behaviour`, if any, outlives the server.
+  Server(const Profile& profile, ActiveFault fault, Behaviour* behaviour = nullptr);
 
   /// `pdu` has at least its function code. `now` is the end of the request.
   Reply serve(ByteView pdu, Addressing addressing, Instant now);
@@ -54,6 +57,7 @@ class Server {
 
   const Profile& profile_;
   ActiveFault fault_;
+  Behaviour* behaviour_;
   Memory memory_;
   FifoQueues queues_;
   Diagnostics diagnostics_;

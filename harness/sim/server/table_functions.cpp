@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "harness/sim/family.hpp"
 #include "harness/sim/server/address_map.hpp"
 #include "harness/sim/server/packing.hpp"
 #include "harness/sim/server/request_shape.hpp"
@@ -22,13 +23,14 @@ Refusal illegal_value_unless(bool is_legal) {
 /// One request at work. Every read of a table goes through `read`, and every write through `write`.
 class Transaction {
  public:
-  Transaction(const Request& request, const Profile& profile, Memory& memory)
+  Transaction(const Request& request, const Profile& profile, Memory& memory, Behaviour* behaviour)
       : request_(request),
         fault_(request.fault),
         table_(table_of(request.function())),
         profile_(profile),
         map_(profile, request.fault),
-        memory_(memory) {}
+        memory_(memory),
+        behaviour_(holds_bits(table_) ? nullptr : behaviour) {}
 
   Answer read_items() {
     const Span span = span_at(1);
@@ -55,9 +57,8 @@ class Transaction {
   Answer write_items() {
     const Span span = span_at(1);
     const ByteView data = request_.pdu.subspan(6);
-    const Refusal refusal = first_of({check_write_size(span, data), map_.check(span, Access::write)});
-    write(span.first, unpack(data, span.count), refusal);
-    if (refusal) return *refusal;
+    if (const Refusal refusal = store(span, unpack(data, span.count), check_write_size(span, data)))
+      return *refusal;
     return slice(request_.pdu, 0, 5);
   }
 
@@ -92,8 +93,13 @@ class Transaction {
   }
 
   Refusal check_read(Span span) const {
-    return first_of({check_quantity(span.count, read_limit(profile_.limits, request_.function())),
-                     map_.check(span, Access::read)});
+    if (const Refusal refusal = check_quantity(span.count, read_limit(profile_.limits, request_.function())))
+      return refusal;
+    // A family has more registers than the profile's blocks, which are what the generic faults know.
+    const Block* block = profile_.block_at(table_, span.first);
+    const bool is_in_block = block != nullptr && span.end() <= block->span.end();
+    return behaviour_ == nullptr || is_in_block ? map_.check(span, Access::read)
+                                                : behaviour_->check_read(span);
   }
 
   Refusal check_write_size(Span span, ByteView data) const {
@@ -116,9 +122,15 @@ class Transaction {
     });
   }
 
+  Values load(Span span) {
+    if (behaviour_ == nullptr) return memory_.read(span, fault_);
+    return behaviour_->read(fault_.is("read-starts-late") && span.count > 1 ? span.part(1, span.count)
+                                                                            : span);
+  }
+
   /// Returns the whole reply.
   Bytes read(Span span) {
-    Values values = memory_.read(span, fault_);
+    Values values = load(span);
     if (holds_bits(table_)) {
       if (fault_.is("read-padding-set")) values.resize(packed_size(table_, span.count) * 8, 1);
       const BitOrder order =
@@ -143,11 +155,16 @@ class Transaction {
     }
   }
 
+  /// Checks the addresses and writes.
+  Refusal store(Span span, Values values, Refusal bad_value) {
+    if (behaviour_ != nullptr) return bad_value ? bad_value : behaviour_->write(span.first, values);
+    const Refusal refusal = first_of({bad_value, map_.check(span, Access::write)});
+    write(span.first, std::move(values), refusal);
+    return refusal;
+  }
+
   Answer write_item(std::uint16_t value, Refusal bad_value) {
-    const Span item = item_at(1);
-    const Refusal refusal = first_of({bad_value, map_.check(item, Access::write)});
-    write(item.first, {value}, refusal);
-    if (refusal) return *refusal;
+    if (const Refusal refusal = store(item_at(1), {value}, bad_value)) return *refusal;
     return request_.echo();
   }
 
@@ -157,12 +174,13 @@ class Transaction {
   const Profile& profile_;
   AddressMap map_;
   Memory& memory_;
+  Behaviour* behaviour_;
 };
 
 }  // namespace
 
-Answer serve_tables(const Request& request, const Profile& profile, Memory& memory) {
-  Transaction transaction{request, profile, memory};
+Answer serve_tables(const Request& request, const Profile& profile, Memory& memory, Behaviour* behaviour) {
+  Transaction transaction{request, profile, memory, behaviour};
   switch (request.function()) {
     case Function::write_coil: return transaction.write_coil();
     case Function::write_register: return transaction.write_register();

@@ -5,7 +5,9 @@
 
 namespace mbconform::sim {
 
+class Behaviour;
+
 /// Functions 1 to 6, 15, 16, 22 and 23.
-Answer serve_tables(const Request& request, const Profile& profile, Memory& memory);
+Answer serve_tables(const Request& request, const Profile& profile, Memory& memory, Behaviour* behaviour);
 
 }  // namespace mbconform::sim

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "harness/sim/server/request.hpp"
+#include "harness/sim/simulated_device.hpp"
+
+namespace mbconform::sim {
+
+/// What the devices of one family do on top of the generic server, which keeps framing, quantities,
+/// diagnostics and the faults of those.
+class Behaviour {
+ public:
+  virtual ~Behaviour() = default;
+
+  /// Comes before every request and every action; `now` never goes back.
+  virtual void advance_to(Instant now) = 0;
+
+  /// Holding and input registers. The quantity has been checked.
+  virtual Refusal check_read(Span span) const = 0;
+  virtual Values read(Span span) const = 0;
+  virtual Refusal write(WireAddress first, const Values& values) = 0;
+
+  /// The answer to a supported request that the family serves itself, whose length is its to check.
+  virtual std::optional<Answer> serve(ByteView pdu) = 0;
+  /// Whether a request beyond the specification's writes is carried out when it is broadcast.
+  virtual bool takes_broadcast(ByteView pdu) const = 0;
+  /// The least time that the reply to this request takes.
+  virtual Duration delay(ByteView pdu) = 0;
+  virtual Identification identification() const = 0;
+
+  /// "power-cycle", or one of Family::actions.
+  virtual void perform(std::string_view action) = 0;
+};
+
+/// Simulates the profiles whose Profile::family is its name.
+struct Family {
+  std::string_view name;
+  std::vector<FaultInfo> (*faults)(const Profile&);
+  std::vector<ReadingInfo> (*readings)(const Profile&);
+  /// Beyond "power-cycle".
+  std::vector<std::string> actions;
+  /// The fault is empty or one of `faults`, and each reading one of `readings`. The profile outlives the
+  /// result.
+  std::unique_ptr<Behaviour> (*make)(const Profile&, std::string_view fault,
+                                     const std::vector<std::string>& readings);
+};
+
+}  // namespace mbconform::sim
