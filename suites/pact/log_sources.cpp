@@ -62,8 +62,11 @@ void pulse_output(Device& device, const Module& module, unsigned& output) {
     if (!result.succeeded())
       inconclusive("cannot be graded until set-output works: it got " + result.describe(),
                    result.evidence("status 0"));
-    prepare(device, call(*is_on));
-    return;
+    const Result back = execute(device, call(*is_on));
+    if (back.succeeded()) return;
+    inconclusive(fmt::format("output {} is left {}: switching it back got {}", output + 1,
+                             *is_on ? "off" : "on", back.describe()),
+                 back.evidence("status 0"));
   }
   skip("no output is user-defined");
 }

@@ -88,7 +88,8 @@ void Breaker::use(Device& device, const std::function<void(Breaker&)>& body) {
 void Breaker::leave() {
   lift();
   if (may_be_tripped_) reset();
-  if (found_ == Position::open && was_told_to_close_) bring_to(Position::open);
+  if (found_ == Position::open && was_told_to_close_ && position() == Position::closed)
+    bring_to(Position::open);
   if (const Position now = position(); now != found_)
     device_.note(fmt::format("the breaker was {} and is left {}", name_of(found_), name_of(now)));
 }
