@@ -48,6 +48,11 @@ class Tally {
       counts_.emplace_back(counter, read(counter));
   }
 
+  bool differs_from(const Tally& other) const {
+    constexpr auto count = &std::pair<Counter, std::uint32_t>::second;
+    return !std::ranges::equal(counts_, other.counts_, {}, count, count);
+  }
+
   /// Since then, the counters of `risen` have gained one, those of `free` none or one, and the others none.
   void expect(const std::vector<Counted>& risen, const std::vector<Counted>& free,
               std::string_view cause) const {
@@ -121,17 +126,24 @@ void switch_to(Breaker& breaker, Position wanted) {
 }
 
 void count_a_cycle(Breaker& breaker) {
-  // X's one counter is called both the total of operations and that of openings.
-  const std::vector<Counted> free =
-      breaker.controller() == Controller::x ? std::vector{Counted::opening} : std::vector<Counted>{};
-  breaker.bring_to(Position::open);
-  breaker.device().wait(register_lag);
-  const Tally when_open{breaker};
-  breaker.bring_to(Position::closed);
-  when_open.expect({Counted::closing}, free, "closing");
-  breaker.device().wait(register_lag);
-  const Tally when_closed{breaker};
-  breaker.bring_to(Position::open);
+  const auto tally_at = [&](Position position) {
+    breaker.bring_to(position);
+    breaker.device().wait(register_lag);
+    return Tally{breaker};
+  };
+  const Tally when_open = tally_at(Position::open);
+  const Tally when_closed = tally_at(Position::closed);
+  // X's one counter is called both the total of operations and that of openings, so either half may count.
+  if (breaker.controller() == Controller::x) {
+    const bool counts_closing = when_closed.differs_from(when_open);
+    note_reading(breaker.device(), "whether register 35204 counts a closing", counts_closing ? "yes" : "no");
+    when_open.expect({}, {Counted::opening}, "closing");
+    breaker.bring_to(Position::open);
+    if (counts_closing) return when_closed.expect({}, {Counted::opening}, "opening");
+  } else {
+    when_open.expect({Counted::closing}, {}, "closing");
+    breaker.bring_to(Position::open);
+  }
   when_closed.expect({Counted::opening}, {}, "opening");
 }
 

@@ -145,6 +145,19 @@ void add_file_form_case(Suite& suite, LogPlace place) {
       manual_rule("Files: structure", "file-form",
                   "A file's header and status describe it, and function 20 returns each record they list"),
       [=](Device& device) { check_file(device, place); });
+  if (place.log->file == breaker_events_file) {
+    suite.add("logs/unknown-file",
+              manual_rule("Files: access", "unknown-file",
+                          "Function 20 refuses a file that the breaker does not have"),
+              [](Device& device) {
+                constexpr RecordSpan nowhere{.file = 999, .first = 1, .count = 5};
+                // The Modbus specification asks for 02. The manual lists the others without saying when they
+                // apply.
+                expect(device.ask(request::read_records({nowhere})))
+                    .refused_with({ExceptionCode::illegal_address, ExceptionCode::illegal_value,
+                                   ExceptionCode::device_failure});
+              });
+  }
   if (place.log->file != min_max_file) return;
   suite.add(place.case_name("matches-registers"),
             manual_rule("Minimum and maximum event log", "min-max-file",
