@@ -33,11 +33,13 @@ inline std::string framed(const std::string& hex) {
 /// Unit 1, with a serial port and a TCP port. All bytes are given and returned as hex.
 class Bench {
  public:
-  explicit Bench(std::string_view fault = {}, const Profile& profile = generic_profile())
-      : Bench(fault, profile, conforming_timing(profile, profile.line)) {}
-  Bench(std::string_view fault, const Profile& profile, const StationTiming& timing)
+  explicit Bench(std::string_view fault = {}, const Profile& profile = generic_profile(),
+                 const Family* family = nullptr, const std::vector<std::string>& readings = {})
+      : Bench(fault, profile, conforming_timing(profile, profile.line), family, readings) {}
+  Bench(std::string_view fault, const Profile& profile, const StationTiming& timing,
+        const Family* family = nullptr, const std::vector<std::string>& readings = {})
       : character_(timing.character),
-        device_(profile, UnitId{1}, fault),
+        device_(profile, UnitId{1}, fault, family, readings),
         serial_(device_.add_serial_port(timing)),
         tcp_(device_.add_tcp_port()) {}
 

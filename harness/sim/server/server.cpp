@@ -104,7 +104,8 @@ std::optional<Answer> Server::turn_away(const Request& request) const {
   }
   if (function == Function::diagnostics && request.pdu.size() >= 3 &&
       !diagnostics_.has(Diagnostic{request.word(1)})) {
-    if (fault_.is("unknown-sub-function-accepted")) return request.echo();
+    const bool is_overlong = request.pdu.size() > max_pdu_size && fault_.is("rtu-overlong-served");
+    if (is_overlong || fault_.is("unknown-sub-function-accepted")) return request.echo();
     return ExceptionCode::illegal_function;
   }
   if (function == Function::encapsulated && request.pdu.size() >= 2 &&
