@@ -1,7 +1,7 @@
 #pragma once
 
 #include "suites/pact/command_trial.hpp"
-#include "suites/pact/topics.hpp"
+#include "suites/pact/switchgear.hpp"
 
 // The parts of the topic "commands", apart from breaker control.
 
@@ -28,6 +28,8 @@ struct Target {
 
 /// Every command that the profile's variant has.
 std::vector<Target> targets_of(const Profile& profile);
+/// Runs `body`. If that closes a breaker which was found open, it is opened again, in one more operation.
+void keeping_breaker_open(Device& device, const std::function<void(Breaker&)>& body);
 /// Whether the command only fetches, without a session.
 bool is_plain_fetch(const Command& command);
 
@@ -43,6 +45,7 @@ Requirement bounds_rule();
 Requirement range_rule();
 
 void add_interface_cases(Suite& suite);
+
 void add_padlock_cases(Suite& suite);
 bool undo_padlock_step(Device& device, const UndoStep& step);
 

@@ -34,11 +34,11 @@ Values extract(const Field& field, const Values& words, std::size_t index) {
 }
 
 Values password_words(const Device& device, const Call& call) {
-  // No password has these characters.
-  if (call.has_wrong_password) return {0x3F21, 0x3F21};
-  if (call.user.empty()) return {0, 0};
-  const std::string& password = device.password(call.user);
+  if (call.user.empty()) return call.has_wrong_password ? Values{0x3F21, 0x3F21} : Values{0, 0};
+  std::string password = device.password(call.user);
   if (password.size() != 4) rig_error(fmt::format("the {} password must have four characters", call.user));
+  // No password has this character, and only a device that compares all four notices it.
+  if (call.has_wrong_password) password.back() = '?';
   return unpack(Table::holding, Bytes(password.begin(), password.end()), 2);
 }
 
@@ -147,7 +147,8 @@ Result finish(Device& device, const Call& call, Exchange started) {
   for (Duration pause = 10ms;; pause = std::min<Duration>(2 * pause, 200ms)) {
     result.ended = device.fetch(request::read(last_code_register.span(3)));
     const Values state = result.ended.values();
-    result.status = state[1];
+    // The procedure judges by the low byte alone, so a success may carry the module's address too.
+    result.status = low_byte(state[1]) == 0 ? 0 : state[1];
     result.size = result.succeeded() ? state[2] : 0;
     if (result.status != in_progress && state[0] == call.code) break;
     result.was_in_progress = result.was_in_progress || result.status == in_progress;

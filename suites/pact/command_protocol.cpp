@@ -37,7 +37,7 @@ Exchange await_result(Device& device) {
 
 void expect_result(const Exchange& state, std::uint16_t code, bool is_success) {
   const Values words = state.values();
-  if (words[0] == code && (words[1] == 0) == is_success) return;
+  if (words[0] == code && (low_byte(words[1]) == 0) == is_success) return;
   expect(state).missed(fmt::format("code {} and {}", code, is_success ? "status 0" : "an error"),
                        fmt::format("code {} and status 0x{:04X}", words[0], words[1]));
 }
@@ -83,6 +83,17 @@ void resend(Device& device, Target target) {
         fmt::format("'{}' at {}, as sent last", parameter.name, amount_in(second, parameter)),
         fmt::format("{}", kept.value_or(0)));
   }
+}
+
+void write_parameters_alone(Device& device, Target clock) {
+  constexpr RegisterNumber destination_register{8002};
+  const Result result = prepare(device, {*clock.module, *clock.command});
+  const Exchange written =
+      device.ask(request::write(Function::write_registers, destination_register.span(), {0x7E00}));
+  if (!written.is_served()) note_reading(device, "a write to part of the command", "refused");
+  device.wait(1s);
+  // Had it started the command again, that would have failed for its destination.
+  expect(device.fetch(result.ended.request)).holds(result.ended.values());
 }
 
 void send_unknown_command(Device& device, Target model) {
@@ -182,6 +193,14 @@ void add_interface_cases(Suite& suite) {
     return target.command->name == "set-validity-duration" ||
            target.command->name == "set-counter-thresholds";
   });
+  if (clock) {
+    suite
+        .add("commands/only-code-starts-command",
+             manual_rule("Command interface: data structure", "command-trigger",
+                         "It is the write to register 8000 that starts a command"),
+             [=](Device& device) { write_parameters_alone(device, *clock); })
+        .effects(Effect::write);
+  }
   if (clock && setter) {
     suite
         .add(

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "suites/pact/command_cases.hpp"
 #include "suites/pact/edit_session.hpp"
@@ -14,6 +15,26 @@ using Attempts = std::vector<Trial::Attempt>;
 
 constexpr std::array<std::string_view, 4> all_users{"administrator", "services", "engineer", "operator"};
 constexpr std::string_view result_section = "Command interface: command result";
+
+bool needs_position(const Command& command) {
+  return command.name == "open-breaker" || command.name == "close-breaker";
+}
+
+/// `body` gets a function that puts the breaker where the command would move it.
+void with_breaker_ready(Device& device, const Command& command,
+                        const std::function<void(const std::function<void()>&)>& body) {
+  if (!command.name.ends_with("-breaker")) return body([] {});
+  keeping_breaker_open(device, [&](Breaker& breaker) {
+    breaker.require_remote_control();
+    if (command.name == "close-breaker") breaker.require_closing_allowed();
+    body([&] {
+      if (!needs_position(command)) return;
+      breaker.bring_to(command.name == "open-breaker" ? Position::closed : Position::open);
+      // For the closing spring, and the datasets.
+      device.wait(5s);
+    });
+  });
+}
 
 /// A refused open-session must not have taken the one session.
 void expect_no_session(Device& device, const Module& module) {
@@ -29,10 +50,11 @@ void refuse(Device& device, Target target, const std::function<Attempts(const Tr
   if (opens_session) open_session(device, *target.module).close();
   Trial trial = target.trial(device);
   const Attempts attempts = make_attempts(trial);
-  trial.ready_breaker();
-  trial.expect_refused(attempts);
+  with_breaker_ready(device, *target.command, [&](const std::function<void()>& get_ready) {
+    get_ready();
+    trial.expect_refused(attempts);
+  });
   if (opens_session) expect_no_session(device, *target.module);
-  trial.return_breaker();
 }
 
 Attempts without_the_password(const Trial& trial) {
@@ -69,28 +91,83 @@ Attempts with_wrong_lengths(const Trial& trial) {
   return {with_length(call, call.length - 2U), with_length(call, call.length + 2U)};
 }
 
+void accept_user(Device& device, const Trial& trial, const std::string& user) {
+  Call call = trial.gentle();
+  call.user = user;
+  const Result result = execute_either(device, call);
+  // Whether the command then has its effect is the matter of other cases.
+  if (trial.is_about_state(result))
+    return device.note(fmt::format("the {} got past the password, to {}", user, result.describe()));
+  trial.excuse(result);
+  if (!result.succeeded())
+    fail(fmt::format("the rig's {} password got {}", user, result.describe()), result.evidence("status 0"));
+  if (needs_position(*call.command)) device.wait(5s);
+}
+
 void accept_each_user(Device& device, Target target) {
-  Trial trial = target.trial(device);
-  for (const std::string& user : target.command->users) {
-    trial.ready_breaker();
-    Call call = trial.gentle();
-    call.user = user;
-    const Result result = execute_either(device, call);
-    // Whether the breaker then moves is the matter of other cases.
-    if (trial.is_about_state(result)) {
-      device.note(fmt::format("the {} got past the password, to {}", user, result.describe()));
-      continue;
+  const Trial trial = target.trial(device);
+  with_breaker_ready(device, *target.command, [&](const std::function<void()>& get_ready) {
+    for (const std::string& user : target.command->users) {
+      get_ready();
+      accept_user(device, trial, user);
     }
-    trial.excuse(result);
-    if (!result.succeeded()) {
-      fail(fmt::format("the rig's {} password got {}", user, result.describe()), result.evidence("status 0"));
-    }
-    if (needs_position(*target.command)) device.wait(5s);
+  });
+}
+
+/// A value between two of a parameter's listed ones.
+std::optional<double> unlisted_value(const Field& parameter) {
+  // Of the conventions and methods the manual prints a range too, and the state's low byte does not count.
+  if (parameter.name == "convention" || parameter.name == "state" ||
+      (parameter.name == "method" && parameter.role == FieldRole::value))
+    return std::nullopt;
+  const bool has_fractions = parameter.type == DataType::float32;
+  const auto gap = std::ranges::adjacent_find(
+      parameter.values, [&](double low, double high) { return has_fractions || high - low > 1; });
+  if (parameter.name == "item" || gap == parameter.values.end()) return std::nullopt;
+  const double middle = (*gap + *std::next(gap)) / 2;
+  return has_fractions ? middle : std::floor(middle);
+}
+
+Trial::Attempt with_illegal(const Trial& trial, const Field& parameter, double amount) {
+  std::vector<ResultCode> codes{out_of_range, unsupported_value};
+  if (parameter.role == FieldRole::selector)
+    codes.insert(codes.end(), {resource_missing, beyond_resources, unsupported_component});
+  if (parameter.name == "group") codes.push_back(outside_session);
+  if (parameter.name == "module") codes.push_back(no_licence);
+  // The other parameters are new too, so that a device which stores those before it checks is caught.
+  return {Call{trial.visible()}.set(parameter, encode(parameter.type, amount)),
+          fmt::format("'{}' at {:.9g}", parameter.name, amount), codes};
+}
+
+Attempts between_listed_values(const Trial& trial) {
+  Attempts attempts;
+  for (const Field& parameter : trial.visible().command->parameters) {
+    const std::optional<double> amount = unlisted_value(parameter);
+    if (amount && !trial.limits(parameter).past_bounds.empty())
+      attempts.push_back(with_illegal(trial, parameter, *amount));
   }
-  trial.return_breaker();
+  return attempts;
 }
 
 }  // namespace
+
+void keeping_breaker_open(Device& device, const std::function<void(Breaker&)>& body) {
+  Breaker::use(device, [&](Breaker& breaker) {
+    const bool was_open = breaker.position() == Position::open;
+    const auto open_again = [&] {
+      if (was_open && breaker.position() == Position::closed) breaker.order("open-breaker");
+    };
+    try {
+      body(breaker);
+    } catch (const Outcome&) {
+      device.wait(1s);
+      open_again();
+      throw;
+    }
+    open_again();
+    if (was_open) breaker.reaches(Position::open);
+  });
+}
 
 Trial::Attempt with_wrong_password(Call call) {
   call.has_wrong_password = true;
@@ -119,23 +196,15 @@ Attempts past_bounds(const Trial& trial) {
   const Command& command = *trial.visible().command;
   Attempts attempts;
   for (const Field& parameter : command.parameters) {
-    std::vector<ResultCode> codes{out_of_range, unsupported_value};
-    if (parameter.role == FieldRole::selector)
-      codes.insert(codes.end(), {resource_missing, beyond_resources, unsupported_component});
-    if (parameter.name == "group") codes.push_back(outside_session);
-    if (parameter.name == "module") codes.push_back(no_licence);
-    // The other parameters are new too, so that a device which stores those before it checks is caught.
-    for (const double amount : trial.limits(parameter).past_bounds) {
-      attempts.push_back({Call{trial.visible()}.set(parameter, encode(parameter.type, amount)),
-                          fmt::format("'{}' at {:.9g}", parameter.name, amount), codes});
-    }
+    for (const double amount : trial.limits(parameter).past_bounds)
+      attempts.push_back(with_illegal(trial, parameter, amount));
   }
   return attempts;
 }
 
 void add_refusal_cases(Suite& suite, Target target) {
   const Command& command = *target.command;
-  const unsigned positioning = needs_position(command) ? 2 : 0;
+  const unsigned positioning = needs_position(command) ? 3 : 0;
   const auto add = [&](std::string_view suffix, const Requirement& rule, std::size_t sends,
                        const std::function<void(Device&)>& body) {
     suite.add(target.case_name(suffix), rule, body)
@@ -185,6 +254,16 @@ void add_refusal_cases(Suite& suite, Target target) {
   if (bounded > 0) {
     add("past-bounds", range_rule(), 2 * static_cast<std::size_t>(bounded),
         [=](Device& device) { refuse(device, target, past_bounds); });
+  }
+  if (std::ranges::any_of(command.parameters, [&](const Field& parameter) {
+        return has_bounds(suite.profile().tags, *target.module, command, parameter) &&
+               unlisted_value(parameter);
+      })) {
+    // The manual does not rule out rounding to a listed value.
+    add("unlisted-value",
+        manual_rule(result_section, "result-20-unlisted",
+                    "A value between a parameter's listed ones gets result 20 or 16", Level::should),
+        1, [=](Device& device) { refuse(device, target, between_listed_values); });
   }
 }
 

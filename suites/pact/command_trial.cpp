@@ -82,6 +82,10 @@ Trial::Trial(Device& device, const Module& module, const Command& command)
     if (outputs.empty()) skip("every output latches, is timed, is forced or has a normally closed contact");
     gentle_.set("output", outputs.front());
   }
+  // Somebody may be relying on it, and a wrongly obeyed call would lift it.
+  if (command.name == "inhibit-closing" &&
+      Snapshot{device, module}.setting(gentle_, command.parameters.front()) == 1)
+    skip("closing is inhibited, and not by this run");
   take_present_settings();
   prepare_by_name();
 }
@@ -145,27 +149,6 @@ void Trial::prepare_by_name() {
 
 const Limits& Trial::limits(const Field& parameter) const {
   return limits_.at(static_cast<std::size_t>(&parameter - command_.parameters.data()));
-}
-
-void Trial::ready_breaker() {
-  if (!needs_position(command_)) return;
-  const bool is_closed = Snapshot{device_, module_}.bit(breaker_status, 0);
-  was_closed_ = was_closed_.value_or(is_closed);
-  if (is_closed == (command_.name == "open-breaker")) return;
-  if (execute(device_, {module_, is_closed ? "open-breaker" : "close-breaker"}).succeeded())
-    device_.note(is_closed ? "opened the breaker" : "closed the breaker");
-  // Also lets a closing spring charge.
-  device_.wait(5s);
-}
-
-void Trial::return_breaker() {
-  if (!was_closed_) return;
-  device_.wait(refresh);
-  if (Snapshot{device_, module_}.bit(breaker_status, 0) == *was_closed_) return;
-  const Result result = execute(device_, {module_, *was_closed_ ? "close-breaker" : "open-breaker"});
-  device_.note(result.succeeded() ? "moved the breaker back"
-                                  : "cannot move the breaker back: " + result.describe());
-  device_.wait(5s);
 }
 
 std::optional<std::string> Trial::lock_in_the_way(const Result& result) const {
@@ -343,10 +326,6 @@ bool undo_setting_step(Device& device, const UndoStep& step) {
   if (const std::optional<std::string> difference = lasting_difference(device, call, {}))
     rig_error(fmt::format("{}, after {}", *difference, result.describe()));
   return true;
-}
-
-bool needs_position(const Command& command) {
-  return command.name == "open-breaker" || command.name == "close-breaker";
 }
 
 std::vector<unsigned> reset_stamps(const Snapshot& now) {

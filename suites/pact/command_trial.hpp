@@ -25,11 +25,6 @@ class Trial {
   /// One for each parameter.
   const Limits& limits(const Field& parameter) const;
 
-  /// Puts the breaker where an open or close command would move it, if it can be moved.
-  void ready_breaker();
-  /// Moves it back to where it was found. Only for a case's normal path.
-  void return_breaker();
-
   /// Skips the case if a lock, or a state that the manual allows for, explains the refusal.
   void excuse(const Result& result) const;
   /// Whether the breaker's position or mode, or an application that is not set up, explains it.
@@ -61,15 +56,12 @@ class Trial {
   Call gentle_;
   Call visible_;
   std::vector<Limits> limits_;
-  std::optional<bool> was_closed_;
 };
 
 /// As execute, but where the manual gives a command two ways it tries the second after the first is refused.
 Result execute_either(Device& device, const Call& call);
 /// Puts back the settings that a Trial journalled.
 bool undo_setting_step(Device& device, const UndoStep& step);
-/// Whether the command opens or closes the breaker, so that a Trial may move it twice more.
-bool needs_position(const Command& command);
 
 /// The outputs of an IO module that simply follow a command: not latching, timed, forced or inverted.
 std::vector<unsigned> plain_outputs(Device& device, const Module& module);

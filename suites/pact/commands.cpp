@@ -46,6 +46,38 @@ void change_each_setting(Device& device, Target target) {
     device.note("this device shows no setting that the command could change, so only its result was judged");
 }
 
+/// Where a MicroLogic 5/6/7 keeps the value that a protection parameter had before; null for any other.
+const Register* previous_value_of(Target target, const Field& parameter) {
+  const std::string name =
+      fmt::format("previous {} {}", target.command->name.substr(target.command->name.find('-') + 1),
+                  parameter.name == "enabled" ? "status" : parameter.name);
+  const auto row = std::ranges::find(target.module->registers, name, &Register::name);
+  return row != target.module->registers.end() && row->applies ? &*row : nullptr;
+}
+
+void keep_previous_value(Device& device, Target target) {
+  const Trial trial = target.trial(device);
+  if (trial.visible().parameters == trial.gentle().parameters)
+    skip("as the device is set up, no parameter of the command can be changed and put back");
+  const Result result = execute(device, trial.visible());
+  trial.excuse(result);
+  if (!result.succeeded())
+    inconclusive("cannot be graded until the command works", result.evidence("status 0"));
+  device.wait(1s);
+  Snapshot now{device, *target.module};
+  for (const Field& parameter : target.command->parameters) {
+    const Register* row = previous_value_of(target, parameter);
+    const double old = amount_in(trial.gentle(), parameter);
+    if (row == nullptr || old == amount_in(trial.visible(), parameter)) continue;
+    const unsigned number = RegisterNumber{row->span.first}.value;
+    if (now.item(number) != old) {
+      fail(fmt::format("'{}' was {} before the change, but register {} reads {}", parameter.name, old, number,
+                       now.item(number)),
+           result.evidence("the replaced value to be kept"));
+    }
+  }
+}
+
 void set_clock_at(Device& device, Trial& trial, const Call& call, const std::string& what) {
   const Instant start = device.now();
   const Result result = trial.expect_accepted(call, what);
@@ -121,6 +153,15 @@ void add_good_path(Suite& suite, Target target) {
            [=](Device& device) { body(device, target); })
       .effects(command.effects)
       .operations(target.operations(1));
+  if (std::ranges::any_of(command.parameters,
+                          [&](const Field& field) { return previous_value_of(target, field) != nullptr; })) {
+    suite
+        .add(target.case_name("keeps-previous"),
+             manual_rule("Time-stamped information: previous protection settings", "previous-setting",
+                         "A protection setting that is replaced shows in registers 29600 to 29699"),
+             [=](Device& device) { keep_previous_value(device, target); })
+        .effects(command.effects);
+  }
 }
 
 void add_bounds_case(Suite& suite, Target target) {

@@ -130,7 +130,8 @@ void add_padlock_cases(Suite& suite) {
     });
     if (targets.empty()) continue;
     Effect effects = Effect::write;
-    unsigned operations = 0;
+    const bool controls_breaker = module->command("open-breaker") != nullptr;
+    unsigned operations = controls_breaker ? 1 : 0;
     for (const Target target : targets) {
       effects |= target.command->effects;
       operations += target.operations(1);
@@ -138,7 +139,10 @@ void add_padlock_cases(Suite& suite) {
     add(module->name + "-padlock-refuses",
         manual_rule(overview, "result-2-5-padlock",
                     "Under the padlock, each intrusive command gets result 2 or 5 and has no effect"),
-        [=](Device& device) { refuse_while_locked(device, targets); })
+        [=](Device& device) {
+          if (!controls_breaker) return refuse_while_locked(device, targets);
+          keeping_breaker_open(device, [&](Breaker&) { refuse_while_locked(device, targets); });
+        })
         .effects(effects)
         .operations(operations);
   }

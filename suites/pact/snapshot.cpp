@@ -14,7 +14,7 @@ struct WholeBlock {
 };
 
 /// A MicroLogic 5/6/7 promises these only to a request for the whole block.
-constexpr std::array<WholeBlock, 11> whole_blocks{{{2900, 30},
+constexpr std::array<WholeBlock, 12> whole_blocks{{{2900, 30},
                                                    {8754, 10},
                                                    {8764, 10},
                                                    {8774, 10},
@@ -24,7 +24,8 @@ constexpr std::array<WholeBlock, 11> whole_blocks{{{2900, 30},
                                                    {8904, 4},
                                                    {8908, 4},
                                                    {8912, 4},
-                                                   {8916, 4}}};
+                                                   {8916, 4},
+                                                   {29600, 100}}};
 
 unsigned position_of(const Command& command, const Field& parameter) {
   return static_cast<unsigned>(&parameter - command.parameters.data());
