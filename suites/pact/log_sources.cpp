@@ -43,6 +43,11 @@ Source trip(const Module& controller) {
                 .operations = resets_by_command ? 3U : 2U,
                 .extra_operations = 1,
                 .actions = {"trip"}};
+  if (controller_of(controller) == Controller::active) {
+    source.codes = {16384, 16385, 16386, 16387, 16389, 16390, 16391, 16394, 16413, 16414, 16435, 16437};
+  } else {
+    for (std::uint16_t code = 1000; code <= 1036; ++code) source.codes.push_back(code);
+  }
   if (!resets_by_command) source.actions.emplace_back("reset");
   return source;
 }
