@@ -149,6 +149,4 @@ bool undo_clock_step(Device& device, const UndoStep& step) {
   rig_error("the clock does not take the time " + describe(due_now(device, step.data).time));
 }
 
-void add_clock_cases(Suite&) {}
-
 }  // namespace mbconform::pact
