@@ -138,6 +138,8 @@ void send_unknown_security(Device& device, Target target) {
   Trial trial = target.trial(device);
   Call call = trial.visible();
   call.security = 0x7E;
+  // A device may overlook the type, as long as it still checks the password.
+  call.has_wrong_password = true;
   trial.expect_refused({{call,
                          "an unknown security type",
                          {unsupported_security, wrong_password, out_of_range, unsupported_value}}});
@@ -221,7 +223,7 @@ void add_interface_cases(Suite& suite) {
     suite
         .add("commands/unknown-security-type",
              manual_rule("Command interface: command result", "result-17-security",
-                         "A security type other than 0 and 1 is refused, as with result 17", Level::should),
+                         "An unknown security type gets result 17, or else the password is still checked"),
              [=](Device& device) { send_unknown_security(device, *setter); })
         .effects(setter->command->effects);
   }

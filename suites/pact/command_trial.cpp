@@ -43,32 +43,6 @@ void observe_words(Observations& seen, std::string_view name, const Values& word
     seen.push_back({fmt::format("word {} of {}", index, name), static_cast<double>(words[index])});
 }
 
-/// Why the device may refuse even a correct call; empty if it may not.
-std::string reason_to_refuse(Snapshot now, const Command& command) {
-  const std::string& name = command.name;
-  if (name.starts_with("acknowledge-")) return "there may be nothing to acknowledge";
-  if ((name == "set-envt-presence" || name == "set-enct-presence") && now.has_tag("4-pole"))
-    return "a four-pole breaker has no external neutral sensor";
-  if (name.ends_with("-neutral") && !now.has_tag("4-pole")) return "the neutral may have no sensor";
-  if (name == "set-ground-fault" && now.item(8786) == 0) return "the ground-fault dial is at off";
-  if (name == "set-active-setting-group") return "dual settings may be off, or switched by other means";
-  if (name == "set-power-demand" && (now.has_tag("nw-e") || now.item(now.has_tag("x") ? 8398 : 3354) == 1))
-    return "the command has no documented value for the thermal method";
-  if (name == "set-power-factor-sign" && now.has_tag("nw") && now.item(3318) != 0)
-    return "type E may have the IEC convention only";
-  if (name == "set-user-name" && now.module().kind == "ife")
-    return "the manual gives the IFE two selectors, of which the other could overwrite the IMU name";
-  if (name.ends_with("-alarm") || name == "get-coil-information" || name == "get-motor-charging" ||
-      name == "get-digital-module-details")
-    return "it concerns an option";
-  if (now.module().kind == "io" && (name.starts_with("preset-") || name.starts_with("control-") ||
-                                    name == "set-output" || name == "reset-min-max"))
-    return "it depends on how the IO module is set up";
-  const bool lacks_protection = (name == "get-ground-fault" || name == "get-earth-leakage") &&
-                                !now.has_tag(name.substr(name.find('-') + 1));
-  return lacks_protection || now.is_unsupported(command) ? "the unit lacks the function" : "";
-}
-
 }  // namespace
 
 Trial::Trial(Device& device, const Module& module, const Command& command)
@@ -149,43 +123,6 @@ void Trial::prepare_by_name() {
 
 const Limits& Trial::limits(const Field& parameter) const {
   return limits_.at(static_cast<std::size_t>(&parameter - command_.parameters.data()));
-}
-
-std::optional<std::string> Trial::lock_in_the_way(const Result& result) const {
-  Snapshot now{device_, module_};
-  if (result.code() == ResultCode::access_violation || result.code() == ResultCode::cannot_serve) {
-    if (now.has_tag("modbus-sl")) return "the remote padlock, which no register shows, seems to be set";
-    if (now.item(11891) == 1) return "the interface is locked";
-  }
-  if (command_.users.empty() && key_.empty()) return std::nullopt;
-  if (module_.kind == "micrologic-567" && now.item(29992) == 1) return "the trip unit's padlock is closed";
-  if (module_.kind == "io" && now.item(14591) == 1) return "the IO module's padlock is closed";
-  if (module_.kind == "micrologic-x" && command_.section.starts_with("Protection") && now.item(665) == 0)
-    return "remote changes of the protection settings are not allowed";
-  return std::nullopt;
-}
-
-bool Trial::is_about_state(const Result& result) const {
-  using enum ResultCode;
-  const ResultCode code = result.code();
-  if (result.succeeded()) return false;
-  if (command_.name.ends_with("-breaker") || command_.name == "inhibit-closing")
-    return code == resource_out_of_order || (code >= breaker_tripped && code <= wrong_mode);
-  const std::vector<ResultCode> about_the_request{wrong_password,         buffer_too_small, buffer_too_big,
-                                                  unsupported_security,   internal_error,   bad_checksum,
-                                                  unsupported_destination};
-  return std::ranges::count(about_the_request, code) == 0 &&
-         !reason_to_refuse({device_, module_, key_}, command_).empty();
-}
-
-void Trial::excuse(const Result& result) const {
-  if (result.succeeded()) return;
-  std::optional<std::string> reason = lock_in_the_way(result);
-  if (!reason && is_about_state(result)) reason = reason_to_refuse({device_, module_, key_}, command_);
-  if (reason) {
-    skip(fmt::format("{} got {}: {}", command_.name, result.describe(),
-                     reason->empty() ? "the breaker's state is in the way" : *reason));
-  }
 }
 
 Result Trial::expect_accepted(const Call& call, const std::string& what) {

@@ -43,19 +43,6 @@ bool may_refuse_a_change(const Tags& tags, const Command& command, const Field& 
   return parameter.name == "switch-mode" || is(command, parameter, "submit-ground-fault", "mode");
 }
 
-bool is_held_by_other_settings(Snapshot& now, const Command& command, const Field& parameter) {
-  constexpr double lowest_leakage_pickup = 30;
-  if (is(command, parameter, "set-earth-leakage", "delay")) return now.item(8796) <= lowest_leakage_pickup;
-  if (command.name == "set-ground-fault") return now.item(8786) == 0;
-  if (command.name == "set-neutral") return now.item(3314) != 30 && now.item(3314) != 41;
-  if (command.name == "set-active-setting-group") {
-    constexpr double by_remote_command = 3;
-    const Result& dual = now.reply(now.module().command("get-dual-settings")->code);
-    return dual.amount("mode") == 0 || dual.amount("switch-mode") != by_remote_command;
-  }
-  return now.is_unsupported(command);
-}
-
 struct Bounds {
   double min;
   double max;
@@ -143,6 +130,19 @@ bool has_settable_bounds(const Tags& tags, const Module& module, const Command& 
                          const Field& parameter) {
   return has_bounds(tags, module, command, parameter) && parameter.role == FieldRole::value &&
          !may_refuse_a_change(tags, command, parameter);
+}
+
+bool is_held_by_other_settings(Snapshot& now, const Command& command, const Field& parameter) {
+  constexpr double lowest_leakage_pickup = 30;
+  if (is(command, parameter, "set-earth-leakage", "delay")) return now.item(8796) <= lowest_leakage_pickup;
+  if (command.name == "set-ground-fault") return now.item(8786) == 0;
+  if (command.name == "set-neutral") return now.item(3314) != 30 && now.item(3314) != 41;
+  if (command.name == "set-active-setting-group") {
+    constexpr double by_remote_command = 3;
+    const Result& dual = now.reply(now.module().command("get-dual-settings")->code);
+    return dual.amount("mode") == 0 || dual.amount("switch-mode") != by_remote_command;
+  }
+  return now.is_unsupported(command);
 }
 
 Limits limits_of(Snapshot& now, const Call& call, const Field& parameter) {

@@ -25,6 +25,8 @@ bool has_illegal_values(const Tags& tags, const Module& module, const Command& c
 /// Whether it is a setting that the device stores, and the bounds can be tried on it.
 bool has_settable_bounds(const Tags& tags, const Module& module, const Command& command,
                          const Field& parameter);
+/// Whether, as the device is set up now, the parameter cannot be changed.
+bool is_held_by_other_settings(Snapshot& now, const Command& command, const Field& parameter);
 Limits limits_of(Snapshot& now, const Call& call, const Field& parameter);
 bool is_legal(const Field& parameter, double amount);
 /// Sets a parameter, and another one too if the two would not go together.
