@@ -72,8 +72,7 @@ void expect_running(Device& device) {
   expect_agree(first, read_by_function(device), "function 43/15, ten seconds later,");
 }
 
-void set_by_function(Device& device) {
-  const DeviceTime time = other_time(keep_clock(device));
+void expect_set_by_function(Device& device, DeviceTime time) {
   const Bytes pdu = set_time_request(time);
   const Instant before = device.now();
   const Exchange exchange = device.ask_vendor(pdu, time_pdu_size);
@@ -85,6 +84,11 @@ void set_by_function(Device& device) {
   if (!starts_with(exchange.reply, slice(pdu, 0, 2)) || !echoed || !agree(set, {*echoed, set.taken}))
     expect(exchange).missed("sub-function 16 and the new time, " + describe(time));
   expect_agree(set, read_clock(device), "the clock");
+}
+
+void set_by_function(Device& device) {
+  expect_set_by_function(device, other_time(keep_clock(device)));
+  expect_set_by_function(device, make_time(2024, 2, 29, 23, 58, 59999).value());
 }
 
 void set_invalid_dates(Device& device) {
@@ -211,7 +215,10 @@ Values await_spread(Device& device, const Register& row) {
 void expect_marked_as_set(Device& device, const Register& row) {
   constexpr unsigned synchronised_and_set = 0x5000;
   const Values words = await_spread(device, row);
-  if ((words.at(2) & synchronised_and_set) != synchronised_and_set)
+  constexpr unsigned may_be_wrong = 0x8000;
+  if (row.type == DataType::xdate && (words.at(0) & may_be_wrong) != 0)
+    fail(fmt::format("expected bit 15 of the date's first word to be clear, got {}", describe(words)));
+  if (row.type == DataType::ulp_date && (words.at(2) & synchronised_and_set) != synchronised_and_set)
     fail(fmt::format("expected bits 12 and 14 in the date's third word, got {}", describe(words)));
 }
 
@@ -231,6 +238,17 @@ void expect_uptime_runs(Device& device, const Register& row) {
   }
 }
 
+void expect_marked_as_unsynchronised(Device& device) {
+  constexpr unsigned externally_synchronised = 0x1000;
+  for (const auto& module : device.profile().modules) {
+    const Register* row = clock_register(*module);
+    if (row == nullptr || row->type != DataType::ulp_date) continue;
+    if (const Values words = read_registers(device, row->span); (words.at(2) & externally_synchronised) != 0)
+      fail(fmt::format("the clock has started again, but {} calls {} synchronised", module->name,
+                       describe(words)));
+  }
+}
+
 void lose_power(Device& device, const Module& interface) {
   const Register* code = interface.kind == "ife" ? row_at(interface, 11834) : nullptr;
   const std::string product = code == nullptr ? "" : decode_text(read_registers(device, code->span));
@@ -241,7 +259,7 @@ void lose_power(Device& device, const Module& interface) {
   device.revive();
   const ClockReading after = read_clock(device);
   if (has_battery) return expect_agree(set, after, "the clock of " + product);
-  if (after.time < make_time(2000, 1, 2, 0, 0, 0).value()) return;
+  if (after.time < make_time(2000, 1, 2, 0, 0, 0).value()) return expect_marked_as_unsynchronised(device);
   const Register* sntp = code == nullptr ? nullptr : row_at(interface, 12479);
   if (sntp != nullptr && read_registers(device, sntp->span).front() != 0)
     skip("the interface takes its time by SNTP");
@@ -315,11 +333,12 @@ void add_module_cases(Suite& suite, const Module& module) {
                        "The interface passes the time on to every module"),
            [row](Device& device) { await_spread(device, *row); })
       .effects(Effect::write);
-  if (row->type != DataType::ulp_date) return;
+  if (row->type == DataType::datetime) return;
   suite
       .add(prefix + "-marked-as-set",
-           manual_rule("Modbus data types: ULP DATE", "date-quality",
-                       "Once the clock is set, a ULP DATE says that it is set and externally synchronised"),
+           manual_rule(
+               "Modbus data types", "date-quality",
+               "Once the clock is set, the quality bits of a ULP DATE or XDATE say that it is synchronised"),
            [row](Device& device) { expect_marked_as_set(device, *row); })
       .effects(Effect::write);
 }

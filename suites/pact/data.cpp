@@ -11,8 +11,29 @@ namespace {
 /// A little more than the slowest refresh of a measurement.
 constexpr Duration refresh = 6s;
 
+/// Values are live, so a row differs only if function 03 sees it stand still around function 04, each time.
+void find_differences(Device& device, const RowValues& inputs, Findings& findings) {
+  constexpr int attempts = 3;
+  Rows rows;
+  rows.reserve(inputs.values.size());
+  for (const auto& [row, words] : inputs.values) rows.push_back(row);
+  for (const auto& [row, words] : read_rows(device, rows).values) {
+    if (words == inputs.values.at(row)) continue;
+    for (int attempt = 1; attempt <= attempts; ++attempt) {
+      const std::optional<Values> before = read_row(device, *row);
+      const RowValues input = read_rows(device, {row}, Table::input);
+      if (!before || input.values.empty() || input.values.at(row) == before ||
+          read_row(device, *row) != before)
+        break;
+      if (attempt == attempts)
+        findings.add(*row, fmt::format("{}, but function 03 reads {}", describe(input.values.at(row)),
+                                       describe(*before)));
+    }
+  }
+}
+
 void expect_readable(Device& device, const Module& module, Table table) {
-  const Snapshot snapshot = read_rows(device, readable_rows(module), table);
+  const RowValues snapshot = read_rows(device, readable_rows(module), table);
   Findings findings;
   unsigned lacking = 0;
   bool refuses_doubtful = false;
@@ -27,7 +48,8 @@ void expect_readable(Device& device, const Module& module, Table table) {
     }
   }
   if (refuses_doubtful) note_reading(device, "registers whose printed place is in doubt", "some are refused");
-  findings.fail_if_any("cannot be read");
+  if (table == Table::input) find_differences(device, snapshot, findings);
+  findings.fail_if_any("not read as documented");
   if (snapshot.values.empty())
     skip("this firmware has none of the module's registers, as the profile allows");
   if (lacking > 0) device.note(fmt::format("this firmware lacks {} values, as the profile allows", lacking));
@@ -89,7 +111,7 @@ Rows checkable_rows(const Module& module) {
 }
 
 void expect_in_range(Device& device, const Module& module) {
-  const Snapshot snapshot = read_rows(device, checkable_rows(module));
+  const RowValues snapshot = read_rows(device, checkable_rows(module));
   if (snapshot.values.empty()) inconclusive("cannot be graded until the module's registers can be read");
   Findings findings;
   for (const auto& [row, words] : snapshot.values) {
@@ -148,6 +170,31 @@ void expect_writes_refused(Device& device, const Module& module) {
   note_reading(device, "the refusal of a direct write", join({refusals.begin(), refusals.end()}, "; "));
 }
 
+const Register* system_type_of(const Module& module) {
+  if (!module.kind.starts_with("micrologic")) return nullptr;
+  return row_at(module, module.kind == "micrologic-x" ? 8163 : 3314);
+}
+
+void expect_no_neutral_values(Device& device, const Module& module) {
+  const std::uint16_t system = read_registers(device, system_type_of(module)->span).front();
+  const bool is_x = module.kind == "micrologic-x";
+  Rows rows;
+  if (system == 30 || system == 31) {
+    for (unsigned phase = 0; phase < 3; ++phase)
+      rows.push_back(row_at(module, is_x ? 32062 + 2 * phase : 1003 + phase));
+  }
+  if (system == 31 || system == 40) rows.push_back(row_at(module, is_x ? 32034 : 1019));
+  std::erase(rows, nullptr);
+  if (rows.empty()) skip(fmt::format("system type {} has every neutral value", system));
+  Findings findings;
+  for (const Register* row : rows) {
+    const Values words = read_registers(device, row->span);
+    if (amount_in(*row, words))
+      findings.add(*row, fmt::format("{} with system type {}", describe(words), system));
+  }
+  findings.fail_if_any("with a value for a neutral that is not measured");
+}
+
 using Extremes = std::vector<std::pair<const Register*, const Register*>>;
 
 Extremes extremes_of(const Module& module) {
@@ -173,7 +220,7 @@ void expect_minima_below_maxima(Device& device, const Module& module) {
     if (round > 1) device.wait(refresh);
     std::set<const Register*> rows;
     for (const auto& [minimum, maximum] : suspects) rows.insert({minimum, maximum});
-    const Snapshot snapshot = read_rows(device, {rows.begin(), rows.end()});
+    const RowValues snapshot = read_rows(device, {rows.begin(), rows.end()});
     const auto amount = [&](const Register* row) {
       return snapshot.values.contains(row) ? amount_in(*row, snapshot.values.at(row)) : std::nullopt;
     };
@@ -208,6 +255,13 @@ void add_module_cases(Suite& suite, const Module& module) {
               manual_rule("Modbus data types", "register-range",
                           "A register holds a value of its type within its range, or \"not applicable\""),
               [&module](Device& device) { expect_in_range(device, module); });
+  }
+  if (system_type_of(module) != nullptr && suite.profile().tags.contains("3-pole")) {
+    suite.add(prefix + "-no-neutral",
+              manual_rule(
+                  "Modbus data types: notes", "no-neutral",
+                  "A measurement that needs a neutral which the system type lacks reads \"not applicable\""),
+              [&module](Device& device) { expect_no_neutral_values(device, module); });
   }
   if (!extremes_of(module).empty()) {
     suite.add(prefix + "-minimum-below-maximum",

@@ -238,12 +238,15 @@ void read_standard_dataset(Device& device) {
 
 void read_at_the_limit(Device& device) {
   const unsigned limit = device.profile().limits.read_registers;
-  // Both end with the total active power, and so split no value.
-  constexpr unsigned end = 32080;
-  expect(device.ask(request::read(RegisterNumber{end - limit}.span(limit)))).served();
-  const Exchange beyond = device.ask(request::read(RegisterNumber{end - limit - 1}.span(limit + 1)));
-  if (!beyond.is_answered()) expect(beyond).missed("the registers or an exception");
-  note_reading(device, "a read of 53 registers", beyond.is_served() ? "served" : beyond.describe_result());
+  // An odd count starts with a reserved register, so that no value is split.
+  expect(device.ask(request::read(RegisterNumber{32028 - limit % 2}.span(limit)))).served();
+}
+
+/// In the trip unit's own registers, since the interface serves the datasets and may have no such limit.
+void read_beyond_the_limit(Device& device) {
+  const Exchange exchange =
+      device.ask(request::read(RegisterNumber{1000}.span(device.profile().limits.read_registers + 1)));
+  if (!exchange.is_answered() || !exchange.exception()) expect(exchange).missed("an exception");
 }
 
 }  // namespace
@@ -281,11 +284,15 @@ void add_dataset_cases(Suite& suite) {
              })
         .only_if(!is_limited, limited);
   }
+  suite.add("data/longest-read",
+            manual_rule("Modbus functions: read functions", "longest-read",
+                        "One request reads 125 registers, or 52 with MicroLogic E"),
+            read_at_the_limit);
   if (is_limited) {
-    suite.add("data/read-of-52-registers",
+    suite.add("data/read-of-53-registers",
               manual_rule("Modbus functions: read functions", "read-limit",
-                          "With MicroLogic E, one request reads up to 52 registers"),
-              read_at_the_limit);
+                          "MicroLogic E serves no more than 52 registers at once", Level::should),
+              read_beyond_the_limit);
   }
 }
 

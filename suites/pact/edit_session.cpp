@@ -98,10 +98,17 @@ Call EditSession::present_settings(std::string_view submit_name) const {
     skip("the ERMS or fallback settings are in force, and the network cannot change those");
   Call submit = call(submit_name);
   if (const Field* selector = selector_of(*submit.command)) submit.set(selector->name, group);
-  submit = read_back(submit);
-  device_->undo_later(
-      {fmt::format("protection-settings {} {}", module_->name, submit_name), submit.parameters});
-  return submit;
+  return keep_settings(submit);
+}
+
+Call EditSession::keep_settings(const Call& submit) const {
+  Call present = read_back(submit);
+  const Field* selector = selector_of(*submit.command);
+  const std::string group =
+      selector == nullptr ? "" : fmt::format(" group {}", submit.get(*selector).front());
+  device_->undo_later({fmt::format("protection-settings {} {}{}", module_->name, submit.command->name, group),
+                       present.parameters});
+  return present;
 }
 
 Result EditSession::await_apply() const {

@@ -20,6 +20,8 @@ class EditSession {
   /// back afterwards if they then differ, so the case must declare `operate`. Skips the case if the unit
   /// lacks the protection or runs on its ERMS or fallback settings.
   Call present_settings(std::string_view submit_name) const;
+  /// As present_settings, for the group that `submit` names.
+  Call keep_settings(const Call& submit) const;
   /// The get command that reads what `submit` sets, for the same group.
   Call getter_for(const Call& submit) const;
   /// The settings that `submit` would change, as the session shows them now, in a Call like it.

@@ -103,6 +103,17 @@ constexpr Label labels[] = {
     {"io", 14696, revision},
     {"io", 14706, short_serial},
     {"io", 14720, "LV434063"},
+    {"micrologic-x", 8410, "17120|17124"},
+    {"micrologic-active", 8410, "16131|16132|16133|16134|16135"},
+    {"micrologic-aeph", 8716, "15131|15133|15135|15137"},
+    {"micrologic-567", 8716, "15143|15144|15145"},
+    {"bcm-ulp", 515, "15139"},
+    {"bscm", 551, "15149"},
+    {"bscm-sl", 19666, "15149"},
+    {"ifm", 11901, "15146"},
+    {"ife", 11901, "17100|17101", "ife"},
+    {"ife", 11901, "17107", "eife"},
+    {"io", 14640, "15150"},
 };
 
 void expect_labels(Device& device, const Module& module) {
@@ -114,7 +125,9 @@ void expect_labels(Device& device, const Module& module) {
     const Exchange exchange = device.ask(request::read(whole_block(*row)));
     if (!exchange.is_served()) continue;
     has_any = true;
-    const std::string text{trimmed(decode_text(exchange.values()))};
+    const std::string text = row->type == DataType::octet_string
+                                 ? std::string{trimmed(decode_text(exchange.values()))}
+                                 : std::to_string(exchange.values().front());
     // The brand's capitals have changed over the years.
     if (!fits(text, label.format) && lower_case(text) != lower_case(label.format))
       findings.add(*row, fmt::format("expected {}, got {}", label.format, shown(text)));
@@ -160,7 +173,12 @@ void expect_basic_objects(Device& device, const Module& interface) {
   // The IFM's table is garbled here, and may mean a prefix.
   const std::string_view version = objects.texts[2];
   const std::size_t prefix = interface.kind == "ifm" ? version.find_first_of("0123456789") : 0;
-  expect_object(2, version.substr(std::min(prefix, version.size())), revision);
+  const std::string_view number = version.substr(std::min(prefix, version.size()));
+  expect_object(2, number, revision);
+  const Register* row = row_at(interface, 11776);
+  const std::string in_register =
+      row == nullptr ? "" : decode_text(read_row(device, *row).value_or(Values{}));
+  if (is_revision(in_register)) expect_object(2, number, in_register);
 }
 
 void expect_regular_objects(Device& device) {

@@ -83,11 +83,20 @@ void add_reading_cases(Suite& suite) {
   suite.add("data/scattered-read", scattered, [](Device& device) { expect_scattered_read(device, 4); });
   suite.add("data/scattered-read-longest", scattered,
             [most](Device& device) { expect_scattered_read(device, most); });
+  suite.add("data/scattered-read-too-long",
+            manual_rule("Modbus functions: read scattered holding registers", "scattered-limit",
+                        "Function 100/4 serves no more than 100 registers at once", Level::should),
+            [](Device& device) {
+              const WireAddress address = lone_registers(device.profile(), 1).front()->span.first;
+              const Bytes pdu = scattered_request(std::vector(101, address), 1);
+              expect_exception(device.ask_vendor(pdu, pdu.size()));
+            });
   const Requirement refused = manual_rule("Modbus data types: notes", "undocumented-register",
                                           "Reading an undocumented register draws an exception");
   suite.add("data/undocumented-register", refused, [](Device& device) {
     for (const Table table : {Table::holding, Table::input})
-      expect_exception(device.ask(request::read({table, undocumented.address(), 1})));
+      expect(device.ask(request::read({table, undocumented.address(), 1})))
+          .refused_with({ExceptionCode::illegal_address});
   });
   suite.add("data/scattered-read-undocumented", refused, [](Device& device) {
     const Bytes pdu = scattered_request(

@@ -13,7 +13,7 @@ unsigned longest_read(const Profile& profile) {
   return profile.limits.read_registers * 4 / 5;
 }
 
-bool try_span(Device& device, Span span, const Rows& rows, Snapshot& snapshot, Exchange& exchange) {
+bool try_span(Device& device, Span span, const Rows& rows, RowValues& snapshot, Exchange& exchange) {
   exchange = device.ask(request::read(span));
   if (!exchange.is_answered()) expect(exchange).served();
   if (!exchange.is_served()) return false;
@@ -71,9 +71,9 @@ Span whole_block(const Register& row) {
   return RegisterNumber{first}.span(last - first + 1);
 }
 
-Snapshot read_rows(Device& device, const Rows& rows, Table table) {
+RowValues read_rows(Device& device, const Rows& rows, Table table) {
   const auto in_table = [&](Span span) { return Span{table, span.first, span.count}; };
-  Snapshot snapshot;
+  RowValues snapshot;
   Exchange exchange;
   for (auto next = rows.begin(); next != rows.end();) {
     Span run = whole_block(**next);
@@ -101,7 +101,7 @@ Snapshot read_rows(Device& device, const Rows& rows, Table table) {
 }
 
 std::optional<Values> read_row(Device& device, const Register& row) {
-  const Snapshot snapshot = read_rows(device, {&row});
+  const RowValues snapshot = read_rows(device, {&row});
   if (snapshot.values.empty()) return std::nullopt;
   return snapshot.values.begin()->second;
 }

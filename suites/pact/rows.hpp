@@ -20,14 +20,14 @@ bool is_doubtful(const Module& module, const Register& row);
 /// The registers that are to be read together with the row.
 Span whole_block(const Register& row);
 
-struct Snapshot {
+struct RowValues {
   std::map<const Register*, Values> values;
   /// In the order of the rows.
   std::vector<std::pair<const Register*, Exchange>> refused;
 };
 
 /// Reads neighbours together, and splits no value, record or block. `rows` are of one module, and sorted.
-Snapshot read_rows(Device& device, const Rows& rows, Table table = Table::holding);
+RowValues read_rows(Device& device, const Rows& rows, Table table = Table::holding);
 /// Nothing if the device refuses.
 std::optional<Values> read_row(Device& device, const Register& row);
 /// The raw value of a row that is one number; nothing if it is "not applicable".

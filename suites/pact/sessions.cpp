@@ -127,6 +127,13 @@ void get_settings(Device& device, const Module& module, const Command& getter, c
   expect_in_force(device, shown, "against what " + getter.name + " gives for the active group");
 }
 
+void get_without_session(Device& device, const Module& module) {
+  const EditSession none{device, module, {0xFFFF, 0xFFFF}};
+  const Result result = execute(device, none.call("get-neutral"));
+  expect_good(result);
+  expect_key_echoed(result, none);
+}
+
 void apply_and_await(Device& device, const EditSession& session) {
   expect_good(execute(device, session.call("apply-settings")));
   const Result status = session.await_apply();
@@ -138,14 +145,18 @@ void apply_and_await(Device& device, const EditSession& session) {
 
 void submit_and_apply(Device& device, const Module& module, const Command& submit) {
   const Edit edit{device, module, submit.name};
+  const Register* changes = module.kind == "micrologic-active" ? row_at(module, 8804) : nullptr;
+  const std::optional<Values> changes_before = changes == nullptr ? std::nullopt : read_row(device, *changes);
   const Result submitted = execute(device, edit.changed);
   if (!submitted.succeeded() && submit.name == "submit-neutral" && device.profile().tags.contains("3-pole"))
     skip("a three-pole breaker may have no neutral sensor: submit-neutral got " + submitted.describe());
   expect_good(submitted);
   expect_shown(edit.session, edit.changed, "after the submit");
   apply_and_await(device, edit.session);
-  edit.session.close();
+  expect_good(execute(device, edit.session.call("close-session")));
   expect_settled(device, edit.changed, "after the apply");
+  if (changes_before && amount_in(*changes, *changes_before) && read_row(device, *changes) == changes_before)
+    fail("register 8804 has not counted the change");
 }
 
 void apply_several(Device& device, const Module& module) {
@@ -181,12 +192,13 @@ void submit_to_both_groups(Device& device, const Module& module) {
   other.set("group", groups_a_and_b - other.get(field_named(other.command->parameters, "group")).front());
   if (!execute(device, edit.session.getter_for(other)).succeeded())
     skip("the unit does not show its other setting group");
-  other = edit.session.read_back(other);
-  prepare(device, edit.changed);
-  const Result shown = execute(device, edit.session.getter_for(other));
-  if (shown.code() != outside_session)
-    expect_shown(edit.session, other, "for the group that was not submitted");
-  const Result second = execute(device, other);
+  other = nudged(edit.session.keep_settings(other));
+  if (const Result first = execute(device, other); !first.succeeded())
+    skip("dual settings may be off: a submit for the other group got " + first.describe());
+  expect_shown(edit.session, other, "for the group that was submitted");
+  if (execute(device, edit.session.getter_for(edit.present)).code() != outside_session)
+    expect_shown(edit.session, edit.present, "for the group that was not submitted");
+  const Result second = execute(device, edit.present);
   note_reading(device, "a submit for a second group in one session",
                second.succeeded() ? "accepted" : describe(second.code()));
 }
@@ -349,7 +361,10 @@ void add_session_cases(Suite& suite) {
   const Requirement untouched = session_rule("untouched", "Settings that are not applied do not take effect");
   add("untouched-until-apply", untouched, submit_only);
   add("close-without-apply", untouched, close_without_apply);
-  if (module->command("get-active-setting-group") != nullptr) {
+  if (module->kind == "micrologic-x") {
+    add("get-neutral-without-session",
+        session_rule("optional", "The key 0xFFFFFFFF reads the neutral protection without a session"),
+        get_without_session, Effect::write);
     add("other-group-untouched",
         session_rule(
             "one-group",
