@@ -119,9 +119,12 @@ void name_the_module(Device& device, Target target) {
     if (result.succeeded())
       inconclusive(fmt::format("{} drew no error", attempt.what), result.evidence("an error"));
     const std::uint8_t found = result.reporting_module();
-    const std::uint8_t interface = high_byte(interface_of(device.profile()).command("set-time")->destination);
+    // A BSCM that is the serial interface has its own address, and takes commands under the IFM's too.
+    const Module& interface = interface_of(device.profile());
+    const bool is_interface =
+        found == interface.address || found == high_byte(interface.command("set-time")->destination);
     if (found == address || found == high_byte(attempt.call.destination)) return;
-    if (may_be_interface && found == interface)
+    if (may_be_interface && is_interface)
       return note_reading(device, "which module refuses " + attempt.what, "the interface");
     fail(fmt::format("{} got {}, instead of module 0x{:02X}", attempt.what, result.describe(), address),
          result.evidence(fmt::format("0x{:02X} in the high byte", address)));

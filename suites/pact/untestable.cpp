@@ -42,8 +42,6 @@ std::vector<UntestableRule> untestable_rules() {
           "wrong destination"),
       unprovoked(bad_checksum,
                  "it takes a spoilt message on the breaker's inner bus, which Modbus cannot reach"),
-      unprovoked(no_actuator,
-                 "it takes a breaker without its motor mechanism or coil, which no rig action removes"),
       unprovoked(bad_asic, is_inner_failure),
       unprovoked(busy,
                  "a second command from Modbus aborts the first, so it takes one from the display or another "
