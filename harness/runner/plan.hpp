@@ -21,6 +21,8 @@ struct DevicePlan {
   std::map<std::string, RigAction> actions;
   std::map<std::string, std::string> passwords;
   std::vector<Case> cases;
+  /// Carries out one of the steps that the cases journal, or throws an Outcome.
+  std::function<void(Device&, const UndoStep&)> undo;
 };
 
 /// An open bus. Its members end in reverse order, so a lock outlasts the port.
@@ -54,6 +56,9 @@ struct RunSettings {
 /// far.
 std::string reason_to_skip(const Case& test, const DevicePlan& device, const LinkTraits& link,
                            unsigned operations_made);
+
+/// How many breaker operations the gate admits for a case that reason_to_skip lets run.
+unsigned operations_allowed(const Case& test, const DevicePlan& device, unsigned operations_made);
 
 /// A case's effects on this device and link.
 Effect effects_of(const Case& test, const DevicePlan& device, const LinkTraits& link);
