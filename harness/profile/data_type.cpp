@@ -76,6 +76,11 @@ Values parse_value(DataType type, unsigned count, std::string_view text) {
     Bytes bytes(text.begin(), text.end());
     bytes.resize(std::max<std::size_t>(bytes.size() + bytes.size() % 2, count * 2));
     for (std::size_t offset = 0; offset < bytes.size(); offset += 2) words.push_back(word_at(bytes, offset));
+  } else if (type == DataType::mod10000 && split_list(text).size() == 1) {
+    constexpr long long base = 10000;
+    for (auto rest = static_cast<long long>(parse_amount(text)); rest != 0 || words.size() < count;
+         rest /= base)
+      words.push_back(static_cast<std::uint16_t>(rest % base));
   } else {
     for (const std::string& item : split_list(text))
       std::ranges::copy(parse_item(type, item), std::back_inserter(words));

@@ -33,6 +33,7 @@ TEST(PactValues, FloatsAreIeee754) {
 
 TEST(PactValues, Mod10000HasItsLowestDigitFirst) {
   EXPECT_EQ(decode(DataType::mod10000, {123, 4567, 89, 0}), 8945670123);
+  EXPECT_EQ(parse_value(DataType::mod10000, 4, "8945670123"), (Values{123, 4567, 89, 0}));
 }
 
 TEST(PactValues, EachTypeHasItsNotApplicable) {
