@@ -66,6 +66,17 @@ ClockReading read_by_function(Device& device) {
   return {time.value(), {before, device.now()}};
 }
 
+/// For a case that only builds on function 43/15.
+ClockReading reference_time(Device& device) {
+  try {
+    return read_by_function(device);
+  } catch (const Outcome& outcome) {
+    if (outcome.verdict != Verdict::fail || outcome.broken) throw;
+    inconclusive(fmt::format("cannot be graded until function 43/15 works: {}", outcome.what()),
+                 outcome.evidence);
+  }
+}
+
 void expect_running(Device& device) {
   const ClockReading first = read_by_function(device);
   device.wait(10s);
@@ -124,7 +135,7 @@ void cross_midnights(Device& device) {
                           make_time(2024, 12, 31, 23, 59, 57000)}) {
     const ClockReading set = move_clock(device, eve.value());
     device.wait(5s);
-    expect_agree(set, read_by_function(device), "the clock, past midnight,");
+    expect_agree(set, read_clock(device), "the clock, past midnight,");
   }
 }
 
@@ -150,7 +161,7 @@ void get_by_command(Device& device, const Module& module) {
   const Call call{module, "get-time"};
   const Instant deadline = device.now() + longest_spread;
   while (true) {
-    const ClockReading reference = read_by_function(device);
+    const ClockReading reference = reference_time(device);
     const Instant before = device.now();
     const Result result = execute(device, call);
     if (result.expect_success().size != call.command->reply_bytes)

@@ -225,13 +225,24 @@ void expect_status_agrees(Device& device) {
   if (!has_compared) skip("no status bit is valid in two places");
 }
 
+void expect_served(const Device& device, const Exchange& exchange) {
+  if (exchange.exception() == ExceptionCode::illegal_address &&
+      device.profile().older_firmware.lacks_registers)
+    skip("this firmware lacks some of the registers, as the profile allows");
+  expect(exchange).served();
+}
+
+void expect_read(Device& device, unsigned first, unsigned count) {
+  expect_served(device, device.ask(request::read(RegisterNumber{first}.span(count))));
+}
+
 void read_standard_dataset(Device& device) {
-  expect(device.ask(request::read(RegisterNumber{32000}.span(124)))).served();
-  expect(device.ask(request::read(RegisterNumber{32124}.span(118)))).served();
+  expect_read(device, 32000, 124);
+  expect_read(device, 32124, 118);
   // The example's third request runs past the end that the text gives.
   const Exchange to_the_end = device.ask(request::read(RegisterNumber{32242}.span(100)));
   const Exchange as_printed = device.ask(request::read(RegisterNumber{32340}.span(96)));
-  if (!as_printed.is_served()) expect(to_the_end).served();
+  if (!as_printed.is_served()) expect_served(device, to_the_end);
   note_reading(device, "the third read of the standard dataset",
                as_printed.is_served() ? "32340 to 32435 is served" : "it ends at 32341");
 }
@@ -239,13 +250,13 @@ void read_standard_dataset(Device& device) {
 void read_at_the_limit(Device& device) {
   const unsigned limit = device.profile().limits.read_registers;
   // An odd count starts with a reserved register, so that no value is split.
-  expect(device.ask(request::read(RegisterNumber{32028 - limit % 2}.span(limit)))).served();
+  expect_read(device, 32028 - limit % 2, limit);
 }
 
-/// In the trip unit's own registers, since the interface serves the datasets and may have no such limit.
+/// Only the datasets have that many registers in a row. Their chapters know no limit, so this is a warning.
 void read_beyond_the_limit(Device& device) {
   const Exchange exchange =
-      device.ask(request::read(RegisterNumber{1000}.span(device.profile().limits.read_registers + 1)));
+      device.ask(request::read(RegisterNumber{32027}.span(device.profile().limits.read_registers + 1)));
   if (!exchange.is_answered() || !exchange.exception()) expect(exchange).missed("an exception");
 }
 
@@ -279,9 +290,7 @@ void add_dataset_cases(Suite& suite) {
         .add("data/legacy-dataset-whole",
              manual_rule("Legacy dataset: readout examples", "legacy-dataset-whole",
                          "One request reads the whole legacy dataset"),
-             [](Device& device) {
-               expect(device.ask(request::read(RegisterNumber{12000}.span(114)))).served();
-             })
+             [](Device& device) { expect_read(device, 12000, 114); })
         .only_if(!is_limited, limited);
   }
   suite.add("data/longest-read",
