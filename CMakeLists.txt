@@ -46,5 +46,6 @@ add_subdirectory(fixtures/devices)
 add_subdirectory(harness/cli)
 
 if(BUILD_TESTING)
+  add_subdirectory(benches)
   add_subdirectory(tests)
 endif()

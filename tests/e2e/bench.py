@@ -6,6 +6,7 @@ import os
 import socket
 import struct
 import subprocess
+import threading
 import time
 from pathlib import Path
 
@@ -34,6 +35,33 @@ def ask(address, pdu):
     with socket.create_connection((host, int(port)), timeout=30) as client, client.makefile("rb") as replies:
         client.sendall(struct.pack(">HHHB", 1, 0, len(pdu) + 1, 1) + pdu)
         return replies.read(struct.unpack(">HHHB", replies.read(7))[2] - 1)
+
+
+class Relay:
+    """Passes Modbus TCP on and keeps the requests. It can hold back one reply, which stops a run at a known point."""
+
+    def __init__(self, server):
+        self.server, self.requests = server, []
+        self.holds, self.is_holding = None, threading.Event()
+        self.listener = socket.create_server(("127.0.0.1", 0))
+        self.address = f"127.0.0.1:{self.listener.getsockname()[1]}"
+        threading.Thread(target=self.accept, daemon=True).start()
+
+    def accept(self):
+        while True:
+            threading.Thread(target=self.serve, args=[self.listener.accept()[0]], daemon=True).start()
+
+    def serve(self, client):
+        with client, client.makefile("rb") as requests:
+            while len(header := requests.read(7)) == 7:
+                pdu = requests.read(struct.unpack(">H", header[4:6])[0] - 1)
+                self.requests.append(pdu)
+                reply = ask(self.server, pdu)
+                if self.holds and self.holds(pdu):
+                    self.holds = None
+                    self.is_holding.set()
+                else:
+                    client.sendall(header[:4] + struct.pack(">H", len(reply) + 1) + header[6:] + reply)
 
 
 class Run:

@@ -2,44 +2,14 @@
 
 import shutil
 import signal
-import socket
-import struct
-import threading
 import xml.etree.ElementTree as ElementTree
 
 import pytest
 
-from bench import PLAIN, SAMPLES, ask, wait_until
+from bench import PLAIN, SAMPLES, Relay, ask, wait_until
 
 READ_ALL = bytes.fromhex("03 0000 0064")
 PATTERN = bytes(range(200))
-
-
-class Relay:
-    """Passes Modbus TCP on and keeps the requests. It can hold back one reply, which stops a run at a known point."""
-
-    def __init__(self, server):
-        self.server, self.requests = server, []
-        self.hold_at_function, self.is_holding = None, threading.Event()
-        self.listener = socket.create_server(("127.0.0.1", 0))
-        self.address = f"127.0.0.1:{self.listener.getsockname()[1]}"
-        threading.Thread(target=self.accept, daemon=True).start()
-
-    def accept(self):
-        while True:
-            threading.Thread(target=self.serve, args=[self.listener.accept()[0]], daemon=True).start()
-
-    def serve(self, client):
-        with client, client.makefile("rb") as requests:
-            while len(header := requests.read(7)) == 7:
-                pdu = requests.read(struct.unpack(">H", header[4:6])[0] - 1)
-                self.requests.append(pdu)
-                reply = ask(self.server, pdu)
-                if pdu[0] == self.hold_at_function:
-                    self.hold_at_function = None
-                    self.is_holding.set()
-                else:
-                    client.sendall(header[:4] + struct.pack(">H", len(reply) + 1) + header[6:] + reply)
 
 
 def filled_device(bench, profile=PLAIN):
@@ -49,7 +19,7 @@ def filled_device(bench, profile=PLAIN):
 
 
 def run_held_after_a_write(bench, relay, profile=PLAIN):
-    relay.hold_at_function = 16
+    relay.holds = lambda pdu: pdu[0] == 16
     run = bench.run("--profile", profile, "--tcp", relay.address, "--allow", "write", "--timeout", "10min",
                     "--filter", "*/fc03-every-address", "--filter", "*/fc16-fills-scratch-blocks", "--filter", "*/fc16-first-0")
     assert relay.is_holding.wait(120)

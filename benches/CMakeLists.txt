@@ -1,0 +1,5 @@
+find_package(benchmark QUIET)
+if(benchmark_FOUND)
+  add_executable(virtual_runs_bench EXCLUDE_FROM_ALL virtual_runs_bench.cpp)
+  target_link_libraries(virtual_runs_bench PRIVATE mbconform::cli benchmark::benchmark)
+endif()
