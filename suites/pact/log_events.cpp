@@ -209,7 +209,7 @@ void get_filtered(Device& device, LogPlace place) {
 void compare_with_registers(Device& device, LogPlace place, LogPlace registers) {
   const Events events = fetch_page(device, place, newest(place)).events;
   if (events.empty()) skip("the module holds no event");
-  const Snapshot history = read_log(device, registers);
+  const LogSnapshot history = read_log(device, registers);
   // The history may have more: newer events, and those without a severity.
   auto entry = history.entries.begin();
   for (const Values& event : events) {

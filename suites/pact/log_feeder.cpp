@@ -10,7 +10,7 @@ constexpr unsigned most_stimuli = 200;
 
 /// How many entries have joined. Fails unless the older ones are all still there in their order, but for the
 /// oldest of a full log.
-unsigned count_new_entries(const Log& log, const Snapshot& before, const Snapshot& after) {
+unsigned count_new_entries(const Log& log, const LogSnapshot& before, const LogSnapshot& after) {
   const unsigned capacity = capacity_of(log);
   const auto explains = [&](unsigned added) {
     if (after.size != std::min(capacity, before.size + added)) return false;
@@ -55,7 +55,7 @@ void Feeder::require_reach(unsigned entries) const {
 }
 
 unsigned Feeder::feed(Depth depth) {
-  const Snapshot before = log_;
+  const LogSnapshot before = log_;
   // A device may log an opening and not a closing.
   for (unsigned tries = 0; tries < 2; ++tries) {
     device_.require_operations(source_.operations + spare_operations());

@@ -12,7 +12,7 @@ class Feeder {
   Feeder(Device& device, LogPlace place, const Source& source, const Raise& raise)
       : device_(device), place_(place), source_(source), raise_(raise) {}
 
-  const Snapshot& log() const { return log_; }
+  const LogSnapshot& log() const { return log_; }
   void look(Depth depth) { log_ = read_log(device_, place_, depth); }
 
   /// Skips the case, with its need, if that many more entries are out of reach.
@@ -30,7 +30,7 @@ class Feeder {
   LogPlace place_;
   const Source& source_;
   const Raise& raise_;
-  Snapshot log_;
+  LogSnapshot log_;
   unsigned stimuli_ = 0;
   unsigned fruitful_ = 0;
   unsigned entries_ = 0;

@@ -62,7 +62,7 @@ void check_file(Device& device, LogPlace place) {
   const Log& log = *place.log;
   check_descriptor(device, log);
   if (!log.circular) return check_fixed_file(device, log);
-  const Snapshot snapshot = read_log(device, place);
+  const LogSnapshot snapshot = read_log(device, place);
   for (const Values& entry : snapshot.entries) expect_well_formed(log, entry);
   device.note(fmt::format("{} of {} records are in use", snapshot.size, log.records));
 }
@@ -120,7 +120,7 @@ void count_resets(Device& device, LogPlace place) {
 
 void lose_power(Device& device, LogPlace place) {
   constexpr RegisterNumber power_ups{554};
-  const Snapshot before = read_log(device, place);
+  const LogSnapshot before = read_log(device, place);
   // What a restart logs could look the same each time, as the clock starts again too.
   const auto old = std::ranges::find_if(before.entries, [&](const Values& entry) {
     const std::uint16_t code = code_of(*place.log, entry);

@@ -38,8 +38,8 @@ std::vector<Values> read_records(Device& device, const Log& log) {
   return records;
 }
 
-Snapshot read_newest_first(Device& device, const Log& log) {
-  Snapshot snapshot;
+LogSnapshot read_newest_first(Device& device, const Log& log) {
+  LogSnapshot snapshot;
   if (log.counter_register) snapshot.mark = read_word(device, log.counter_register);
   for (Values& record : read_records(device, log)) {
     // No event has one of these codes. Whether it is the right marker is judged with the log's form.
@@ -51,9 +51,9 @@ Snapshot read_newest_first(Device& device, const Log& log) {
   return snapshot;
 }
 
-Snapshot read_ring(Device& device, const Log& log) {
-  Snapshot snapshot{.size = read_word(device, log.count_register),
-                    .mark = read_word(device, log.pointer_register)};
+LogSnapshot read_ring(Device& device, const Log& log) {
+  LogSnapshot snapshot{.size = read_word(device, log.count_register),
+                       .mark = read_word(device, log.pointer_register)};
   // An empty ring has no newest record to point at.
   if (snapshot.size == 0x8000) snapshot.size = 0;
   if (snapshot.size == 0) snapshot.mark = 0;
@@ -69,7 +69,7 @@ Snapshot read_ring(Device& device, const Log& log) {
   return snapshot;
 }
 
-Snapshot glance_at_file(Device& device, const Log& log) {
+LogSnapshot glance_at_file(Device& device, const Log& log) {
   const FileStatus status = read_file_status(device, log);
   if (status.count == 0) return {};
   const Cycle sequence = cycle_of(log).value();
@@ -84,7 +84,7 @@ Snapshot glance_at_file(Device& device, const Log& log) {
   return {.size = status.count, .mark = status.last};
 }
 
-Snapshot read_once(Device& device, LogPlace place) {
+LogSnapshot read_once(Device& device, LogPlace place) {
   const Log& log = *place.log;
   if (log.kind == LogKind::newest_first) return read_newest_first(device, log);
   return log.kind == LogKind::ring ? read_ring(device, log) : glance_at_file(device, log);
@@ -116,14 +116,14 @@ unsigned capacity_of(const Log& log) {
   return log.kind == LogKind::events ? events_per_reply : log.records;
 }
 
-Snapshot read_log(Device& device, LogPlace place, Depth depth) {
+LogSnapshot read_log(Device& device, LogPlace place, Depth depth) {
   const Log& log = *place.log;
   if (log.kind == LogKind::events) {
     EventPage page = fetch_events(device, Call{*place.module, "get-events"});
     const auto size = static_cast<unsigned>(page.events.size());
     return {.size = size, .entries = std::move(page.events)};
   }
-  Snapshot snapshot = read_once(device, place);
+  LogSnapshot snapshot = read_once(device, place);
   for (unsigned tries = 0; tries < 4; ++tries) {
     std::vector<Values> records;
     std::optional<Outcome> refusal;
@@ -138,7 +138,7 @@ Snapshot read_log(Device& device, LogPlace place, Depth depth) {
       // The oldest record may have been overwritten meanwhile.
       refusal = outcome;
     }
-    Snapshot again = read_once(device, place);
+    LogSnapshot again = read_once(device, place);
     if (again == snapshot) {
       if (refusal) throw Outcome{*refusal};
       if (log.kind == LogKind::file) snapshot.entries = std::move(records);

@@ -28,7 +28,7 @@ std::optional<Cycle> cycle_of(const Log& log);
 /// How many entries a snapshot can hold: for events read by command, one reply's worth.
 unsigned capacity_of(const Log& log);
 
-struct Snapshot {
+struct LogSnapshot {
   unsigned size = 0;
   /// Newest first. Empty for a file that was only glanced at.
   std::vector<Values> entries;
@@ -37,14 +37,14 @@ struct Snapshot {
   /// Where the log's cycle stands.
   unsigned mark = 0;
 
-  bool operator==(const Snapshot&) const = default;
+  bool operator==(const LogSnapshot&) const = default;
 };
 
 /// Reading a file takes a request for each record, so a glance at its status often has to do.
 enum class Depth : std::uint8_t { glance, whole };
 
 /// Reads again if the log changes meanwhile. Fails if its count, pointer or sequence numbers make no sense.
-Snapshot read_log(Device& device, LogPlace place, Depth depth = Depth::whole);
+LogSnapshot read_log(Device& device, LogPlace place, Depth depth = Depth::whole);
 
 /// The registers that describe a file's content.
 struct FileStatus {

@@ -15,7 +15,7 @@ constexpr unsigned most_operations = 250;
 
 void check_form(Device& device, LogPlace place) {
   const Log& log = *place.log;
-  const Snapshot snapshot = read_log(device, place);
+  const LogSnapshot snapshot = read_log(device, place);
   for (const Values& entry : snapshot.entries) expect_well_formed(log, entry);
   for (const Values& record : snapshot.unused) {
     // Where no marker is stated, the unused records at least have no event's code.
@@ -109,7 +109,7 @@ void pass_wrap(LogPlace place, Feeder& feeder) {
     feeder.require_reach(distance);
     const Depth depth = distance <= near ? Depth::whole : Depth::glance;
     if (depth == Depth::whole && feeder.log().entries.empty()) feeder.look(depth);
-    const Snapshot before = feeder.log();
+    const LogSnapshot before = feeder.log();
     feeder.feed(depth);
     if (before.size > 0 && feeder.log().mark < before.mark) return;
   }
