@@ -118,11 +118,7 @@ void switch_control(Device& device, Target target) {
                has_switched_late ? "acts after the delay" : "lasts for the delay");
 }
 
-/// Each order is for the present state, so that a timer which outlives the case has nothing to switch.
-void try_delays(Device& device, Target target, bool are_legal) {
-  const Control control{device, target};
-  Trial trial = target.trial(device);
-  const bool is_on = control.is_on();
+void order_delays(Device& device, const Control& control, Trial& trial, bool is_on, bool are_legal) {
   if (are_legal) {
     trial.expect_accepted(control.order(is_on, longest_delay), "the longest delay");
     trial.expect_accepted(control.order(is_on, 1), "the shortest delay");
@@ -134,6 +130,21 @@ void try_delays(Device& device, Target target, bool are_legal) {
   const std::vector<ResultCode> codes{ResultCode::out_of_range, ResultCode::unsupported_value};
   trial.expect_refused({{control.order(is_on, 0), "a delay of 0 s", codes},
                         {control.order(is_on, longest_delay + 1), "a delay of 54001 s", codes}});
+}
+
+/// Each order is for the present state. Where an order lasts for its delay, a timer that outlived the case
+/// would still switch hours later, so one that may have been left running is replaced by a plain order.
+void try_delays(Device& device, Target target, bool are_legal) {
+  const Control control{device, target};
+  Trial trial = target.trial(device);
+  const bool is_on = control.is_on();
+  try {
+    order_delays(device, control, trial, is_on, are_legal);
+  } catch (const Outcome& outcome) {
+    if (outcome.verdict == Verdict::fail && !execute(device, control.order(is_on)).succeeded())
+      device.note("a plain order was refused too, so a timer may still be running");
+    throw;
+  }
 }
 
 }  // namespace
@@ -166,8 +177,8 @@ bool add_output_cases(Suite& suite, Target target) {
   if (!command.name.starts_with("control-")) return false;
   add("", target.effect_rule("The command switches off and on, at once or by a timer"), 4,
       [=](Device& device) { switch_control(device, target); });
-  add("at-bounds", bounds_rule(), 3, [=](Device& device) { try_delays(device, target, true); });
-  add("past-bounds", range_rule(), 2, [=](Device& device) { try_delays(device, target, false); });
+  add("at-bounds", bounds_rule(), 4, [=](Device& device) { try_delays(device, target, true); });
+  add("past-bounds", range_rule(), 3, [=](Device& device) { try_delays(device, target, false); });
   return true;
 }
 
