@@ -11,6 +11,9 @@ namespace {
 
 /// Recorded values and energies are refreshed every five seconds.
 constexpr Duration refresh = 6s;
+constexpr unsigned power_bit = 2;
+constexpr unsigned power_factor_bit = 3;
+constexpr unsigned power_demand_bit = 6;
 constexpr unsigned energy_bit = 9;
 
 /// A recorded minimum or peak, and the measurement that it follows. The maximum comes from the data.
@@ -102,6 +105,19 @@ std::vector<unsigned> stamps_of(const Module& module, const Group& group) {
   return {3032, 3035};
 }
 
+bool may_clear(const Module& module, const Group& group, unsigned bit) {
+  // The note on the reset dates of these units counts powers and power factors as one group.
+  const bool joins_powers = module.kind != "micrologic-567" && module.kind != "micrologic-x";
+  return bit == group.bit || (joins_powers && bit == power_bit && group.bit == power_factor_bit);
+}
+
+/// Whether an extreme has moved as only a reset moves it. Powers may be ranked by size, whatever their sign.
+bool has_receded(const Extreme& old, double value) {
+  const bool by_value = old.direction * (value - old.value) < 0;
+  const bool by_size = old.direction * (std::abs(value) - std::abs(old.value)) < 0;
+  return by_value && (by_size || (old.bit != power_bit && old.bit != power_demand_bit));
+}
+
 /// What is wrong after a reset of one group; empty if nothing is.
 std::string judge(const Module& module, const Group& group, const Readings& before, const Readings& after) {
   const std::vector<unsigned> renewed = stamps_of(module, group);
@@ -126,8 +142,7 @@ std::string judge(const Module& module, const Group& group, const Readings& befo
       return fmt::format("register {} still holds {:.9g}, while the measurement is {:.9g}",
                          old.number + module.offset, old.value, now->live);
     }
-    // A peak power demand may be judged by its size, whatever its sign.
-    if (old.bit != group.bit && old.bit != 6 && old.direction * (now->value - old.value) < 0)
+    if (!may_clear(module, group, old.bit) && has_receded(old, now->value))
       return fmt::format("register {} of another group went from {:.9g} to {:.9g}", old.number, old.value,
                          now->value);
   }
