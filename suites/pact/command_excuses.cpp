@@ -13,6 +13,12 @@ bool is_about_a_value(ResultCode code) {
   return code == ResultCode::out_of_range || code == ResultCode::unsupported_value;
 }
 
+bool is_about_a_selector(ResultCode code) {
+  using enum ResultCode;
+  return is_about_a_value(code) || code == resource_missing || code == beyond_resources ||
+         code == unsupported_component;
+}
+
 /// Results that no state or lock explains.
 bool is_about_the_request(ResultCode code) {
   using enum ResultCode;
@@ -52,7 +58,7 @@ std::string reason_to_refuse(Snapshot now, const Call& call, ResultCode code) {
   const std::string& name = call.command->name;
   if (std::string reason = reason_for_any_refusal(now, call); !reason.empty()) return reason;
   if (code == ResultCode::unsupported_command) return {};
-  if (name == "set-user-name" && now.module().kind == "ife" && is_about_a_value(code))
+  if (name == "set-user-name" && now.module().kind == "ife" && is_about_a_selector(code))
     return "the manual gives the IFE two selectors, of which the other could overwrite the IMU name";
   if (name == "get-coil-information") return "the coil may not be fitted";
   if (is_about_a_value(code)) return {};
