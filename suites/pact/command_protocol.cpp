@@ -64,6 +64,7 @@ void resend(Device& device, Target target) {
       with(trial.gentle(), parameter,
            trial.limits(parameter).at_bounds.empty() ? amount_in(trial.gentle(), parameter)
                                                      : trial.limits(parameter).at_bounds.back());
+  const std::optional<double> found = Snapshot{device, *target.module}.setting(second, parameter);
   const Result probe = execute_either(device, trial.gentle());
   trial.excuse(probe);
   if (!probe.succeeded()) inconclusive("the command is refused even alone: " + probe.describe());
@@ -74,10 +75,18 @@ void resend(Device& device, Target target) {
     start(device, call);
   }
   const Exchange state = await_result(device);
-  expect_result(state, second.code, true);
+  // The manual also has a result for a command that meets a running one, and these two are not identical.
+  const bool was_busy = ResultCode{low_byte(state.values()[1])} == ResultCode::busy;
+  if (!was_busy) expect_result(state, second.code, true);
   device.wait(2s);
-  expect(device.fetch(state.request)).holds(state.values());
+  if (!was_busy) expect(device.fetch(state.request)).holds(state.values());
   const std::optional<double> kept = Snapshot{device, *target.module}.setting(second, parameter);
+  if (was_busy) {
+    const double refused = amount_in(second, parameter);
+    if (kept == refused && refused != found && refused != amount_in(first, parameter))
+      expect(state).missed("no effect of a command that got result 158", "its value was stored");
+    return note_reading(device, "another value while a command runs", "result 158");
+  }
   if (kept != amount_in(second, parameter)) {
     expect(state).missed(
         fmt::format("'{}' at {}, as sent last", parameter.name, amount_in(second, parameter)),
