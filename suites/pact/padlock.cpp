@@ -42,6 +42,12 @@ void show_lock(Device& device) {
   expect_state(3);
 }
 
+bool has_lost_session(const Result& result) {
+  using enum ResultCode;
+  const ResultCode code = result.code();
+  return code == no_open_session || code == bad_session_key || code == outside_session;
+}
+
 void refuse_while_locked(Device& device, const std::vector<Target>& targets) {
   std::vector<Trial> trials;
   trials.reserve(targets.size());
@@ -61,6 +67,8 @@ void refuse_while_locked(Device& device, const std::vector<Target>& targets) {
     const Result result = execute_either(device, trial.visible());
     if (std::ranges::count(codes, result.code()) > 0) {
       seen.insert(result.code());
+    } else if (key_parameter(*result.command) != nullptr && has_lost_session(result)) {
+      note_reading(device, "a session when the padlock closes", "it ends");
     } else if (!trial.is_about_state(result)) {
       result.expect_refused(codes);
     }
@@ -121,7 +129,17 @@ void add_padlock_cases(Suite& suite) {
         set_clock_while_locked)
         .effects(Effect::write);
   }
+  const Requirement refusal_rule =
+      manual_rule(overview, "result-2-5-padlock",
+                  "Under the padlock, each intrusive command gets result 2 or 5 and has no effect");
   for (const auto& module : profile.modules) {
+    // The session is opened and its setting submitted before the padlock closes.
+    if (const Command* apply = module->command("apply-settings"); apply != nullptr && apply->security != 0) {
+      const Target target{module.get(), apply};
+      add(module->name + "-padlock-refuses-apply", refusal_rule, [=](Device& device) {
+        refuse_while_locked(device, {target});
+      }).effects(apply->effects | Effect::write);
+    }
     std::vector<Target> targets = targets_of(profile);
     // Without a session, which the padlock refuses, a keyed command would have two faults.
     std::erase_if(targets, [&](Target target) {
@@ -136,9 +154,7 @@ void add_padlock_cases(Suite& suite) {
       effects |= target.command->effects;
       operations += target.operations(1);
     }
-    add(module->name + "-padlock-refuses",
-        manual_rule(overview, "result-2-5-padlock",
-                    "Under the padlock, each intrusive command gets result 2 or 5 and has no effect"),
+    add(module->name + "-padlock-refuses", refusal_rule,
         [=](Device& device) {
           if (!controls_breaker) return refuse_while_locked(device, targets);
           keeping_breaker_open(device, [&](Breaker&) { refuse_while_locked(device, targets); });
