@@ -15,7 +15,7 @@ bool has_shape(std::string_view text, std::string_view shape) {
   return std::ranges::equal(text, shape, [](unsigned char found, char wanted) {
     return wanted == '#'   ? std::isdigit(found) != 0
            : wanted == '?' ? std::isalnum(found) != 0
-                           : found == wanted;
+                           : static_cast<char>(found) == wanted;
   });
 }
 
