@@ -1,5 +1,20 @@
 add_compile_options(-Wall -Wextra -Wconversion -Wshadow -Werror -Wno-missing-field-initializers)
 
+# Parsing the standard library is half the cost of most files. The lint preset does without, and so finds a missing include.
+function(add_shared_headers name)
+  file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/${name}.cpp CONTENT "")
+  add_library(${name} OBJECT ${PROJECT_BINARY_DIR}/${name}.cpp)
+  target_link_libraries(${name} PRIVATE fmt::fmt)
+  target_precompile_headers(${name} PRIVATE <algorithm> <chrono> <deque> <filesystem> <functional> <list> <map> <memory>
+    <numeric> <optional> <random> <set> <span> <string> <variant> <vector> <fmt/core.h> ${ARGN})
+endfunction()
+add_shared_headers(shared_headers)
+if(BUILD_TESTING)
+  add_shared_headers(shared_test_headers <gtest/gtest.h>)
+  target_link_libraries(shared_test_headers PRIVATE GTest::gtest)
+  target_compile_options(shared_test_headers PRIVATE -O0)
+endif()
+
 # add_layer(NAME [USES targets...] [PRIVATE targets...] [TEST_USES targets...])
 #
 # Makes the current folder the library mbconform_NAME, and its *_test.cpp files one test program.
@@ -24,6 +39,8 @@ function(add_layer name)
   target_include_directories(mbconform_${name} PUBLIC ${include_root})
   target_link_libraries(mbconform_${name} PUBLIC fmt::fmt ${arg_USES} PRIVATE ${arg_PRIVATE})
 
+  target_precompile_headers(mbconform_${name} REUSE_FROM shared_headers)
+
   if(BUILD_TESTING AND tests)
     add_unit_tests(${name} SOURCES ${tests} USES mbconform_${name} ${arg_TEST_USES})
   endif()
@@ -36,5 +53,6 @@ function(add_unit_tests name)
   target_compile_definitions(${name}_test PRIVATE MBCONFORM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   # Test bodies are mostly macro expansions: optimising them doubles the build and gains nothing.
   target_compile_options(${name}_test PRIVATE -O0)
+  target_precompile_headers(${name}_test REUSE_FROM shared_test_headers)
   add_test(NAME unit.${name} COMMAND ${name}_test --gtest_brief=1)
 endfunction()
