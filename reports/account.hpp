@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/result/result.hpp"
+#include "harness/result/run_result.hpp"
 
 // A case's result in plain text, for the terminal and for JUnit.
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/result/result.hpp"
+#include "harness/result/run_result.hpp"
 
 namespace mbconform {
 

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "harness/result/result.hpp"
+#include "harness/result/run_result.hpp"
 
 namespace mbconform {
 

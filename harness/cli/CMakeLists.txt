@@ -1,5 +1,6 @@
 add_layer(cli
-  USES mbconform::common_suite mbconform::pact_suite mbconform::reports mbconform::rig mbconform::devices
+  USES mbconform::common_suite mbconform::pact_suite mbconform::mb3_suite mbconform::dcr150_suite
+    mbconform::micrologic_com_suite mbconform::import mbconform::reports mbconform::rig mbconform::devices
   PRIVATE Boost::json spdlog::spdlog)
 target_compile_definitions(mbconform_cli PUBLIC MBCONFORM_VERSION="${PROJECT_VERSION}")
 

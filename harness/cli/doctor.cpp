@@ -8,6 +8,7 @@
 #include "harness/input/files.hpp"
 
 namespace mbconform::cli {
+namespace {
 
 ExitStatus doctor(const TargetOptions& options, bool scan) {
   const Duration wait = lock_wait_from(options);
@@ -25,6 +26,21 @@ ExitStatus doctor(const TargetOptions& options, bool scan) {
     healthy = examine(bus, examination) && healthy;
   }
   return healthy ? ExitStatus::passed : ExitStatus::rig_failed;
+}
+
+}  // namespace
+
+Subcommand doctor_command() {
+  struct Given {
+    TargetOptions target;
+    bool scan = false;
+  };
+  const auto given = std::make_shared<Given>();
+  return {"doctor", "Check a port, its devices and what timing it can judge; reads only",
+          target_options(given->target) +
+              std::vector<Option>{{"--scan", &given->scan, "",
+                                   "If a device does not answer, try the usual baud rates and parities"}},
+          [given] { return doctor(given->target, given->scan); }};
 }
 
 }  // namespace mbconform::cli

@@ -16,6 +16,13 @@
 namespace mbconform::cli {
 namespace {
 
+struct ListOptions {
+  std::string what;
+  std::string profile = "generic";
+  std::string variant;
+  bool json = false;
+};
+
 namespace json = boost::json;
 
 /// One item in both forms.
@@ -164,8 +171,6 @@ std::vector<Entry> entries_for(const ListOptions& options) {
   return options.what == "readings" ? readings(profile) : requirements(profile);
 }
 
-}  // namespace
-
 ExitStatus list(const ListOptions& options) {
   std::vector<std::string> lines;
   for (const Entry& entry : entries_for(options))
@@ -175,6 +180,22 @@ ExitStatus list(const ListOptions& options) {
                                            : join(lines, "\n");
   std::puts(text.c_str());
   return ExitStatus::passed;
+}
+
+}  // namespace
+
+Subcommand list_command() {
+  const auto given = std::make_shared<ListOptions>();
+  return {"list", "Show profiles, cases, faults, readings, requirements or serial ports",
+          profile_options(given->profile, given->variant) +
+              std::vector<Option>{{"what",
+                                   &given->what,
+                                   "WHAT",
+                                   "What to show",
+                                   true,
+                                   {"profiles", "cases", "faults", "readings", "requirements", "ports"}},
+                                  {"--json", &given->json, "", "Print a JSON array"}},
+          [given] { return list(*given); }};
 }
 
 }  // namespace mbconform::cli

@@ -4,13 +4,14 @@
 
 #include <set>
 
-#include "harness/cli/commands.hpp"
+#include "harness/cli/target_options.hpp"
 #include "harness/input/input_error.hpp"
 #include "reports/account.hpp"
 #include "reports/out_folder.hpp"
 #include "reports/results_json.hpp"
 
 namespace mbconform::cli {
+namespace {
 
 ExitStatus merge(const std::vector<std::string>& folders, const std::string& out) {
   namespace fs = std::filesystem;
@@ -31,6 +32,21 @@ ExitStatus merge(const std::vector<std::string>& folders, const std::string& out
   }
   fmt::print("{}\nReports: {} and {} in {}\n", tally(merged), junit_file, results_file, out);
   return exit_status(merged);
+}
+
+}  // namespace
+
+Subcommand merge_command() {
+  struct Given {
+    std::vector<std::string> folders;
+    std::string out;
+  };
+  const auto given = std::make_shared<Given>();
+  return {"merge",
+          "Join the results of shards or of several rigs",
+          {{"folders", &given->folders, "DIR", "Folders with a results.json", true},
+           {"--out", &given->out, "DIR", "Where the joined reports go", true}},
+          [given] { return merge(given->folders, given->out); }};
 }
 
 }  // namespace mbconform::cli

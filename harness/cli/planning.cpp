@@ -10,7 +10,12 @@
 #include "harness/input/input_error.hpp"
 #include "harness/rig/actions.hpp"
 #include "harness/rig/real_bus.hpp"
+#include "harness/runner/request_sizes.hpp"
 #include "suites/common/suite.hpp"
+#include "suites/dcr150/suite.hpp"
+#include "suites/mapped/suite.hpp"
+#include "suites/mb3/suite.hpp"
+#include "suites/micrologic_com/suite.hpp"
 #include "suites/pact/suite.hpp"
 
 namespace mbconform::cli {
@@ -23,15 +28,19 @@ struct FamilySuite {
   std::vector<UntestableRule> (*untestable_rules)();
 };
 
-constexpr FamilySuite family_suites[] = {{"pact", pact::cases_for, pact::undo, pact::untestable_rules}};
+constexpr FamilySuite family_suites[] = {
+    {"", mapped::cases_for, mapped::undo, mapped::untestable_rules},
+    {"pact", pact::cases_for, pact::undo, pact::untestable_rules},
+    {"mb3", mb3::cases_for, mb3::undo, mb3::untestable_rules},
+    {"dcr150", dcr150::cases_for, dcr150::undo, dcr150::untestable_rules},
+    {"micrologic-com", micrologic_com::cases_for, micrologic_com::undo, micrologic_com::untestable_rules}};
 
-/// Null for a profile without a family.
-const FamilySuite* suite_of(const Profile& profile) {
-  if (profile.family.empty()) return nullptr;
+/// A profile without a family gets the cases that follow from its data alone.
+const FamilySuite& suite_of(const Profile& profile) {
   const auto* const found = std::ranges::find(family_suites, profile.family, &FamilySuite::family);
   if (found == std::end(family_suites))
     throw InputError(fmt::format("profile '{}': there is no family '{}'", profile.id, profile.family));
-  return found;
+  return *found;
 }
 
 /// The rig's, else those in MBCONFORM_PASSWORD_<USER>, else the factory's, which a simulated device always
@@ -66,16 +75,14 @@ void require_probe(const Profile& profile) {
 std::vector<Case> cases_of(const Profile& profile) {
   require_probe(profile);
   std::vector<Case> cases = common::cases_for(profile);
-  if (const FamilySuite* suite = suite_of(profile))
-    std::ranges::move(suite->cases_for(profile), std::back_inserter(cases));
+  std::ranges::move(suite_of(profile).cases_for(profile), std::back_inserter(cases));
   std::ranges::stable_sort(cases, {}, &Case::last);
   return cases;
 }
 
 std::vector<UntestableRule> untestable_rules_of(const Profile& profile) {
   std::vector<UntestableRule> rules = common::untestable_rules();
-  if (const FamilySuite* suite = suite_of(profile))
-    std::ranges::move(suite->untestable_rules(), std::back_inserter(rules));
+  std::ranges::move(suite_of(profile).untestable_rules(), std::back_inserter(rules));
   return rules;
 }
 
@@ -96,6 +103,7 @@ BusPlan plan_bus(const BusSpec& bus, const PlanOptions& options) {
                       .operation_budget = spec.operation_budget,
                       .has_neighbours = bus.devices.size() + bus.neighbours.size() > 1,
                       .simulated = simulation != nullptr,
+                      .factory_fresh = spec.factory_fresh || simulation != nullptr,
                       .cases = options.cases(spec.profile)};
     if (simulation) device.actions = simulation->actions(plan.devices.size());
     for (const auto& [name, action] : spec.actions) {
@@ -108,7 +116,7 @@ BusPlan plan_bus(const BusSpec& bus, const PlanOptions& options) {
       };
     }
     device.passwords = passwords_of(spec, simulation != nullptr);
-    if (const FamilySuite* suite = suite_of(spec.profile)) device.undo = suite->undo;
+    device.undo = suite_of(spec.profile).undo;
     plan.devices.push_back(std::move(device));
   }
   return plan;

@@ -9,11 +9,17 @@
 namespace mbconform::cli {
 namespace {
 
+struct RestoreOptions {
+  TargetOptions target;
+  bool drop = false;
+  bool force = false;
+};
+
 namespace fs = std::filesystem;
 
 void check_identity(Session& session, const Journal& journal) {
   if (journal.identity.empty()) return;
-  const std::string identity = read_identity(session);
+  const std::string identity = read_identity(session).text;
   if (identity == journal.identity) return;
   throw std::runtime_error(
       fmt::format("the journal is of \"{}\", but this device's identity is \"{}\", so nothing was written; "
@@ -29,6 +35,7 @@ void put_back(const DevicePlan& device, Port& port, const fs::path& file, const 
   }
   Session session{port, device.profile, device.units.own, timeout_from(options.target)};
   Keeper keeper{device.profile, file, journal};
+  keeper.find_device(session);
   keeper.end_listen_only(session);
   session.make_contact();
   if (!options.force) check_identity(session, journal);
@@ -71,9 +78,8 @@ bool attempt(const std::string& name, const std::function<void()>& step) {
   }
 }
 
-}  // namespace
-
 ExitStatus restore(const RestoreOptions& options) {
+  if (options.drop && options.force) throw InputError("--force excludes --drop");
   bool done = true;
   for (const BusSpec& spec : rig_from(options.target).buses) {
     const BusPlan plan = plan_bus(spec, {.lock_wait = lock_wait_from(options.target),
@@ -88,6 +94,19 @@ ExitStatus restore(const RestoreOptions& options) {
     done = done && opened;
   }
   return done ? ExitStatus::passed : ExitStatus::rig_failed;
+}
+
+}  // namespace
+
+Subcommand restore_command() {
+  const auto given = std::make_shared<RestoreOptions>();
+  return {"restore", "Put back the values that a killed run left changed",
+          target_options(given->target) +
+              std::vector<Option>{
+                  {"--drop", &given->drop, "", "Give the journal up, and leave the device as it is"},
+                  {"--force", &given->force, "",
+                   "Write even if the device's identity or the profile is not the journal's"}},
+          [given] { return restore(*given); }};
 }
 
 }  // namespace mbconform::cli

@@ -13,6 +13,21 @@
 namespace mbconform::cli {
 namespace {
 
+struct RunOptions {
+  TargetOptions target;
+  std::vector<std::string> allow;
+  std::vector<std::string> filters;
+
+  std::string out;
+  std::string seed;
+  std::string repeat;
+  std::string retries;
+  std::string shard;
+  std::string rerun_failed;
+  bool strict = false;
+  bool dry_run = false;
+};
+
 unsigned count_from(const std::string& name, const std::string& value, unsigned lowest) {
   return value.empty() ? lowest : parse_option(name, value, [&](const std::string& text) {
     return parse_number(text, lowest, 100'000);
@@ -55,8 +70,6 @@ std::string rerun_command(const RunOptions& options, std::uint64_t seed, const C
   return command + " --filter " + shell_quoted(result.id);
 }
 
-}  // namespace
-
 ExitStatus run(const RunOptions& options) {
   RunSettings settings{.timeout = timeout_from(options.target),
                        .repeat = count_from("--repeat", options.repeat, 1),
@@ -87,7 +100,7 @@ ExitStatus run(const RunOptions& options) {
   for (const BusPlan& bus : buses) {
     for (const DevicePlan& device : bus.devices) total += device.cases.size();
   }
-  Console console{{total, devices > 1, options.verbose,
+  Console console{{total, devices > 1, options.target.verbose,
                    [&](const CaseResult& result) { return rerun_command(options, settings.seed, result); }}};
   const std::string started = fmt::format("{:%FT%TZ}", fmt::gmtime(std::time(nullptr)));
   RunResult result = run_plan(buses, settings, console);
@@ -103,6 +116,33 @@ ExitStatus run(const RunOptions& options) {
     std::printf("Reports: %s and %s in %s\n", junit_file, results_file, options.out.c_str());
   }
   return exit_status(result);
+}
+
+}  // namespace
+
+Subcommand run_command() {
+  const auto given = std::make_shared<RunOptions>();
+  return {"run", "Run the cases of a profile against a device",
+          target_options(given->target) +
+              std::vector<Option>{
+                  {"--allow", &given->allow, "LIST",
+                   "Effects to permit beyond reading: write (changes that are put back), erase (counters and "
+                   "logs), operate (contacts, protection and line settings), broadcast, or all. Granting "
+                   "broadcast states that the device is alone on its bus"},
+                  {"--filter", &given->filters, "GLOB",
+                   "Only cases whose id matches; * also matches slashes; may be repeated"},
+                  {"--out", &given->out, "DIR", "Where junit.xml and results.json go"},
+                  {"--seed", &given->seed, "N", "Seed for data patterns and noise (default 1)"},
+                  {"--strict", &given->strict, "", "Count warn and inconclusive as failures"},
+                  {"--dry-run", &given->dry_run, "",
+                   "List the cases, their effects and the expected duration; send nothing"},
+                  {"--repeat", &given->repeat, "N", "Run each case N times; the worst verdict counts"},
+                  {"--retries", &given->retries, "N",
+                   "Try a case up to N more times; one that fails and then passes is a warn"},
+                  {"--rerun-failed", &given->rerun_failed, "DIR",
+                   "Only the cases that failed, broke or never ran in that earlier run"},
+                  {"--shard", &given->shard, "K/N", "Only the K-th of N parts; 'merge' joins the results"}},
+          [given] { return run(*given); }};
 }
 
 }  // namespace mbconform::cli

@@ -9,11 +9,20 @@
 #include "harness/cli/planning.hpp"
 #include "harness/cli/targets.hpp"
 #include "harness/input/text.hpp"
+#include "harness/link/stop_signal.hpp"
 #include "harness/profile/load.hpp"
 #include "harness/runner/run.hpp"
 
 namespace mbconform::cli {
 namespace {
+
+struct SelfcheckOptions {
+  std::string profile;
+  std::string variant;
+  /// Globs for the cases, and for the faults, to check; none for all.
+  std::vector<std::string> filters;
+  std::vector<std::string> faults;
+};
 
 bool is_finding(const CaseResult& result) {
   return result.verdict == Verdict::fail || result.verdict == Verdict::warn;
@@ -196,8 +205,6 @@ class Selfcheck {
   std::set<std::string> findings_;
 };
 
-}  // namespace
-
 ExitStatus selfcheck(const SelfcheckOptions& options) {
   const std::vector<std::filesystem::path> files =
       options.profile.empty() ? built_in_profiles() : std::vector{locate_profile(options.profile)};
@@ -212,6 +219,19 @@ ExitStatus selfcheck(const SelfcheckOptions& options) {
   }
   if (!has_checked) throw InputError("--filter and --fault leave nothing to check");
   return sound ? ExitStatus::passed : ExitStatus::failed;
+}
+
+}  // namespace
+
+Subcommand selfcheck_command() {
+  const auto given = std::make_shared<SelfcheckOptions>();
+  return {"selfcheck", "Prove that each fault is caught by a case, and that each case catches a fault",
+          profile_options(given->profile, given->variant) +
+              std::vector<Option>{{"--filter", &given->filters, "GLOB",
+                                   "Check only these cases, and the faults of their topics; may be repeated"},
+                                  {"--fault", &given->faults, "GLOB",
+                                   "Check only that these faults are caught; may be repeated"}},
+          [given] { return selfcheck(*given); }};
 }
 
 }  // namespace mbconform::cli

@@ -11,6 +11,13 @@
 namespace mbconform::cli {
 namespace {
 
+struct SimOptions {
+  /// Uses the profile, unit, fault, readings, serial port and line settings.
+  TargetOptions target;
+  std::string listen;
+  std::string pty;
+};
+
 /// A real port paces the bytes itself, and its adapter hands them over in batches, which must not split a
 /// frame.
 sim::StationTiming timing_behind(const LinkTraits& port, const Profile& profile) {
@@ -23,8 +30,6 @@ sim::StationTiming timing_behind(const LinkTraits& port, const Profile& profile)
   return timing;
 }
 
-}  // namespace
-
 ExitStatus simulate(const SimOptions& options) {
   if (options.listen.empty() + options.pty.empty() + options.target.serial.empty() != 2) {
     throw InputError("name exactly one of --listen HOST:PORT, --pty LINK and --serial PATH");
@@ -33,6 +38,7 @@ ExitStatus simulate(const SimOptions& options) {
   const SerialOptions serial = serial_from(options.target, spec.profile);
   sim::SimulatedDevice device{spec.profile, spec.unit, spec.fault, sim::family_of(spec.profile),
                               spec.readings};
+  device.install_on(serial.line, false);
   const OnReady announce = [&](const std::string& where) {
     fmt::print("ready {} (profile {}, unit {}{})\n", where, spec.profile.id, raw(spec.unit),
                spec.fault.empty() ? "" : ", fault " + spec.fault);
@@ -49,6 +55,20 @@ ExitStatus simulate(const SimOptions& options) {
     serve_serial(device.add_serial_port(timing_behind(port.traits(), spec.profile)), port, announce);
   }
   return ExitStatus::passed;
+}
+
+}  // namespace
+
+Subcommand sim_command() {
+  const auto given = std::make_shared<SimOptions>();
+  return {
+      "sim", "Serve a simulated device until interrupted",
+      device_options(given->target) +
+          std::vector<Option>{{"--listen", &given->listen, "HOST:PORT",
+                               "Serve Modbus TCP; a bare port binds 127.0.0.1, and port 0 any free one"},
+                              {"--pty", &given->pty, "LINK",
+                               "Serve RTU on a new pty, paced at the baud rate, and make LINK point to it"}},
+      [given] { return simulate(*given); }};
 }
 
 }  // namespace mbconform::cli

@@ -16,6 +16,7 @@ Simulation::Simulation(const BusSpec& bus, std::uint64_t seed)
     devices_.push_back(std::make_unique<sim::SimulatedDevice>(
         profiles_.emplace_back(device.profile), device.unit, device.fault, sim::family_of(device.profile),
         device.readings));
+    devices_.back()->install_on(target_.line, true);
   }
 }
 

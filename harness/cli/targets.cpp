@@ -116,6 +116,7 @@ DeviceSpec device_from(const TargetOptions& options) {
                     .readings = options.readings};
   if (!options.unit.empty())
     device.unit = parse_unit("--unit", options.unit, options.tcp.empty() ? 1 : 0, 255);
+  parse_option("--unit", options.unit, [&](const std::string&) { check_addresses(device); });
   return device;
 }
 

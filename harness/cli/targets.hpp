@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/cli/commands.hpp"
+#include "harness/cli/target_options.hpp"
 #include "harness/input/input_error.hpp"
 #include "harness/rig/rig.hpp"
 #include "harness/runner/plan.hpp"

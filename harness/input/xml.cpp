@@ -88,6 +88,33 @@ XmlElement XmlElement::parse(const std::string& text, const std::string& origin,
   return root;
 }
 
+void XmlElement::inherit(XmlElement base, const std::vector<std::string>& single,
+                         const std::vector<std::string>& keys) {
+  for (Attribute& attribute : base.attributes_) {
+    if (!has(attribute.name)) attributes_.push_back({attribute.name, attribute.value, line_});
+  }
+  const auto key_of = [&](const XmlElement& element) {
+    std::string key;
+    for (const std::string& name : keys)
+      key += element.has(name) ? name + "=" + element.required(name) + " " : "";
+    return key;
+  };
+  std::vector<XmlElement> all;
+  for (XmlElement& inherited : base.children_) {
+    const bool is_single = std::ranges::count(single, inherited.name_) > 0;
+    const auto own = std::ranges::find_if(children_, [&](const XmlElement& child) {
+      return child.name_ == inherited.name_ &&
+             (is_single || (!key_of(child).empty() && key_of(child) == key_of(inherited)));
+    });
+    ++inherited.generation_;
+    if (own != children_.end() && is_single) own->inherit(inherited, {}, keys);
+    all.push_back(std::move(own == children_.end() ? inherited : *own));
+    if (own != children_.end()) children_.erase(own);
+  }
+  std::ranges::move(children_, std::back_inserter(all));
+  children_ = std::move(all);
+}
+
 void XmlElement::allow_names(const std::vector<std::string>& attributes,
                              const std::vector<std::string>& children) const {
   for (const Attribute& attribute : attributes_) {

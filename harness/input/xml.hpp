@@ -53,6 +53,18 @@ class XmlElement {
     }
   }
 
+  /// Adds what `base` has and this lacks. A child that is named in `single` is merged with its like; any
+  /// other is left out if one of this element's has the same name and the same `keys`, where it has any of
+  /// those.
+  void inherit(XmlElement base, const std::vector<std::string>& single, const std::vector<std::string>& keys);
+  /// 0, or how many times the element has been inherited.
+  unsigned generation() const { return generation_; }
+  /// Of the file that the element stands in.
+  std::filesystem::path folder() const { return std::filesystem::path{origin_}.parent_path(); }
+  /// All children, in the file's order.
+  const std::vector<XmlElement>& children() const { return children_; }
+
+  const std::string& name() const { return name_; }
   int line() const { return line_; }
   [[noreturn]] void reject(const std::string& cause) const;
   [[noreturn]] void reject_attribute(const std::string& attribute, const std::string& cause) const;
@@ -72,6 +84,7 @@ class XmlElement {
 
   std::string origin_;
   int line_ = 0;
+  unsigned generation_ = 0;
   std::string name_;
   std::string text_;
   std::vector<Attribute> attributes_;

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "harness/link/time.hpp"
+#include "harness/link/line_settings.hpp"
 #include "harness/modbus/bytes.hpp"
 
 // The far end of a link, as a state machine with no I/O and no clock of its own. The same object is
@@ -28,6 +28,8 @@ class SerialStation {
   /// When on_timer is next due. A character that starts at that same instant comes after the timer.
   virtual std::optional<Instant> next_timer() const = 0;
   virtual std::vector<Emission> on_timer(Instant now) = 0;
+  /// The host has changed its settings from `before`, which the station shared when it was attached.
+  virtual void on_host_line(const LineSettings& /*before*/, const LineSettings& /*now*/) {}
 };
 
 enum class ConnectionId : unsigned {};

@@ -16,6 +16,8 @@ struct LineSettings {
   Parity parity = Parity::even;
   unsigned stop_bits = 1;
 
+  bool operator==(const LineSettings&) const = default;
+
   /// Takes parity and stop bits from text such as "8E1". Throws InputError.
   void set_format(std::string_view text);
   std::string format() const;

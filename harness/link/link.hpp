@@ -35,6 +35,14 @@ enum class Medium : std::uint8_t {
   network,
 };
 
+/// Where a device listens.
+struct Whereabouts {
+  UnitId unit{1};
+  LineSettings line;
+
+  bool operator==(const Whereabouts&) const = default;
+};
+
 /// What lies between the host's clock and the device, as bounds.
 struct LinkTraits {
   Medium medium = Medium::wire;
@@ -83,6 +91,10 @@ class Transport {
   virtual std::string describe() const = 0;
   /// A serial port has one link at a time; a Modbus TCP server may have several.
   virtual std::unique_ptr<Link> open() = 0;
+  /// Whether the host sets the line, which it does not behind a gateway.
+  virtual bool can_set_line() const { return false; }
+  /// For the links that are opened from now on.
+  virtual void set_line(const LineSettings& /*line*/) {}
 };
 
 }  // namespace mbconform

@@ -100,6 +100,9 @@ class NetworkTransport final : public Transport {
     return connect_tcp(options_.server);
   }
 
+  bool can_set_line() const override { return options_.protocol == NetworkProtocol::rfc2217; }
+  void set_line(const LineSettings& line) override { options_.line = traits_.line = line; }
+
  private:
   NetworkOptions options_;
   LinkTraits traits_;

@@ -97,6 +97,13 @@ class SerialTransport final : public Transport {
     return std::make_unique<SerialLink>(open_terminal(node_, options_.line), options_, traits_);
   }
 
+  bool can_set_line() const override { return true; }
+
+  void set_line(const LineSettings& line) override {
+    options_.line = line;
+    traits_ = serial_traits(options_, is_pty(node_), timer_.original(), timer_.current());
+  }
+
  private:
   SerialOptions options_;
   std::filesystem::path node_;

@@ -11,6 +11,12 @@ std::uint8_t garbled(std::uint8_t value) {
 
 }  // namespace
 
+void SimulatedWire::change_line(const LineSettings& before, const LineSettings& now) {
+  character_ = now.character();
+  bursts_.clear();
+  for (SerialStation* station : stations_) station->on_host_line(before, now);
+}
+
 Instant SimulatedWire::host_sends(ByteView bytes, Instant start) {
   bursts_.push_back({nullptr, {std::max(start, host_free_), slice(bytes, 0)}});
   host_free_ = start_of(bursts_.back(), bytes.size());

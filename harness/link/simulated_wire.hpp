@@ -20,6 +20,8 @@ class SimulatedWire {
   SimulatedWire(Duration character, bool echo) : character_(character), echo_(echo) {}
 
   void attach(SerialStation& station) { stations_.push_back(&station); }
+  /// While the line is idle.
+  void change_line(const LineSettings& before, const LineSettings& now);
   /// Sends from `start` on, or right after the host's earlier bytes. Returns the end of the last one.
   Instant host_sends(ByteView bytes, Instant start);
 

@@ -74,6 +74,13 @@ std::unique_ptr<Link> VirtualLine::open() {
   return std::make_unique<Port>(*this);
 }
 
+void VirtualLine::set_line(const LineSettings& line) {
+  while (read(clock_.now())) {
+  }
+  wire_.change_line(traits_.line, line);
+  traits_ = traits_of(line, adapter_);
+}
+
 Duration VirtualLine::stall() {
   if (!adapter_.stalls || random_() % 50 != 0) return {};
   return 2ms + Duration{static_cast<Duration::rep>(random_() % 18'000'000)};

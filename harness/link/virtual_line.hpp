@@ -35,6 +35,8 @@ class VirtualLine final : public Transport {
   const LinkTraits& traits() const override { return traits_; }
   std::string describe() const override;
   std::unique_ptr<Link> open() override;
+  bool can_set_line() const override { return true; }
+  void set_line(const LineSettings& line) override;
 
  private:
   class Port;

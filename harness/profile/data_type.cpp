@@ -20,10 +20,11 @@ struct TypeInfo {
 };
 
 /// In the order of DataType.
-constexpr TypeInfo types[] = {
-    {"int16u", 1},   {"int16", 1},    {"int32u", 2},       {"int32", 2},    {"int64u", 4},  {"int64", 4},
-    {"sfixpt", 1},   {"float32", 2},  {"octet_string", 1}, {"mod10000", 1}, {"date", 3},    {"xdate", 4},
-    {"datetime", 4}, {"ulp_date", 3}, {"bits", 1},         {"record", 1},   {"reserved", 1}};
+constexpr TypeInfo types[] = {{"int16u", 1},  {"int16", 1},        {"int32u", 2},   {"int32", 2},
+                              {"int64u", 4},  {"int64", 4},        {"sfixpt", 1},   {"float32", 2},
+                              {"float64", 4}, {"octet_string", 1}, {"mod10000", 1}, {"date", 3},
+                              {"xdate", 4},   {"datetime", 4},     {"ulp_date", 3}, {"bits", 1},
+                              {"record", 1},  {"reserved", 1},     {"bit", 1}};
 
 Values words_of(std::uint64_t bits, unsigned count) {
   Values words;
@@ -36,6 +37,7 @@ Values parse_item(DataType type, std::string_view text) {
   // In hex, a float is its bit pattern: that is how manuals print the special values.
   if (type == DataType::float32 && !text.starts_with("0x"))
     return words_of(std::bit_cast<std::uint32_t>(static_cast<float>(amount)), 2);
+  if (type == DataType::float64) return words_of(std::bit_cast<std::uint64_t>(amount), 4);
   const unsigned size = is_number(type) ? size_of(type) : 1;
   const double limit = std::ldexp(1, static_cast<int>(std::min(16 * size, 62U)));
   if (amount != std::floor(amount) || amount >= limit || amount < -limit / 2)
@@ -50,7 +52,7 @@ unsigned size_of(DataType type) {
 }
 
 bool is_number(DataType type) {
-  return type <= DataType::float32;
+  return type <= DataType::float64;
 }
 
 DataType parse_data_type(std::string_view name) {

@@ -17,6 +17,7 @@ enum class DataType : std::uint8_t {
   /// An INT16 with a scale.
   sfixpt,
   float32,
+  float64,
   octet_string,
   /// Digits of base 10000, the lowest first.
   mod10000,
@@ -28,6 +29,8 @@ enum class DataType : std::uint8_t {
   /// A composite, such as one entry of a log.
   record,
   reserved,
+  /// A coil or a discrete input.
+  bit,
 };
 
 /// The registers of one item; 1 for the types that come in any length.

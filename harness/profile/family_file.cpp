@@ -4,6 +4,7 @@
 
 #include "harness/input/text.hpp"
 #include "harness/profile/load.hpp"
+#include "harness/profile/register_map.hpp"
 
 namespace mbconform {
 namespace {
@@ -16,22 +17,45 @@ Span span_in(const XmlElement& element, const std::string& from, const std::stri
           element.number(count, 1, std::min(125U, address_space - first))};
 }
 
-void read_modules(const XmlElement& root, const fs::path& folder, Profile& profile) {
+fs::path locate_file(const XmlElement& element) {
+  for (const fs::path& place : {element.folder(), built_in_folder()}) {
+    if (fs::exists(place / element.required("file"))) return place / element.required("file");
+  }
+  element.reject_attribute(
+      "file", fmt::format("'{}' is neither beside the profile nor built in", element.required("file")));
+}
+
+void read_modules(const XmlElement& root, Profile& profile) {
   for (const XmlElement* element : root.children("module")) {
     element->allow({"file", "name", "offset", "address", "variants"});
     if (!holds(element->optional("variants"), profile.tags)) continue;
     ModuleInstance instance{element->has("name") ? element->identifier("name") : "",
                             element->number_or("offset", 0, 0xFFFF, 0)};
     if (element->has("address")) instance.address = low_byte(element->number("address", 0, 255));
-    fs::path file = folder / element->required("file");
-    if (!fs::exists(file)) file = built_in_folder() / element->required("file");
-    if (!fs::exists(file))
-      element->reject_attribute(
-          "file", fmt::format("'{}' is neither beside the profile nor built in", element->required("file")));
+    const fs::path file = locate_file(*element);
     auto module = std::make_shared<const Module>(load_module(file, instance, profile.tags));
     if (profile.module(module->name) != nullptr)
       element->reject(fmt::format("another module is named '{}'", module->name));
+    std::ranges::copy(module->sources, std::back_inserter(profile.sources));
     profile.modules.push_back(std::move(module));
+  }
+}
+
+/// A register map that the profile names itself is a module without commands or logs.
+void read_register_maps(const XmlElement& root, Profile& profile) {
+  for (const XmlElement* element : root.children("registers")) {
+    element->allow({"file", "numbering", "variants"});
+    if (!holds(element->optional("variants"), profile.tags)) continue;
+    const fs::path file = locate_file(*element);
+    const Numbering numbering{static_cast<unsigned>(element->choice("numbering", {"wire", "one-based"}))};
+    const std::string name = file.stem();
+    profile.modules.push_back(
+        std::make_shared<const Module>(Module{.kind = name,
+                                              .name = name,
+                                              .title = name,
+                                              .registers = load_register_map(file, numbering, profile.tags),
+                                              .sources = {file}}));
+    profile.sources.push_back(file);
   }
 }
 
@@ -46,13 +70,15 @@ Bytes parse_prefix(const std::string& text) {
 
 }  // namespace
 
-void read_family_parts(const XmlElement& root, const fs::path& folder, Profile& profile) {
-  profile.family = root.optional("family");
-  read_modules(root, folder, profile);
-  if (const XmlElement* element = root.child("command-interface")) {
+void read_family_parts(const XmlElement& root, Profile& profile) {
+  read_modules(root, profile);
+  read_register_maps(root, profile);
+  for (const XmlElement* element : root.children("command-interface")) {
     element->allow({"from", "count", "password-from", "password-count"});
-    profile.command_interface = {span_in(*element, "from", "count"),
-                                 span_in(*element, "password-from", "password-count")};
+    const bool has_password = element->has("password-from") || element->has("password-count");
+    profile.command_interfaces.push_back({span_in(*element, "from", "count"),
+                                          has_password ? span_in(*element, "password-from", "password-count")
+                                                       : Span{Table::holding, WireAddress{0}, 0}});
   }
   for (const XmlElement* element : root.children("password")) {
     element->allow({"name", "factory"});

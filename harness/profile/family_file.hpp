@@ -8,6 +8,6 @@ namespace mbconform {
 /// Reads the parts of a profile that describe a product: modules, command interface, passwords, nameplate,
 /// vendor requests and what old firmware lacks. Module files are taken from `folder`, or else from the
 /// built-in ones.
-void read_family_parts(const XmlElement& root, const std::filesystem::path& folder, Profile& profile);
+void read_family_parts(const XmlElement& root, Profile& profile);
 
 }  // namespace mbconform

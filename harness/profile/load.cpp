@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "harness/input/text.hpp"
+#include "harness/profile/block_file.hpp"
 #include "harness/profile/family_file.hpp"
 
 namespace mbconform {
@@ -60,7 +61,7 @@ void read_timing(const XmlElement& element, DeviceTiming& timing) {
 }
 
 void read_limits(const XmlElement& element, QuantityLimits& limits) {
-  element.allow({"read-bits", "read-registers", "write-bits", "write-registers", "variants"});
+  element.allow({"read-bits", "read-registers", "write-bits", "write-registers", "frame-bytes", "variants"});
   const auto lower = [&](const std::string& name, unsigned& limit) {
     limit = element.number_or(name, 2, limit, limit);
   };
@@ -68,70 +69,7 @@ void read_limits(const XmlElement& element, QuantityLimits& limits) {
   lower("read-registers", limits.read_registers);
   lower("write-bits", limits.write_bits);
   lower("write-registers", limits.write_registers);
-}
-
-Block read_block(const XmlElement& element) {
-  element.allow(
-      {"table", "from", "to", "access", "scratch", "write-group", "read-effect", "write-effect", "variants"});
-  Block block;
-  const auto table = static_cast<Table>(element.choice("table", {"coils", "discrete", "holding", "input"}));
-  const unsigned from = element.number("from", 0, 0xFFFF);
-  const unsigned to = element.number("to", 0, 0xFFFF);
-  if (to < from) element.reject(fmt::format("the block ends (to={}) before it starts (from={})", to, from));
-  block.span = {table, WireAddress{from}, to - from + 1};
-
-  const std::size_t access = element.choice("access", {"r", "rw", "w"});
-  block.readable = access != 2;
-  block.writable = access != 0;
-  if (block.writable && (table == Table::discrete || table == Table::input)) {
-    element.reject_attribute("access", fmt::format("no function writes the {} table", name_of(table)));
-  }
-  block.write_group = element.number_or("write-group", 1, 121, 1);
-  if (block.span.count % block.write_group != 0) {
-    element.reject_attribute("write-group",
-                             fmt::format("{} items are no whole number of groups", block.span.count));
-  }
-
-  block.scratch = element.flag("scratch");
-  if (block.scratch && (access != 1 || element.has("read-effect") || element.has("write-effect"))) {
-    element.reject_attribute("scratch",
-                             "a scratch block has access=\"rw\" and no read-effect or write-effect");
-  }
-  // Until the profile says otherwise, a writable item may be the one that moves the breaker.
-  if (block.writable && !block.scratch) block.write_effect = Effect::write | Effect::operate;
-  if (element.has("read-effect")) block.read_effect = element.parsed("read-effect", parse_effects);
-  if (element.has("write-effect"))
-    block.write_effect = Effect::write | element.parsed("write-effect", parse_effects);
-  return block;
-}
-
-bool is_in_variant(const XmlElement& element, const Profile& profile) {
-  const std::vector<std::string> names = split_list(element.optional("variants"));
-  for (const std::string& name : names) {
-    if (std::ranges::count(profile.variants, name) > 0) continue;
-    element.reject_attribute("variants",
-                             fmt::format("no variant '{}'; {}", name, suggest(name, profile.variants)));
-  }
-  return names.empty() || std::ranges::count(names, profile.variant) > 0;
-}
-
-void read_blocks(const XmlElement& root, Profile& profile) {
-  std::vector<std::pair<Block, const XmlElement*>> blocks;
-  for (const XmlElement* element : root.children("block")) {
-    const Block block = read_block(*element);
-    if (is_in_variant(*element, profile)) blocks.emplace_back(block, element);
-  }
-  std::ranges::stable_sort(blocks, {}, [](const auto& entry) {
-    return std::pair{entry.first.span.table, entry.first.span.first};
-  });
-  const XmlElement* previous = nullptr;
-  for (const auto& [block, element] : blocks) {
-    if (profile.block_at(block.span.table, block.span.first) != nullptr) {
-      element->reject(fmt::format("the block overlaps the one on line {}", previous->line()));
-    }
-    profile.blocks.push_back(block);
-    previous = element;
-  }
+  limits.frame_bytes = element.number_or("frame-bytes", 16, 256, limits.frame_bytes);
 }
 
 void read_files_and_fifos(const XmlElement& root, Profile& profile) {
@@ -209,29 +147,27 @@ void read_variant(const XmlElement& root, const std::string& variant, Profile& p
     if (element->required("name") == profile.variant) tags += " " + element->optional("tags");
   }
   for (std::string& tag : split_list(tags)) profile.tags.insert(std::move(tag));
+  tags = root.optional("tags") + " " + join(profile.variants, " ");
+  for (const XmlElement* element : root.children("variant")) tags += " " + element->optional("tags");
+  profile.known_tags = split_list(tags);
 }
 
-Profile read_profile(const XmlElement& root, const std::string& variant,
-                     const std::filesystem::path& folder) {
-  root.allow({"format", "id", "name", "unmapped", "read-only-exception", "variants", "family", "tags"},
-             {"functions", "timing", "limits", "serial", "tcp", "block", "file", "fifo", "identification",
-              "server-id", "variant", "module", "command-interface", "password", "nameplate", "request",
-              "older-firmware"});
-  Profile profile;
-  profile.id = root.identifier("id");
-  profile.name = root.optional("name", profile.id);
+/// What is each unit's own.
+const std::vector<std::string> unit_parts{
+    "functions",      "limits",    "block",  "file",      "fifo",
+    "identification", "server-id", "module", "registers", "command-interface",
+    "request"};
+
+void read_unit(const XmlElement& root, Profile& profile) {
   profile.unmapped_is_refused =
       root.has("unmapped") && root.choice("unmapped", {"unspecified", "exception"}) == 1;
   if (root.has("read-only-exception")) {
     profile.read_only_exception =
         ExceptionCode{static_cast<std::uint8_t>(root.number("read-only-exception", 1, 255))};
   }
-
-  read_variant(root, variant, profile);
-
-  if (root.child("functions") == nullptr) root.reject("<profile> needs a <functions> element");
+  if (root.child("functions") == nullptr)
+    root.reject(fmt::format("<{}> needs a <functions> element", root.name()));
   read_functions(*root.child("functions"), profile);
-  if (const XmlElement* timing = root.child("timing")) read_timing(*timing, profile.timing);
   for (const XmlElement* limits : root.children("limits")) {
     if (holds(limits->optional("variants"), profile.tags)) read_limits(*limits, profile.limits);
   }
@@ -241,17 +177,93 @@ Profile read_profile(const XmlElement& root, const std::string& variant,
     server_id->allow({"length"});
     profile.server_id_length = server_id->number("length", 0, 250);
   }
-  read_links(root, profile);
   read_blocks(root, profile);
   read_files_and_fifos(root, profile);
-  read_family_parts(root, folder, profile);
+  read_family_parts(root, profile);
+}
+
+/// `common` has what all units of the device share.
+void read_further_units(const XmlElement& root, const Profile& common, Profile& profile) {
+  for (const XmlElement* element : root.children("unit")) {
+    element->allow({"name", "offset", "unmapped", "read-only-exception", "variants"}, unit_parts);
+    if (!holds(element->optional("variants"), profile.tags)) continue;
+    FurtherUnit unit{element->identifier("name"), element->number("offset", 1, 246)};
+    for (const FurtherUnit& other : profile.further_units) {
+      if (other.name == unit.name || other.offset == unit.offset)
+        element->reject("another unit has this name or offset");
+    }
+    Profile own = common;
+    read_unit(*element, own);
+    if (std::ranges::any_of(own.blocks, [](const Block& block) { return block.scratch || block.settings; }) ||
+        std::ranges::any_of(own.files, &RecordFile::scratch))
+      element->reject("only the first unit's values are journalled, so only it may have scratch or settings");
+    std::ranges::copy(own.sources, std::back_inserter(profile.sources));
+    unit.profile = std::make_shared<const Profile>(std::move(own));
+    profile.further_units.push_back(std::move(unit));
+  }
+}
+
+Profile read_profile(const XmlElement& root, const std::string& variant,
+                     std::vector<std::filesystem::path> files) {
+  std::vector<std::string> parts = unit_parts;
+  parts.insert(parts.end(), {"timing", "serial", "tcp", "variant", "password", "nameplate", "older-firmware",
+                             "unit", "scenarios"});
+  root.allow({"format", "id", "name", "unmapped", "read-only-exception", "variants", "family", "tags",
+              "extends", "observed"},
+             parts);
+  Profile common;
+  common.id = root.identifier("id");
+  common.name = root.optional("name", common.id);
+  common.family = root.optional("family");
+  read_variant(root, variant, common);
+  if (const XmlElement* timing = root.child("timing")) read_timing(*timing, common.timing);
+  read_links(root, common);
+
+  Profile profile = common;
+  profile.sources = std::move(files);
+  profile.observed = root.flag("observed");
+  for (const XmlElement* element : root.children("scenarios")) {
+    element->allow({"file", "variants"});
+    if (!holds(element->optional("variants"), profile.tags)) continue;
+    profile.scenario_files.push_back(element->folder() / element->required("file"));
+    if (!std::filesystem::exists(profile.scenario_files.back()))
+      element->reject_attribute("file", "there is no " + profile.scenario_files.back().string());
+  }
+  read_unit(root, profile);
+  read_further_units(root, common, profile);
   return profile;
+}
+
+/// The file's root with all that it inherits. `files` gets each one that is read.
+XmlElement load_with_bases(const std::filesystem::path& file, std::vector<std::filesystem::path>& files) {
+  constexpr std::size_t most_generations = 16;
+  XmlElement root = XmlElement::load(file, "profile", newest_format);
+  files.push_back(file);
+  if (!root.has("extends")) return root;
+  root.required("id");
+  const std::filesystem::path base_file = root.parsed(
+      "extends", [&](const std::string& name) { return locate_profile(name, file.parent_path()); });
+  if (files.size() > most_generations || std::ranges::any_of(files, [&](const auto& seen) {
+        return std::filesystem::equivalent(seen, base_file);
+      }))
+    root.reject_attribute(
+        "extends",
+        fmt::format("the profiles extend each other in a circle, or more than {} deep", most_generations));
+  XmlElement base = load_with_bases(base_file, files);
+  // On its own first, so that a mistake in it is reported with its place.
+  read_profile(base, "", {});
+  root.inherit(std::move(base),
+               {"functions", "timing", "serial", "tcp", "identification", "server-id", "older-firmware"},
+               {"name", "id", "number", "address", "starts"});
+  return root;
 }
 
 }  // namespace
 
 Profile load_profile(const std::filesystem::path& file, const std::string& variant) {
-  return read_profile(XmlElement::load(file, "profile", newest_format), variant, file.parent_path());
+  std::vector<std::filesystem::path> files;
+  const XmlElement root = load_with_bases(file, files);
+  return read_profile(root, variant, std::move(files));
 }
 
 Profile parse_profile(const std::string& xml, const std::string& variant) {

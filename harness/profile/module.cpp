@@ -6,11 +6,12 @@
 
 namespace mbconform {
 
-const Register* Module::register_at(WireAddress at) const {
-  auto row = std::ranges::upper_bound(registers, at, {},
-                                      [](const Register& candidate) { return candidate.span.first; });
+const Register* Module::register_at(WireAddress at, Table table) const {
+  auto row = std::ranges::upper_bound(registers, std::pair{table, at}, {}, [](const Register& candidate) {
+    return std::pair{candidate.span.table, candidate.span.first};
+  });
   while (row != registers.begin()) {
-    if ((--row)->applies) return at.value < row->span.end() ? &*row : nullptr;
+    if ((--row)->applies) return row->span.table == table && at.value < row->span.end() ? &*row : nullptr;
   }
   return nullptr;
 }

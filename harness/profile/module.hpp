@@ -28,7 +28,16 @@ struct Range {
   std::optional<double> max;
 };
 
-enum class RegisterAccess : std::uint8_t { none, read, read_and_write_by_command, read_and_write };
+enum class RegisterAccess : std::uint8_t { none, read, read_and_write_by_command, read_and_write, write };
+
+/// The order on the wire of a number's bytes, of which A is the highest.
+enum class ByteOrder : std::uint8_t { abcd, cdab, badc, dcba };
+
+/// Some bits of a register, counted from the lowest.
+struct BitRange {
+  unsigned first = 0;
+  unsigned count = 1;
+};
 
 /// One row of a register map. Several items of its type make an array.
 struct Register {
@@ -47,7 +56,19 @@ struct Register {
   std::optional<WireAddress> maximum_in;
   std::string section;
   std::string note;
+  ByteOrder order = ByteOrder::abcd;
+  /// Such a row may share its register with others.
+  std::optional<BitRange> bits;
+  /// Every legal raw value, where they are few.
+  std::vector<double> values;
+  /// Raw values that stand for no value, and lie outside the range.
+  std::vector<Values> not_applicable;
 };
+
+/// The raw value of a row that holds one number, from the row's registers as they are read.
+double number_in(const Register& row, const Values& words);
+/// The reverse. The rest of a register that the row shares is zero.
+Values words_for(const Register& row, double number);
 
 enum class Half : std::uint8_t { whole, high, low };
 enum class FieldRole : std::uint8_t { value, selector, session_key };
@@ -151,13 +172,14 @@ struct Module {
   std::optional<std::uint8_t> address;
   /// How far this instance's registers lie from the manual's. Every address here already includes it.
   unsigned offset = 0;
-  /// Sorted by address.
+  /// Sorted by table and address.
   std::vector<Register> registers;
   std::vector<Command> commands;
   std::vector<Log> logs;
+  std::vector<std::filesystem::path> sources;
 
   // These find only what applies.
-  const Register* register_at(WireAddress at) const;
+  const Register* register_at(WireAddress at, Table table = Table::holding) const;
   const Command* command(std::string_view command_name) const;
   const Command* command(std::uint16_t code) const;
 };

@@ -36,7 +36,8 @@ class ModuleReader {
     if (map == nullptr) root.reject("<module> needs a <registers> element");
     map->allow({"file", "numbering"});
     numbering_ = {static_cast<unsigned>(map->choice("numbering", {"wire", "one-based"})), instance_.offset};
-    module.registers = load_register_map(file.parent_path() / map->required("file"), numbering_, tags_);
+    module.sources = {file, file.parent_path() / map->required("file")};
+    module.registers = load_register_map(module.sources.back(), numbering_, tags_);
 
     const std::vector<const XmlElement*> commands = root.children("command");
     for (const XmlElement* element : commands) module.commands.push_back(read_command(*element));
@@ -98,10 +99,10 @@ class ModuleReader {
                   {"parameter", "reply"});
     Command command{.code = low_word(element.number("code", 0, 0xFFFF)),
                     .name = element.identifier("name"),
-                    .destination = low_word(element.number("destination", 0, 0xFFFF)),
-                    .length = low_word(element.number("length", 0, 255)),
+                    .destination = low_word(element.number_or("destination", 0, 0xFFFF, 0)),
+                    .length = low_word(element.number_or("length", 0, 255, 0)),
                     .length_varies = element.flag("length-varies"),
-                    .security = low_word(element.number("security", 0, 0xFFFF)),
+                    .security = low_word(element.number_or("security", 0, 0xFFFF, 0)),
                     .users = split_list(element.optional("users")),
                     .effects = Effect::write | element.parsed("effect", parse_effects),
                     .moves_contacts = element.flag("moves-contacts"),

@@ -12,14 +12,20 @@ const Block* Profile::block_at(Table table, WireAddress address) const {
                                                                                              : nullptr;
 }
 
+std::vector<UnitId> Profile::addresses(UnitId first) const {
+  std::vector<UnitId> all{first};
+  for (const FurtherUnit& unit : further_units) all.push_back(unit.address(first));
+  return all;
+}
+
 const Module* Profile::module(std::string_view module_name) const {
   const auto found = std::ranges::find(modules, module_name, &Module::name);
   return found == modules.end() ? nullptr : found->get();
 }
 
-const Register* Profile::register_at(WireAddress address) const {
+const Register* Profile::register_at(WireAddress address, Table table) const {
   for (const auto& candidate : modules) {
-    if (const Register* row = candidate->register_at(address)) return row;
+    if (const Register* row = candidate->register_at(address, table)) return row;
   }
   return nullptr;
 }

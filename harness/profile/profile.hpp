@@ -23,6 +23,11 @@ struct Block {
   unsigned write_group = 1;
   Effect read_effect = Effect::read;
   Effect write_effect = Effect::write;
+  /// As write_group, for reads.
+  unsigned read_group = 1;
+  /// Holds settings: they read back as written, and writing them moves no contact. They are journalled and
+  /// put back.
+  bool settings = false;
 };
 
 /// A file of functions 20 and 21, with records 0 to `records` - 1.
@@ -51,6 +56,8 @@ struct QuantityLimits {
   unsigned read_registers = 125;
   unsigned write_bits = 1968;
   unsigned write_registers = 123;
+  /// Of an RTU frame, with address and CRC.
+  unsigned frame_bytes = 256;
 };
 
 struct DeviceTiming {
@@ -74,7 +81,7 @@ struct TcpClaims {
 /// Registers that start a command when the first, which takes its code, is written.
 struct CommandInterface {
   Span request;
-  /// Masked wherever a frame is shown or stored.
+  /// Masked wherever a frame is shown or stored. It may be empty.
   Span password;
 };
 
@@ -97,6 +104,20 @@ struct OlderFirmware {
   bool lacks_commands = false;
 };
 
+struct Profile;
+/// Logs, queues, commands and sessions that a profile describes as data.
+struct Behaviours;
+
+/// Another unit address at which the same device answers, with functions and registers of its own.
+struct FurtherUnit {
+  std::string name;
+  /// From the device's first address.
+  unsigned offset = 0;
+  std::shared_ptr<const Profile> profile;
+
+  UnitId address(UnitId first) const { return UnitId{low_byte(raw(first) + offset)}; }
+};
+
 /// What a device claims. Data only: cases and simulated devices each draw their own conclusions.
 struct Profile {
   std::string id;
@@ -105,6 +126,8 @@ struct Profile {
   std::string variant;
   /// The variant's name and its tags, and those of the whole profile.
   Tags tags;
+  /// Those of every variant.
+  std::vector<std::string> known_tags;
 
   std::set<Function> supported;
   std::set<Function> absent;
@@ -134,16 +157,27 @@ struct Profile {
   std::string family;
   /// Shared, as they are large and never change.
   std::vector<std::shared_ptr<const Module>> modules;
-  std::optional<CommandInterface> command_interface;
+  std::vector<CommandInterface> command_interfaces;
   /// By user name.
   std::map<std::string, std::string> factory_passwords;
   std::vector<NameplateItem> nameplate;
   std::vector<VendorRequest> vendor_requests;
   OlderFirmware older_firmware;
+  std::vector<FurtherUnit> further_units;
+  /// Null if the profile describes none.
+  std::shared_ptr<const Behaviours> behaviours;
 
+  /// Every file that it was read from, the profile's own first.
+  std::vector<std::filesystem::path> sources;
+  std::vector<std::filesystem::path> scenario_files;
+  /// It was drafted from a device's answers, and not from its manual.
+  bool observed = false;
+
+  /// Every address of a device whose first is `first`.
+  std::vector<UnitId> addresses(UnitId first) const;
   const Module* module(std::string_view module_name) const;
   /// The first module's row that applies and has this address.
-  const Register* register_at(WireAddress address) const;
+  const Register* register_at(WireAddress address, Table table = Table::holding) const;
   bool supports(Function function) const { return supported.contains(function); }
   const Block* block_at(Table table, WireAddress address) const;
   const RecordFile* file(std::uint16_t number) const;

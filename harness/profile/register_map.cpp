@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "harness/input/csv.hpp"
 #include "harness/input/text.hpp"
@@ -11,10 +12,31 @@ namespace mbconform {
 namespace {
 
 RegisterAccess parse_access(const std::string& text) {
-  const std::vector<std::string> names{"", "r", "r-wc", "rw"};
+  const std::vector<std::string> names{"", "r", "r-wc", "rw", "w"};
   const auto found = std::ranges::find(names, lower_case(text));
-  if (found == names.end()) throw InputError(fmt::format("'{}' is not r, r-wc, rw or empty", text));
+  if (found == names.end()) throw InputError(fmt::format("'{}' is not r, rw, w, r-wc or empty", text));
   return static_cast<RegisterAccess>(found - names.begin());
+}
+
+/// The place of the cell's text among `names`; `usual` for an empty cell.
+template <class Choice>
+Choice choice_in(const CsvRow& row, std::string_view column, const std::vector<std::string>& names,
+                 Choice usual) {
+  return row.parsed(column, [&](const std::string& text) {
+    if (text.empty()) return usual;
+    const auto found = std::ranges::find(names, lower_case(text));
+    if (found == names.end()) throw InputError(fmt::format("'{}' is not one of {}", text, join(names)));
+    return static_cast<Choice>(found - names.begin());
+  });
+}
+
+/// "3", or "3..5": a spreadsheet would make a date of 3-5.
+BitRange parse_bits(const std::string& text, unsigned width) {
+  const std::size_t dots = text.find("..");
+  const unsigned first = parse_number(text.substr(0, dots), 0, width - 1);
+  const unsigned last =
+      dots == std::string::npos ? first : parse_number(text.substr(dots + 2), first, width - 1);
+  return {first, last - first + 1};
 }
 
 std::optional<double> amount_in(const CsvRow& row, std::string_view column) {
@@ -25,7 +47,8 @@ Register read_row(const CsvRow& row, Numbering numbering, const Tags& tags) {
   const WireAddress first = row.parsed("register", numbering);
   const unsigned count = row.parsed(
       "count", [&](const std::string& text) { return parse_number(text, 1, address_space - first.value); });
-  Register entry{.span = {Table::holding, first, count},
+  const Table table = choice_in(row, "table", {"coils", "discrete", "holding", "input"}, Table::holding);
+  Register entry{.span = {table, first, count},
                  .name = row.cell("name"),
                  .type = row.parsed("type", parse_data_type),
                  .unit = row.cell("unit"),
@@ -34,7 +57,21 @@ Register read_row(const CsvRow& row, Numbering numbering, const Tags& tags) {
                  .access = row.parsed("access", parse_access),
                  .applies = holds(row.cell("variants"), tags),
                  .section = row.cell("section"),
-                 .note = row.cell("note")};
+                 .note = row.cell("note"),
+                 .order = choice_in(row, "order", {"abcd", "cdab", "badc", "dcba"}, ByteOrder::abcd)};
+  if (entry.type != DataType::reserved && holds_bits(table) != (entry.type == DataType::bit))
+    row.reject("coils and discrete inputs have the type BIT, and registers any other");
+  if (!row.cell("bits").empty())
+    entry.bits = row.parsed("bits", [&](const std::string& text) {
+      return parse_bits(text, 16 * std::min(size_of(entry.type), 2U));
+    });
+  for (const std::string& item : split_list(row.cell("values")))
+    entry.values.push_back(row.parsed("values", [&](const std::string&) { return parse_amount(item); }));
+  for (const std::string& item : split_list(row.cell("not_applicable"))) {
+    entry.not_applicable.push_back(row.parsed("not_applicable", [&](const std::string&) {
+      return parse_value(entry.type, size_of(entry.type), item);
+    }));
+  }
   if (count % size_of(entry.type) != 0)
     row.reject(fmt::format("{} registers are no whole number of {}", count, row.cell("type")));
   if (entry.range.max && entry.range.min > entry.range.max) row.reject("min is above max");
@@ -56,19 +93,29 @@ std::vector<Register> load_register_map(const std::filesystem::path& file, Numbe
                                         const Tags& tags) {
   const std::vector<CsvRow> rows =
       CsvRow::load(file, {"register", "count", "name", "type", "unit", "scale", "min", "max", "default",
-                          "access", "variants", "maximum_in", "section", "note"});
+                          "access", "variants", "maximum_in", "section", "note", "table", "order", "bits",
+                          "values", "not_applicable"});
   std::vector<Register> registers;
   registers.reserve(rows.size());
-  std::vector<const CsvRow*> owners(address_space);
-  for (const CsvRow& row : rows) {
-    const Register& entry = registers.emplace_back(read_row(row, numbering, tags));
-    for (unsigned address = entry.span.first.value; entry.applies && address < entry.span.end(); ++address) {
-      if (owners[address] != nullptr)
-        row.reject(fmt::format("the row overlaps the one on line {}", owners[address]->line()));
-      owners[address] = &row;
+  for (const CsvRow& row : rows) registers.push_back(read_row(row, numbering, tags));
+  const auto place = [](const Register& entry) { return std::pair{entry.span.table, entry.span.first}; };
+  std::vector<std::size_t> order(rows.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::erase_if(order, [&](std::size_t index) { return !registers[index].applies; });
+  std::ranges::stable_sort(order, {}, [&](std::size_t index) { return place(registers[index]); });
+  // The row that reaches furthest so far.
+  std::optional<std::size_t> longest;
+  for (const std::size_t index : order) {
+    const Register& entry = registers[index];
+    const Register* other =
+        longest && registers[*longest].span.table == entry.span.table ? &registers[*longest] : nullptr;
+    if (other != nullptr && entry.span.first.value < other->span.end() && !entry.bits) {
+      rows[std::max(index, *longest)].reject(
+          fmt::format("the row overlaps the one on line {}", rows[std::min(index, *longest)].line()));
     }
+    if (!entry.bits && (other == nullptr || entry.span.end() > other->span.end())) longest = index;
   }
-  std::ranges::stable_sort(registers, {}, [](const Register& entry) { return entry.span.first; });
+  std::ranges::stable_sort(registers, {}, place);
   return registers;
 }
 

@@ -14,7 +14,7 @@ struct Numbering {
   WireAddress operator()(std::string_view number) const;
 };
 
-/// Sorted by address. Throws InputError, also for rows that apply and overlap.
+/// Sorted by table and address. Throws InputError, also for rows that apply and overlap.
 std::vector<Register> load_register_map(const std::filesystem::path& file, Numbering numbering,
                                         const Tags& tags);
 

@@ -1,4 +1,4 @@
-#include "harness/result/result.hpp"
+#include "harness/result/run_result.hpp"
 
 #include <fmt/core.h>
 

@@ -16,6 +16,7 @@
 #include "harness/input/descriptor.hpp"
 #include "harness/input/files.hpp"
 #include "harness/input/text.hpp"
+#include "harness/link/stop_signal.hpp"
 
 namespace mbconform {
 namespace {

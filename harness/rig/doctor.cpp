@@ -9,6 +9,7 @@
 #include "harness/modbus/requests.hpp"
 #include "harness/rig/real_bus.hpp"
 #include "harness/runner/identity.hpp"
+#include "harness/runner/journal.hpp"
 #include "harness/runner/judging_time.hpp"
 
 namespace mbconform {
@@ -122,7 +123,7 @@ class Doctor {
     try {
       const std::vector<std::string> notes = session.make_contact();
       const Exchange reply = session.ask(session.probe());
-      const std::string identity = read_identity(session);
+      const std::string identity = read_identity(session).text;
       say(reply.is_served() && !reply.defect ? ok : note, device.name,
           fmt::format("unit {} answers with {} after {}{}", raw(device.unit), reply.describe_result(),
                       describe(reply.reply_time), identity.empty() ? "" : "; it is " + identity));

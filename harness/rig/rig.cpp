@@ -36,8 +36,21 @@ std::string read_password(const PasswordSource& source) {
   }
 }
 
+void check_addresses(const DeviceSpec& device) {
+  for (const FurtherUnit& unit : device.profile.further_units) {
+    if (device.unit != UnitId::broadcast && raw(device.unit) + unit.offset <= raw(UnitId::last_unicast))
+      continue;
+    throw InputError(
+        fmt::format("the device's unit '{}' answers at the address plus {}, so the address is from 1 to {}",
+                    unit.name, unit.offset, raw(UnitId::last_unicast) - unit.offset));
+  }
+}
+
 bool BusSpec::has_unit(UnitId unit) const {
-  return std::ranges::count(neighbours, unit) > 0 || std::ranges::count(devices, unit, &DeviceSpec::unit) > 0;
+  return std::ranges::count(neighbours, unit) > 0 ||
+         std::ranges::any_of(devices, [&](const DeviceSpec& device) {
+           return std::ranges::count(device.profile.addresses(device.unit), unit) > 0;
+         });
 }
 
 UnitId BusSpec::free_unit() const {
@@ -54,7 +67,7 @@ void Rig::keep_devices(const std::vector<std::string>& names) {
     std::erase_if(bus.devices, [&](const DeviceSpec& device) {
       known.push_back(device.name);
       if (std::ranges::count(names, device.name) > 0) return false;
-      bus.neighbours.push_back(device.unit);
+      std::ranges::copy(device.profile.addresses(device.unit), std::back_inserter(bus.neighbours));
       return true;
     });
   }

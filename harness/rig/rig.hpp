@@ -54,6 +54,8 @@ struct DeviceSpec {
   /// What the rig allows, if it says.
   std::optional<Effect> allowed;
   std::optional<unsigned> operation_budget;
+  /// No setting has been changed since the factory, so defaults can be checked.
+  bool factory_fresh = false;
   /// The fault seeded in a simulated device.
   std::string fault;
   /// How a simulated device reads its manual, where it differs from the default.
@@ -61,6 +63,9 @@ struct DeviceSpec {
   std::map<std::string, ActionSpec> actions;
   std::map<std::string, PasswordSource> passwords;
 };
+
+/// Throws InputError, with the cause alone, if a further unit of the device would lie past address 247.
+void check_addresses(const DeviceSpec& device);
 
 struct BusSpec {
   std::string name;
@@ -70,6 +75,7 @@ struct BusSpec {
   /// Devices on the bus that are not tested in this run.
   std::vector<UnitId> neighbours;
 
+  /// At any of a device's addresses.
   bool has_unit(UnitId unit) const;
   /// The stated unused address, or the highest that nobody has.
   UnitId free_unit() const;

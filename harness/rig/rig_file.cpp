@@ -90,7 +90,7 @@ class RigReader {
   }
 
   DeviceSpec read_device(const XmlElement& element, const std::string& kind) {
-    element.allow({"name", "profile", "variant", "unit", "allow", "operations", "fault"},
+    element.allow({"name", "profile", "variant", "unit", "allow", "operations", "fault", "factory-fresh"},
                   {"action", "password"});
     DeviceSpec device{.name = element.identifier("name")};
     claim(element, fmt::format("device '{}'", device.name));
@@ -98,6 +98,8 @@ class RigReader {
       return load_profile(locate_profile(name, folder_), element.optional("variant"));
     });
     device.unit = read_unit(element, "unit", kind == "tcp" ? 0 : 1, 255);
+    element.parsed("unit", [&](const std::string&) { check_addresses(device); });
+    device.factory_fresh = element.flag("factory-fresh");
     if (element.has("allow")) device.allowed = element.parsed("allow", parse_effects);
     // A rig runs unattended, so it operates no breaker unless it says how often.
     device.operation_budget = element.number_or("operations", 0, 1'000'000, 0);
@@ -133,7 +135,8 @@ class RigReader {
     };
     for (const XmlElement* device : element.children("device")) {
       bus.devices.push_back(read_device(*device, given[0]));
-      claim_unit(*device, bus.devices.back().unit);
+      for (const UnitId unit : bus.devices.back().profile.addresses(bus.devices.back().unit))
+        claim_unit(*device, unit);
     }
     if (bus.devices.empty()) element.reject("<bus> needs a <device>");
     for (const XmlElement* neighbour : element.children("neighbour")) {

@@ -48,9 +48,4 @@ struct Case {
   std::string inapplicable;
 };
 
-struct UntestableRule {
-  Requirement requirement;
-  std::string reason;
-};
-
 }  // namespace mbconform

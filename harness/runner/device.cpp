@@ -7,6 +7,8 @@
 #include "harness/input/text.hpp"
 #include "harness/modbus/requests.hpp"
 #include "harness/runner/expect.hpp"
+#include "harness/runner/keeper.hpp"
+#include "harness/runner/plan.hpp"
 #include "harness/runner/requirements.hpp"
 
 namespace mbconform {
@@ -31,12 +33,25 @@ void blame_for_miss(const Session::Recovery& recovery) {
        miss.evidence());
 }
 
+Device::Device(Setup setup) : setup_(std::move(setup)), random_(setup_.seed) {}
+
+Device::~Device() = default;
+
+Exchange Device::while_busy(const std::function<Exchange()>& once) {
+  return repeat_while_busy(session().port().clock(), once);
+}
+
 Connection& Device::connection(Client client) {
   return client == Client::main ? session().port().connection() : *clients_.at(client);
 }
 
 void Device::save_before(const Classification& action) {
-  const Keeper::Fetch read_old = [this](const Bytes& pdu) { return fetch(pdu); };
+  const Keeper::Fetch read_old = [this](const Bytes& pdu) {
+    const FurtherUnit* const further = std::exchange(further_, nullptr);
+    Exchange exchange = fetch(pdu);
+    further_ = further;
+    return exchange;
+  };
   for (const Span& span : action.written) setup_.keeper.save(span, read_old);
   for (const RecordSpan& span : action.records_written) setup_.keeper.save(span, read_old);
   if (action.enters_listen_only) setup_.keeper.save_listen_only();
@@ -55,7 +70,8 @@ void Device::refuse_unasked(const Bytes& bytes) {
 }
 
 void Device::clear_to_send(ByteView bytes, Client client) {
-  const Classification action = classify(profile(), link().framing(), {unit(), unused_unit()}, bytes);
+  const Classification action =
+      classify(whole_profile(), link().framing(), {session().unit(), unused_unit()}, bytes);
   setup_.gate.admit(action, to_hex(slice(masked(profile(), link().framing(), bytes), 0, 24)));
   if (client == Client::main && !session().is_in_step()) resume();
   save_before(action);
@@ -253,8 +269,8 @@ void Device::measure_precisely() {
 }
 
 void Device::perform(const std::string& action) {
-  const auto found = setup_.actions.find(action);
-  if (found == setup_.actions.end()) skip(fmt::format("the rig has no action '{}'", action));
+  const auto found = setup_.plan.actions.find(action);
+  if (found == setup_.plan.actions.end()) skip(fmt::format("the rig has no action '{}'", action));
   const bool moves_breaker = action == "trip";
   setup_.gate.admit(
       {.effects = moves_breaker ? Effect::operate : Effect::read, .operations = moves_breaker ? 1U : 0U},
@@ -270,8 +286,8 @@ void Device::require_operations(unsigned count) const {
 }
 
 const std::string& Device::password(const std::string& name) const {
-  const auto found = setup_.passwords.find(name);
-  if (found == setup_.passwords.end()) skip(fmt::format("the rig has no password '{}'", name));
+  const auto found = setup_.plan.passwords.find(name);
+  if (found == setup_.plan.passwords.end()) skip(fmt::format("the rig has no password '{}'", name));
   return found->second;
 }
 

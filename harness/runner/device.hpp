@@ -1,13 +1,23 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <random>
 
+#include "harness/link/link.hpp"
+#include "harness/runner/exchange.hpp"
 #include "harness/runner/gate.hpp"
-#include "harness/runner/keeper.hpp"
 #include "harness/runner/outcome.hpp"
+#include "harness/runner/request_sizes.hpp"
+#include "harness/runner/undo_step.hpp"
 
 namespace mbconform {
+
+struct Attempt;
+class Connection;
+struct DevicePlan;
+class Keeper;
+class Session;
 
 /// Something that the rig does to the device, such as "power-cycle". It throws if that fails.
 using RigAction = std::function<void()>;
@@ -20,32 +30,41 @@ enum class Client : unsigned { main };
 class Device {
  public:
   struct Setup {
+    const DevicePlan& plan;
     Session& session;
     Keeper& keeper;
     Gate gate;
     Attempt& attempt;
-    UnitId unused_unit;
     std::uint64_t seed;
-    const std::map<std::string, RigAction>& actions;
-    const std::map<std::string, std::string>& passwords;
     /// Lets other devices use the line until a moment. Empty when the case keeps the line.
     std::function<void(Instant)> share_line;
   };
 
-  explicit Device(Setup setup) : setup_(std::move(setup)), random_(setup_.seed) {}
+  explicit Device(Setup setup);
+  ~Device();
 
-  const Profile& profile() const { return session().profile(); }
-  const LinkTraits& link() const { return session().port().traits(); }
-  UnitId unit() const { return session().unit(); }
-  UnitId unused_unit() const { return setup_.unused_unit; }
-  Instant now() const { return session().port().clock().now(); }
-  Duration timeout() const { return session().timeout(); }
+  /// Of the unit that requests go to.
+  const Profile& profile() const;
+  UnitId unit() const;
+  /// Of the device's first unit, which names the others.
+  const Profile& whole_profile() const;
+  /// Sends requests to one of the profile's further units from now on, or with an empty name to the first.
+  void turn_to(std::string_view unit_name);
+  /// The name that turn_to was last given.
+  std::string_view unit_name() const;
+
+  const LinkTraits& link() const;
+  UnitId unused_unit() const;
+  /// The rig says that no setting has been changed since the factory.
+  bool is_factory_fresh() const;
+  Instant now() const;
+  Duration timeout() const;
   /// How long silence must last to prove that no reply is coming.
-  Duration silence() const { return session().silence(); }
+  Duration silence() const;
   /// How often the device has said that it is busy, and has been asked again.
-  unsigned busy_replies() const { return session().port().busy_replies; }
+  unsigned busy_replies() const;
   /// The slowest reply of the run so far on this link, in any case.
-  const std::optional<Exchange>& slowest_reply() const { return session().slowest_reply(); }
+  const std::optional<Exchange>& slowest_reply() const;
   /// The same sequence for the same seed and case.
   std::uint64_t random() { return random_(); }
 
@@ -55,19 +74,17 @@ class Device {
   /// fields.
   Exchange ask_vendor(ByteView pdu, std::size_t reply_size);
   /// Repeats an exchange of the case's own making while the device is busy.
-  Exchange while_busy(const std::function<Exchange()>& once) {
-    return repeat_while_busy(session().port().clock(), once);
-  }
+  Exchange while_busy(const std::function<Exchange()>& once);
   /// As ask, for a request that a device may rightly drop. If it does, it must still serve the next one.
   Exchange ask_droppable(ByteView pdu);
   /// As ask, but anything other than a normal reply fails the function's own requirement.
   Exchange fetch(ByteView pdu);
   Values read(Span span);
   /// A harmless request that the device serves, and whose reply differs from that to `other`.
-  Bytes probe(ByteView other = {}) const { return session().probe(other); }
+  Bytes probe(ByteView other = {}) const;
 
   Bytes frame(ByteView pdu) { return frame(pdu, unit()); }
-  Bytes frame(ByteView pdu, UnitId to) { return session().frame(pdu, to); }
+  Bytes frame(ByteView pdu, UnitId to);
   /// Any bytes, to which a reply is due.
   Exchange send(const Message& message, Client client = Client::main);
   /// Any bytes, to which a reply may come within `wait` or not at all.
@@ -107,16 +124,26 @@ class Device {
   void preserve(Span span);
   /// Journals how to undo a change that is about to be made. The family's undo gets the step after the case,
   /// however that ends, or from `restore`. Of steps with one name the first stands.
-  void undo_later(UndoStep step) { setup_.keeper.save_step(std::move(step)); }
+  void undo_later(UndoStep step);
   /// The case has undone the change itself.
-  void undone(const std::string& name) { setup_.keeper.forget_step(name); }
+  void undone(const std::string& name);
+
+  /// Where the rig says that the device is, and where requests go now.
+  Whereabouts home() const;
+  Whereabouts whereabouts() const;
+  /// Journals that the device is about to be told to move, so that clean-up and `restore` look for it there.
+  /// An undo step must tell it to come home. Skips the case if the rig could not follow.
+  void expect_move(const Whereabouts& place);
+  /// Sends requests to home or to an expected place from now on.
+  void follow(const Whereabouts& place);
+
   /// A long wait lets other devices use the line, and may then end later than asked.
   void wait(Duration duration);
   /// Waits without a connection.
   void sleep(Duration duration);
   /// Narrows the time of each byte, at the cost of processor time, until the case ends.
   void measure_precisely();
-  bool has_action(const std::string& action) const { return setup_.actions.contains(action); }
+  bool has_action(const std::string& action) const;
   /// Skips the case if the rig lacks the action or the password.
   void perform(const std::string& action);
   const std::string& password(const std::string& name) const;
@@ -127,8 +154,10 @@ class Device {
   unsigned operations_left() const { return setup_.gate.operations_left(); }
   /// Skips the case, and names its need, unless that many are left.
   void require_operations(unsigned count) const;
-  void note(std::string text) { setup_.attempt.notes.push_back(std::move(text)); }
-  void record(Measurement measurement) { setup_.attempt.measurements.push_back(std::move(measurement)); }
+  void note(std::string text);
+  /// Notes which way the device reads a manual that allows several. `diff` shows when that changes.
+  void note_reading(std::string_view question, std::string_view answer);
+  void record(Measurement measurement);
 
   /// For the runner: undoes what connect and measure_precisely did.
   void finish();
@@ -145,6 +174,8 @@ class Device {
 
   Setup setup_;
   std::mt19937_64 random_;
+  /// Null for the first.
+  const FurtherUnit* further_ = nullptr;
   std::map<Client, std::unique_ptr<Connection>> clients_;
   unsigned clients_made_ = 0;
   /// The rest of the frame that `begin` cleared.
@@ -152,8 +183,5 @@ class Device {
   bool precise_ = false;
   bool noted_glitch_ = false;
 };
-
-/// Fails as a device deserves that missed a probe.
-[[noreturn]] void blame_for_miss(const Session::Recovery& recovery);
 
 }  // namespace mbconform

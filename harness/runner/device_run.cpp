@@ -39,6 +39,14 @@ void worsen(Attempt& attempt, const Case& test, const Outcome& outcome) {
   attempt.broken = std::move(broken);
 }
 
+/// A pty cannot show what a wire would, but the rule still applies to the device.
+bool is_about_other_link(Needs needs, const LinkTraits& link) {
+  if (needs == Needs::any_link) return false;
+  if ((needs == Needs::modbus_tcp) != (link.framing() == Framing::mbap)) return true;
+  return (needs == Needs::fast_wire && !link.line.has_fixed_timers()) ||
+         (needs == Needs::slow_wire && link.line.has_fixed_timers());
+}
+
 bool is_worth_retrying(Verdict verdict) {
   return verdict == Verdict::fail || verdict == Verdict::error || verdict == Verdict::inconclusive;
 }
@@ -51,7 +59,10 @@ DeviceRun::DeviceRun(const DevicePlan& plan, const std::string& target, const Ru
       settings_(settings),
       observer_(observer),
       device_{plan.name,           plan.profile.id, plan.profile.variant,      target,
-              raw(plan.units.own), plan.simulated,  effect_names(plan.granted)} {}
+              raw(plan.units.own), plan.simulated,  effect_names(plan.granted)} {
+  device_.profile_name = plan.profile.name;
+  device_.response_limit = plan.profile.timing.response;
+}
 
 void DeviceRun::publish(CaseResult result) {
   observer_.on_result(result);
@@ -108,6 +119,7 @@ void DeviceRun::make_contact(const Seat& seat, Session& session) {
 void DeviceRun::run(const Seat& seat) {
   const LinkTraits& link = seat.ports.front().traits();
   device_.target = seat.ports.front().describe();
+  device_.framing = link.framing() == Framing::rtu ? "rtu" : "mbap";
   device_.latency = fmt::format("up to {}: {}", format_duration(link.receive_latency), link.latency_source);
   for (Port& port : seat.ports)
     sessions_.emplace_back(port, plan_.profile, plan_.units.own, settings_.timeout);
@@ -115,7 +127,9 @@ void DeviceRun::run(const Seat& seat) {
     seat.recorder.set_cleaning_up(false);
     open_journal(seat);
     make_contact(seat, sessions_.front());
-    device_.identity = read_identity(sessions_.front());
+    const Identity identity = read_identity(sessions_.front());
+    device_.identity = identity.text;
+    device_.firmware = identity.firmware;
     keeper_->set_identity(device_.identity);
     for (const Case& test : plan_.cases) {
       if (stop_.empty()) publish(run_case(seat, test));
@@ -137,7 +151,12 @@ CaseResult DeviceRun::run_case(const Seat& seat, const Case& test) {
   for (unsigned repetition = 0; repetition < settings_.repeat && stop_.empty(); ++repetition) {
     if (std::string reason = reason_to_skip(test, plan_, session->port().traits(), operations_made_);
         !reason.empty()) {
-      if (repetition == 0) return result_for(plan_, test, Verdict::skip, std::move(reason));
+      if (repetition == 0) {
+        result = result_for(plan_, test, Verdict::skip, std::move(reason));
+        result.inapplicable =
+            !test.inapplicable.empty() || is_about_other_link(test.needs, session->port().traits());
+        return result;
+      }
       result.attempts.back().notes.push_back("not repeated further: " + reason);
       break;
     }
@@ -206,11 +225,11 @@ Attempt DeviceRun::attempt(const Seat& seat, const Case& test, Session& session)
     if (changed_hands && session.has_contact() && !session.recover().answers)
       throw DeviceSilent("the device has stopped answering");
   };
-  Device device{{session, *keeper_,
+  Device device{{plan_, session, *keeper_,
                  Gate{effects_of(test, plan_, session.port().traits()), plan_.granted,
                       operations_allowed(test, plan_, operations_made_), operations_made_},
-                 attempt, plan_.units.unused, seed_for(settings_.seed, test.id), plan_.actions,
-                 plan_.passwords, seat.shares_line && !test.alone ? std::function{take_line_at} : nullptr}};
+                 attempt, seed_for(settings_.seed, test.id),
+                 seat.shares_line && !test.alone ? std::function{take_line_at} : nullptr}};
   Instant start = clock.now();
   guarded(test, attempt, [&] {
     take_line_at(start);
@@ -243,6 +262,7 @@ void DeviceRun::clean_up_after(const Case& test, Session& session, Attempt& atte
   const bool is_cut_short = !stop_.empty();
   if (link_is_lost_ || device_is_lost_ || (is_cut_short && keeper_->journal().empty())) return;
   guarded(test, attempt, [&] {
+    keeper_->find_device(session);
     keeper_->end_listen_only(session);
     const Session::Recovery recovery = session.recover();
     device_is_lost_ = !recovery.answers;
@@ -266,6 +286,7 @@ void DeviceRun::last_clean_up(const Seat& seat) {
     seat.recorder.set_cleaning_up(true);
     if (!link_is_lost_ && !device_is_lost_) {
       Attempt outside_any_case;
+      keeper_->find_device(sessions_.front());
       undo_steps(plan_, sessions_.front(), *keeper_, outside_any_case, true);
       keeper_->put_back(sessions_.front(), true);
     }

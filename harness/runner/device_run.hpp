@@ -2,6 +2,7 @@
 
 #include <list>
 
+#include "harness/runner/keeper.hpp"
 #include "harness/runner/line_queue.hpp"
 #include "harness/runner/run.hpp"
 

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "harness/modbus/crc.hpp"
 #include "harness/modbus/frames.hpp"
 #include "harness/runner/outcome.hpp"
@@ -70,8 +72,8 @@ Effect span_effect(const Profile& profile, Span span, Effect Block::*of_block, E
   for (unsigned offset = 0; offset < span.count;) {
     const WireAddress address = span.first + offset;
     const Block* block = profile.block_at(span.table, address);
-    const Register* row = block == nullptr && of_block == &Block::write_effect && span.table == Table::holding
-                              ? profile.register_at(address)
+    const Register* row = block == nullptr && of_block == &Block::write_effect
+                              ? profile.register_at(address, span.table)
                               : nullptr;
     const bool is_read_only = row != nullptr && (row->access == RegisterAccess::read ||
                                                  row->access == RegisterAccess::read_and_write_by_command);
@@ -84,20 +86,37 @@ Effect span_effect(const Profile& profile, Span span, Effect Block::*of_block, E
   return effects;
 }
 
+/// Whether every item of `span` is a setting, or harmless to write.
+bool moves_no_contact(const Profile& profile, Span span, Effect of_unmapped) {
+  for (unsigned offset = 0; offset < span.count; ++offset) {
+    const Span item{span.table, span.first + offset, 1};
+    const Block* block = profile.block_at(item.table, item.first);
+    if ((block == nullptr || !block->settings) &&
+        includes(span_effect(profile, item, &Block::write_effect, of_unmapped), Effect::operate))
+      return false;
+  }
+  return true;
+}
+
 /// A plain write to the command interface, judged by its code alone: firmware may overlook the rest.
 std::optional<Classification> classify_command(const Profile& profile, ByteView pdu, const Reach& reach) {
   const Function function{pdu[0]};
-  if (!profile.command_interface || !is_well_formed(pdu) ||
-      (function != Function::write_register && function != Function::write_registers))
+  if (!is_well_formed(pdu) || (function != Function::write_register && function != Function::write_registers))
     return std::nullopt;
   const Span written = reach.written.front();
-  const Span interface = profile.command_interface->request;
-  if (written.first < interface.first || written.end() > interface.end()) return std::nullopt;
+  const auto found = std::ranges::find_if(profile.command_interfaces, [&](const CommandInterface& candidate) {
+    return written.first >= candidate.request.first && written.end() <= candidate.request.end();
+  });
+  if (found == profile.command_interfaces.end()) return std::nullopt;
+  const Span interface = found->request;
   if (written.first != interface.first) return Classification{.effects = Effect::write};
 
   const std::uint16_t code = word_at(pdu, function == Function::write_register ? 3 : 6);
   std::optional<Classification> known;
-  for (const auto& module : profile.modules) {
+  std::vector<std::shared_ptr<const Module>> modules = profile.modules;
+  for (const FurtherUnit& unit : profile.further_units)
+    std::ranges::copy(unit.profile->modules, std::back_inserter(modules));
+  for (const auto& module : modules) {
     for (const Command& command : module->commands) {
       if (command.code != code && command.other_code != code) continue;
       known = {.effects = command.effects | (known ? known->effects : Effect::read),
@@ -122,6 +141,17 @@ Classification classify_frame(const Profile& profile, Framing framing, Units uni
   const RequestFrame frame = split_request(framing, bytes);
   if (!frame.unit || frame.pdu.empty()) return {};
   const UnitId unit = *frame.unit;
+  const auto further = std::ranges::find(profile.further_units, unit,
+                                         [&](const FurtherUnit& other) { return other.address(units.own); });
+  if (further != profile.further_units.end()) {
+    Classification result = classify(*further->profile, frame.pdu);
+    // The journal is of the first unit alone.
+    result.written.clear();
+    result.records_written.clear();
+    if (result.enters_listen_only)
+      result.forbidden = "only the device's first unit is brought back from listen-only mode";
+    return result;
+  }
   const bool is_reserved = unit > UnitId::last_unicast && unit != units.own;
   if (is_reserved && frame.pdu[0] >= exception_flag)
     return {};  // Noise: no device's address, and no function.
@@ -160,8 +190,13 @@ Classification classify(const Profile& profile, ByteView pdu) {
   Effect on_data = Effect::read;
   for (const Span& span : reach.read)
     on_data |= span_effect(profile, span, &Block::read_effect, Effect::read);
-  for (const Span& span : reach.written)
-    on_data |= span_effect(profile, span, &Block::write_effect, unmapped_write);
+  Effect on_settings = Effect::read;
+  for (const Span& span : reach.written) {
+    const Effect effects = span_effect(profile, span, &Block::write_effect, unmapped_write);
+    (includes(effects, Effect::operate) && moves_no_contact(profile, span, unmapped_write) ? on_settings
+                                                                                           : on_data) |=
+        effects;
+  }
   for (const RecordSpan& span : reach.records_written) {
     const RecordFile* file = profile.file(span.file);
     on_data |= file == nullptr                    ? unmapped_write
@@ -169,7 +204,7 @@ Classification classify(const Profile& profile, ByteView pdu) {
                                                   : Effect::write;
   }
   const Effect of_function = function_effect(profile, obeyed);
-  result.effects = of_function | on_data;
+  result.effects = of_function | on_data | on_settings;
   result.operations = includes(on_data, Effect::operate) || includes(of_function, unknown_write) ? 1 : 0;
   result.is_guess = !is_well_formed(obeyed);
   result.written = reach.written;
@@ -208,15 +243,17 @@ Bytes masked(const Profile& profile, Framing framing, ByteView frame) {
   constexpr std::size_t data_offset = 6;
   Bytes shown = slice(frame, 0);
   const Bytes pdu = split_request(framing, frame).pdu;
-  if (!profile.command_interface || pdu.size() <= data_offset ||
-      Function{pdu[0]} != Function::write_registers)
-    return shown;
-  const Span password = profile.command_interface->password;
+  if (pdu.size() <= data_offset || Function{pdu[0]} != Function::write_registers) return shown;
+  const auto is_secret = [&](std::size_t address) {
+    return std::ranges::any_of(profile.command_interfaces, [&](const CommandInterface& interface) {
+      return address >= interface.password.first.value && address < interface.password.end();
+    });
+  };
   const std::size_t start = (framing == Framing::rtu ? 1 : mbap_header_size) + data_offset;
   bool has_secret = false;
   for (std::size_t index = start; index < start + pdu.size() - data_offset; ++index) {
     const std::size_t address = word_at(pdu, 1) + (index - start) / 2;
-    if (address < password.first.value || address >= password.end() || shown[index] == 0) continue;
+    if (!is_secret(address) || shown[index] == 0) continue;
     shown[index] = mask_byte;
     has_secret = true;
   }

@@ -9,6 +9,8 @@
 namespace mbconform {
 namespace {
 
+constexpr std::uint8_t revision_object = 2;
+
 /// Empty unless the device has the function and serves the request.
 Bytes reply_to(Session& session, const Bytes& pdu) {
   if (!session.profile().supports(Function{pdu[0]})) return {};
@@ -24,21 +26,26 @@ std::string nameplate_text(const NameplateItem& item, Bytes data) {
 
 }  // namespace
 
-std::string read_identity(Session& session) {
+Identity read_identity(Session& session) {
   const Profile& profile = session.profile();
   std::vector<std::string> parts;
+  std::string firmware;
   for (const NameplateItem& item : profile.nameplate) {
     const Bytes reply = reply_to(session, request::read(item.span));
-    if (!reply.empty())
-      parts.push_back(item.name + " " + std::string{trimmed(nameplate_text(item, slice(reply, 2)))});
+    if (reply.empty()) continue;
+    const std::string value{trimmed(nameplate_text(item, slice(reply, 2)))};
+    parts.push_back(item.name + " " + value);
+    if (item.name == "firmware") firmware = value;
   }
   if (const Bytes reply = reply_to(session, request::identify(IdentityAccess::basic)); !reply.empty()) {
-    for (const IdentityObject& object : identity_in(reply).objects)
+    for (const IdentityObject& object : identity_in(reply).objects) {
       parts.emplace_back(trimmed(printable(object.value)));
+      if (object.id == revision_object && firmware.empty()) firmware = parts.back();
+    }
   } else if (const Bytes id = reply_to(session, request::bare(Function::report_server_id)); !id.empty()) {
     parts.push_back("server id " + to_hex(slice(id, 2, profile.server_id_length.value_or(max_pdu_size))));
   }
-  return std::string{trimmed(join(parts, " / "))};
+  return {std::string{trimmed(join(parts, " / "))}, firmware};
 }
 
 }  // namespace mbconform

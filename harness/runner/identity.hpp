@@ -4,8 +4,14 @@
 
 namespace mbconform {
 
+struct Identity {
+  std::string text;
+  /// The nameplate item of this name, or else the revision of function 43/14.
+  std::string firmware;
+};
+
 /// What the device says it is: the profile's nameplate registers, and function 43/14 or else 17. Empty if it
 /// cannot say.
-std::string read_identity(Session& session);
+Identity read_identity(Session& session);
 
 }  // namespace mbconform

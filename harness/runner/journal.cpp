@@ -98,7 +98,7 @@ fs::path journal_path(const std::string& target, UnitId unit) {
 
 Journal load_journal(const fs::path& file) {
   const XmlElement root = XmlElement::load(file, "journal", journal_format);
-  root.allow({"format", "profile", "identity", "listen-only"}, {"values", "records", "step"});
+  root.allow({"format", "profile", "identity", "listen-only"}, {"values", "records", "step", "place"});
   Journal journal{.identity = root.optional("identity"),
                   .profile = root.required("profile"),
                   .listen_only = root.flag("listen-only")};
@@ -119,6 +119,13 @@ Journal load_journal(const fs::path& file) {
   for (const XmlElement* element : root.children("step")) {
     element->allow({"name", "data"});
     journal.steps.push_back({element->required("name"), read_words(*element, 0)});
+  }
+  for (const XmlElement* element : root.children("place")) {
+    element->allow({"unit", "baud", "format"});
+    Whereabouts place{UnitId{low_byte(element->number("unit", 0, 255))},
+                      {.baud = element->parsed("baud", parse_baud)}};
+    element->parsed("format", [&](const std::string& text) { place.line.set_format(text); });
+    journal.places.push_back(place);
   }
   return journal;
 }
@@ -142,6 +149,9 @@ void store_journal(const fs::path& file, const Journal& journal) {
   }
   for (const UndoStep& step : journal.steps)
     xml += fmt::format("  <step name=\"{}\" data=\"{}\"/>\n", xml_escaped(step.name), words(step.data));
+  for (const Whereabouts& place : journal.places)
+    xml += fmt::format("  <place unit=\"{}\" baud=\"{}\" format=\"{}\"/>\n", raw(place.unit), place.line.baud,
+                       place.line.format());
   fs::create_directories(file.parent_path());
   write_atomically(file, xml + "</journal>\n");
 }

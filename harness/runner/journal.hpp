@@ -4,18 +4,10 @@
 #include <map>
 #include <string>
 
-#include "harness/modbus/types.hpp"
+#include "harness/link/link.hpp"
+#include "harness/runner/undo_step.hpp"
 
 namespace mbconform {
-
-/// A change that only a family's code can undo, such as a setting made by a command. It holds no password.
-struct UndoStep {
-  /// Says what to undo, to that code and to the user: "setting micrologic-x 47243".
-  std::string name;
-  Values data;
-  /// It has been tried in this run.
-  bool tried = false;
-};
 
 /// What must be put back on a device.
 struct Journal {
@@ -29,6 +21,8 @@ struct Journal {
   bool listen_only = false;
   /// Oldest first.
   std::vector<UndoStep> steps;
+  /// Where the device may be, if a step has yet to bring it home.
+  std::vector<Whereabouts> places;
 
   bool empty() const { return values.empty() && records.empty() && steps.empty() && !listen_only; }
   /// "holding 0-15, coils 8"

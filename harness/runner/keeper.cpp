@@ -1,6 +1,7 @@
 #include "harness/runner/keeper.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "harness/modbus/replies.hpp"
 #include "harness/modbus/requests.hpp"
@@ -75,42 +76,6 @@ bool put_back_records(Session& session, RecordSpan span, const Values& wanted) {
 
 }  // namespace
 
-std::vector<Span> readable_parts(const Profile& profile, Span span) {
-  const unsigned limit = holds_bits(span.table) ? profile.limits.read_bits : profile.limits.read_registers;
-  // Short of the limit, so that a device that gets the limit wrong fails only the case about it.
-  const unsigned size = std::max(limit * 4 / 5 / 2 * 2, 2U);
-  std::vector<Span> parts;
-  for (unsigned offset = 0; offset < span.count;) {
-    unsigned count = std::min(size, span.count - offset);
-    if (const Block* block = profile.block_at(span.table, span.first + offset)) {
-      count = std::min(count, block->span.end() - (span.first + offset).value);
-    }
-    parts.push_back(span.part(offset, count));
-    offset += count;
-  }
-  return parts;
-}
-
-std::vector<Function> write_functions(const Profile& profile, Table table) {
-  std::vector<Function> functions;
-  if (table == Table::coils) functions = {Function::write_coils, Function::write_coil};
-  if (table == Table::holding) {
-    functions = {Function::write_registers, Function::write_register, Function::read_write_registers,
-                 Function::mask_write_register};
-  }
-  std::erase_if(functions, [&](Function function) { return !profile.supports(function); });
-  return functions;
-}
-
-unsigned write_limit(const Profile& profile, Function function) {
-  switch (function) {
-    case Function::write_coils: return profile.limits.write_bits;
-    case Function::write_registers: return profile.limits.write_registers;
-    case Function::read_write_registers: return std::min(profile.limits.write_registers, 121U);
-    default: return 1;
-  }
-}
-
 Keeper::Keeper(const Profile& profile, std::filesystem::path file, Journal journal)
     : profile_(profile), file_(std::move(file)), journal_(std::move(journal)) {
   journal_.profile = profile.id;
@@ -119,7 +84,7 @@ Keeper::Keeper(const Profile& profile, std::filesystem::path file, Journal journ
 bool Keeper::is_kept(Table table, WireAddress address) const {
   const Block* block = profile_.block_at(table, address);
   return block != nullptr && block->readable && block->writable && block->read_effect == Effect::read &&
-         block->write_effect == Effect::write && profile_.supports(read_function(table));
+         (block->write_effect == Effect::write || block->settings) && profile_.supports(read_function(table));
 }
 
 void Keeper::store() const {
@@ -133,9 +98,9 @@ void Keeper::save(Span span, const Fetch& fetch) {
     if (recent_.values.contains({span.table, address}) || !is_kept(span.table, address)) continue;
     const Block& block = *profile_.block_at(span.table, address);
     if (!block.scratch && (offset < margin || offset >= margin + span.count)) continue;
-    const WireAddress group_start = address - (address.value - block.span.first.value) % block.write_group;
-    for (unsigned item = 0; item < block.write_group; ++item)
-      missing.values[{span.table, group_start + item}] = 0;
+    const unsigned group = std::lcm(block.write_group, block.read_group);
+    const WireAddress group_start = address - (address.value - block.span.first.value) % group;
+    for (unsigned item = 0; item < group; ++item) missing.values[{span.table, group_start + item}] = 0;
   }
   for (const auto& [run, unused] : value_runs(missing)) {
     for (const Span& part : readable_parts(profile_, run)) {
@@ -181,6 +146,36 @@ void Keeper::save_step(UndoStep step) {
       known != journal_.steps.end())
     return;
   journal_.steps.push_back(std::move(step));
+  store();
+}
+
+void Keeper::save_place(const Whereabouts& place) {
+  if (std::ranges::count(journal_.places, place) > 0) return;
+  journal_.places.push_back(place);
+  store();
+}
+
+void Keeper::find_device(Session& session) const {
+  if (journal_.places.empty()) return;
+  std::vector<Whereabouts> places{session.whereabouts(), session.home()};
+  places.insert(places.end(), journal_.places.rbegin(), journal_.places.rend());
+  const Bytes probe = probes_of(profile_).at(0);
+  for (int round = 0; round < rounds; ++round) {
+    for (const Whereabouts& place : places) {
+      if (place.line != session.whereabouts().line && !session.port().can_set_line()) continue;
+      session.move_to(place);
+      if (session.knock(probe, session.timeout()).is_served()) return;
+    }
+    // It may be restarting with its new settings.
+    session.port().clock().sleep_until(session.port().clock().now() + profile_.timing.restart);
+  }
+  session.move_to(session.home());
+}
+
+void Keeper::settle_at_home(Session& session) {
+  session.move_to(session.home());
+  if (journal_.places.empty() || !journal_.steps.empty()) return;
+  journal_.places.clear();
   store();
 }
 

@@ -5,17 +5,8 @@
 
 namespace mbconform {
 
-/// `span` in parts that one request of the profile's device can read.
-std::vector<Span> readable_parts(const Profile& profile, Span span);
-/// The functions of the profile's device that store values in this table, the most common first.
-std::vector<Function> write_functions(const Profile& profile, Table table);
-/// The most items that one request of a write function takes.
-unsigned write_limit(const Profile& profile, Function function);
-/// The most records that one request reads or writes.
-inline constexpr unsigned most_records = 121;
-
 /// Saves a device's values before they are overwritten, and puts them back. It never saves, and so never
-/// writes, an item whose writing has any effect beyond storing it: putting back cannot close a contact.
+/// writes, an item that is neither a setting nor plain data: putting back cannot close a contact.
 class Keeper {
  public:
   /// Makes a valid request and returns its normal reply, or throws.
@@ -32,12 +23,17 @@ class Keeper {
   void save(RecordSpan span, const Fetch& fetch);
   void save_listen_only();
   void save_step(UndoStep step);
+  void save_place(const Whereabouts& place);
 
   /// The newest step that has not been tried, which it then has.
   std::optional<UndoStep> next_step();
   void retry_failed_steps();
   void forget_step(const std::string& name);
 
+  /// If the device may have moved, points the session at wherever it answers, or else at its home.
+  void find_device(Session& session) const;
+  /// After the undo steps: sends the session home, and forgets the other places if no step is left.
+  void settle_at_home(Session& session);
   /// Restarts the device's port if it may be in listen-only mode and does not answer.
   void end_listen_only(Session& session);
   /// Puts back what was saved since the last call, or `everything`, and reads it to be sure.

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "harness/result/run_result.hpp"
 #include "harness/runner/case.hpp"
 #include "harness/runner/device.hpp"
 
@@ -18,6 +19,7 @@ struct DevicePlan {
   /// Other devices are on the bus, whether or not they are tested in this run.
   bool has_neighbours = false;
   bool simulated = false;
+  bool factory_fresh = false;
   std::map<std::string, RigAction> actions;
   std::map<std::string, std::string> passwords;
   std::vector<Case> cases;

@@ -49,6 +49,19 @@ void Port::disconnect() {
   disconnected_at_ = clock().now();
 }
 
+void Port::set_line(const LineSettings& line) {
+  if (line == traits_.line) return;
+  std::unique_ptr<Connection> old = std::move(connection_);
+  if (old) old->record_close();
+  // A pty hangs up on its far end when the last holder lets go; a port may have only one holder.
+  if (traits_.medium != Medium::pty || transport_.traits().medium != Medium::pty) old.reset();
+  transport_.set_line(line);
+  const Medium medium = traits_.medium;
+  traits_ = transport_.traits();
+  traits_.medium = medium;
+  connection();
+}
+
 void Port::end_precision() {
   if (connection_) connection_->set_precise(false);
 }

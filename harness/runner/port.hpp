@@ -4,7 +4,7 @@
 
 #include "harness/link/link.hpp"
 #include "harness/link/stop_signal.hpp"
-#include "harness/result/result.hpp"
+#include "harness/result/run_result.hpp"
 
 namespace mbconform {
 
@@ -54,6 +54,9 @@ class Port {
   void disconnect();
   std::unique_ptr<Connection> open_another();
   void end_precision();
+  bool can_set_line() const { return transport_.can_set_line(); }
+  /// Opens the port anew with these settings, unless it has them.
+  void set_line(const LineSettings& line);
 
   /// A request that timed out, and whose reply may yet come.
   struct Unanswered {

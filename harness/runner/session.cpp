@@ -30,29 +30,14 @@ bool is_clean(const Exchange& exchange) {
 Bytes longer_probe(const Profile& profile, ByteView probe) {
   if (Function{probe[0]} > Function::read_input_registers) return {};
   const auto table = static_cast<Table>(probe[0] - 1);
-  const Span span{table, WireAddress{word_at(probe, 1)}, holds_bits(table) ? 9U : 2U};
-  return profile.block_at(table, span.first)->span.end() >= span.end() ? request::read(span) : Bytes{};
+  const Block& block = *profile.block_at(table, WireAddress{word_at(probe, 1)});
+  const unsigned count = (holds_bits(table) ? 9U : 2U) * block.read_group;
+  const bool fits = count <= block.span.count &&
+                    count <= (holds_bits(table) ? profile.limits.read_bits : profile.limits.read_registers);
+  return fits ? request::read(block.span.part(0, count)) : Bytes{};
 }
 
 }  // namespace
-
-std::vector<Bytes> probes_of(const Profile& profile) {
-  std::vector<Bytes> probes;
-  for (const Table table : {Table::holding, Table::input, Table::coils, Table::discrete}) {
-    const auto block = std::ranges::find_if(profile.blocks, [&](const Block& candidate) {
-      return candidate.span.table == table && candidate.readable && candidate.read_effect == Effect::read;
-    });
-    if (block != profile.blocks.end() && profile.supports(read_function(table)))
-      probes.push_back(request::read(block->span.part(0, 1)));
-  }
-  if (!probes.empty()) return probes;
-  if (profile.supports(Function::encapsulated)) probes.push_back(request::identify(IdentityAccess::basic));
-  for (const Function function :
-       {Function::report_server_id, Function::get_event_counter, Function::read_exception_status}) {
-    if (profile.supports(function)) probes.push_back(request::bare(function));
-  }
-  return probes;
-}
 
 Exchange repeat_while_busy(Clock& clock, const std::function<Exchange()>& once) {
   Exchange exchange = once();
@@ -68,9 +53,20 @@ Session::Session(Port& port, const Profile& profile, UnitId unit, std::optional<
     : port_(port),
       profile_(profile),
       unit_(unit),
+      home_{unit, port.traits().line},
       timeout_(timeout.value_or(std::max(default_timeout, profile.timing.response.value_or(0s)))) {
   // A little over t3.5, so that only the timing cases meet the limit itself.
   if (port.traits().framing() == Framing::rtu) pause_ = port.traits().line.t35() * 3 / 2;
+}
+
+void Session::move_to(const Whereabouts& place) {
+  unit_ = place.unit;
+  port_.set_line(place.line);
+}
+
+Duration Session::pause() const {
+  const LineSettings& line = port_.traits().line;
+  return line == home_.line ? pause_ : pause_ + line.t35() * 3 / 2;
 }
 
 Duration Session::silence() const {
@@ -105,7 +101,7 @@ Exchange Session::knock(ByteView pdu, Duration wait) {
   if (port_.connection().is_closed() || (!in_step_ && port_.traits().framing() == Framing::mbap))
     port_.disconnect();
   Connection& connection = port_.connection();
-  connection.drain(in_step_ ? pause_ : settling_time, timeout_);
+  connection.drain(in_step_ ? pause() : settling_time, timeout_);
   if (port_.traits().framing() == Framing::rtu) connection.watch_for_echo();
   Exchange exchange = connection.transmit(frame(pdu, unit_));
   try {
@@ -216,7 +212,7 @@ Exchange Session::ask(ByteView pdu) {
     if ((!in_step_ || port_.connection().is_closed()) && !recover().answers)
       throw DeviceSilent("the device does not answer");
     Connection& connection = port_.connection();
-    connection.drain(pause_, timeout_);
+    connection.drain(pause(), timeout_);
     Exchange exchange = connection.transmit(frame(pdu, unit_));
     in_step_ = false;
     collect(exchange, connection);

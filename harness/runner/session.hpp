@@ -1,7 +1,7 @@
 #pragma once
 
-#include "harness/profile/profile.hpp"
 #include "harness/runner/connection.hpp"
+#include "harness/runner/request_sizes.hpp"
 
 namespace mbconform {
 
@@ -10,9 +10,6 @@ class DeviceSilent : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
-
-/// Harmless requests that a device of this profile must serve, best first. Empty if there are none.
-std::vector<Bytes> probes_of(const Profile& profile);
 
 /// Talks to one unit through a port, and keeps requests and replies in step. It judges nothing.
 class Session {
@@ -23,12 +20,17 @@ class Session {
   Port& port() const { return port_; }
   const Profile& profile() const { return profile_; }
   UnitId unit() const { return unit_; }
+  /// Where the rig says that the device is.
+  const Whereabouts& home() const { return home_; }
+  Whereabouts whereabouts() const { return {unit_, port_.traits().line}; }
+  /// Follows a device whose address or line settings have changed.
+  void move_to(const Whereabouts& place);
   Duration timeout() const { return timeout_; }
   /// How long silence must last to prove that no reply is coming.
   Duration silence() const;
   /// The silence that is left after a reply.
-  Duration pause() const { return pause_; }
-  Patience patience(Duration for_reply) const { return {for_reply, timeout_, pause_}; }
+  Duration pause() const;
+  Patience patience(Duration for_reply) const { return {for_reply, timeout_, pause()}; }
 
   /// Finds out whether the device answers, whether the adapter echoes, and how soon the device takes the next
   /// request. Returns what is worth telling. Throws DeviceSilent with the likely causes.
@@ -69,6 +71,7 @@ class Session {
   Port& port_;
   const Profile& profile_;
   UnitId unit_;
+  Whereabouts home_;
   Duration timeout_;
   Duration pause_{};
   unsigned transactions_ = 2;
@@ -83,5 +86,8 @@ class Session {
 /// A busy device may be asked again (Application Protocol 7). So is a read whose reply cannot be told from a
 /// late one. `once` makes one exchange.
 Exchange repeat_while_busy(Clock& clock, const std::function<Exchange()>& once);
+
+/// Fails as a device deserves that missed a probe.
+[[noreturn]] void blame_for_miss(const Session::Recovery& recovery);
 
 }  // namespace mbconform

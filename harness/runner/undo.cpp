@@ -12,8 +12,7 @@ std::vector<std::string> undo_steps(const DevicePlan& plan, Session& session, Ke
   if (everything) keeper.retry_failed_steps();
   while (const std::optional<UndoStep> step = keeper.next_step()) {
     unsigned operations = 0;
-    Device device{{session, keeper, Gate{effects, effects, 0, operations}, attempt, plan.units.unused, 0,
-                   plan.actions, plan.passwords, nullptr}};
+    Device device{{plan, session, keeper, Gate{effects, effects, 0, operations}, attempt, 0, nullptr}};
     try {
       if (!plan.undo) rig_error("the profile's family does not know this step");
       plan.undo(device, *step);
@@ -22,6 +21,7 @@ std::vector<std::string> undo_steps(const DevicePlan& plan, Session& session, Ke
       failures.push_back(fmt::format("{} ({})", step->name, outcome.what()));
     }
   }
+  keeper.settle_at_home(session);
   return failures;
 }
 

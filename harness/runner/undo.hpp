@@ -1,5 +1,6 @@
 #pragma once
 
+#include "harness/runner/keeper.hpp"
 #include "harness/runner/plan.hpp"
 
 namespace mbconform {

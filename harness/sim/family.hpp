@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "harness/link/link.hpp"
 #include "harness/sim/server/request.hpp"
 #include "harness/sim/simulated_device.hpp"
 
@@ -31,6 +32,14 @@ class Behaviour {
   /// The least time that the reply to this request takes.
   virtual Duration delay(ByteView pdu) = 0;
   virtual Identification identification() const = 0;
+
+  /// Comes before any request, perhaps more than once: where the device has been installed.
+  virtual void install(const Whereabouts& /*place*/) {}
+  /// Where the device listens, once a request has changed that. It is asked for each frame.
+  virtual std::optional<Whereabouts> moved_to() const { return std::nullopt; }
+  /// What one of the profile's further units does; it lives as long as this does. Null leaves the generic
+  /// server.
+  virtual Behaviour* further_unit(std::string_view /*name*/) { return nullptr; }
 
   /// "power-cycle", or one of Family::actions.
   virtual void perform(std::string_view action) = 0;

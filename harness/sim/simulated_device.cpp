@@ -63,7 +63,14 @@ struct SimulatedDevice::Parts {
         fault(profile, generic_fault),
         family(kind),
         behaviour(family == nullptr ? nullptr : family->make(profile, family_fault, readings)),
-        server(profile, fault, behaviour.get()) {}
+        server(profile, fault, behaviour.get()) {
+    if (behaviour) behaviour->install({unit, profile.line});
+    for (const FurtherUnit& further : profile.further_units) {
+      server.add_unit(further.offset, further_servers.emplace_back(
+                                          *further.profile, fault,
+                                          behaviour ? behaviour->further_unit(further.name) : nullptr));
+    }
+  }
 
   Profile profile;
   UnitId unit;
@@ -71,6 +78,8 @@ struct SimulatedDevice::Parts {
   const Family* family;
   std::unique_ptr<Behaviour> behaviour;
   Server server;
+  std::list<Server> further_servers;
+  std::optional<LineSettings> line;
   std::list<RtuPort> serial_ports;
   std::list<TcpPort> tcp_ports;
 };
@@ -85,9 +94,14 @@ SimulatedDevice::SimulatedDevice(const Profile& profile, UnitId unit, std::strin
 
 SimulatedDevice::~SimulatedDevice() = default;
 
+void SimulatedDevice::install_on(const LineSettings& line, bool line_is_modelled) {
+  if (line_is_modelled) parts_->line = line;
+  if (parts_->behaviour) parts_->behaviour->install({parts_->unit, line});
+}
+
 SerialStation& SimulatedDevice::add_serial_port(const StationTiming& timing) {
   return parts_->serial_ports.emplace_back(parts_->server, parts_->profile, parts_->unit, timing,
-                                           parts_->fault);
+                                           parts_->fault, parts_->line);
 }
 
 TcpService& SimulatedDevice::add_tcp_port() {

@@ -69,6 +69,9 @@ class SimulatedDevice {
                   const Family* family = nullptr, const std::vector<std::string>& readings = {});
   ~SimulatedDevice();
 
+  /// Before any port is added: the settings that the device has, if not the profile's. On a modelled line it
+  /// takes nothing that is sent with others.
+  void install_on(const LineSettings& line, bool line_is_modelled);
   /// Adds a serial port, which lives as long as the device. A timing fault bends `timing`.
   SerialStation& add_serial_port(const StationTiming& timing);
   /// Adds a Modbus TCP port, which lives as long as the device.

@@ -1,10 +1,14 @@
 #include "suites/common/suite.hpp"
 
+#include <algorithm>
+
+#include "harness/runner/device.hpp"
 #include "suites/common/topics.hpp"
 
 namespace mbconform::common {
+namespace {
 
-std::vector<Case> cases_for(const Profile& profile) {
+std::vector<Case> cases_of_one_unit(const Profile& profile) {
   Suite suite{"common", profile};
   for (const auto add_cases :
        {add_read_cases,        add_write_cases,          add_file_cases,         add_fifo_cases,
@@ -16,6 +20,35 @@ std::vector<Case> cases_for(const Profile& profile) {
   }
   // From the plainest topic to the most disruptive, so that a device that hangs does so late in the run.
   return suite.take({"data", "identity", "timing", "exceptions", "diagnostics", "framing", "tcp"});
+}
+
+/// Framing and timing belong to the port, which the units share.
+bool is_about_one_unit(const Case& test) {
+  return test.needs == Needs::any_link && test.inapplicable.empty() &&
+         !test.id.starts_with("common/timing/") && !test.id.starts_with("common/framing/");
+}
+
+}  // namespace
+
+std::vector<Case> cases_for(const Profile& profile) {
+  std::vector<Case> cases = cases_of_one_unit(profile);
+  std::vector<Case> further;
+  for (const FurtherUnit& unit : profile.further_units) {
+    if (probes_of(*unit.profile).empty()) continue;
+    for (Case& test : cases_of_one_unit(*unit.profile)) {
+      if (!is_about_one_unit(test)) continue;
+      test.id.insert(test.id.rfind('/') + 1, unit.name + "-");
+      test.body = [name = unit.name, body = std::move(test.body)](Device& device) {
+        device.turn_to(name);
+        body(device);
+      };
+      further.push_back(std::move(test));
+    }
+  }
+  const auto disruptive =
+      std::ranges::find_if(cases, [](const Case& test) { return test.id.starts_with("common/framing/"); });
+  cases.insert(disruptive, std::make_move_iterator(further.begin()), std::make_move_iterator(further.end()));
+  return cases;
 }
 
 }  // namespace mbconform::common

@@ -136,7 +136,7 @@ void count_a_cycle(Breaker& breaker) {
   // X's one counter is called both the total of operations and that of openings, so either half may count.
   if (breaker.controller() == Controller::x) {
     const bool counts_closing = when_closed.differs_from(when_open);
-    note_reading(breaker.device(), "whether register 35204 counts a closing", counts_closing ? "yes" : "no");
+    breaker.device().note_reading("whether register 35204 counts a closing", counts_closing ? "yes" : "no");
     when_open.expect({}, {Counted::opening}, "closing");
     breaker.bring_to(Position::open);
     if (counts_closing) return when_closed.expect({}, {Counted::opening}, "opening");

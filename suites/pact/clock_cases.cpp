@@ -55,7 +55,7 @@ ClockReading read_by_function(Device& device) {
       device.ask_vendor(Bytes{raw(Function::encapsulated), get_time_sub_function, 0}, time_pdu_size);
   if (exchange.exception() == ExceptionCode::illegal_value) {
     exchange = device.ask_vendor(Bytes{raw(Function::encapsulated), get_time_sub_function}, time_pdu_size);
-    note_reading(device, "the request of 43/15", "it has no reserved byte");
+    device.note_reading("the request of 43/15", "it has no reserved byte");
   }
   expect(exchange).served();
   const std::optional<DeviceTime> time = exchange.reply.size() == time_pdu_size
@@ -153,8 +153,8 @@ std::vector<YearBase> year_bases(const std::vector<Field>& fields) {
 }
 
 void note_year_base(Device& device, const Command& command, YearBase base) {
-  note_reading(device, "the year in " + command.name,
-               fmt::format("counts from {}", static_cast<unsigned>(base)));
+  device.note_reading("the year in " + command.name,
+                      fmt::format("counts from {}", static_cast<unsigned>(base)));
 }
 
 void get_by_command(Device& device, const Module& module) {

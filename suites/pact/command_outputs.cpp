@@ -114,8 +114,8 @@ void switch_control(Device& device, Target target) {
                      remaining, has_switched_early == has_switched_late ? "did not change" : "changed"),
          result.evidence("a timer that runs down and then switches"));
   }
-  note_reading(device, "an order with a delay",
-               has_switched_late ? "acts after the delay" : "lasts for the delay");
+  device.note_reading("an order with a delay",
+                      has_switched_late ? "acts after the delay" : "lasts for the delay");
 }
 
 void order_delays(Device& device, const Control& control, Trial& trial, bool is_on, bool are_legal) {

@@ -85,7 +85,7 @@ void resend(Device& device, Target target) {
     const double refused = amount_in(second, parameter);
     if (kept == refused && refused != found && refused != amount_in(first, parameter))
       expect(state).missed("no effect of a command that got result 158", "its value was stored");
-    return note_reading(device, "another value while a command runs", "result 158");
+    return device.note_reading("another value while a command runs", "result 158");
   }
   if (kept != amount_in(second, parameter)) {
     expect(state).missed(
@@ -99,7 +99,7 @@ void write_parameters_alone(Device& device, Target clock) {
   const Result result = prepare(device, {*clock.module, *clock.command});
   const Exchange written =
       device.ask(request::write(Function::write_registers, destination_register.span(), {0x7E00}));
-  if (!written.is_served()) note_reading(device, "a write to part of the command", "refused");
+  if (!written.is_served()) device.note_reading("a write to part of the command", "refused");
   device.wait(1s);
   // Had it started the command again, that would have failed for its destination.
   expect(device.fetch(result.ended.request)).holds(result.ended.values());
@@ -134,7 +134,7 @@ void name_the_module(Device& device, Target target) {
         found == interface.address || found == high_byte(interface.command("set-time")->destination);
     if (found == address || found == high_byte(attempt.call.destination)) return;
     if (may_be_interface && is_interface)
-      return note_reading(device, "which module refuses " + attempt.what, "the interface");
+      return device.note_reading("which module refuses " + attempt.what, "the interface");
     fail(fmt::format("{} got {}, instead of module 0x{:02X}", attempt.what, result.describe(), address),
          result.evidence(fmt::format("0x{:02X} in the high byte", address)));
   };

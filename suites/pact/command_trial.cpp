@@ -164,7 +164,7 @@ void Trial::expect_refused(const std::vector<Attempt>& attempts) {
       device_.note("sent with " + what);
       result.expect_refused(codes);
     }
-    if (codes.size() > 1) note_reading(device_, what, describe(result.code()));
+    if (codes.size() > 1) device_.note_reading(what, describe(result.code()));
     // A mechanism takes a moment, and so do the datasets.
     if (&call == &attempts.back().call && !before.empty()) device_.wait(refresh);
     expect_unchanged(before, result, what);
@@ -245,7 +245,7 @@ Result execute_either(Device& device, const Call& call) {
     return first;
   }
   Result result = execute(device, second);
-  if (result.code() != code) note_reading(device, "what " + command.name + " takes", reading);
+  if (result.code() != code) device.note_reading("what " + command.name + " takes", reading);
   return result.code() == code ? first : result;
 }
 

@@ -47,7 +47,7 @@ void expect_readable(Device& device, const Module& module, Table table) {
       findings.add(*row, exchange.describe_result());
     }
   }
-  if (refuses_doubtful) note_reading(device, "registers whose printed place is in doubt", "some are refused");
+  if (refuses_doubtful) device.note_reading("registers whose printed place is in doubt", "some are refused");
   if (table == Table::input) find_differences(device, snapshot, findings);
   findings.fail_if_any("not read as documented");
   if (snapshot.values.empty())
@@ -167,7 +167,7 @@ void expect_writes_refused(Device& device, const Module& module) {
   }
   findings.fail_if_any("open to a direct write");
   if (tried == 0) inconclusive("cannot be graded until the module's registers can be read");
-  note_reading(device, "the refusal of a direct write", join({refusals.begin(), refusals.end()}, "; "));
+  device.note_reading("the refusal of a direct write", join({refusals.begin(), refusals.end()}, "; "));
 }
 
 const Register* system_type_of(const Module& module) {

@@ -243,8 +243,8 @@ void read_standard_dataset(Device& device) {
   const Exchange to_the_end = device.ask(request::read(RegisterNumber{32242}.span(100)));
   const Exchange as_printed = device.ask(request::read(RegisterNumber{32340}.span(96)));
   if (!as_printed.is_served()) expect_served(device, to_the_end);
-  note_reading(device, "the third read of the standard dataset",
-               as_printed.is_served() ? "32340 to 32435 is served" : "it ends at 32341");
+  device.note_reading("the third read of the standard dataset",
+                      as_printed.is_served() ? "32340 to 32435 is served" : "it ends at 32341");
 }
 
 void read_at_the_limit(Device& device) {

@@ -30,7 +30,7 @@ void expect_result(const Breaker& breaker, const Result& result, const Codes& co
   if (!codes.empty() && !(result.succeeded() && std::ranges::count(codes, success) > 0))
     result.expect_refused(codes);
   if (codes.size() != 1) {
-    note_reading(breaker.device(), fmt::format("{} {}", result.command->name, when), result.describe());
+    breaker.device().note_reading(fmt::format("{} {}", result.command->name, when), result.describe());
   }
   const bool is_about_breaker = result.code() >= breaker_tripped && result.code() <= already_in_state;
   if (is_about_breaker && lists_its_results(breaker) &&

@@ -159,7 +159,7 @@ void get_by_sequence(Device& device, LogPlace place) {
                      sequences_of(page.events)),
          page.result.evidence("the newest events up to that one"));
   }
-  note_reading(device, "whether 'up to a sequence number' includes it", is_inclusive ? "yes" : "no");
+  device.note_reading("whether 'up to a sequence number' includes it", is_inclusive ? "yes" : "no");
 }
 
 void get_by_date(Device& device, LogPlace place) {
@@ -184,7 +184,7 @@ void get_by_date(Device& device, LogPlace place) {
                      sequence_of(middle), sequences_of(page.events)),
          page.result.evidence("the newest events up to that date"));
   }
-  note_reading(device, "whether 'up to a date' includes it", is_inclusive ? "yes" : "no");
+  device.note_reading("whether 'up to a date' includes it", is_inclusive ? "yes" : "no");
 }
 
 void get_filtered(Device& device, LogPlace place) {

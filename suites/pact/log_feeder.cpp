@@ -76,7 +76,7 @@ unsigned Feeder::feed(Depth depth) {
     fail(fmt::format("{} made an entry {} times, but makes none now that the log holds {}", source_.name,
                      fruitful_, log_.size));
   }
-  note_reading(device_, fmt::format("whether {} is logged here", source_.name), "no");
+  device_.note_reading(fmt::format("whether {} is logged here", source_.name), "no");
   skip(fmt::format("{} adds no entry, and the manual does not say that it must", source_.name));
 }
 

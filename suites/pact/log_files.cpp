@@ -44,7 +44,7 @@ std::optional<DataType> leading_date(const Log& log, unsigned record) {
 void check_fixed_file(Device& device, const Log& log) {
   const FileStatus status = read_file_status(device, log);
   const bool is_capture = log.file == waveform_file || log.file == fault_waveform_file;
-  if (is_capture && status.count == 0) return note_reading(device, "a file without a capture", "0 records");
+  if (is_capture && status.count == 0) return device.note_reading("a file without a capture", "0 records");
   if (status != FileStatus{log.records, 1, log.records}) {
     fail(fmt::format("file {} has the fixed records 1 to {}, but claims {} records, numbered {} to {}",
                      log.file, log.records, status.count, status.first, status.last));
@@ -103,7 +103,7 @@ void count_resets(Device& device, LogPlace place) {
   const bool has_changed = eventually(device, register_lag, [&] { return read_counts() != before; });
   if (read_file_status(device, *place.log) != status) fail("a reset changed the number of the fixed records");
   if (!has_changed) {
-    note_reading(device, "whether command 46728 is counted in file 12", "no");
+    device.note_reading("whether command 46728 is counted in file 12", "no");
     skip("command 46728 changes no counter, and the manual does not say that it must");
   }
   const Values after = read_counts();

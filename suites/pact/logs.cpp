@@ -31,7 +31,7 @@ void check_form(Device& device, LogPlace place) {
                      describe_entry(record), log.empty_marker ? " instead of 8000 in each register" : ""));
   }
   if (!log.empty_marker && !snapshot.unused.empty())
-    note_reading(device, "an unused record", describe_entry(snapshot.unused.front()));
+    device.note_reading("an unused record", describe_entry(snapshot.unused.front()));
   device.note(fmt::format("{} of {} records are in use", snapshot.size, log.records));
 }
 
@@ -83,7 +83,7 @@ void raise_two_entries(Device& device, LogPlace place, const Source& source, Fee
                          format_duration(device.now() - origin), describe(*first_stamp), describe(stamp)));
       }
     }
-    if (round == 0) note_reading(device, fmt::format("entries for {}", source.name), std::to_string(added));
+    if (round == 0) device.note_reading(fmt::format("entries for {}", source.name), std::to_string(added));
   }
   if (!has_expected_code) {
     fail(fmt::format("{} is logged as event {}, which stands for something else", source.name,

@@ -11,10 +11,6 @@ Requirement manual_rule(std::string_view section, std::string id, std::string te
   return {"pact-" + std::move(id), fmt::format("DOCA0384ZH-01, {}", section), level, std::move(text)};
 }
 
-void note_reading(Device& device, std::string_view question, std::string_view answer) {
-  device.note(fmt::format("reading: {}: {}", question, answer));
-}
-
 Values read_registers(Device& device, Span span) {
   const Exchange exchange = device.ask(request::read(span));
   if (exchange.is_served()) return exchange.values();

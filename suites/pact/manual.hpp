@@ -8,9 +8,6 @@ namespace mbconform::pact {
 Requirement manual_rule(std::string_view section, std::string id, std::string text,
                         Level level = Level::must);
 
-/// Records which reading of an unclear passage the device takes.
-void note_reading(Device& device, std::string_view question, std::string_view answer);
-
 /// Documented registers, in one request. A refusal fails the case, or skips it if the profile says that the
 /// firmware may lack registers.
 Values read_registers(Device& device, Span span);

@@ -68,7 +68,7 @@ void refuse_while_locked(Device& device, const std::vector<Target>& targets) {
     if (std::ranges::count(codes, result.code()) > 0) {
       seen.insert(result.code());
     } else if (key_parameter(*result.command) != nullptr && has_lost_session(result)) {
-      note_reading(device, "a session when the padlock closes", "it ends");
+      device.note_reading("a session when the padlock closes", "it ends");
     } else if (!trial.is_about_state(result)) {
       result.expect_refused(codes);
     }
@@ -76,7 +76,7 @@ void refuse_while_locked(Device& device, const std::vector<Target>& targets) {
     trial.expect_unchanged(before, result, "the padlock closed");
   }
   if (seen.empty()) skip("each command was refused for the device's state, before the padlock could count");
-  for (const ResultCode code : seen) note_reading(device, "a command under the padlock", describe(code));
+  for (const ResultCode code : seen) device.note_reading("a command under the padlock", describe(code));
 }
 
 void fetch_while_locked(Device& device) {

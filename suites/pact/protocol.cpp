@@ -130,7 +130,7 @@ void expect_bad_broadcast_counted(Device& device) {
       {"an invalid date", month_13}};
   for (const auto& [kind, pdu] : kinds) {
     if (rise_by_broadcast(device, Diagnostic::exception_count, pdu) == 1)
-      return note_reading(device, "a broadcast that counts as wrong", kind);
+      return device.note_reading("a broadcast that counts as wrong", kind);
   }
   fail("counter 08/0D does not rise by 1 for a broadcast with an unknown function, address or date");
 }

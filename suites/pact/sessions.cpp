@@ -75,7 +75,7 @@ void expect_settled(Device& device, const Call& wanted, std::string_view when) {
 /// For a key whose session is gone, each of the three descriptions fits.
 void expect_no_session(Device& device, const Result& result) {
   result.expect_refused({no_open_session, bad_session_key, outside_session});
-  note_reading(device, result.command->name + " after its session has ended", describe(result.code()));
+  device.note_reading(result.command->name + " after its session has ended", describe(result.code()));
 }
 
 void open_and_close(Device& device, const Module& module) {
@@ -113,7 +113,7 @@ void get_settings(Device& device, const Module& module, const Command& getter, c
   if (group != getter.parameters.end()) get.set(group->name, 0.0);
   const Result result = execute(device, get);
   if (submit == nullptr && !result.succeeded())
-    return note_reading(device, "getting a protection that the unit lacks", describe(result.code()));
+    return device.note_reading("getting a protection that the unit lacks", describe(result.code()));
   expect_good(result);
   expect_key_echoed(result, session);
   if (submit == nullptr || result.amount("supported") == 0) return;
@@ -199,8 +199,8 @@ void submit_to_both_groups(Device& device, const Module& module) {
   if (execute(device, edit.session.getter_for(edit.present)).code() != outside_session)
     expect_shown(edit.session, edit.present, "for the group that was not submitted");
   const Result second = execute(device, edit.present);
-  note_reading(device, "a submit for a second group in one session",
-               second.succeeded() ? "accepted" : describe(second.code()));
+  device.note_reading("a submit for a second group in one session",
+                      second.succeeded() ? "accepted" : describe(second.code()));
 }
 
 void open_twice(Device& device, const Module& module) {

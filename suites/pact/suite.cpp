@@ -7,7 +7,7 @@ namespace mbconform::pact {
 
 std::vector<Case> cases_for(const Profile& profile) {
   // Without it the gate could not tell one command from another, nor mask a password.
-  if (!profile.command_interface)
+  if (profile.command_interfaces.empty())
     throw InputError(fmt::format("profile '{}': the family pact needs a <command-interface>", profile.id));
   Suite suite{"pact", profile};
   for (const auto add_cases : {add_data_cases, add_clock_cases, add_protocol_cases, add_command_cases,

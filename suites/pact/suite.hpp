@@ -2,7 +2,7 @@
 
 #include "harness/profile/profile.hpp"
 #include "harness/runner/case.hpp"
-#include "harness/runner/journal.hpp"
+#include "harness/runner/undo_step.hpp"
 
 // MasterPacT, ComPacT and PowerPacT breakers, from Schneider Electric DOCA0384ZH-01.
 

@@ -34,7 +34,7 @@ Result send_setting(Device& device, const Module& module, std::string_view name,
   // MicroLogic X's table gives the origin as 1, in a register of which the length covers only the high byte.
   call.parameters.at(1) = 1;
   result = execute(device, call);
-  if (result.succeeded()) note_reading(device, "the origin of command 910", "in the low byte");
+  if (result.succeeded()) device.note_reading("the origin of command 910", "in the low byte");
   return result;
 }
 

@@ -47,13 +47,35 @@ Bytes bare_error() {
 }  // namespace
 
 RtuPort::RtuPort(Server& server, const Profile& profile, UnitId unit, const StationTiming& timing,
-                 ActiveFault fault)
+                 ActiveFault fault, std::optional<LineSettings> installed_line)
     : server_(server),
       profile_(profile),
       unit_(unit),
       fault_(fault),
       timing_(bent_timing(timing, profile, fault)),
-      transmitter_(timing_, fault) {}
+      transmitter_(timing_, fault),
+      installed_line_(installed_line) {}
+
+void RtuPort::on_host_line(const LineSettings& before, const LineSettings& now) {
+  if (!first_line_) first_line_ = before;
+  host_line_ = now;
+  frame_.reset();
+  timing_ = bent_timing(conforming_timing(profile_, now), profile_, fault_);
+  transmitter_ = Transmitter{timing_, fault_};
+}
+
+bool RtuPort::understands_host() const {
+  if (!installed_line_) return true;
+  const LineSettings own = server_.moved_to().value_or(Whereabouts{unit_, *installed_line_}).line;
+  // A port that was added at another speed keeps it until the device is told otherwise.
+  if (own == *installed_line_) return host_line_ == first_line_;
+  return host_line_ && host_line_->baud == own.baud && host_line_->parity == own.parity;
+}
+
+UnitId RtuPort::own_address(const Frame& frame) const {
+  if (server_.unit_at(frame.address(), unit_) != nullptr) return frame.address();
+  return server_.moved_to().value_or(Whereabouts{unit_}).unit;
+}
 
 void RtuPort::on_character(std::uint8_t value, Instant start, bool damaged) {
   // A driver on a real port may deliver the character before a timer that was already due.
@@ -67,6 +89,7 @@ void RtuPort::on_character(std::uint8_t value, Instant start, bool damaged) {
   if (!frame_) {
     const bool is_deaf = start < deaf_until_ || transmitter_.is_recovering(start) || server_.is_deaf(start);
     frame_ = Frame{.start = start, .end = start, .is_unheard = is_deaf};
+    frame_->is_spoiled = !understands_host();
   }
   if (damaged || start - frame_->end > timing_.longest_gap) frame_->is_spoiled = true;
   if (frame_->bytes.size() < longest_kept_frame) frame_->bytes.push_back(value);
@@ -93,7 +116,8 @@ void RtuPort::power_cycle() {
 
 Instant RtuPort::frame_deadline() const {
   const bool answers_early = timing_.reply_delay < timing_.frame_silence && !frame_->is_unheard &&
-                             frame_->address() == unit_ && !find_damage(*frame_, unit_, fault_);
+                             frame_->address() == own_address(*frame_) &&
+                             !find_damage(*frame_, frame_->address(), fault_);
   return frame_->end + (answers_early ? timing_.reply_delay : timing_.frame_silence);
 }
 
@@ -106,8 +130,8 @@ void RtuPort::finish_frame_if_due(Instant now) {
 
 void RtuPort::take(Frame frame) {
   if (fault_.is("rtu-pieces-joined")) join_with_piece(frame);
-  if (const std::optional<Damage> damage = find_damage(frame, unit_, fault_)) {
-    std::optional<Bytes> request = salvage(frame, unit_, fault_);
+  if (const std::optional<Damage> damage = find_damage(frame, own_address(frame), fault_)) {
+    std::optional<Bytes> request = salvage(frame, own_address(frame), fault_);
     if (!request) return take_damaged(frame, *damage);
     frame.bytes = std::move(*request);
   }
@@ -154,8 +178,11 @@ void RtuPort::take_foreign(const Frame& frame) {
 
 void RtuPort::serve(const Frame& frame) {
   const bool is_broadcast = frame.address() == UnitId::broadcast;
+  Server* const unit = server_.unit_at(frame.address(), unit_);
+  Server& recipient = unit != nullptr ? *unit : server_;
+  server_.note_foreign_message(&recipient);
   const Reply reply =
-      server_.serve(frame.pdu(), is_broadcast ? Addressing::broadcast : Addressing::unicast, frame.end);
+      recipient.serve(frame.pdu(), is_broadcast ? Addressing::broadcast : Addressing::unicast, frame.end);
   if (!reply.pdu.empty())
     transmitter_.send_reply(frame.address(), reply.pdu, reply_start(frame, reply.delay));
   if (!is_broadcast) return;
@@ -167,7 +194,7 @@ void RtuPort::serve(const Frame& frame) {
 }
 
 bool RtuPort::answers_to(UnitId address) const {
-  if (address == unit_ || address == UnitId::broadcast) return true;
+  if (server_.unit_at(address, unit_) != nullptr || address == UnitId::broadcast) return true;
   return address > UnitId::last_unicast ? fault_.is("rtu-reserved-address-answered")
                                         : fault_.is("rtu-other-unit-answered");
 }

@@ -9,12 +9,14 @@ namespace mbconform::sim {
 /// A serial port in RTU mode: cuts characters into frames by silence, and hands its own to the server.
 class RtuPort final : public SerialStation {
  public:
-  RtuPort(Server& server, const Profile& profile, UnitId unit, const StationTiming& timing,
-          ActiveFault fault);
+  RtuPort(Server& server, const Profile& profile, UnitId unit, const StationTiming& timing, ActiveFault fault,
+          std::optional<LineSettings> installed_line = {});
 
   void on_character(std::uint8_t value, Instant start, bool damaged) override;
   std::optional<Instant> next_timer() const override;
   std::vector<Emission> on_timer(Instant now) override;
+
+  void on_host_line(const LineSettings& before, const LineSettings& now) override;
 
   void power_cycle();
 
@@ -37,6 +39,10 @@ class RtuPort final : public SerialStation {
   void take_foreign(const Frame& frame);
   void serve(const Frame& frame);
   bool answers_to(UnitId address) const;
+  /// The address of the device that the frame is for, or else its first.
+  UnitId own_address(const Frame& frame) const;
+  /// Whether the host sends with the baud rate and parity that the device expects.
+  bool understands_host() const;
   Instant reply_start(const Frame& request, Duration delay = {}) const;
 
   Server& server_;
@@ -48,6 +54,12 @@ class RtuPort final : public SerialStation {
   std::optional<Frame> frame_;
   Instant deaf_until_ = Instant::min();
   Confusion confusion_;
+  /// Known once the host has changed its settings.
+  std::optional<LineSettings> first_line_;
+  std::optional<LineSettings> host_line_;
+  /// What the device took for its settings when it was installed. Unknown where no line is modelled, as on a
+  /// pty.
+  std::optional<LineSettings> installed_line_;
 };
 
 }  // namespace mbconform::sim

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "harness/link/link.hpp"
 #include "harness/sim/server/diagnostics.hpp"
 #include "harness/sim/server/fifo_queues.hpp"
 #include "harness/sim/server/identification.hpp"
@@ -34,8 +35,15 @@ class Server {
   Reply serve(ByteView pdu, Addressing addressing, Instant now);
   /// Carries out a write without counting or answering it, as only faulty firmware does.
   void apply_if_write(ByteView pdu);
-  void note_error(LineError error) { diagnostics_.note_error(error); }
-  void note_foreign_message() { diagnostics_.note_foreign_message(); }
+  /// These reach every unit of the device, apart from the one that the message is for.
+  void note_error(LineError error);
+  void note_foreign_message(const Server* recipient = nullptr);
+
+  /// `further` outlives this, the server of the device's first unit.
+  void add_unit(unsigned offset, Server& further) { further_.emplace_back(offset, &further); }
+  /// The server of a unit address, or null. The device's first is `installed`, unless it has moved.
+  Server* unit_at(UnitId address, UnitId installed);
+  std::optional<Whereabouts> moved_to() const;
 
   bool is_listen_only() const { return diagnostics_.is_listen_only(); }
   /// While it restarts or hangs, the device hears nothing on any port.
@@ -63,6 +71,7 @@ class Server {
   Diagnostics diagnostics_;
   DeviceIdentification identification_;
   FrontPanel panel_;
+  std::vector<std::pair<unsigned, Server*>> further_;
   Instant deaf_until_ = Instant::min();
   unsigned replies_ = 0;
 };

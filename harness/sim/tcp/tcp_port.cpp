@@ -125,8 +125,10 @@ bool TcpPort::is_overlooked(ConnectionId connection, const Adu& adu) const {
 
 Reply TcpPort::reply_to(const Adu& adu, Instant now) {
   const UnitId unit = adu.header.unit;
-  if (unit == unit_ || (profile_.tcp.direct && (unit == UnitId::direct || unit == UnitId::broadcast))) {
-    return server_.serve(adu.pdu, Addressing::unicast, now);
+  const bool is_direct = profile_.tcp.direct && (unit == UnitId::direct || unit == UnitId::broadcast);
+  if (Server* const recipient = is_direct ? &server_ : server_.unit_at(unit, unit_)) {
+    server_.note_foreign_message(recipient);
+    return recipient->serve(adu.pdu, Addressing::unicast, now);
   }
   server_.note_foreign_message();
   if (server_.is_listen_only()) return {};

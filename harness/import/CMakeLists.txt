@@ -1,0 +1,1 @@
+add_layer(import USES mbconform::runner PRIVATE PkgConfig::zip pugixml::pugixml)

@@ -1,0 +1,138 @@
+#pragma once
+
+#include <map>
+
+#include "harness/result/result.hpp"
+
+// What a run leaves behind. Cases do not see it.
+
+namespace mbconform {
+
+enum class TrafficKind : std::uint8_t { sent, received, opened, closed, closed_by_peer };
+
+std::string_view name_of(TrafficKind kind);
+
+struct TrafficEvent {
+  /// On the monotonic clock, since the bus was opened.
+  std::chrono::nanoseconds time{};
+  TrafficKind kind{};
+  unsigned connection = 0;
+  std::vector<std::uint8_t> bytes;
+};
+
+/// From the end of a request to the start of its reply.
+struct ReplyTime {
+  std::uint8_t function = 0;
+  std::chrono::nanoseconds low{};
+  std::chrono::nanoseconds high{};
+};
+
+/// One run of a case.
+struct Attempt {
+  Verdict verdict = Verdict::pass;
+  std::string message;
+  /// What a fail or a warn broke: the case's own requirement, or one that holds in every case.
+  std::optional<Requirement> broken;
+  Evidence evidence;
+  /// Observations that decide nothing, and findings beside the worst one.
+  std::vector<std::string> notes;
+  std::vector<Measurement> measurements;
+  std::vector<ReplyTime> reply_times;
+  std::vector<TrafficEvent> traffic;
+  std::chrono::nanoseconds duration{};
+};
+
+/// The message of a case that was skipped because its run ended early.
+inline constexpr std::string_view not_run = "not run: the run was cut short";
+/// How the message of a case starts that was skipped for lack of --allow.
+inline constexpr std::string_view not_permitted = "not permitted";
+
+/// Why a known failure does not fail the run. It stays a failure in the evidence.
+struct Waiver {
+  std::string reason;
+  /// "2027-03-31"; empty for never.
+  std::string expires;
+};
+
+struct CaseResult {
+  std::string device;
+  std::string id;
+  Requirement requirement;
+  std::vector<std::string> effects;
+  Verdict verdict = Verdict::pass;
+  std::string message;
+  /// Empty if the case was skipped before it began.
+  std::vector<Attempt> attempts;
+  /// The command that runs this case alone.
+  std::string rerun;
+  /// The waiver that matches it, whatever its verdict.
+  std::optional<Waiver> waiver;
+  /// It was skipped because the profile or the kind of link rules it out, and not for lack of permission or
+  /// means.
+  bool inapplicable = false;
+
+  /// The first of the worst attempts, or null.
+  const Attempt* worst_attempt() const;
+  std::chrono::nanoseconds duration() const;
+};
+
+struct DeviceResult {
+  std::string name;
+  std::string profile;
+  std::string variant;
+  std::string target;
+  unsigned unit = 0;
+  bool simulated = false;
+  std::vector<std::string> allowed;
+  /// As the device reports itself; empty if it cannot.
+  std::string identity;
+  /// The rig's latency and where the figure comes from.
+  std::string latency;
+  std::vector<std::string> notes;
+  /// Why the run was cut short for this device, or left it changed. Empty if all went well.
+  std::string trouble;
+  /// What passed outside any case: first contact and last clean-up.
+  std::vector<TrafficEvent> traffic;
+  std::string profile_name;
+  /// The part of the identity that is the firmware's version; empty if there is none.
+  std::string firmware;
+  /// "rtu" or "mbap".
+  std::string framing;
+  /// The profile's deadline for a reply.
+  std::optional<std::chrono::nanoseconds> response_limit;
+  std::vector<UntestableRule> untestable;
+};
+
+inline constexpr unsigned most_shards = 1000;
+
+struct Shard {
+  unsigned index = 1;
+  unsigned count = 1;
+};
+
+struct RunResult {
+  std::string tool_version;
+  /// UTC, in ISO 8601.
+  std::string started;
+  std::uint64_t seed = 0;
+  bool strict = false;
+  std::vector<std::string> filters;
+  Shard shard;
+  std::vector<DeviceResult> devices;
+  std::vector<CaseResult> cases;
+  std::string tool_commit;
+  std::string finished;
+  std::string host;
+  /// From --meta.
+  std::map<std::string, std::string> meta;
+
+  std::size_t count(Verdict verdict) const;
+  /// Whether this verdict counts as a failure of the run.
+  bool fails(Verdict verdict) const;
+};
+
+enum class ExitStatus : int { passed = 0, failed = 1, bad_usage = 2, rig_failed = 3 };
+
+ExitStatus exit_status(const RunResult& run);
+
+}  // namespace mbconform

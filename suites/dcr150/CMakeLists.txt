@@ -1,0 +1,1 @@
+add_layer(dcr150_suite USES mbconform::mapped_suite)

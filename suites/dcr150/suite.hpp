@@ -1,0 +1,14 @@
+#pragma once
+
+#include "harness/profile/profile.hpp"
+#include "harness/runner/case.hpp"
+#include "harness/runner/undo_step.hpp"
+
+namespace mbconform::dcr150 {
+
+std::vector<Case> cases_for(const Profile& profile);
+/// Carries out a step that a case journalled. It never moves a contact.
+void undo(Device& device, const UndoStep& step);
+std::vector<UntestableRule> untestable_rules();
+
+}  // namespace mbconform::dcr150

@@ -1,0 +1,1 @@
+add_layer(mb3_suite USES mbconform::mapped_suite)
