@@ -11,6 +11,28 @@
 
 namespace mbconform::sim {
 
+/// What one request asks of one table.
+struct TableRequest {
+  Span span;
+  Access access = Access::read;
+  Function function{};
+  Addressing addressing = Addressing::unicast;
+};
+
+/// All four tables of a device. The generic server still checks quantities, stores the scratch blocks, and
+/// overrules `check` where a generic fault of addressing shows.
+class Tables {
+ public:
+  virtual ~Tables() = default;
+
+  /// Judges the addresses alone.
+  virtual Refusal check(const TableRequest& request) const = 0;
+  /// `values` comes with what the generic server would answer. Under a fault, the span may be any.
+  virtual void read(Span span, Values& values) = 0;
+  /// Comes once `check` has passed.
+  virtual Refusal write(const TableRequest& request, const Values& values) = 0;
+};
+
 /// What the devices of one family do on top of the generic server, which keeps framing, quantities,
 /// diagnostics and the faults of those.
 class Behaviour {
@@ -20,10 +42,15 @@ class Behaviour {
   /// Comes before every request and every action; `now` never goes back.
   virtual void advance_to(Instant now) = 0;
 
+  /// Lives as long as this does. Without it, the next three serve the registers and the generic server the
+  /// bits.
+  virtual Tables* tables() { return nullptr; }
   /// Holding and input registers. The quantity has been checked.
-  virtual Refusal check_read(Span span) const = 0;
-  virtual Values read(Span span) const = 0;
-  virtual Refusal write(WireAddress first, const Values& values) = 0;
+  virtual Refusal check_read(Span /*span*/) const { return ExceptionCode::illegal_address; }
+  virtual Values read(Span span) const { return Values(span.count); }
+  virtual Refusal write(WireAddress /*first*/, const Values& /*values*/) {
+    return ExceptionCode::illegal_address;
+  }
 
   /// The answer to a supported request that the family serves itself, whose length is its to check.
   virtual std::optional<Answer> serve(ByteView pdu) = 0;

@@ -18,9 +18,9 @@ bool passes_crc_check(ByteView frame, ActiveFault fault) {
 
 }  // namespace
 
-std::optional<Damage> find_damage(const Frame& frame, UnitId unit, ActiveFault fault) {
+std::optional<Damage> find_damage(const Frame& frame, UnitId unit, std::size_t longest, ActiveFault fault) {
   const std::size_t size = frame.bytes.size();
-  const std::size_t buffer = fault.is("rtu-buffer-too-small") ? max_frame_size - 1 : max_frame_size;
+  const std::size_t buffer = fault.is("rtu-buffer-too-small") ? longest - 1 : longest;
   if (size > buffer && !fault.is("rtu-overlong-served")) return Damage::overlong;
   if (size < min_frame_size) return size == 1 ? Damage::stray_byte : Damage::runt;
   if (frame.is_spoiled) return Damage::noise;

@@ -31,7 +31,7 @@ struct Frame {
 enum class Damage : std::uint8_t { stray_byte, runt, truncated, bad_crc, noise, overlong };
 
 /// Nothing if the firmware takes the frame for intact.
-std::optional<Damage> find_damage(const Frame& frame, UnitId unit, ActiveFault fault);
+std::optional<Damage> find_damage(const Frame& frame, UnitId unit, std::size_t longest, ActiveFault fault);
 
 /// The request for `unit` that a fault digs out of a damaged frame, if it finds one.
 std::optional<Bytes> salvage(const Frame& frame, UnitId unit, ActiveFault fault);

@@ -117,7 +117,7 @@ void RtuPort::power_cycle() {
 Instant RtuPort::frame_deadline() const {
   const bool answers_early = timing_.reply_delay < timing_.frame_silence && !frame_->is_unheard &&
                              frame_->address() == own_address(*frame_) &&
-                             !find_damage(*frame_, frame_->address(), fault_);
+                             !find_damage(*frame_, frame_->address(), profile_.limits.frame_bytes, fault_);
   return frame_->end + (answers_early ? timing_.reply_delay : timing_.frame_silence);
 }
 
@@ -130,7 +130,8 @@ void RtuPort::finish_frame_if_due(Instant now) {
 
 void RtuPort::take(Frame frame) {
   if (fault_.is("rtu-pieces-joined")) join_with_piece(frame);
-  if (const std::optional<Damage> damage = find_damage(frame, own_address(frame), fault_)) {
+  if (const std::optional<Damage> damage =
+          find_damage(frame, own_address(frame), profile_.limits.frame_bytes, fault_)) {
     std::optional<Bytes> request = salvage(frame, own_address(frame), fault_);
     if (!request) return take_damaged(frame, *damage);
     frame.bytes = std::move(*request);

@@ -29,13 +29,10 @@ AddressMap::Finding AddressMap::examine(Span span, Access access) const {
     const Block* block = profile_.block_at(span.table, WireAddress{from});
     if (block == nullptr || (access == Access::read && !block->readable)) return Finding::unmapped;
     const unsigned to = std::min(span.end(), block->span.end());
-    if (access == Access::write) {
-      const auto splits_group = [&](unsigned edge) {
-        return (edge - block->span.first.value) % block->write_group != 0;
-      };
-      if (splits_group(from) || splits_group(to)) worst = std::max(worst, Finding::partial_group);
-      if (!block->writable) worst = Finding::read_only;
-    }
+    const unsigned group = access == Access::write ? block->write_group : block->read_group;
+    const auto splits_group = [&](unsigned edge) { return (edge - block->span.first.value) % group != 0; };
+    if (splits_group(from) || splits_group(to)) worst = std::max(worst, Finding::partial_group);
+    if (access == Access::write && !block->writable) worst = Finding::read_only;
     from = to;
   }
   return worst;
@@ -58,7 +55,7 @@ bool AddressMap::is_wrongly_refused(Span span, Access access) const {
 }
 
 bool AddressMap::is_wrongly_accepted(Span span, Access access, Finding finding) const {
-  if (finding == Finding::partial_group) return fault_.is("partial-group-written");
+  if (finding == Finding::partial_group) return access == Access::write && fault_.is("partial-group-written");
   if (fault_.is("read-only-written")) return finding == Finding::read_only;
   if (fault_.is("only-start-address-checked")) return permits(span.table, span.first, access);
   if (finding == Finding::overflow) return fault_.is("address-overflow-accepted");

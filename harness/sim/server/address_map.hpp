@@ -4,8 +4,6 @@
 
 namespace mbconform::sim {
 
-enum class Access : std::uint8_t { read, write };
-
 /// Decides which spans of the tables one request may touch.
 class AddressMap {
  public:

@@ -6,8 +6,6 @@
 
 namespace mbconform::sim {
 
-enum class Addressing : std::uint8_t { unicast, broadcast };
-
 /// Why a frame could not be taken for a message.
 enum class LineError : std::uint8_t { corrupt, runt, overrun };
 

@@ -8,11 +8,15 @@
 
 namespace mbconform::sim {
 
+enum class Addressing : std::uint8_t { unicast, broadcast };
+enum class Access : std::uint8_t { read, write };
+
 /// A request whose function is supported and whose length is the one that it implies.
 struct Request {
   ByteView pdu;
   /// The device's fault, as this function sees it.
   ActiveFault fault;
+  Addressing addressing = Addressing::unicast;
 
   Function function() const { return Function{pdu[0]}; }
   std::uint16_t word(std::size_t offset) const { return word_at(pdu, offset); }

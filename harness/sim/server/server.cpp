@@ -32,7 +32,7 @@ Server::Server(const Profile& profile, ActiveFault fault, Behaviour* behaviour)
 
 Reply Server::serve(ByteView pdu, Addressing addressing, Instant now) {
   const Function function{pdu[0]};
-  const Request request{pdu, fault_.within(function)};
+  const Request request{pdu, fault_.within(function), addressing};
   if (behaviour_ != nullptr) behaviour_->advance_to(now);
   diagnostics_.note_request(addressing);
   Answer answer = respond(request, addressing);
@@ -105,7 +105,7 @@ Answer Server::execute(const Request& received) {
     if (std::optional<Answer> answer = behaviour_->serve(received.pdu)) return std::move(*answer);
   }
   const Bytes pdu = misread_request(received.pdu, received.fault);
-  const Request request{pdu, received.fault};
+  const Request request{pdu, received.fault, received.addressing};
   if (std::optional<Answer> answer = turn_away(request)) return std::move(*answer);
   if (write_functions.contains(request.function()) && (panel_.padlocked || panel_.local_mode)) {
     return ExceptionCode::illegal_function;

@@ -30,7 +30,8 @@ class Transaction {
         profile_(profile),
         map_(profile, request.fault),
         memory_(memory),
-        behaviour_(holds_bits(table_) ? nullptr : behaviour) {}
+        tables_(behaviour != nullptr ? behaviour->tables() : nullptr),
+        behaviour_(holds_bits(table_) || tables_ != nullptr ? nullptr : behaviour) {}
 
   Answer read_items() {
     const Span span = span_at(1);
@@ -47,7 +48,7 @@ class Transaction {
   Answer write_register() { return write_item(request_.word(3), {}); }
 
   Answer mask_write() {
-    const unsigned old = memory_.read(item_at(1), fault_).front();
+    const unsigned old = (tables_ != nullptr ? load(item_at(1)) : memory_.read(item_at(1), fault_)).front();
     const unsigned and_mask = request_.word(3);
     const unsigned or_mask = request_.word(5);
     const unsigned forced = fault_.is("mask-plain-or") ? or_mask : or_mask & ~and_mask;
@@ -66,10 +67,10 @@ class Transaction {
     const Span source = span_at(1);
     const Span target = span_at(5);
     const ByteView data = request_.pdu.subspan(10);
-    const Refusal refusal =
-        first_of({check_write_size(target, data), check_read(source), map_.check(target, Access::write)});
+    Refusal refusal = first_of(
+        {check_write_size(target, data), check_read(source), check_addresses(target, Access::write)});
     const Bytes early_reply = !refusal && fault_.is("read-before-write") ? read(source) : Bytes{};
-    write(target.first, unpack(data, target.count), refusal);
+    refusal = write(target, unpack(data, target.count), refusal);
     if (refusal) return *refusal;
     return early_reply.empty() ? read(source) : early_reply;
   }
@@ -92,13 +93,24 @@ class Transaction {
     return fault_.is("quantity-wrong-code") ? ExceptionCode::illegal_address : ExceptionCode::illegal_value;
   }
 
+  TableRequest asked(Span span, Access access) const {
+    return {span, access, request_.function(), request_.addressing};
+  }
+
+  Refusal check_addresses(Span span, Access access) const {
+    const Refusal refusal = map_.check(span, access);
+    if (tables_ == nullptr || span.count == 0 || refusal != AddressMap{profile_, {}}.check(span, access))
+      return refusal;
+    return tables_->check(asked(span, access));
+  }
+
   Refusal check_read(Span span) const {
     if (const Refusal refusal = check_quantity(span.count, read_limit(profile_.limits, request_.function())))
       return refusal;
     // A family has more registers than the profile's blocks, which are what the generic faults know.
     const Block* block = profile_.block_at(table_, span.first);
     const bool is_in_block = block != nullptr && span.end() <= block->span.end();
-    return behaviour_ == nullptr || is_in_block ? map_.check(span, Access::read)
+    return behaviour_ == nullptr || is_in_block ? check_addresses(span, Access::read)
                                                 : behaviour_->check_read(span);
   }
 
@@ -123,9 +135,17 @@ class Transaction {
   }
 
   Values load(Span span) {
-    if (behaviour_ == nullptr) return memory_.read(span, fault_);
-    return behaviour_->read(fault_.is("read-starts-late") && span.count > 1 ? span.part(1, span.count)
-                                                                            : span);
+    const Span source = fault_.is("read-starts-late") && span.count > 1 ? span.part(1, span.count) : span;
+    if (behaviour_ != nullptr) return behaviour_->read(source);
+    Values generic = memory_.read(span, fault_);
+    if (tables_ == nullptr) return generic;
+    Values values = generic;
+    tables_->read(source, values);
+    for (unsigned index = 0; index < span.count; ++index) {
+      const Block* block = profile_.block_at(table_, source.first + index);
+      if (block != nullptr && block->scratch) values[index] = generic[index];
+    }
+    return values;
   }
 
   /// Returns the whole reply.
@@ -145,22 +165,27 @@ class Transaction {
     return counted_reply(request_.function(), pack_registers(values));
   }
 
-  /// Stores the values, unless the request is refused.
-  void write(WireAddress first, Values values, Refusal refusal) {
-    if (!refusal) return memory_.write(table_, first, std::move(values), fault_);
-    if (!fault_.is("refused-write-applied")) return;
-    for (unsigned index = 0; index < values.size() && first.value + index < address_space; ++index) {
-      if (map_.is_mapped(table_, first + index))
-        memory_.write(table_, first + index, {values[index]}, fault_);
+  /// Stores the values, unless the request is refused: already, or by the family.
+  Refusal write(Span span, Values values, Refusal refusal) {
+    // What only a generic fault has let through is not the family's.
+    if (const TableRequest request = asked(span, Access::write);
+        !refusal && tables_ != nullptr && span.count > 0 && !tables_->check(request))
+      refusal = tables_->write(request, Values(values.begin(), values.begin() + span.count));
+    if (!refusal) {
+      memory_.write(table_, span.first, std::move(values), fault_);
+    } else if (fault_.is("refused-write-applied")) {
+      for (unsigned index = 0; index < values.size() && span.first.value + index < address_space; ++index) {
+        if (map_.is_mapped(table_, span.first + index))
+          memory_.write(table_, span.first + index, {values[index]}, fault_);
+      }
     }
+    return refusal;
   }
 
   /// Checks the addresses and writes.
   Refusal store(Span span, Values values, Refusal bad_value) {
     if (behaviour_ != nullptr) return bad_value ? bad_value : behaviour_->write(span.first, values);
-    const Refusal refusal = first_of({bad_value, map_.check(span, Access::write)});
-    write(span.first, std::move(values), refusal);
-    return refusal;
+    return write(span, std::move(values), first_of({bad_value, check_addresses(span, Access::write)}));
   }
 
   Answer write_item(std::uint16_t value, Refusal bad_value) {
@@ -174,6 +199,8 @@ class Transaction {
   const Profile& profile_;
   AddressMap map_;
   Memory& memory_;
+  Tables* tables_;
+  /// Null unless it serves this table itself.
   Behaviour* behaviour_;
 };
 
