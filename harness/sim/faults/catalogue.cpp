@@ -20,6 +20,12 @@ std::optional<FunctionSet> reach(const Fault& fault, const Profile& profile) {
   for (const Function function : fault.functions.members()) {
     if (when::usable(profile, function) && shows(function)) functions.insert(function);
   }
+  // The port and its faults belong to the first unit.
+  for (const FurtherUnit& unit : profile.further_units) {
+    if (fault.name.starts_with("rtu-") || is_tcp_fault(fault.name)) break;
+    for (const Function function : reach(fault, *unit.profile).value_or(FunctionSet{}).members())
+      functions.insert(function);
+  }
   return functions.empty() ? std::nullopt : std::optional{functions};
 }
 
