@@ -36,7 +36,9 @@ function(add_layer name)
 
   add_library(mbconform_${name} STATIC ${sources})
   add_library(mbconform::${name} ALIAS mbconform_${name})
-  target_include_directories(mbconform_${name} PUBLIC ${include_root})
+  target_include_directories(mbconform_${name} PUBLIC $<BUILD_INTERFACE:${include_root}>)
+  set_target_properties(mbconform_${name} PROPERTIES EXPORT_NAME ${name})
+  install(TARGETS mbconform_${name} EXPORT layers ARCHIVE DESTINATION lib/mbconform COMPONENT dev)
   target_link_libraries(mbconform_${name} PUBLIC fmt::fmt ${arg_USES} PRIVATE ${arg_PRIVATE})
 
   target_precompile_headers(mbconform_${name} REUSE_FROM shared_headers)

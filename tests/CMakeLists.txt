@@ -1,5 +1,6 @@
 # Whole runs in virtual time.
-add_unit_tests(runs SOURCES disturbed_runs_test.cpp scheduling_test.cpp simulated_links_test.cpp USES mbconform::cli)
+add_unit_tests(runs SOURCES disturbed_runs_test.cpp scenario_test.cpp scheduling_test.cpp simulated_links_test.cpp
+  unit_addresses_test.cpp USES mbconform::cli)
 add_unit_tests(timing_property SOURCES timing_property_test.cpp USES mbconform::cli)
 add_unit_tests(pact_runs SOURCES pact_runs_test.cpp USES mbconform::cli)
 
@@ -12,6 +13,10 @@ else()
 endif()
 # One at a time, so that the tests in real time are not starved of processor.
 set_tests_properties(unit.runs unit.timing_property unit.pact_runs selfcheck PROPERTIES RESOURCE_LOCK processor COST 300)
+
+# Only compiled here, so that it is linted; e2e/test_install.py builds it against the installed package.
+add_library(example_suite OBJECT ../examples/cpp-suite/main.cpp)
+target_link_libraries(example_suite PRIVATE mbconform::cli)
 
 # The program with a shim that lets libserialport take a pty for a serial port. Linked in, as ASan refuses a preload.
 add_executable(mbconform_shimmed serial_shim.cpp)

@@ -20,7 +20,8 @@ struct ListOptions {
   std::string what;
   std::string profile = "generic";
   std::string variant;
-  bool json = false;
+  std::vector<std::string> scenarios;
+bool json = false;
 };
 
 namespace json = boost::json;
@@ -165,7 +166,8 @@ std::vector<Entry> ports() {
 std::vector<Entry> entries_for(const ListOptions& options) {
   if (options.what == "profiles") return profiles();
   if (options.what == "ports") return ports();
-  const Profile profile = profile_named(options.profile, options.variant);
+  Profile profile = profile_named(options.profile, options.variant);
+add_scenarios(profile, options.scenarios);
   if (options.what == "cases") return cases(profile);
   if (options.what == "faults") return faults(profile);
   return options.what == "readings" ? readings(profile) : requirements(profile);
@@ -194,7 +196,7 @@ Subcommand list_command() {
                                    "What to show",
                                    true,
                                    {"profiles", "cases", "faults", "readings", "requirements", "ports"}},
-                                  {"--json", &given->json, "", "Print a JSON array"}},
+                                  scenarios_option(given->scenarios), {"--json", &given->json, "", "Print a JSON array"}},
           [given] { return list(*given); }};
 }
 

@@ -17,29 +17,22 @@
 #include "suites/mb3/suite.hpp"
 #include "suites/micrologic_com/suite.hpp"
 #include "suites/pact/suite.hpp"
+#include "suites/scenario/clean_up.hpp"
+#include "suites/scenario/suite.hpp"
 
 namespace mbconform::cli {
 namespace {
 
-struct FamilySuite {
-  std::string_view family;
-  std::vector<Case> (*cases_for)(const Profile&);
-  void (*undo)(Device&, const UndoStep&);
-  std::vector<UntestableRule> (*untestable_rules)();
-};
-
-constexpr FamilySuite family_suites[] = {
-    {"", mapped::cases_for, mapped::undo, mapped::untestable_rules},
-    {"pact", pact::cases_for, pact::undo, pact::untestable_rules},
-    {"mb3", mb3::cases_for, mb3::undo, mb3::untestable_rules},
-    {"dcr150", dcr150::cases_for, dcr150::undo, dcr150::untestable_rules},
-    {"micrologic-com", micrologic_com::cases_for, micrologic_com::undo, micrologic_com::untestable_rules}};
+std::vector<FamilySuite>& family_suites() {
+  static std::vector<FamilySuite> suites{{"", mapped::cases_for, mapped::undo, mapped::untestable_rules}, {"pact", pact::cases_for, pact::undo, pact::untestable_rules}, {"mb3", mb3::cases_for, mb3::undo, mb3::untestable_rules}, {"dcr150", dcr150::cases_for, dcr150::undo, dcr150::untestable_rules}, {"micrologic-com", micrologic_com::cases_for, micrologic_com::undo, micrologic_com::untestable_rules}};
+  return suites;
+}
 
 /// A profile without a family gets the cases that follow from its data alone.
 const FamilySuite& suite_of(const Profile& profile) {
-  const auto* const found = std::ranges::find(family_suites, profile.family, &FamilySuite::family);
-  if (found == std::end(family_suites))
-    throw InputError(fmt::format("profile '{}': there is no family '{}'", profile.id, profile.family));
+  const auto found = std::ranges::find(family_suites(), profile.family, &FamilySuite::family);
+  if (found == family_suites().end())
+    throw InputError(fmt::format("profile '{}': this program has no suite for the family '{}'", profile.id, profile.family));
   return *found;
 }
 
@@ -64,6 +57,11 @@ Effect granted_to(const DeviceSpec& device, const PlanOptions& options, bool sim
 
 }  // namespace
 
+void add_family_suite(FamilySuite suite) {
+  std::erase_if(family_suites(), [&](const FamilySuite& known) { return known.family == suite.family; });
+  family_suites().push_back(std::move(suite));
+}
+
 void require_probe(const Profile& profile) {
   if (!probes_of(profile).empty()) return;
   throw InputError(
@@ -76,13 +74,14 @@ std::vector<Case> cases_of(const Profile& profile) {
   require_probe(profile);
   std::vector<Case> cases = common::cases_for(profile);
   std::ranges::move(suite_of(profile).cases_for(profile), std::back_inserter(cases));
-  std::ranges::stable_sort(cases, {}, &Case::last);
+  scenario::add_cases(profile, cases);
+std::ranges::stable_sort(cases, {}, &Case::last);
   return cases;
 }
 
 std::vector<UntestableRule> untestable_rules_of(const Profile& profile) {
   std::vector<UntestableRule> rules = common::untestable_rules();
-  std::ranges::move(suite_of(profile).untestable_rules(), std::back_inserter(rules));
+  if (const auto& of_family = suite_of(profile).untestable_rules) std::ranges::move(of_family(), std::back_inserter(rules));
   return rules;
 }
 
@@ -116,7 +115,11 @@ BusPlan plan_bus(const BusSpec& bus, const PlanOptions& options) {
       };
     }
     device.passwords = passwords_of(spec, simulation != nullptr);
-    device.undo = suite_of(spec.profile).undo;
+    device.undo = [of_family = suite_of(spec.profile).undo](Device& dut, const UndoStep& step) {
+      if (scenario::undo_clean_up(dut, step)) return;
+      if (!of_family) rig_error("the profile's family does not know this step");
+      of_family(dut, step);
+    };
     plan.devices.push_back(std::move(device));
   }
   return plan;

@@ -2,8 +2,12 @@
 
 #include "harness/rig/rig.hpp"
 #include "harness/runner/plan.hpp"
+#include "harness/cli/program.hpp"
 
 namespace mbconform::cli {
+
+/// Before any run.
+void add_family_suite(FamilySuite suite);
 
 /// Throws InputError if the profile has no harmless request with which to see that the device is alive.
 void require_probe(const Profile& profile);

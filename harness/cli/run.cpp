@@ -131,7 +131,7 @@ Subcommand run_command() {
                    "broadcast states that the device is alone on its bus"},
                   {"--filter", &given->filters, "GLOB",
                    "Only cases whose id matches; * also matches slashes; may be repeated"},
-                  {"--out", &given->out, "DIR", "Where junit.xml and results.json go"},
+                  scenarios_option(given->target.scenarios), {"--out", &given->out, "DIR", "Where junit.xml and results.json go"},
                   {"--seed", &given->seed, "N", "Seed for data patterns and noise (default 1)"},
                   {"--strict", &given->strict, "", "Count warn and inconclusive as failures"},
                   {"--dry-run", &given->dry_run, "",

@@ -8,6 +8,10 @@ std::vector<Option> profile_options(std::string& profile, std::string& variant) 
       {"--variant", &variant, "NAME", "One of the profile's variants (default: its first)"}};
 }
 
+Option scenarios_option(std::vector<std::string>& files) {
+return {"--scenarios", &files, "FILE", "Your own cases, beside those that the profile names; may be repeated"};
+}
+
 std::vector<Option> device_options(TargetOptions& target) {
   return profile_options(target.profile, target.variant) +
          std::vector<Option>{{"--unit", &target.unit, "N", "The device's address (default 1)"},

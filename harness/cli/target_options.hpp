@@ -13,6 +13,7 @@ struct TargetOptions {
   std::string variant;
   std::string unit;
   std::string unused_unit;
+std::vector<std::string> scenarios;
 
   bool sim = false;
   std::string fault;
@@ -36,6 +37,7 @@ struct TargetOptions {
 };
 
 std::vector<Option> profile_options(std::string& profile, std::string& variant);
+Option scenarios_option(std::vector<std::string>& files);
 /// The profile, the unit, the simulator's faults and a serial port.
 std::vector<Option> device_options(TargetOptions& target);
 /// Those, the other links, and a rig file.

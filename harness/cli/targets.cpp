@@ -108,6 +108,16 @@ Profile profile_named(const std::string& name, const std::string& variant) {
   return load_profile(locate_profile(name), variant);
 }
 
+void add_scenarios(Profile& profile, const std::vector<std::string>& files) {
+  for (const std::string& file : files) {
+    const auto is_same = [&](const std::filesystem::path& known) {
+      std::error_code missing;
+      return std::filesystem::equivalent(known, file, missing);
+    };
+    if (std::ranges::none_of(profile.scenario_files, is_same)) profile.scenario_files.emplace_back(file);
+  }
+}
+
 DeviceSpec device_from(const TargetOptions& options) {
   if (options.profile.empty())
     throw InputError("--profile NAME|FILE is needed; 'mbconform list profiles' shows the built-in ones");
@@ -135,7 +145,10 @@ Rig rig_from(const TargetOptions& options) {
       bus.unused_unit = parse_unit("--unused-unit", options.unused_unit, 1, raw(UnitId::last_unicast));
     if (bus.has_unit(bus.free_unit()))
       throw InputError(fmt::format("--unused-unit: {} is the address of a device", options.unused_unit));
-    for (const DeviceSpec& device : bus.devices) require_probe(device.profile);
+    for (DeviceSpec& device : bus.devices) {
+require_probe(device.profile);
+add_scenarios(device.profile, options.scenarios);
+}
   }
   return rig;
 }
@@ -163,7 +176,8 @@ std::string arguments_for(const TargetOptions& options, const std::string& devic
   Arguments arguments = options.rig.empty() ? single_device_options(options)
                                             : Arguments{{"--rig", options.rig}, {"--device", device}};
   arguments.insert(arguments.end(), {{"--unused-unit", options.unused_unit}, {"--timeout", options.timeout}});
-  std::vector<std::string> words;
+  for (const std::string& file : options.scenarios) arguments.emplace_back("--scenarios", file);
+std::vector<std::string> words;
   for (const auto& [name, value] : arguments) {
     if (!value.empty()) words.push_back(value == " " ? name : name + " " + shell_quoted(value));
   }

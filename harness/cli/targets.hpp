@@ -21,6 +21,8 @@ auto parse_option(const std::string& name, const std::string& value, Parser pars
 
 /// A built-in profile's name, or a file.
 Profile profile_named(const std::string& name, const std::string& variant);
+/// Those that the profile has already are not added twice.
+void add_scenarios(Profile& profile, const std::vector<std::string>& files);
 /// The rig file's buses, or the one bus that the command line describes.
 Rig rig_from(const TargetOptions& options);
 DeviceSpec device_from(const TargetOptions& options);

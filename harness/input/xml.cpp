@@ -77,6 +77,10 @@ XmlElement XmlElement::load(const std::filesystem::path& file, const std::string
   return parse(read_text_file(file), file.string(), name, newest_format);
 }
 
+std::string XmlElement::root_name(const std::filesystem::path& file) {
+return XmlBuilder{read_text_file(file), file.string()}.build().name_;
+}
+
 XmlElement XmlElement::parse(const std::string& text, const std::string& origin, const std::string& name,
                              unsigned newest_format) {
   XmlElement root = XmlBuilder{text, origin}.build();

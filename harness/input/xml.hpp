@@ -20,7 +20,10 @@ class XmlElement {
   static XmlElement parse(const std::string& text, const std::string& origin, const std::string& name,
                           unsigned newest_format);
 
-  /// Refuses each attribute and child that is not listed, and any text: a misspelling is never ignored.
+  /// What kind of file it is.
+static std::string root_name(const std::filesystem::path& file);
+
+/// Refuses each attribute and child that is not listed, and any text: a misspelling is never ignored.
   void allow(const std::vector<std::string>& attributes, const std::vector<std::string>& children = {}) const;
   /// As allow, for an element whose content is text.
   const std::string& text(const std::vector<std::string>& attributes = {}) const;
@@ -65,7 +68,9 @@ class XmlElement {
   const std::vector<XmlElement>& children() const { return children_; }
 
   const std::string& name() const { return name_; }
-  int line() const { return line_; }
+  /// "pump.xml:12"
+std::string place() const { return origin_ + ":" + std::to_string(line_); }
+int line() const { return line_; }
   [[noreturn]] void reject(const std::string& cause) const;
   [[noreturn]] void reject_attribute(const std::string& attribute, const std::string& cause) const;
 

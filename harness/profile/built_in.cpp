@@ -10,8 +10,9 @@ namespace mbconform {
 
 namespace fs = std::filesystem;
 
-fs::path built_in_folder() {
-  return fs::read_symlink("/proc/self/exe").parent_path().parent_path() / "share/mbconform/profiles";
+fs::path& built_in_folder() {
+static fs::path folder = fs::read_symlink("/proc/self/exe").parent_path().parent_path() / "share/mbconform/profiles";
+return folder;
 }
 
 std::vector<fs::path> built_in_profiles() {

@@ -15,7 +15,7 @@ Profile load_profile(const std::filesystem::path& file, const std::string& varia
 Profile parse_profile(const std::string& xml, const std::string& variant = {});
 
 /// ../share/mbconform/profiles, seen from the program.
-std::filesystem::path built_in_folder();
+std::filesystem::path& built_in_folder();
 std::vector<std::filesystem::path> built_in_profiles();
 /// The file of a built-in profile's name, or else the path itself, taken from `base` if relative.
 std::filesystem::path locate_profile(const std::string& name_or_path, const std::filesystem::path& base = {});

@@ -1,0 +1,1 @@
+add_layer(scenario_suite USES mbconform::runner)

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "harness/profile/profile.hpp"
+#include "harness/runner/case.hpp"
+
+namespace mbconform::scenario {
+
+/// Appends the cases of the profile's scenario files. Throws InputError, also for an id that `cases` already has.
+void add_cases(const Profile& profile, std::vector<Case>& cases);
+
+}  // namespace mbconform::scenario
