@@ -11,8 +11,8 @@ namespace mbconform {
 namespace {
 
 Block read_block(const XmlElement& element) {
-  element.allow({"table", "from", "to", "access", "scratch", "settings", "write-group", "read-group",
-                 "read-effect", "write-effect", "variants"});
+  element.allow({"table", "from", "to", "access", "scratch", "settings", "staged", "write-group",
+                 "read-group", "read-effect", "write-effect", "variants"});
   Block block;
   const auto table = static_cast<Table>(element.choice("table", {"coils", "discrete", "holding", "input"}));
   const unsigned from = element.number("from", 0, 0xFFFF);
@@ -42,6 +42,10 @@ Block read_block(const XmlElement& element) {
     element.reject_attribute("scratch",
                              "a scratch block has access=\"rw\" and no read-effect or write-effect");
   }
+  block.staged = element.flag("staged");
+  if (block.staged && (access != 1 || block.scratch || block.settings))
+    element.reject_attribute("staged",
+                             "a staged block has access=\"rw\", and is neither scratch nor settings");
   // Until the profile says otherwise, a writable item may be the one that moves the breaker.
   if (block.writable && !block.scratch) block.write_effect = Effect::write | Effect::operate;
   if (element.has("read-effect")) block.read_effect = element.parsed("read-effect", parse_effects);

@@ -85,15 +85,18 @@ void read_family_parts(const XmlElement& root, Profile& profile) {
     profile.factory_passwords[element->identifier("name")] = element->required("factory");
   }
   for (const XmlElement* element : root.children("nameplate")) {
-    element->allow({"name", "from", "count", "type", "variants"});
+    element->allow({"name", "from", "count", "type", "unit-offset", "variants"});
     const NameplateItem item{element->required("name"), span_in(*element, "from", "count"),
-                             element->choice("type", {"number", "text"}) == 1};
+                             element->choice("type", {"number", "text"}) == 1,
+                             element->number_or("unit-offset", 0, 246, 0)};
     if (holds(element->optional("variants"), profile.tags)) profile.nameplate.push_back(item);
   }
   for (const XmlElement* element : root.children("request")) {
-    element->allow({"starts", "effect"});
+    element->allow({"starts", "effect", "registers-from"});
     profile.vendor_requests.push_back(
         {element->parsed("starts", parse_prefix), element->parsed("effect", parse_effects)});
+    if (element->has("registers-from"))
+      profile.vendor_requests.back().registers_from = element->number("registers-from", 1, 251);
   }
   if (const XmlElement* element = root.child("older-firmware")) {
     element->allow({"lacks-registers", "lacks-commands"});

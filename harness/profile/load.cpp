@@ -231,6 +231,12 @@ Profile read_profile(const XmlElement& root, const std::string& variant,
   }
   read_unit(root, profile);
   read_further_units(root, common, profile);
+  for (const NameplateItem& item : profile.nameplate) {
+    if (item.unit_offset != 0 &&
+        std::ranges::count(profile.further_units, item.unit_offset, &FurtherUnit::offset) == 0)
+      root.reject(fmt::format("the nameplate's '{}' is at offset {}, where there is no unit", item.name,
+                              item.unit_offset));
+  }
   return profile;
 }
 

@@ -133,6 +133,8 @@ struct Command {
   std::vector<Field> replies;
   std::string section;
   std::string note;
+  /// The ways in which it may be given, where the family has several.
+  std::vector<std::string> modes;
 };
 
 enum class LogKind : std::uint8_t { newest_first, ring, file, events };

@@ -95,7 +95,7 @@ class ModuleReader {
   Command read_command(const XmlElement& element) const {
     element.allow({"code", "name", "destination", "length", "length-varies", "security", "users", "effect",
                    "moves-contacts", "reply-bytes", "other-code", "other-destination", "variants",
-                   "first-instance-only", "section", "note"},
+                   "first-instance-only", "modes", "section", "note"},
                   {"parameter", "reply"});
     Command command{.code = low_word(element.number("code", 0, 0xFFFF)),
                     .name = element.identifier("name"),
@@ -112,7 +112,8 @@ class ModuleReader {
                     .applies = holds(element.optional("variants"), tags_) &&
                                !(element.flag("first-instance-only") && instance_.offset > 0),
                     .section = element.required("section"),
-                    .note = element.optional("note")};
+                    .note = element.optional("note"),
+                    .modes = split_list(element.optional("modes"))};
     if (instance_.address)
       command.destination = low_word(*instance_.address * 0x100U + low_byte(command.destination));
     if (command.moves_contacts) command.effects |= Effect::operate;

@@ -28,6 +28,9 @@ struct Block {
   /// Holds settings: they read back as written, and writing them moves no contact. They are journalled and
   /// put back.
   bool settings = false;
+  /// Holds settings that only a command puts into effect. Writing them moves no contact, and the family's
+  /// undo puts them back.
+  bool staged = false;
 };
 
 /// A file of functions 20 and 21, with records 0 to `records` - 1.
@@ -90,12 +93,16 @@ struct NameplateItem {
   std::string name;
   Span span;
   bool is_text = false;
+  /// Of the unit that has them, from the device's first address.
+  unsigned unit_offset = 0;
 };
 
 /// The effect of requests that the specification does not define.
 struct VendorRequest {
   Bytes starts;
   Effect effects{};
+  /// From this byte on, the request lists the holding registers that it reads.
+  std::optional<unsigned> registers_from;
 };
 
 /// What firmware that predates the manual may lack without that being a finding.

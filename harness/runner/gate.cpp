@@ -66,6 +66,18 @@ Effect function_effect(const Profile& profile, ByteView pdu) {
   return profile.supports(function) ? unknown_write : Effect::write;
 }
 
+/// What a vendor's request reads, whether the firmware takes its numbers for addresses or for one-based
+/// registers.
+std::vector<Span> listed_registers(const Profile& profile, ByteView pdu) {
+  std::vector<Span> spans;
+  for (const VendorRequest& vendor : profile.vendor_requests) {
+    if (!vendor.registers_from || !starts_with(pdu, vendor.starts)) continue;
+    for (std::size_t offset = *vendor.registers_from; offset + 2 <= pdu.size(); offset += 2)
+      spans.push_back({Table::holding, WireAddress{word_at(pdu, offset)} - 1, 2});
+  }
+  return spans;
+}
+
 /// The effect of touching `span`, also where it wraps past 0xFFFF.
 Effect span_effect(const Profile& profile, Span span, Effect Block::*of_block, Effect of_unmapped) {
   Effect effects = Effect::read;
@@ -91,11 +103,40 @@ bool moves_no_contact(const Profile& profile, Span span, Effect of_unmapped) {
   for (unsigned offset = 0; offset < span.count; ++offset) {
     const Span item{span.table, span.first + offset, 1};
     const Block* block = profile.block_at(item.table, item.first);
-    if ((block == nullptr || !block->settings) &&
+    if ((block == nullptr || !(block->settings || block->staged)) &&
         includes(span_effect(profile, item, &Block::write_effect, of_unmapped), Effect::operate))
       return false;
   }
   return true;
+}
+
+/// Of every module at every unit.
+std::vector<const Command*> commands_with(const Profile& profile, std::uint16_t code) {
+  std::vector<const Command*> commands;
+  for (const auto& module : profile.modules) {
+    for (const Command& command : module->commands) {
+      if (command.code == code || command.other_code == code) commands.push_back(&command);
+    }
+  }
+  for (const FurtherUnit& unit : profile.further_units)
+    std::ranges::copy(commands_with(*unit.profile, code), std::back_inserter(commands));
+  return commands;
+}
+
+/// Whether the write starts a command that takes no password, and has a parameter where others have that.
+bool has_parameter_for_password(const Profile& profile, const CommandInterface& interface, ByteView pdu) {
+  if (pdu.size() < 8 || word_at(pdu, 1) != interface.request.first.value) return false;
+  const std::vector<const Command*> commands = commands_with(profile, word_at(pdu, 6));
+  const unsigned offset = interface.password.first.value - interface.request.first.value;
+  // A module gives each parameter's place in one of the interfaces.
+  const auto lies_there = [&](const Field& field) {
+    return std::ranges::any_of(profile.command_interfaces, [&](const CommandInterface& any) {
+      return field.place == any.request.first.value + offset;
+    });
+  };
+  return !commands.empty() && std::ranges::all_of(commands, [&](const Command* command) {
+    return command->users.empty() && std::ranges::any_of(command->parameters, lies_there);
+  });
 }
 
 /// A plain write to the command interface, judged by its code alone: firmware may overlook the rest.
@@ -113,15 +154,9 @@ std::optional<Classification> classify_command(const Profile& profile, ByteView 
 
   const std::uint16_t code = word_at(pdu, function == Function::write_register ? 3 : 6);
   std::optional<Classification> known;
-  std::vector<std::shared_ptr<const Module>> modules = profile.modules;
-  for (const FurtherUnit& unit : profile.further_units)
-    std::ranges::copy(unit.profile->modules, std::back_inserter(modules));
-  for (const auto& module : modules) {
-    for (const Command& command : module->commands) {
-      if (command.code != code && command.other_code != code) continue;
-      known = {.effects = command.effects | (known ? known->effects : Effect::read),
-               .operations = command.moves_contacts || (known && known->operations > 0) ? 1U : 0U};
-    }
+  for (const Command* command : commands_with(profile, code)) {
+    known = {.effects = command->effects | (known ? known->effects : Effect::read),
+             .operations = command->moves_contacts || (known && known->operations > 0) ? 1U : 0U};
   }
   return known.value_or(Classification{.effects = unknown_write | Effect::erase, .operations = 1});
 }
@@ -180,7 +215,8 @@ Classification classify(const Profile& profile, ByteView pdu) {
   // Firmware may overlook the exception flag.
   Bytes obeyed = slice(pdu, 0);
   obeyed[0] &= low_byte(exception_flag - 1U);
-  const Reach reach = reach_of(obeyed);
+  Reach reach = reach_of(obeyed);
+  std::ranges::copy(listed_registers(profile, obeyed), std::back_inserter(reach.read));
   if (const std::optional<Classification> command = classify_command(profile, obeyed, reach)) {
     add(result, *command);
     return result;
@@ -246,7 +282,8 @@ Bytes masked(const Profile& profile, Framing framing, ByteView frame) {
   if (pdu.size() <= data_offset || Function{pdu[0]} != Function::write_registers) return shown;
   const auto is_secret = [&](std::size_t address) {
     return std::ranges::any_of(profile.command_interfaces, [&](const CommandInterface& interface) {
-      return address >= interface.password.first.value && address < interface.password.end();
+      return address >= interface.password.first.value && address < interface.password.end() &&
+             !has_parameter_for_password(profile, interface, pdu);
     });
   };
   const std::size_t start = (framing == Framing::rtu ? 1 : mbap_header_size) + data_offset;

@@ -63,6 +63,21 @@ TEST(Classify, ForbidsUnlistedFunctionsAndNeighbours) {
   EXPECT_EQ(of_rtu(rtu_frame(UnitId{247}, from_hex("03 00 0A 00 01"))).forbidden, "");
 }
 
+TEST(Classify, KnowsListedRegistersAndStagedSettings) {
+  const Profile profile = parse_profile(R"(<profile format="1" id="relay">
+    <functions supported="3 6 100"/>
+    <request starts="64" effect="read" registers-from="4"/>
+    <block table="holding" from="30" to="30" access="r" read-effect="write"/>
+    <block table="holding" from="40" to="41" access="rw" staged="true"/>
+  </profile>)");
+  const auto effects = [&](const char* pdu) { return to_string(classify(profile, from_hex(pdu)).effects); };
+  EXPECT_EQ(effects("64 06 04 1E 00 1D 00 20"), "read");
+  EXPECT_EQ(effects("64 06 04 01 00 05 00 1E"), "write") << "as an address";
+  EXPECT_EQ(effects("64 06 04 01 00 1F 00 05"), "write") << "as a register number";
+  EXPECT_EQ(effects("06 00 28 00 01"), "write,operate");
+  EXPECT_EQ(classify(profile, from_hex("06 00 28 00 01")).operations, 0U);
+}
+
 TEST(Gate, NeedsBothTheDeclarationAndTheGrant) {
   unsigned counted = 0;
   const Classification write{.effects = Effect::write};

@@ -12,9 +12,9 @@ namespace {
 constexpr std::uint8_t revision_object = 2;
 
 /// Empty unless the device has the function and serves the request.
-Bytes reply_to(Session& session, const Bytes& pdu) {
+Bytes reply_to(Session& session, const Bytes& pdu, unsigned unit_offset = 0) {
   if (!session.profile().supports(Function{pdu[0]})) return {};
-  const Exchange exchange = session.ask(pdu);
+  const Exchange exchange = session.ask(pdu, unit_offset);
   return exchange.is_served() && could_answer(pdu, exchange.reply) ? exchange.reply : Bytes{};
 }
 
@@ -31,7 +31,7 @@ Identity read_identity(Session& session) {
   std::vector<std::string> parts;
   std::string firmware;
   for (const NameplateItem& item : profile.nameplate) {
-    const Bytes reply = reply_to(session, request::read(item.span));
+    const Bytes reply = reply_to(session, request::read(item.span), item.unit_offset);
     if (reply.empty()) continue;
     const std::string value{trimmed(nameplate_text(item, slice(reply, 2)))};
     parts.push_back(item.name + " " + value);

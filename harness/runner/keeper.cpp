@@ -84,7 +84,8 @@ Keeper::Keeper(const Profile& profile, std::filesystem::path file, Journal journ
 bool Keeper::is_kept(Table table, WireAddress address) const {
   const Block* block = profile_.block_at(table, address);
   return block != nullptr && block->readable && block->writable && block->read_effect == Effect::read &&
-         (block->write_effect == Effect::write || block->settings) && profile_.supports(read_function(table));
+         !block->staged && (block->write_effect == Effect::write || block->settings) &&
+         profile_.supports(read_function(table));
 }
 
 void Keeper::store() const {

@@ -207,13 +207,13 @@ void Session::collect(Exchange& exchange, Connection& connection) {
     port_.unanswered.push_back({exchange.sent, port_.clock().now() + 10 * timeout_});
 }
 
-Exchange Session::ask(ByteView pdu) {
+Exchange Session::ask(ByteView pdu, unsigned unit_offset) {
   return repeat_while_busy(port_.clock(), [&] {
     if ((!in_step_ || port_.connection().is_closed()) && !recover().answers)
       throw DeviceSilent("the device does not answer");
     Connection& connection = port_.connection();
     connection.drain(pause(), timeout_);
-    Exchange exchange = connection.transmit(frame(pdu, unit_));
+    Exchange exchange = connection.transmit(frame(pdu, UnitId{low_byte(raw(unit_) + unit_offset)}));
     in_step_ = false;
     collect(exchange, connection);
     in_step_ = true;

@@ -47,8 +47,8 @@ class Session {
   void collect(Exchange& exchange, Connection& connection);
   const std::optional<Exchange>& slowest_reply() const { return slowest_reply_; }
   /// Request and reply, for the harness's own needs: gets in step first, and repeats while the device is
-  /// busy.
-  Exchange ask(ByteView pdu);
+  /// busy. `unit_offset` picks one of the device's further units.
+  Exchange ask(ByteView pdu, unsigned unit_offset = 0);
 
   /// Says that a reply may still be on its way, or that the device may be confused.
   void lose_step(ByteView last_request = {});
