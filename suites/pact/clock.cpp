@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "harness/runner/host_time.hpp"
 #include "suites/pact/topics.hpp"
 
 namespace mbconform::pact {
@@ -42,10 +43,6 @@ chrono::milliseconds time_at(const Values& data, unsigned index) {
   const auto first = data.begin() + static_cast<std::ptrdiff_t>(index) * words_per_time;
   return chrono::milliseconds{
       static_cast<std::int64_t>(decode(DataType::int64, {first, first + words_per_time}))};
-}
-
-Duration host_time() {
-  return chrono::system_clock::now().time_since_epoch();
 }
 
 /// The journalled reading, carried forward to now.
