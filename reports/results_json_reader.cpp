@@ -103,11 +103,26 @@ void decode(const Node& node, std::vector<Item>& items) {
     decode(node.item(index), items.emplace_back());
 }
 
+void decode(const Node& node, std::map<std::string, std::string>& pairs) {
+  if (!node.value().is_object()) node.reject("expected an object");
+  for (const auto& pair : node.value().get_object()) node.read(pair.key_c_str(), pairs[pair.key()]);
+}
+
+void decode(const Node& node, Waiver& waiver) {
+  node.require("reason", waiver.reason);
+  node.read("expires", waiver.expires);
+}
+
 void decode(const Node& node, Requirement& rule) {
   node.read("id", rule.id);
   node.read("source", rule.source);
   node.read("level", rule.level);
   node.read("text", rule.text);
+}
+
+void decode(const Node& node, UntestableRule& rule) {
+  node.read("requirement", rule.requirement);
+  node.read("reason", rule.reason);
 }
 
 void decode(const Node& node, EvidenceLine& line) {
@@ -136,6 +151,8 @@ void decode(const Node& node, TrafficEvent& event) {
   node.read("kind", event.kind);
   node.read("connection", event.connection);
   node.read("bytes", hex);
+  node.read("tcp", event.tcp);
+  node.read("masked", event.masked);
   try {
     event.bytes = from_hex(hex);
   } catch (const std::invalid_argument& error) {
@@ -163,6 +180,9 @@ void decode(const Node& node, CaseResult& result) {
   node.read("requirement", result.requirement);
   node.read("effects", result.effects);
   node.read("rerun", result.rerun);
+  node.read("inapplicable", result.inapplicable);
+  node.read("waiver", result.waiver);
+  node.read("expired_waiver", result.expired_waiver);
   node.read("attempts", result.attempts);
 }
 
@@ -179,6 +199,14 @@ void decode(const Node& node, DeviceResult& device) {
   node.read("notes", device.notes);
   node.read("trouble", device.trouble);
   node.read("traffic", device.traffic);
+  node.read("profile_name", device.profile_name);
+  node.read("firmware", device.firmware);
+  node.read("framing", device.framing);
+  node.read("response_limit_ns", device.response_limit);
+  node.read("untestable", device.untestable);
+  node.read("adapter", device.adapter);
+  node.read("resolution_ns", device.resolution);
+  node.read("opened_unix_ns", device.opened);
 }
 
 void decode(const Node& node, Shard& shard) {
@@ -212,7 +240,11 @@ RunResult load_results(const std::filesystem::path& file) {
   }
   RunResult run;
   root.read("tool_version", run.tool_version);
+  root.read("tool_commit", run.tool_commit);
+  root.read("host", run.host);
   root.read("started", run.started);
+  root.read("finished", run.finished);
+  root.read("meta", run.meta);
   root.read("seed", run.seed);
   root.read("strict", run.strict);
   root.read("filters", run.filters);

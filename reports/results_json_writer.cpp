@@ -41,8 +41,20 @@ json::value encode(const TrafficEvent& event) {
   json::object object{{"time_ns", event.time.count()},
                       {"kind", encode(name_of(event.kind))},
                       {"connection", event.connection}};
+  if (event.tcp) object["tcp"] = true;
   if (!event.bytes.empty()) object["bytes"] = to_hex(event.bytes);
+  if (!event.masked.empty()) object["masked"] = json::array(event.masked.begin(), event.masked.end());
   return object;
+}
+
+json::value encode(const Waiver& waiver) {
+  json::object object{{"reason", encode(waiver.reason)}};
+  if (!waiver.expires.empty()) object["expires"] = encode(waiver.expires);
+  return object;
+}
+
+json::value encode(const UntestableRule& rule) {
+  return {{"requirement", encode(rule.requirement)}, {"reason", encode(rule.reason)}};
 }
 
 json::value encode(const Attempt& attempt);
@@ -69,29 +81,42 @@ json::value encode(const Attempt& attempt) {
 }
 
 json::value encode(const DeviceResult& device) {
-  return {{"name", encode(device.name)},
-          {"profile", encode(device.profile)},
-          {"variant", encode(device.variant)},
-          {"target", encode(device.target)},
-          {"unit", device.unit},
-          {"simulated", device.simulated},
-          {"allowed", encode(device.allowed)},
-          {"identity", encode(device.identity)},
-          {"latency", encode(device.latency)},
-          {"notes", encode(device.notes)},
-          {"trouble", encode(device.trouble)},
-          {"traffic", encode(device.traffic)}};
+  json::object object{{"name", encode(device.name)},
+                      {"profile", encode(device.profile)},
+                      {"profile_name", encode(device.profile_name)},
+                      {"variant", encode(device.variant)},
+                      {"target", encode(device.target)},
+                      {"unit", device.unit},
+                      {"simulated", device.simulated},
+                      {"allowed", encode(device.allowed)},
+                      {"identity", encode(device.identity)},
+                      {"firmware", encode(device.firmware)},
+                      {"framing", encode(device.framing)},
+                      {"adapter", encode(device.adapter)},
+                      {"latency", encode(device.latency)},
+                      {"resolution_ns", device.resolution.count()},
+                      {"opened_unix_ns", device.opened.count()},
+                      {"notes", encode(device.notes)},
+                      {"trouble", encode(device.trouble)}};
+  if (device.response_limit) object["response_limit_ns"] = device.response_limit->count();
+  object["untestable"] = encode(device.untestable);
+  object["traffic"] = encode(device.traffic);
+  return object;
 }
 
 json::value encode(const CaseResult& result) {
-  return {{"device", encode(result.device)},
-          {"id", encode(result.id)},
-          {"verdict", encode(name_of(result.verdict))},
-          {"message", encode(result.message)},
-          {"requirement", encode(result.requirement)},
-          {"effects", encode(result.effects)},
-          {"rerun", encode(result.rerun)},
-          {"attempts", encode(result.attempts)}};
+  json::object object{{"device", encode(result.device)},
+                      {"id", encode(result.id)},
+                      {"verdict", encode(name_of(result.verdict))},
+                      {"message", encode(result.message)},
+                      {"requirement", encode(result.requirement)},
+                      {"effects", encode(result.effects)},
+                      {"rerun", encode(result.rerun)}};
+  if (result.inapplicable) object["inapplicable"] = true;
+  if (result.waiver) object["waiver"] = encode(*result.waiver);
+  if (result.expired_waiver) object["expired_waiver"] = encode(*result.expired_waiver);
+  object["attempts"] = encode(result.attempts);
+  return object;
 }
 
 }  // namespace
@@ -99,9 +124,15 @@ json::value encode(const CaseResult& result) {
 std::string to_json(const RunResult& run) {
   json::object summary;
   for (const Verdict verdict : all_verdicts) summary[std::string{name_of(verdict)}] = run.count(verdict);
+  json::object meta;
+  for (const auto& [key, value] : run.meta) meta[sanitised(key)] = encode(value);
   const json::object head{{"format", results_format},
                           {"tool_version", encode(run.tool_version)},
+                          {"tool_commit", encode(run.tool_commit)},
+                          {"host", encode(run.host)},
                           {"started", encode(run.started)},
+                          {"finished", encode(run.finished)},
+                          {"meta", meta},
                           {"seed", run.seed},
                           {"strict", run.strict},
                           {"filters", encode(run.filters)},

@@ -5,6 +5,13 @@ add_layer(cli
   PRIVATE Boost::json spdlog::spdlog $<BUILD_INTERFACE:CLI11::CLI11>)
 target_compile_definitions(mbconform_cli PUBLIC MBCONFORM_VERSION="${PROJECT_VERSION}")
 
+set(commit_source ${CMAKE_CURRENT_BINARY_DIR}/tool_commit.cpp)
+add_custom_target(tool_commit BYPRODUCTS ${commit_source} COMMENT "Looking up the commit"
+  COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DOUTPUT=${commit_source} -P ${PROJECT_SOURCE_DIR}/cmake/ToolCommit.cmake)
+add_library(mbconform_commit STATIC ${commit_source})
+set_target_properties(mbconform_commit PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+target_link_libraries(mbconform_cli PRIVATE mbconform_commit)
+
 # An object of its own, so that the tests can link the same program with a shim.
 add_library(mbconform_main OBJECT main.cpp)
 target_link_libraries(mbconform_main PUBLIC mbconform::cli)

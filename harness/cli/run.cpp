@@ -1,10 +1,11 @@
-#include <fmt/chrono.h>
+#include <fmt/core.h>
 
 #include <charconv>
 
 #include "harness/cli/console.hpp"
 #include "harness/cli/dry_run.hpp"
 #include "harness/cli/planning.hpp"
+#include "harness/cli/provenance.hpp"
 #include "harness/cli/targets.hpp"
 #include "harness/input/text.hpp"
 #include "reports/out_folder.hpp"
@@ -17,6 +18,7 @@ struct RunOptions {
   TargetOptions target;
   std::vector<std::string> allow;
   std::vector<std::string> filters;
+  std::vector<std::string> meta;
 
   std::string out;
   std::string seed;
@@ -74,6 +76,7 @@ ExitStatus run(const RunOptions& options) {
   RunSettings settings{.timeout = timeout_from(options.target),
                        .repeat = count_from("--repeat", options.repeat, 1),
                        .retries = count_from("--retries", options.retries, 0)};
+  const std::map<std::string, std::string> meta = parse_meta(options.meta);
   Selection selection{options.filters};
   if (!options.shard.empty()) selection.shard = parse_option("--shard", options.shard, parse_shard);
   if (!options.rerun_failed.empty()) select_failed(options.rerun_failed, selection, settings);
@@ -102,10 +105,19 @@ ExitStatus run(const RunOptions& options) {
   }
   Console console{{total, devices > 1, options.target.verbose,
                    [&](const CaseResult& result) { return rerun_command(options, settings.seed, result); }}};
-  const std::string started = fmt::format("{:%FT%TZ}", fmt::gmtime(std::time(nullptr)));
+  const std::string started = utc_now();
   RunResult result = run_plan(buses, settings, console);
   result.tool_version = MBCONFORM_VERSION;
+  result.tool_commit = tool_commit();
+  result.host = host_description();
   result.started = started;
+  result.finished = utc_now();
+  result.meta = meta;
+  auto reported = result.devices.begin();
+  for (const BusPlan& bus : buses) {
+    for (const DevicePlan& device : bus.devices)
+      (reported++)->untestable = untestable_rules_of(device.profile);
+  }
   result.strict = options.strict;
   result.filters = options.filters;
   result.shard = selection.shard;
@@ -131,7 +143,10 @@ Subcommand run_command() {
                    "broadcast states that the device is alone on its bus"},
                   {"--filter", &given->filters, "GLOB",
                    "Only cases whose id matches; * also matches slashes; may be repeated"},
-                  scenarios_option(given->target.scenarios), {"--out", &given->out, "DIR", "Where junit.xml and results.json go"},
+                  scenarios_option(given->target.scenarios),
+                  {"--out", &given->out, "DIR", "Where junit.xml and results.json go"},
+                  {"--meta", &given->meta, "KEY=VALUE",
+                   "Recorded in the reports, such as operator=Kim; may be repeated"},
                   {"--seed", &given->seed, "N", "Seed for data patterns and noise (default 1)"},
                   {"--strict", &given->strict, "", "Count warn and inconclusive as failures"},
                   {"--dry-run", &given->dry_run, "",

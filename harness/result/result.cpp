@@ -44,7 +44,7 @@ bool RunResult::fails(Verdict verdict) const {
 }
 
 ExitStatus exit_status(const RunResult& run) {
-  if (std::ranges::any_of(run.cases, [&](const CaseResult& result) { return run.fails(result.verdict); }))
+  if (std::ranges::any_of(run.cases, [&](const CaseResult& result) { return run.fails(result); }))
     return ExitStatus::failed;
   const bool trouble =
       std::ranges::any_of(run.devices, [](const DeviceResult& device) { return !device.trouble.empty(); });

@@ -18,6 +18,10 @@ struct TrafficEvent {
   TrafficKind kind{};
   unsigned connection = 0;
   std::vector<std::uint8_t> bytes;
+  /// The places in `bytes` that do not show what was on the line, since that would give a password away.
+  std::vector<unsigned> masked;
+  /// On Modbus TCP, and not RTU. A simulated device has both.
+  bool tcp = false;
 };
 
 /// From the end of a request to the start of its reply.
@@ -70,6 +74,8 @@ struct CaseResult {
   /// It was skipped because the profile or the kind of link rules it out, and not for lack of permission or
   /// means.
   bool inapplicable = false;
+  /// One that would match but for its date, if no other does.
+  std::optional<Waiver> expired_waiver;
 
   /// The first of the worst attempts, or null.
   const Attempt* worst_attempt() const;
@@ -101,6 +107,12 @@ struct DeviceResult {
   /// The profile's deadline for a reply.
   std::optional<std::chrono::nanoseconds> response_limit;
   std::vector<UntestableRule> untestable;
+  /// The serial adapter, as far as the host knows it; empty on a network.
+  std::string adapter;
+  /// The least uncertainty of a time between a request and a reply on this link.
+  std::chrono::nanoseconds resolution{};
+  /// When the bus was opened, since 1970 in UTC.
+  std::chrono::nanoseconds opened{};
 };
 
 inline constexpr unsigned most_shards = 1000;
@@ -129,6 +141,9 @@ struct RunResult {
   std::size_t count(Verdict verdict) const;
   /// Whether this verdict counts as a failure of the run.
   bool fails(Verdict verdict) const;
+  /// Whether the case would fail the run but for its waiver.
+  bool is_waived(const CaseResult& result) const { return result.waiver && fails(result.verdict); }
+  bool fails(const CaseResult& result) const { return !result.waiver && fails(result.verdict); }
 };
 
 enum class ExitStatus : int { passed = 0, failed = 1, bad_usage = 2, rig_failed = 3 };

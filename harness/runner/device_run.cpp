@@ -121,6 +121,7 @@ void DeviceRun::run(const Seat& seat) {
   device_.target = seat.ports.front().describe();
   device_.framing = link.framing() == Framing::rtu ? "rtu" : "mbap";
   device_.latency = fmt::format("up to {}: {}", format_duration(link.receive_latency), link.latency_source);
+  device_.resolution = link.receive_latency + link.send_latency;
   for (Port& port : seat.ports)
     sessions_.emplace_back(port, plan_.profile, plan_.units.own, settings_.timeout);
   try {
