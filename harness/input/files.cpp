@@ -26,6 +26,9 @@ Descriptor open_file(const std::filesystem::path& path, int flags) {
 }
 
 std::string read_bytes(const std::filesystem::path& file) {
+  // Opening a serial port can reset what is on it, and a device may never end.
+  if (std::error_code missing; std::filesystem::is_character_file(file, missing))
+    throw InputError(file.string() + ": is a device, not a file");
   const Descriptor input = open_file(file, O_RDONLY);
   std::string content;
   std::array<char, 65536> buffer{};
