@@ -11,6 +11,7 @@ add_custom_target(tool_commit BYPRODUCTS ${commit_source} COMMENT "Looking up th
 add_library(mbconform_commit STATIC ${commit_source})
 set_target_properties(mbconform_commit PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 target_link_libraries(mbconform_cli PRIVATE mbconform_commit)
+install(TARGETS mbconform_commit EXPORT layers ARCHIVE DESTINATION lib/mbconform COMPONENT dev)
 
 # An object of its own, so that the tests can link the same program with a shim.
 add_library(mbconform_main OBJECT main.cpp)
