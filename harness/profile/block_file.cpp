@@ -14,11 +14,8 @@ Block read_block(const XmlElement& element) {
   element.allow({"table", "from", "to", "access", "scratch", "settings", "staged", "write-group",
                  "read-group", "read-effect", "write-effect", "variants"});
   Block block;
-  const auto table = static_cast<Table>(element.choice("table", {"coils", "discrete", "holding", "input"}));
-  const unsigned from = element.number("from", 0, 0xFFFF);
-  const unsigned to = element.number("to", 0, 0xFFFF);
-  if (to < from) element.reject(fmt::format("the block ends (to={}) before it starts (from={})", to, from));
-  block.span = {table, WireAddress{from}, to - from + 1};
+  block.span = span_of(element);
+  const Table table = block.span.table;
 
   const std::size_t access = element.choice("access", {"r", "rw", "w"});
   block.readable = access != 2;
@@ -54,18 +51,6 @@ Block read_block(const XmlElement& element) {
   return block;
 }
 
-bool is_in_variant(const XmlElement& element, const Profile& profile) {
-  std::string condition = element.optional("variants");
-  const bool applies = holds(condition, profile.tags);
-  std::ranges::replace(condition, '+', ' ');
-  for (const std::string& name : split_list(condition)) {
-    if (std::ranges::count(profile.known_tags, name) > 0) continue;
-    element.reject_attribute("variants",
-                             fmt::format("no variant '{}'; {}", name, suggest(name, profile.known_tags)));
-  }
-  return applies;
-}
-
 using PlacedBlocks = std::vector<std::pair<Block, const XmlElement*>>;
 
 /// Takes the addresses of `newer` out of the blocks that it inherits.
@@ -88,6 +73,28 @@ void carve(PlacedBlocks& blocks, Span span, const XmlElement& newer) {
 }
 
 }  // namespace
+
+Span span_of(const XmlElement& element) {
+  const auto table = static_cast<Table>(element.choice("table", {"coils", "discrete", "holding", "input"}));
+  const unsigned from = element.number("from", 0, 0xFFFF);
+  const unsigned to = element.number("to", 0, 0xFFFF);
+  if (to < from)
+    element.reject(fmt::format("the {} ends (to={}) before it starts (from={})",
+                               element.name() == "block" ? "block" : "span", to, from));
+  return {table, WireAddress{from}, to - from + 1};
+}
+
+bool is_in_variant(const XmlElement& element, const Profile& profile) {
+  std::string condition = element.optional("variants");
+  const bool applies = holds(condition, profile.tags);
+  std::ranges::replace(condition, '+', ' ');
+  for (const std::string& name : split_list(condition)) {
+    if (std::ranges::count(profile.known_tags, name) > 0) continue;
+    element.reject_attribute("variants",
+                             fmt::format("no variant '{}'; {}", name, suggest(name, profile.known_tags)));
+  }
+  return applies;
+}
 
 void read_blocks(const XmlElement& root, Profile& profile) {
   PlacedBlocks blocks;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "harness/input/text.hpp"
+#include "harness/profile/behaviours_file.hpp"
 #include "harness/profile/block_file.hpp"
 #include "harness/profile/family_file.hpp"
 
@@ -51,7 +52,7 @@ void read_functions(const XmlElement& element, Profile& profile) {
 }
 
 void read_timing(const XmlElement& element, DeviceTiming& timing) {
-  element.allow({"response", "turnaround", "restart", "timer-tolerance"});
+  element.allow({"response", "response-baud", "turnaround", "restart", "timer-tolerance"});
   timing.response = element.duration("response");
   if (timing.response == Duration::zero())
     element.reject_attribute("response", "it must be longer than zero");
@@ -154,9 +155,9 @@ void read_variant(const XmlElement& root, const std::string& variant, Profile& p
 
 /// What is each unit's own.
 const std::vector<std::string> unit_parts{
-    "functions",      "limits",    "block",  "file",      "fifo",
-    "identification", "server-id", "module", "registers", "command-interface",
-    "request"};
+    "functions",      "limits",    "block",      "file",      "fifo",
+    "identification", "server-id", "module",     "registers", "command-interface",
+    "request",        "refusals",  "unspecified"};
 
 void read_unit(const XmlElement& root, Profile& profile) {
   profile.unmapped_is_refused =
@@ -180,6 +181,7 @@ void read_unit(const XmlElement& root, Profile& profile) {
   read_blocks(root, profile);
   read_files_and_fifos(root, profile);
   read_family_parts(root, profile);
+  read_behaviours(root, profile);
 }
 
 /// `common` has what all units of the device share.
@@ -206,8 +208,9 @@ void read_further_units(const XmlElement& root, const Profile& common, Profile& 
 Profile read_profile(const XmlElement& root, const std::string& variant,
                      std::vector<std::filesystem::path> files) {
   std::vector<std::string> parts = unit_parts;
-  parts.insert(parts.end(), {"timing", "serial", "tcp", "variant", "password", "nameplate", "older-firmware",
-                             "unit", "scenarios"});
+  parts.insert(parts.end(),
+               {"timing", "serial", "tcp", "variant", "password", "nameplate", "older-firmware", "unit",
+                "scenarios", "broadcasts", "setting-groups", "log", "queue", "command", "session"});
   root.allow({"format", "id", "name", "unmapped", "read-only-exception", "variants", "family", "tags",
               "extends", "observed"},
              parts);
@@ -259,7 +262,8 @@ XmlElement load_with_bases(const std::filesystem::path& file, std::vector<std::f
   // On its own first, so that a mistake in it is reported with its place.
   read_profile(base, "", {});
   root.inherit(std::move(base),
-               {"functions", "timing", "serial", "tcp", "identification", "server-id", "older-firmware"},
+               {"functions", "timing", "serial", "tcp", "identification", "server-id", "older-firmware",
+                "refusals", "broadcasts"},
                {"name", "id", "number", "address", "starts"});
   return root;
 }

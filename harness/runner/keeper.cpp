@@ -5,6 +5,7 @@
 
 #include "harness/modbus/replies.hpp"
 #include "harness/modbus/requests.hpp"
+#include "harness/profile/behaviours.hpp"
 
 namespace mbconform {
 namespace {
@@ -83,6 +84,10 @@ Keeper::Keeper(const Profile& profile, std::filesystem::path file, Journal journ
 
 bool Keeper::is_kept(Table table, WireAddress address) const {
   const Block* block = profile_.block_at(table, address);
+  // Writing a command register's old value back would give that command.
+  if (block != nullptr && !block->settings && !block->scratch &&
+      behaviours_of(profile_).is_trigger(table, address))
+    return false;
   return block != nullptr && block->readable && block->writable && block->read_effect == Effect::read &&
          !block->staged && (block->write_effect == Effect::write || block->settings) &&
          profile_.supports(read_function(table));
