@@ -7,6 +7,7 @@
 
 #include "harness/input/input_error.hpp"
 #include "harness/input/text.hpp"
+#include "harness/profile/behaviours.hpp"
 #include "harness/sim/family.hpp"
 #include "harness/sim/rtu/rtu_port.hpp"
 #include "harness/sim/tcp/tcp_port.hpp"
@@ -72,6 +73,9 @@ struct SimulatedDevice::Parts {
     }
   }
 
+  /// A family without actions of its own takes the generic ones, and those that the profile names.
+  bool has_front_panel() const { return family == nullptr || family->actions.empty(); }
+
   Profile profile;
   UnitId unit;
   ActiveFault fault;
@@ -110,11 +114,23 @@ TcpService& SimulatedDevice::add_tcp_port() {
 
 std::vector<std::string> SimulatedDevice::rig_actions() const {
   std::vector<std::string> names{std::string{power_cycle}};
-  if (parts_->family != nullptr) {
-    std::ranges::copy(parts_->family->actions, std::back_inserter(names));
+  const auto add = [&](std::string_view name) {
+    if (!name.empty() && std::ranges::count(names, name) == 0) names.emplace_back(name);
+  };
+  if (!parts_->has_front_panel()) {
+    std::ranges::for_each(parts_->family->actions, add);
     return names;
   }
-  for (const PanelAction& action : panel_actions) names.emplace_back(action.name);
+  for (const PanelAction& action : panel_actions) add(action.name);
+  const Behaviours& stated = behaviours_of(parts_->profile);
+  for (const auto& log : stated.logs) {
+    if (log.raise) add(log.raise->action);
+    if (log.total) add("preset-wrap");
+    if (log.total && log.total->count == 2) add("preset-carry");
+  }
+  for (const auto& queue : stated.queues) {
+    if (queue.raise) add(queue.raise->action);
+  }
   return names;
 }
 
@@ -133,7 +149,8 @@ void SimulatedDevice::perform(std::string_view action, Instant now) {
     return;
   }
   for (const PanelAction& known : panel_actions) {
-    if (known.name == action && !parts_->behaviour) parts_->server.panel().*known.control = known.position;
+    if (known.name == action && parts_->has_front_panel())
+      parts_->server.panel().*known.control = known.position;
   }
 }
 

@@ -28,7 +28,16 @@ Server::Server(const Profile& profile, ActiveFault fault, Behaviour* behaviour)
       memory_(profile),
       queues_(profile),
       diagnostics_(profile, fault),
-      identification_(behaviour != nullptr ? behaviour->identification() : profile.identification, fault) {}
+      identification_(behaviour != nullptr ? behaviour->identification() : profile.identification, fault) {
+  Tables* tables = behaviour != nullptr ? behaviour->tables() : nullptr;
+  // Scratch items are kept here, but start as the family has them.
+  for (const Block& block : profile.blocks) {
+    if (tables == nullptr || !block.scratch) continue;
+    Values values(block.span.count);
+    tables->read(block.span, values);
+    memory_.write(block.span.table, block.span.first, std::move(values), {});
+  }
+}
 
 Reply Server::serve(ByteView pdu, Addressing addressing, Instant now) {
   const Function function{pdu[0]};
