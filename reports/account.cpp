@@ -84,6 +84,10 @@ std::string tally(const RunResult& run) {
   for (const Verdict verdict : all_verdicts) {
     if (const std::size_t count = run.count(verdict); count > 0)
       counts.push_back(fmt::format("{} {}", count, name_of(verdict)));
+    const auto waived = std::ranges::count_if(run.cases, [&](const CaseResult& result) {
+      return result.verdict == verdict && run.is_waived(result);
+    });
+    if (waived > 0) counts.back() += fmt::format(" ({} waived)", waived);
   }
   return fmt::format("{} case{}{}{}", run.cases.size(), run.cases.size() == 1 ? "" : "s",
                      counts.empty() ? "" : ": ", join(counts));

@@ -9,6 +9,7 @@
 #include "harness/input/files.hpp"
 #include "harness/input/text.hpp"
 #include "reports/account.hpp"
+#include "reports/waivers.hpp"
 
 namespace mbconform {
 namespace {
@@ -36,11 +37,12 @@ struct Totals {
   void add(const RunResult& run, const CaseResult& result) {
     ++tests;
     time += result.duration();
-    if (run.fails(result.verdict)) {
+    if (run.fails(result)) {
       ++failures;
     } else if (result.verdict == Verdict::error) {
       ++errors;
-    } else if (result.verdict == Verdict::skip || result.verdict == Verdict::inconclusive) {
+    } else if (run.is_waived(result) || result.verdict == Verdict::skip ||
+               result.verdict == Verdict::inconclusive) {
       ++skipped;
     }
   }
@@ -81,7 +83,14 @@ void add_case(pugi::xml_node suite, const RunResult& run, const CaseResult& resu
 
   const std::string account = fmt::format("{}: {}\n{}", name_of(result.verdict),
                                           requirement_at_stake(result).citation(), account_of(result));
-  const bool is_red = run.fails(result.verdict) || result.verdict == Verdict::error;
+  const std::string remark = waiver_remark(run, result);
+  if (run.is_waived(result)) {
+    const pugi::xml_node element = node.append_child("skipped");
+    set(element, "message", fmt::format("{}, {}", name_of(result.verdict), remark));
+    set_text(element, account);
+    return;
+  }
+  const bool is_red = run.fails(result) || result.verdict == Verdict::error;
   if (is_red) {
     const pugi::xml_node element = node.append_child(result.verdict == Verdict::error ? "error" : "failure");
     set(element, "message", result.message);
@@ -95,9 +104,10 @@ void add_case(pugi::xml_node suite, const RunResult& run, const CaseResult& resu
     set_text(element, account);
   }
   add_other_attempts(node, result, is_red);
-  if (!is_red && result.verdict == Verdict::warn) set_text(node.append_child("system-out"), account);
-  if (result.verdict == Verdict::pass && result.attempts.size() > 1)
-    set_text(node.append_child("system-out"), details_of(result));
+  std::string output = remark.empty() ? "" : remark + "\n";
+  if (!is_red && result.verdict == Verdict::warn) output += account;
+  if (result.verdict == Verdict::pass && result.attempts.size() > 1) output += details_of(result);
+  if (!output.empty()) set_text(node.append_child("system-out"), output);
 }
 
 void add_device(pugi::xml_node suite, const RunResult& run, const std::string& name) {
@@ -109,6 +119,8 @@ void add_device(pugi::xml_node suite, const RunResult& run, const std::string& n
     set(property, "value", value);
   };
   add("mbconform", run.tool_version);
+  add("commit", run.tool_commit);
+  for (const auto& [key, value] : run.meta) add(("meta." + key).c_str(), value);
   add("seed", std::to_string(run.seed));
   for (const DeviceResult& device : run.devices) {
     if (device.name != name) continue;
@@ -118,6 +130,7 @@ void add_device(pugi::xml_node suite, const RunResult& run, const std::string& n
     add("unit", std::to_string(device.unit));
     add("simulated", device.simulated ? "true" : "false");
     add("identity", device.identity);
+    add("firmware", device.firmware);
     add("allowed", join(device.allowed, ","));
     add("trouble", device.trouble);
   }

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "harness/input/input_error.hpp"
+#include "reports/out_folder.hpp"
 
 namespace mbconform {
 namespace {
@@ -14,6 +15,40 @@ template <class Item>
 void move_onto(std::vector<Item>& all, std::vector<Item>& more) {
   std::ranges::move(more, std::back_inserter(all));
 }
+
+/// Each bus counts its times and its connections from zero, so a device that an earlier part has too must go
+/// on from there.
+class Timelines {
+ public:
+  void align(RunResult& part) {
+    for (DeviceResult& device : part.devices) {
+      Timeline& line = lines_.try_emplace(device.name, Timeline{device.opened}).first->second;
+      const unsigned first_connection = line.connections;
+      const auto shift = [&](std::vector<TrafficEvent>& traffic) {
+        for (TrafficEvent& event : traffic) {
+          event.time += device.opened - line.opened;
+          event.connection += first_connection;
+          line.connections = std::max(line.connections, event.connection + 1);
+        }
+      };
+      shift(device.traffic);
+      for (CaseResult& result : part.cases) {
+        for (Attempt& attempt : result.attempts) {
+          if (result.device == device.name) shift(attempt.traffic);
+        }
+      }
+      device.opened = line.opened;
+    }
+  }
+
+ private:
+  struct Timeline {
+    std::chrono::nanoseconds opened{};
+    unsigned connections = 0;
+  };
+
+  std::map<std::string, Timeline> lines_;
+};
 
 void add_device(RunResult& merged, DeviceResult device, const std::string& origin) {
   for (DeviceResult& known : merged.devices) {
@@ -37,7 +72,14 @@ void combine(CaseResult& known, CaseResult other) {
   const auto weight = [](Verdict verdict) {
     return verdict == Verdict::skip ? -1 : static_cast<int>(verdict);
   };
-  if (weight(other.verdict) > weight(known.verdict)) {
+  const bool is_worse = weight(other.verdict) > weight(known.verdict);
+  // A failure is waived only if each run that had it waived it.
+  if (is_worse || (other.verdict == known.verdict && !other.waiver)) {
+    known.waiver = std::move(other.waiver);
+    known.expired_waiver = std::move(other.expired_waiver);
+  }
+  known.inapplicable = known.inapplicable && other.inapplicable;
+  if (is_worse) {
     known.verdict = other.verdict;
     known.message = std::move(other.message);
     known.rerun = std::move(other.rerun);
@@ -58,12 +100,28 @@ CaseResult missing_shard(Shard shard) {
 
 }  // namespace
 
+void add_to_list(std::string& list, const std::string& item) {
+  if (item.empty() || ("; " + list + "; ").find("; " + item + "; ") != std::string::npos) return;
+  list += list.empty() ? item : "; " + item;
+}
+
+std::string part_name(std::size_t index) {
+  return fmt::format("{}/{}/", parts_folder, index + 1);
+}
+
 RunResult merge_runs(std::vector<NamedRun> parts) {
   const RunResult& first = parts.at(0).run;
   RunResult merged{first.tool_version, first.started, first.seed};
   std::map<std::pair<std::string, std::string>, std::size_t> places;
   std::map<unsigned, std::set<unsigned>> shards;
+  Timelines timelines;
   for (auto& [origin, run] : parts) {
+    timelines.align(run);
+    add_to_list(merged.tool_version, run.tool_version);
+    add_to_list(merged.tool_commit, run.tool_commit);
+    add_to_list(merged.host, run.host);
+    for (const auto& [name, value] : run.meta) add_to_list(merged.meta[name], value);
+    merged.finished = std::max(merged.finished, run.finished);
     merged.started = std::min(merged.started, run.started);
     merged.strict = merged.strict || run.strict;
     shards[run.shard.count].insert(run.shard.index);

@@ -14,4 +14,9 @@ struct NamedRun {
 /// missing shard becomes an error. Throws InputError for runs that do not belong together.
 RunResult merge_runs(std::vector<NamedRun> parts);
 
+/// Makes "a; b" of "a" and "b", for a fact in which the parts differ.
+void add_to_list(std::string& list, const std::string& item);
+/// "parts/1/": where a merged bundle keeps the part at `index`.
+std::string part_name(std::size_t index);
+
 }  // namespace mbconform

@@ -2,17 +2,20 @@
 
 #include <filesystem>
 
-#include "harness/result/run_result.hpp"
+// The files of a bundle. docs/evidence.md says what each holds.
 
 namespace mbconform {
 
 inline constexpr const char* results_file = "results.json";
 inline constexpr const char* junit_file = "junit.xml";
+inline constexpr const char* html_file = "report.html";
+inline constexpr const char* trace_file = "trace.pcapng";
+inline constexpr const char* sums_file = "SHA256SUMS";
+inline constexpr const char* signature_file = "SHA256SUMS.sig";
 
-// Both throw std::system_error.
-
-/// Makes the folder and proves that it takes a file, so that no run is wasted.
-void prepare_out_folder(const std::filesystem::path& folder);
-void write_reports(const std::filesystem::path& folder, const RunResult& run);
+inline constexpr const char* inputs_folder = "inputs";
+inline constexpr const char* replay_folder = "replay";
+/// The bundles that a merged one was made from.
+inline constexpr const char* parts_folder = "parts";
 
 }  // namespace mbconform

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <boost/json.hpp>
 
 #include "harness/input/files.hpp"
@@ -37,16 +38,6 @@ json::value encode(const ReplyTime& time) {
   return {{"function", time.function}, {"low_ns", time.low.count()}, {"high_ns", time.high.count()}};
 }
 
-json::value encode(const TrafficEvent& event) {
-  json::object object{{"time_ns", event.time.count()},
-                      {"kind", encode(name_of(event.kind))},
-                      {"connection", event.connection}};
-  if (event.tcp) object["tcp"] = true;
-  if (!event.bytes.empty()) object["bytes"] = to_hex(event.bytes);
-  if (!event.masked.empty()) object["masked"] = json::array(event.masked.begin(), event.masked.end());
-  return object;
-}
-
 json::value encode(const Waiver& waiver) {
   json::object object{{"reason", encode(waiver.reason)}};
   if (!waiver.expires.empty()) object["expires"] = encode(waiver.expires);
@@ -56,9 +47,6 @@ json::value encode(const Waiver& waiver) {
 json::value encode(const UntestableRule& rule) {
   return {{"requirement", encode(rule.requirement)}, {"reason", encode(rule.reason)}};
 }
-
-json::value encode(const Attempt& attempt);
-json::value encode(const DeviceResult& device);
 
 template <class Item>
 json::value encode(const std::vector<Item>& items) {
@@ -76,7 +64,6 @@ json::value encode(const Attempt& attempt) {
   object["notes"] = encode(attempt.notes);
   object["measurements"] = encode(attempt.measurements);
   object["reply_times"] = encode(attempt.reply_times);
-  object["traffic"] = encode(attempt.traffic);
   return object;
 }
 
@@ -100,7 +87,6 @@ json::value encode(const DeviceResult& device) {
                       {"trouble", encode(device.trouble)}};
   if (device.response_limit) object["response_limit_ns"] = device.response_limit->count();
   object["untestable"] = encode(device.untestable);
-  object["traffic"] = encode(device.traffic);
   return object;
 }
 
@@ -115,15 +101,68 @@ json::value encode(const CaseResult& result) {
   if (result.inapplicable) object["inapplicable"] = true;
   if (result.waiver) object["waiver"] = encode(*result.waiver);
   if (result.expired_waiver) object["expired_waiver"] = encode(*result.expired_waiver);
-  object["attempts"] = encode(result.attempts);
   return object;
+}
+
+/// Nearly all of the file, so it is written without a tree of values. No part of it needs escaping.
+void put(const TrafficEvent& event, const Sink& sink) {
+  std::string text = R"({"time_ns":)";
+  text.reserve(128);
+  text.append(std::to_string(event.time.count())).append(R"(,"kind":")").append(name_of(event.kind));
+  text.append(R"(","connection":)").append(std::to_string(event.connection));
+  if (event.tcp) text += R"(,"tcp":true)";
+  if (!event.bytes.empty()) text.append(R"(,"bytes":")").append(to_hex(event.bytes)) += '"';
+  if (!event.masked.empty())
+    text += R"(,"masked":)" + json::serialize(json::array(event.masked.begin(), event.masked.end()));
+  sink(text += '}');
+}
+
+void put(const Attempt& attempt, const Sink& sink);
+void put(const DeviceResult& device, const Sink& sink);
+
+/// The object `head`, with the array as its last member, but without its closing brace.
+template <class Item>
+void put_open(const json::value& head, std::string_view name, const std::vector<Item>& items,
+              const Sink& sink) {
+  std::string text = json::serialize(head);
+  text.back() = ',';
+  sink(text.append("\"").append(name).append("\":["));
+  for (const Item& item : items) {
+    if (&item != &items.front()) sink(",");
+    put(item, sink);
+  }
+  sink("]");
+}
+
+void put(const Attempt& attempt, const Sink& sink) {
+  put_open(encode(attempt), "traffic", attempt.traffic, sink);
+  sink("}");
+}
+
+void put(const DeviceResult& device, const Sink& sink) {
+  put_open(encode(device), "traffic", device.traffic, sink);
+  sink("}");
+}
+
+void put(const CaseResult& result, const Sink& sink) {
+  put_open(encode(result), "attempts", result.attempts, sink);
+  sink("}");
+}
+
+template <class Item>
+std::string text_of(const Item& item, void (*write)(const Item&, const Sink&)) {
+  std::string text;
+  write(item, [&](std::string_view part) { text += part; });
+  return text;
 }
 
 }  // namespace
 
-std::string to_json(const RunResult& run) {
+void write_json(const RunResult& run, const Sink& sink) {
   json::object summary;
   for (const Verdict verdict : all_verdicts) summary[std::string{name_of(verdict)}] = run.count(verdict);
+  summary["waived"] =
+      std::ranges::count_if(run.cases, [&](const CaseResult& result) { return run.is_waived(result); });
   json::object meta;
   for (const auto& [key, value] : run.meta) meta[sanitised(key)] = encode(value);
   const json::object head{{"format", results_format},
@@ -137,15 +176,27 @@ std::string to_json(const RunResult& run) {
                           {"strict", run.strict},
                           {"filters", encode(run.filters)},
                           {"shard", json::object{{"index", run.shard.index}, {"count", run.shard.count}}},
-                          {"summary", summary},
-                          {"devices", encode(run.devices)}};
-  // A line for each case, so that grep and diff are of use, and only one is in memory twice.
-  std::string text = json::serialize(head);
-  text.pop_back();
-  text += ",\n\"cases\":[";
-  for (const CaseResult& result : run.cases)
-    text += (&result == &run.cases.front() ? "\n" : ",\n") + json::serialize(encode(result));
-  return text + "\n]}\n";
+                          {"summary", summary}};
+  put_open(head, "devices", run.devices, sink);
+  // A line for each case, so that grep and diff are of use.
+  sink(",\n\"cases\":[");
+  for (const CaseResult& result : run.cases) {
+    sink(&result == &run.cases.front() ? "\n" : ",\n");
+    put(result, sink);
+  }
+  sink("\n]}\n");
+}
+
+std::string to_json(const RunResult& run) {
+  return text_of(run, write_json);
+}
+
+std::string to_json(const CaseResult& result) {
+  return text_of(result, put);
+}
+
+std::string to_json(const DeviceResult& device) {
+  return text_of(device, put);
 }
 
 }  // namespace mbconform

@@ -9,6 +9,7 @@
 #include "harness/profile/register_map.hpp"
 #include "harness/runner/journal.hpp"
 #include "reports/results_json.hpp"
+#include "reports/waivers.hpp"
 #include "suites/scenario/scenario.hpp"
 
 namespace mbconform::cli {
@@ -30,9 +31,12 @@ std::string check_profile(const fs::path& file) {
   const Profile usual = load_profile(file);
   const std::size_t cases = cases_of(usual).size();
   for (const std::string& variant : usual.variants) {
-    if (variant != usual.variant) parse_option("variant " + variant, variant, [&](const std::string&) { cases_of(load_profile(file, variant)); });
+    if (variant != usual.variant)
+      parse_option("variant " + variant, variant,
+                   [&](const std::string&) { cases_of(load_profile(file, variant)); });
   }
-  return fmt::format("profile '{}' with {}{}", usual.id, counted(cases, "case"), usual.variants.empty() ? "" : ", and " + counted(usual.variants.size(), "variant"));
+  return fmt::format("profile '{}' with {}{}", usual.id, counted(cases, "case"),
+                     usual.variants.empty() ? "" : ", and " + counted(usual.variants.size(), "variant"));
 }
 
 std::string check_rig(const fs::path& file) {
@@ -51,7 +55,9 @@ std::optional<Profile> profile_for(const fs::path& scenarios, const CheckOptions
   for (const std::string& file : options.files) {
     try {
       Profile profile = load_profile(file);
-      if (std::ranges::any_of(profile.scenario_files, [&](const fs::path& named) { return fs::equivalent(named, scenarios); })) return profile;
+      if (std::ranges::any_of(profile.scenario_files,
+                              [&](const fs::path& named) { return fs::equivalent(named, scenarios); }))
+        return profile;
     } catch (const InputError&) {
       // It is no profile, or its own check says what is wrong.
     }
@@ -61,7 +67,8 @@ std::optional<Profile> profile_for(const fs::path& scenarios, const CheckOptions
 
 std::string check_scenarios(const fs::path& file, const CheckOptions& options) {
   std::optional<Profile> profile = profile_for(file, options);
-  const std::string what = counted(scenario::load_scenarios(file, profile ? &*profile : nullptr).size(), "scenario");
+  const std::string what =
+      counted(scenario::load_scenarios(file, profile ? &*profile : nullptr).size(), "scenario");
   if (!profile) return what + "; the form only, since register names and effects need --profile";
   add_scenarios(*profile, {file});
   cases_of(*profile);
@@ -72,14 +79,18 @@ std::string check_scenarios(const fs::path& file, const CheckOptions& options) {
 std::string check_file(const fs::path& file, const CheckOptions& options) {
   const std::string extension = lower_case(file.extension().string());
   if (extension == ".json") return "results of " + counted(load_results(file).cases.size(), "case");
-  if (extension == ".csv" || extension == ".tsv") return "register map with " + counted(load_register_map(file, {}, {}).size(), "row");
+  if (extension == ".csv" || extension == ".tsv")
+    return "register map with " + counted(load_register_map(file, {}, {}).size(), "row");
   const std::string kind = XmlElement::root_name(file);
   if (kind == "profile") return check_profile(file);
   if (kind == "rig") return check_rig(file);
   if (kind == "scenarios") return check_scenarios(file, options);
   if (kind == "module") return fmt::format("module '{}'", load_module(file, {}, {}).name);
+  if (kind == "waivers") return counted(Waivers{file}.size(), "waiver");
   if (kind == "journal") return "journal of " + load_journal(file).describe();
-  throw InputError(fmt::format("{}: <{}> is none of <profile>, <module>, <rig>, <scenarios>, <waivers> and <journal>", file.string(), kind));
+  throw InputError(
+      fmt::format("{}: <{}> is none of <profile>, <module>, <rig>, <scenarios>, <waivers> and <journal>",
+                  file.string(), kind));
 }
 
 ExitStatus check(const CheckOptions& options) {
@@ -101,8 +112,10 @@ ExitStatus check(const CheckOptions& options) {
 
 Subcommand check_command() {
   const auto given = std::make_shared<CheckOptions>();
-  return {"check", "Load files as a run would, and say what is wrong; opens no port",
-          {{"files", &given->files, "FILE", "Profiles, modules, register maps, rigs, scenarios, waivers, journals or results", true},
+  return {"check",
+          "Load files as a run would, and say what is wrong; opens no port",
+          {{"files", &given->files, "FILE",
+            "Profiles, modules, register maps, rigs, scenarios, waivers, journals or results", true},
            {"--profile", &given->profile, "NAME|FILE", "The profile whose registers the scenarios name"},
            {"--variant", &given->variant, "NAME", "One of that profile's variants"}},
           [given] { return check(*given); }};

@@ -59,6 +59,17 @@ void Console::print(const std::string& text) const {
   write_out(is_live_ ? fmt::format("\r{:{}}\r{}", "", terminal_width() - 1, text) : text);
 }
 
+void Console::on_contact(const std::string& device, const std::string& firmware) {
+  const std::string version = firmware_for_waivers(firmware, options_.run.meta);
+  if (version.empty() && options_.waivers.depend_on_firmware(device)) {
+    on_notice(device,
+              "the device tells no firmware version, so no waiver for a range of them holds; "
+              "--meta firmware=VERSION states it");
+  }
+  const std::lock_guard lock{mutex_};
+  firmware_[device] = firmware;
+}
+
 void Console::on_start(const std::string& device, const std::string& case_id) {
   if (!is_live_) return;
   const std::lock_guard lock{mutex_};
@@ -71,13 +82,16 @@ void Console::on_result(CaseResult& result) {
   const bool is_finding = result.verdict > Verdict::skip;
   if (is_finding && !result.attempts.empty()) result.rerun = options_.rerun(result);
   const std::lock_guard lock{mutex_};
+  options_.waivers.apply(result, firmware_for_waivers(firmware_[result.device], options_.run.meta),
+                         options_.run.started);
+  const bool is_waived = options_.run.is_waived(result);
   ++done_;
-  if (result.verdict == Verdict::fail) ++failed_;
+  if (result.verdict == Verdict::fail && !is_waived) ++failed_;
   if ((is_live_ && !is_finding) || result.message == not_run) return;
 
   const std::string verdict = capitals(name_of(result.verdict));
   const std::string name = (options_.names_devices ? result.device + " " : "") + result.id;
-  const std::string head = painted(result.verdict, verdict) + " ";
+  const std::string head = painted(result.verdict, verdict) + (is_waived ? " (waived) " : " ");
   if (!is_finding)
     return print(
         fmt::format("{}{}{}{}\n", head, name, result.message.empty() ? "" : ": ", sanitised(result.message)));
@@ -100,6 +114,11 @@ void Console::summarise(const RunResult& run) {
     const auto has_shown = [&](const CaseResult& result) { return result.message == device.trouble; };
     if (!device.trouble.empty() && std::ranges::none_of(run.cases, has_shown))
       text += painted(Verdict::error, sanitised(device.trouble)) + "\n";
+  }
+  for (const CaseResult& result : run.cases) {
+    if (const std::string remark = waiver_remark(run, result); !remark.empty())
+      text += sanitised(
+          fmt::format("{}{}: {}\n", options_.names_devices ? result.device + " " : "", result.id, remark));
   }
   const auto lacks_permission = [](const CaseResult& result) {
     return result.message.starts_with(not_permitted);

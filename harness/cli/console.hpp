@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "harness/runner/run.hpp"
+#include "reports/waivers.hpp"
 
 namespace mbconform::cli {
 
@@ -16,10 +17,14 @@ class Console final : public Observer {
     bool verbose = false;
     /// The command that runs one case alone.
     std::function<std::string(const CaseResult&)> rerun;
+    Waivers waivers;
+    /// All that is known before the run: its start, --strict and --meta.
+    RunResult run;
   };
 
   explicit Console(Options options);
 
+  void on_contact(const std::string& device, const std::string& firmware) override;
   void on_start(const std::string& device, const std::string& case_id) override;
   void on_result(CaseResult& result) override;
   void on_notice(const std::string& device, const std::string& text) override;
@@ -34,6 +39,8 @@ class Console final : public Observer {
   bool is_live_;
   bool has_colour_;
   std::mutex mutex_;
+  /// By device.
+  std::map<std::string, std::string> firmware_;
   std::size_t done_ = 0;
   std::size_t failed_ = 0;
 };

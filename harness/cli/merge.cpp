@@ -4,33 +4,79 @@
 
 #include <set>
 
-#include "harness/cli/target_options.hpp"
+#include "harness/cli/console.hpp"
+#include "harness/cli/provenance.hpp"
+#include "harness/cli/run_bundle.hpp"
+#include "harness/input/files.hpp"
 #include "harness/input/input_error.hpp"
-#include "reports/account.hpp"
-#include "reports/out_folder.hpp"
+#include "harness/input/text.hpp"
 #include "reports/results_json.hpp"
 
 namespace mbconform::cli {
 namespace {
 
-ExitStatus merge(const std::vector<std::string>& folders, const std::string& out) {
-  namespace fs = std::filesystem;
+namespace fs = std::filesystem;
+
+/// A folder's whole bundle, or its results alone if that is all that is left. New sums must not cover up a
+/// change.
+std::vector<std::string> files_to_keep(const BundleReader& part) {
+  if (!part.has(sums_file)) return {results_file};
+  const Sums sums = part.listed();
+  const BundleReader::Differences found = part.compare_with(sums);
+  if (!found.changed.empty()) {
+    throw InputError(fmt::format("{}: it differs from its {} in {}", part.folder().string(), sums_file,
+                                 join(found.changed)));
+  }
+  if (!found.missing.empty() || !sums.contains(results_file)) return {results_file};
+  std::vector<std::string> names{sums_file};
+  if (part.has(signature_file)) names.emplace_back(signature_file);
+  for (const auto& [name, sum] : sums) {
+    if (name != sums_file && name != signature_file) names.push_back(name);
+  }
+  return names;
+}
+
+ExitStatus merge(const std::vector<std::string>& folders, const BundleOptions& options) {
+  const std::map<std::string, std::string> meta = parse_meta(options.meta);
+  const std::optional<SigningKey> key = signing_key(options);
   std::vector<NamedRun> parts;
+  std::vector<BundleReader> bundles;
   std::set<fs::path> seen;
   for (const std::string& folder : folders) {
     parts.push_back({folder, load_results(fs::path{folder} / results_file)});
     if (!seen.insert(fs::canonical(folder)).second) throw InputError(folder + ": it is named twice");
+    bundles.emplace_back(folder);
   }
-  if (seen.contains(fs::weakly_canonical(fs::absolute(out) / ".")))
+  if (seen.contains(fs::weakly_canonical(fs::absolute(options.out) / ".")))
     throw InputError("--out: it is one of the folders to merge, whose results would be lost");
-  const RunResult merged = merge_runs(std::move(parts));
-  prepare_out_folder(out);
-  write_reports(out, merged);
-  for (const CaseResult& result : merged.cases) {
-    if (merged.fails(result.verdict) || result.verdict == Verdict::error)
-      fmt::print("{} {} {}: {}\n", name_of(result.verdict), result.device, result.id, result.message);
+  RunResult merged = merge_runs(std::move(parts));
+  // This program writes the reports, so it is among the versions that made the bundle.
+  add_to_list(merged.tool_version, MBCONFORM_VERSION);
+  add_to_list(merged.tool_commit, tool_commit());
+  for (const auto& [name, value] : meta) merged.meta[name] = value;
+
+  std::vector<std::string> names;
+  std::vector<std::pair<const BundleReader*, std::string>> sources;
+  for (std::size_t index = 0; index < bundles.size(); ++index) {
+    for (const std::string& name : files_to_keep(bundles[index])) {
+      names.push_back(part_name(index) + name);
+      sources.emplace_back(&bundles[index], name);
+    }
   }
-  fmt::print("{}\nReports: {} and {} in {}\n", tally(merged), junit_file, results_file, out);
+  BundleWriter writer{options.out, names, options.force};
+  for (std::size_t index = 0; index < names.size(); ++index)
+    writer.add(names[index],
+               [&](const Sink& sink) { sources[index].first->read(sources[index].second, sink); });
+  writer.add_reports(merged);
+  writer.finish(key);
+
+  for (const CaseResult& result : merged.cases) {
+    if (merged.fails(result) || result.verdict == Verdict::error)
+      fmt::print("{} {} {}: {}\n", name_of(result.verdict), result.device, result.id,
+                 sanitised(result.message));
+  }
+  Console{{.names_devices = merged.devices.size() > 1}}.summarise(merged);
+  fmt::print("{}", bundle_notice(options));
   return exit_status(merged);
 }
 
@@ -39,14 +85,13 @@ ExitStatus merge(const std::vector<std::string>& folders, const std::string& out
 Subcommand merge_command() {
   struct Given {
     std::vector<std::string> folders;
-    std::string out;
+    BundleOptions bundle;
   };
   const auto given = std::make_shared<Given>();
-  return {"merge",
-          "Join the results of shards or of several rigs",
-          {{"folders", &given->folders, "DIR", "Folders with a results.json", true},
-           {"--out", &given->out, "DIR", "Where the joined reports go", true}},
-          [given] { return merge(given->folders, given->out); }};
+  return {"merge", "Join the results of shards or of several rigs",
+          std::vector<Option>{{"folders", &given->folders, "DIR", "Folders with a results.json", true}} +
+              bundle_options(given->bundle, true),
+          [given] { return merge(given->folders, given->bundle); }};
 }
 
 }  // namespace mbconform::cli

@@ -1,14 +1,16 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <charconv>
 
 #include "harness/cli/console.hpp"
 #include "harness/cli/dry_run.hpp"
 #include "harness/cli/planning.hpp"
 #include "harness/cli/provenance.hpp"
+#include "harness/cli/run_bundle.hpp"
 #include "harness/cli/targets.hpp"
 #include "harness/input/text.hpp"
-#include "reports/out_folder.hpp"
+#include "harness/runner/censor.hpp"
 #include "reports/results_json.hpp"
 
 namespace mbconform::cli {
@@ -18,9 +20,9 @@ struct RunOptions {
   TargetOptions target;
   std::vector<std::string> allow;
   std::vector<std::string> filters;
-  std::vector<std::string> meta;
+  BundleOptions bundle;
 
-  std::string out;
+  std::string waivers;
   std::string seed;
   std::string repeat;
   std::string retries;
@@ -72,11 +74,29 @@ std::string rerun_command(const RunOptions& options, std::uint64_t seed, const C
   return command + " --filter " + shell_quoted(result.id);
 }
 
+/// Adds what the runner does not know about each device.
+void describe_devices(const Rig& rig, std::vector<DeviceResult>& results) {
+  for (const BusSpec& bus : rig.buses) {
+    for (const DeviceSpec& device : bus.devices) {
+      const auto result = std::ranges::find(results, device.name, &DeviceResult::name);
+      if (result == results.end()) continue;
+      result->adapter = describe_adapter(bus.target);
+      result->untestable = untestable_rules_of(device.profile);
+    }
+  }
+}
+
 ExitStatus run(const RunOptions& options) {
   RunSettings settings{.timeout = timeout_from(options.target),
                        .repeat = count_from("--repeat", options.repeat, 1),
                        .retries = count_from("--retries", options.retries, 0)};
-  const std::map<std::string, std::string> meta = parse_meta(options.meta);
+  if (options.bundle.out.empty() && !options.bundle.key.empty()) throw InputError("--sign needs --out");
+  RunResult result{.tool_version = MBCONFORM_VERSION,
+                   .strict = options.strict,
+                   .filters = options.filters,
+                   .tool_commit = tool_commit(),
+                   .host = host_description(),
+                   .meta = parse_meta(options.bundle.meta)};
   Selection selection{options.filters};
   if (!options.shard.empty()) selection.shard = parse_option("--shard", options.shard, parse_shard);
   if (!options.rerun_failed.empty()) select_failed(options.rerun_failed, selection, settings);
@@ -84,10 +104,20 @@ ExitStatus run(const RunOptions& options) {
 
   PlanOptions planning{.lock_wait = lock_wait_from(options.target), .seed = settings.seed};
   if (!options.allow.empty()) planning.allowed = parse_option("--allow", join(options.allow), parse_effects);
+  std::optional<Shelf> shelf{std::in_place};
+  const Waivers waivers = options.waivers.empty() ? Waivers{} : Waivers{options.waivers};
   const Rig rig = rig_from(options.target);
   std::vector<BusPlan> buses;
   std::size_t devices = 0;
   for (const BusSpec& bus : rig.buses) devices += buses.emplace_back(plan_bus(bus, planning)).devices.size();
+  std::vector<std::string> passwords;
+  for (const BusPlan& bus : buses) std::ranges::copy(private_passwords(bus), std::back_inserter(passwords));
+  for (auto& [key, value] : result.meta) value = without_passwords(value, passwords);
+  std::optional<RunBundle> bundle;
+  if (!options.bundle.out.empty() && !options.dry_run)
+    bundle.emplace(copy_inputs(*shelf, options.target, rig, options.waivers, passwords), buses, settings,
+                   selection);
+  shelf.reset();
   if (select_cases(buses, selection) == 0) {
     throw InputError(fmt::format(
         "no case is selected{}; 'mbconform list cases' shows the ids, and * matches any part of one",
@@ -98,34 +128,27 @@ ExitStatus run(const RunOptions& options) {
     return ExitStatus::passed;
   }
 
-  if (!options.out.empty()) prepare_out_folder(options.out);
   std::size_t total = 0;
   for (const BusPlan& bus : buses) {
     for (const DevicePlan& device : bus.devices) total += device.cases.size();
   }
-  Console console{{total, devices > 1, options.target.verbose,
-                   [&](const CaseResult& result) { return rerun_command(options, settings.seed, result); }}};
-  const std::string started = utc_now();
-  RunResult result = run_plan(buses, settings, console);
-  result.tool_version = MBCONFORM_VERSION;
-  result.tool_commit = tool_commit();
-  result.host = host_description();
-  result.started = started;
-  result.finished = utc_now();
-  result.meta = meta;
-  auto reported = result.devices.begin();
-  for (const BusPlan& bus : buses) {
-    for (const DevicePlan& device : bus.devices)
-      (reported++)->untestable = untestable_rules_of(device.profile);
-  }
-  result.strict = options.strict;
-  result.filters = options.filters;
+  if (bundle) bundle->claim_folder(options.bundle, total * settings.repeat);
+  result.started = utc_now();
+  result.seed = settings.seed;
   result.shard = selection.shard;
+  Console console{{total, devices > 1, options.target.verbose,
+                   [&](const CaseResult& found) { return rerun_command(options, settings.seed, found); },
+                   waivers, result}};
+  RunResult outcome = run_plan(buses, settings, console);
+  result.finished = utc_now();
+  result.cases = std::move(outcome.cases);
+  result.devices = std::move(outcome.devices);
+  describe_devices(rig, result.devices);
 
   console.summarise(result);
-  if (!options.out.empty()) {
-    write_reports(options.out, result);
-    std::printf("Reports: %s and %s in %s\n", junit_file, results_file, options.out.c_str());
+  if (bundle) {
+    bundle->write(result);
+    std::fputs(bundle_notice(options.bundle).c_str(), stdout);
   }
   return exit_status(result);
 }
@@ -144,9 +167,8 @@ Subcommand run_command() {
                   {"--filter", &given->filters, "GLOB",
                    "Only cases whose id matches; * also matches slashes; may be repeated"},
                   scenarios_option(given->target.scenarios),
-                  {"--out", &given->out, "DIR", "Where junit.xml and results.json go"},
-                  {"--meta", &given->meta, "KEY=VALUE",
-                   "Recorded in the reports, such as operator=Kim; may be repeated"},
+                  {"--waivers", &given->waivers, "FILE",
+                   "Known failures, which stay in the reports but do not fail the run"},
                   {"--seed", &given->seed, "N", "Seed for data patterns and noise (default 1)"},
                   {"--strict", &given->strict, "", "Count warn and inconclusive as failures"},
                   {"--dry-run", &given->dry_run, "",
@@ -156,7 +178,8 @@ Subcommand run_command() {
                    "Try a case up to N more times; one that fails and then passes is a warn"},
                   {"--rerun-failed", &given->rerun_failed, "DIR",
                    "Only the cases that failed, broke or never ran in that earlier run"},
-                  {"--shard", &given->shard, "K/N", "Only the K-th of N parts; 'merge' joins the results"}},
+                  {"--shard", &given->shard, "K/N", "Only the K-th of N parts; 'merge' joins the results"}} +
+              bundle_options(given->bundle, false),
           [given] { return run(*given); }};
 }
 

@@ -13,6 +13,7 @@
 
 #include "harness/input/descriptor.hpp"
 #include "harness/input/input_error.hpp"
+#include "harness/input/shelf.hpp"
 
 namespace mbconform {
 namespace {
@@ -40,6 +41,16 @@ std::string read_bytes(const std::filesystem::path& file) {
   if (count < 0) {
     throw InputError(fmt::format("{}: cannot be read: {}", file.string(), error_text()));
   }
+  return content;
+}
+
+/// A file that a run reads twice is the same both times.
+std::string read_through_shelf(const std::filesystem::path& file) {
+  Shelf* const shelf = Shelf::current();
+  if (const std::string* kept = shelf != nullptr ? shelf->find(file) : nullptr) return *kept;
+  if (Shelf::stands_in_for_disk()) throw InputError(file.string() + ": is not among the bundle's inputs");
+  std::string content = read_bytes(file);
+  if (shelf != nullptr) shelf->keep(file, content);
   return content;
 }
 
@@ -99,7 +110,7 @@ std::size_t character_length(std::string_view text) {
 }  // namespace
 
 std::string read_text_file(const std::filesystem::path& file) {
-  std::string content = read_bytes(file);
+  std::string content = read_through_shelf(file);
   const std::string encoding = encoding_of(content);
   std::string text = to_utf8(std::move(content), encoding, file.string());
   if (text.starts_with("\xEF\xBB\xBF")) text.erase(0, 3);

@@ -34,6 +34,12 @@ void catch_stop_signals() {
   // Under nohup a hang-up stays ignored.
   if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) ::sigaction(SIGHUP, &action, nullptr);
   std::signal(SIGPIPE, SIG_IGN);
+  // A write beyond the limit on a file's size then fails, as on a full disk, and does not kill the run.
+  std::signal(SIGXFSZ, SIG_IGN);
+}
+
+void request_orderly_stop() {
+  if (request == StopRequest::none) on_signal(0);
 }
 
 StopRequest stop_request() {

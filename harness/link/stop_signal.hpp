@@ -12,8 +12,10 @@ enum class StopRequest : std::uint8_t {
   urgent,
 };
 
-/// From now on SIGINT, SIGTERM and SIGHUP only raise the stop request, and SIGPIPE is ignored.
+/// From now on SIGINT, SIGTERM and SIGHUP only raise the stop request, and SIGPIPE and SIGXFSZ are ignored.
 void catch_stop_signals();
+/// As the first signal does.
+void request_orderly_stop();
 StopRequest stop_request();
 
 }  // namespace mbconform

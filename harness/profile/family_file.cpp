@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "harness/input/shelf.hpp"
 #include "harness/input/text.hpp"
 #include "harness/profile/load.hpp"
 #include "harness/profile/register_map.hpp"
@@ -19,7 +20,7 @@ Span span_in(const XmlElement& element, const std::string& from, const std::stri
 
 fs::path locate_file(const XmlElement& element) {
   for (const fs::path& place : {element.folder(), built_in_folder()}) {
-    if (fs::exists(place / element.required("file"))) return place / element.required("file");
+    if (file_exists(place / element.required("file"))) return place / element.required("file");
   }
   element.reject_attribute(
       "file", fmt::format("'{}' is neither beside the profile nor built in", element.required("file")));

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "harness/input/shelf.hpp"
 #include "harness/input/text.hpp"
 #include "harness/profile/behaviours_file.hpp"
 #include "harness/profile/block_file.hpp"
@@ -229,7 +230,7 @@ Profile read_profile(const XmlElement& root, const std::string& variant,
     element->allow({"file", "variants"});
     if (!holds(element->optional("variants"), profile.tags)) continue;
     profile.scenario_files.push_back(element->folder() / element->required("file"));
-    if (!std::filesystem::exists(profile.scenario_files.back()))
+    if (!file_exists(profile.scenario_files.back()))
       element->reject_attribute("file", "there is no " + profile.scenario_files.back().string());
   }
   read_unit(root, profile);
@@ -253,7 +254,7 @@ XmlElement load_with_bases(const std::filesystem::path& file, std::vector<std::f
   const std::filesystem::path base_file = root.parsed(
       "extends", [&](const std::string& name) { return locate_profile(name, file.parent_path()); });
   if (files.size() > most_generations || std::ranges::any_of(files, [&](const auto& seen) {
-        return std::filesystem::equivalent(seen, base_file);
+        return Shelf::stands_in_for_disk() ? seen == base_file : std::filesystem::equivalent(seen, base_file);
       }))
     root.reject_attribute(
         "extends",

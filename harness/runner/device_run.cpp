@@ -97,9 +97,15 @@ void DeviceRun::open_journal(const Seat& seat) {
     return test.effects != Effect::read &&
            reason_to_skip(test, plan_, seat.ports.front().traits(), 0).empty();
   };
-  if (!seat.journal_key.empty()) journal_file_ = journal_path(seat.journal_key, plan_.units.own);
-  if (std::error_code unreadable;
-      !journal_file_.empty() && std::filesystem::exists(journal_file_, unreadable)) {
+  Host& host = seat.recorder.host();
+  journal_file_ = host.consult("journal", [&] {
+    return seat.journal_key.empty() ? "" : journal_path(seat.journal_key, plan_.units.own).string();
+  });
+  const std::string is_left = host.consult("journal-left", [&] {
+    std::error_code unreadable;
+    return std::filesystem::exists(journal_file_, unreadable) ? "yes" : "";
+  });
+  if (!is_left.empty()) {
     const std::string advice = fmt::format(
         "an earlier run left changes on this device (journal {}): put them back with "
         "'mbconform restore', or give them up with 'mbconform restore --drop'",
@@ -108,11 +114,15 @@ void DeviceRun::open_journal(const Seat& seat) {
       throw std::runtime_error("refusing to write: " + advice);
     notice(advice);
   }
-  keeper_.emplace(plan_.profile, journal_file_, Journal{});
+  keeper_.emplace(plan_.profile, journal_file_, Journal{}, host);
 }
 
 void DeviceRun::make_contact(const Seat& seat, Session& session) {
   seat.recorder.record_into(device_.traffic, plan_.name);
+  const auto is_this = [&](const Session& other) { return &other == &session; };
+  session.pass_landmark(
+      fmt::format("{} contact {}", plan_.name,
+                  std::distance(sessions_.begin(), std::ranges::find_if(sessions_, is_this)) + 1));
   for (const std::string& note : session.make_contact()) notice(note);
 }
 
@@ -122,6 +132,7 @@ void DeviceRun::run(const Seat& seat) {
   device_.framing = link.framing() == Framing::rtu ? "rtu" : "mbap";
   device_.latency = fmt::format("up to {}: {}", format_duration(link.receive_latency), link.latency_source);
   device_.resolution = link.receive_latency + link.send_latency;
+  device_.opened = seat.recorder.opened();
   for (Port& port : seat.ports)
     sessions_.emplace_back(port, plan_.profile, plan_.units.own, settings_.timeout);
   try {
@@ -132,14 +143,19 @@ void DeviceRun::run(const Seat& seat) {
     device_.identity = identity.text;
     device_.firmware = identity.firmware;
     keeper_->set_identity(device_.identity);
+    observer_.on_contact(plan_.name, device_.firmware);
     for (const Case& test : plan_.cases) {
       if (stop_.empty()) publish(run_case(seat, test));
     }
   } catch (const std::exception& error) {
     stop_ = error.what();
   }
+  seat.recorder.record_into(device_.traffic, plan_.name);
+  if (seat.recorder.censor().redact(stop_)) notice(std::string{password_came_back});
   if (!stop_.empty()) abandon(stop_);
   last_clean_up(seat);
+  seat.recorder.record_into(device_.traffic, plan_.name);
+  seat.recorder.censor().redact(device_);
   sessions_.clear();
 }
 
@@ -170,7 +186,7 @@ CaseResult DeviceRun::run_case(const Seat& seat, const Case& test) {
 void DeviceRun::repeat_once(const Seat& seat, const Case& test, Session& session, CaseResult& result) {
   std::optional<std::string> first_failure;
   for (unsigned retry = 0;; ++retry) {
-    result.attempts.push_back(attempt(seat, test, session));
+    result.attempts.push_back(attempt(seat, test, session, result.attempts.size() + 1));
     const Attempt& last = result.attempts.back();
     if (last.verdict == Verdict::fail && !first_failure) first_failure = last.message;
     const bool may_retry = retry < settings_.retries && stop_.empty() &&
@@ -215,7 +231,7 @@ void DeviceRun::guarded(const Case& test, Attempt& attempt, const std::function<
   }
 }
 
-Attempt DeviceRun::attempt(const Seat& seat, const Case& test, Session& session) {
+Attempt DeviceRun::attempt(const Seat& seat, const Case& test, Session& session, std::size_t number) {
   Clock& clock = seat.recorder.clock();
   Attempt attempt;
   const auto take_line_at = [&](Instant moment) {
@@ -240,6 +256,7 @@ Attempt DeviceRun::attempt(const Seat& seat, const Case& test, Session& session)
     // What was done through another link, such as a power cycle, may have ended this one's connection.
     if (const Session* last = std::exchange(last_session_, &session); last != nullptr && last != &session)
       session.lose_step();
+    session.pass_landmark(fmt::format("{} {} {}", plan_.name, test.id, number));
     if (!session.is_in_step() && !session.recover().answers)
       throw DeviceSilent("the device has stopped answering");
     start = clock.now();
@@ -255,7 +272,9 @@ Attempt DeviceRun::attempt(const Seat& seat, const Case& test, Session& session)
   device.finish();
   if (session.has_contact()) clean_up_after(test, session, attempt);
   attempt.duration = clock.now() - start;
+  guarded(test, attempt, [&] { seat.recorder.host().end_attempt(); });
   seat.recorder.record_into(device_.traffic, plan_.name);
+  seat.recorder.censor().redact(attempt);
   return attempt;
 }
 

@@ -35,7 +35,8 @@ class DeviceRun {
   CaseResult run_case(const Seat& seat, const Case& test);
   /// One attempt, and those that retry it.
   void repeat_once(const Seat& seat, const Case& test, Session& session, CaseResult& result);
-  Attempt attempt(const Seat& seat, const Case& test, Session& session);
+  /// `number` counts the attempts of the case from 1.
+  Attempt attempt(const Seat& seat, const Case& test, Session& session, std::size_t number);
   void clean_up_after(const Case& test, Session& session, Attempt& attempt);
   void last_clean_up(const Seat& seat);
   /// Runs `step`, and turns what it throws into a finding of `attempt`.

@@ -287,10 +287,15 @@ Bytes masked(const Profile& profile, Framing framing, ByteView frame) {
     });
   };
   const std::size_t start = (framing == Framing::rtu ? 1 : mbap_header_size) + data_offset;
+  // A password that is a number may have zeros in it, or be 0.
+  const auto takes_password = [](const Command* command) { return !command->users.empty(); };
+  const bool hides_zeros =
+      pdu.size() >= data_offset + 2 &&
+      std::ranges::any_of(commands_with(profile, word_at(pdu, data_offset)), takes_password);
   bool has_secret = false;
   for (std::size_t index = start; index < start + pdu.size() - data_offset; ++index) {
     const std::size_t address = word_at(pdu, 1) + (index - start) / 2;
-    if (!is_secret(address) || shown[index] == 0) continue;
+    if (!is_secret(address) || (shown[index] == 0 && !hides_zeros)) continue;
     shown[index] = mask_byte;
     has_secret = true;
   }

@@ -77,8 +77,8 @@ bool put_back_records(Session& session, RecordSpan span, const Values& wanted) {
 
 }  // namespace
 
-Keeper::Keeper(const Profile& profile, std::filesystem::path file, Journal journal)
-    : profile_(profile), file_(std::move(file)), journal_(std::move(journal)) {
+Keeper::Keeper(const Profile& profile, std::filesystem::path file, Journal journal, Host& host)
+    : profile_(profile), file_(std::move(file)), journal_(std::move(journal)), host_(host) {
   journal_.profile = profile.id;
 }
 
@@ -94,7 +94,17 @@ bool Keeper::is_kept(Table table, WireAddress address) const {
 }
 
 void Keeper::store() const {
-  if (!file_.empty()) store_journal(file_, journal_);
+  if (!file_.empty()) host_.act("store-journal", [&] { store_journal(file_, journal_); });
+}
+
+void Keeper::store_progress() const {
+  try {
+    store();
+  } catch (const std::system_error&) {
+    // A full disk must not stop the clean-up. The old file lists more than is left, and goes when all is
+    // back.
+    if (journal_.empty()) throw;
+  }
 }
 
 void Keeper::save(Span span, const Fetch& fetch) {
@@ -182,7 +192,7 @@ void Keeper::settle_at_home(Session& session) {
   session.move_to(session.home());
   if (journal_.places.empty() || !journal_.steps.empty()) return;
   journal_.places.clear();
-  store();
+  store_progress();
 }
 
 std::optional<UndoStep> Keeper::next_step() {
@@ -198,7 +208,8 @@ void Keeper::retry_failed_steps() {
 }
 
 void Keeper::forget_step(const std::string& name) {
-  if (std::erase_if(journal_.steps, [&](const UndoStep& step) { return step.name == name; }) > 0) store();
+  if (std::erase_if(journal_.steps, [&](const UndoStep& step) { return step.name == name; }) > 0)
+    store_progress();
 }
 
 void Keeper::end_listen_only(Session& session) {
@@ -212,7 +223,7 @@ void Keeper::end_listen_only(Session& session) {
     connection.drain(profile_.timing.restart, 2 * profile_.timing.restart);
   }
   journal_.listen_only = false;
-  store();
+  store_progress();
 }
 
 Journal Keeper::put_back(Session& session, bool everything) {
@@ -248,7 +259,7 @@ Journal Keeper::put_back(Session& session, bool everything) {
     }
   }
   left.listen_only = everything && journal_.listen_only;
-  if (!due.empty()) store();
+  if (!due.empty()) store_progress();
   return left;
 }
 

@@ -13,7 +13,7 @@ class Keeper {
   using Fetch = std::function<Exchange(const Bytes& pdu)>;
 
   /// With an empty `file`, the journal stays in memory.
-  Keeper(const Profile& profile, std::filesystem::path file, Journal journal);
+  Keeper(const Profile& profile, std::filesystem::path file, Journal journal, Host& host = Host::real());
 
   const Journal& journal() const { return journal_; }
   void set_identity(std::string identity) { journal_.identity = std::move(identity); }
@@ -43,10 +43,13 @@ class Keeper {
  private:
   bool is_kept(Table table, WireAddress address) const;
   void store() const;
+  /// After something has been put back.
+  void store_progress() const;
 
   const Profile& profile_;
   std::filesystem::path file_;
   Journal journal_;
+  Host& host_;
   /// The part of the journal that has been written to since the last put_back.
   Journal recent_;
 };

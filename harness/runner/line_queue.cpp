@@ -1,10 +1,8 @@
 #include "harness/runner/line_queue.hpp"
 
-#include "harness/link/stop_signal.hpp"
-
 namespace mbconform {
 
-LineQueue::LineQueue(Clock& clock, std::size_t seats) : clock_(clock) {
+LineQueue::LineQueue(Clock& clock, Host& host, std::size_t seats) : clock_(clock), host_(host) {
   for (Seat seat = 1; seat < seats; ++seat) waiting_.emplace(clock.now(), seat);
 }
 
@@ -30,7 +28,7 @@ void LineQueue::leave() {
 void LineQueue::hand_over() {
   const auto [due, seat] = *waiting_.begin();
   waiting_.erase(waiting_.begin());
-  while (clock_.now() < due && stop_request() == StopRequest::none)
+  while (clock_.now() < due && host_.stop() == StopRequest::none)
     clock_.sleep_until(std::min(due, clock_.now() + 100ms));
   holder_ = seat;
   changed_.notify_all();

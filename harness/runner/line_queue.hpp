@@ -4,7 +4,7 @@
 #include <map>
 #include <mutex>
 
-#include "harness/link/time.hpp"
+#include "harness/runner/host.hpp"
 
 namespace mbconform {
 
@@ -15,7 +15,7 @@ class LineQueue {
   using Seat = std::size_t;
 
   /// Seat 0 has the line first, and the others follow in order.
-  LineQueue(Clock& clock, std::size_t seats);
+  LineQueue(Clock& clock, Host& host, std::size_t seats);
 
   void await_first_turn(Seat seat);
   /// Gives the line up until `moment`, or until a stop signal. Returns whether another seat has had it.
@@ -27,6 +27,7 @@ class LineQueue {
   void hand_over();
 
   Clock& clock_;
+  Host& host_;
   std::mutex mutex_;
   std::condition_variable changed_;
   std::multimap<Instant, Seat> waiting_;

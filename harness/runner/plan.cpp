@@ -8,6 +8,17 @@
 
 namespace mbconform {
 
+std::vector<std::string> private_passwords(const BusPlan& bus) {
+  std::vector<std::string> passwords;
+  for (const DevicePlan& device : bus.devices) {
+    for (const auto& entry : device.passwords) {
+      const auto is_same = [&](const auto& factory) { return factory.second == entry.second; };
+      if (std::ranges::none_of(device.profile.factory_passwords, is_same)) passwords.push_back(entry.second);
+    }
+  }
+  return passwords;
+}
+
 Effect effects_of(const Case& test, const DevicePlan& device, const LinkTraits& link) {
   const bool reaches_all =
       test.effects != Effect::read && is_broadcast(device.profile, link.framing(), device.units.own);

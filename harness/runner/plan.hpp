@@ -5,6 +5,7 @@
 #include "harness/result/run_result.hpp"
 #include "harness/runner/case.hpp"
 #include "harness/runner/device.hpp"
+#include "harness/runner/host.hpp"
 
 namespace mbconform {
 
@@ -36,6 +37,7 @@ struct OpenBus {
   std::vector<std::unique_ptr<Transport>> transports;
   /// Names the target in the journal's path; empty keeps journals in memory.
   std::string journal_key;
+  std::shared_ptr<Host> host = std::make_shared<Host>();
 };
 
 struct BusPlan {
@@ -45,6 +47,9 @@ struct BusPlan {
   std::function<OpenBus()> open;
   std::vector<DevicePlan> devices;
 };
+
+/// The passwords of the bus's devices, less those that a profile gives as the factory's.
+std::vector<std::string> private_passwords(const BusPlan& bus);
 
 struct RunSettings {
   std::optional<Duration> timeout;

@@ -7,24 +7,42 @@
 
 namespace mbconform {
 
+Recorder::Recorder(Clock& clock, Host& host, std::vector<std::string> passwords)
+    : clock_(clock),
+      host_(host),
+      censor_(std::move(passwords)),
+      origin_(clock.now()),
+      opened_(host.calendar()) {}
+
 void Recorder::record_into(std::vector<TrafficEvent>& log, std::string label) {
+  host_.conceal(censor_.mask(uncensored_));
+  if (log_ != nullptr)
+    log_->insert(log_->end(), std::move_iterator{uncensored_.begin()}, std::move_iterator{uncensored_.end()});
+  uncensored_.clear();
   log_ = &log;
   label_ = std::move(label);
 }
 
-void Recorder::record(TrafficKind kind, unsigned connection, Instant time, ByteView bytes) {
-  if (log_ != nullptr) log_->push_back({time - origin_, kind, connection, slice(bytes, 0)});
-  if (!spdlog::should_log(spdlog::level::debug)) return;
-  spdlog::debug("{} {:11.6f} {:<8} {}", label_, std::chrono::duration<double>(time - origin_).count(),
-                name_of(kind), to_hex(bytes));
+void Recorder::record(TrafficEvent event, Instant time, ByteView shown) {
+  event.time = time - origin_;
+  if (spdlog::should_log(spdlog::level::debug)) {
+    std::string hex = to_hex(shown.empty() ? event.bytes : shown);
+    censor_.redact(hex);
+    spdlog::debug("{} {:11.6f} {:<8} {}", label_, std::chrono::duration<double>(event.time).count(),
+                  name_of(event.kind), hex);
+  }
+  if (log_ != nullptr) uncensored_.push_back(std::move(event));
 }
 
 void Recorder::explain(const std::function<std::string()>& meaning) const {
-  if (spdlog::should_log(spdlog::level::debug)) spdlog::debug("{} {:>20} {}", label_, "=", meaning());
+  if (!spdlog::should_log(spdlog::level::debug)) return;
+  std::string text = meaning();
+  censor_.redact(text);
+  spdlog::debug("{} {:>20} {}", label_, "=", text);
 }
 
 void Recorder::check_stop() const {
-  if (stop_request() >= (cleaning_up_ ? StopRequest::urgent : StopRequest::orderly)) throw Interrupted{};
+  if (host_.stop() >= (cleaning_up_ ? StopRequest::urgent : StopRequest::orderly)) throw Interrupted{};
 }
 
 Port::Port(Transport& transport, Recorder& recorder)

@@ -3,20 +3,25 @@
 #include <functional>
 
 #include "harness/link/link.hpp"
-#include "harness/link/stop_signal.hpp"
-#include "harness/result/run_result.hpp"
+#include "harness/runner/censor.hpp"
 
 namespace mbconform {
 
 /// The time and the record of one bus. Only the device whose turn it is uses them.
 class Recorder {
  public:
-  explicit Recorder(Clock& clock) : clock_(clock), origin_(clock.now()) {}
+  explicit Recorder(Clock& clock, Host& host = Host::real(), std::vector<std::string> passwords = {});
 
   Clock& clock() const { return clock_; }
-  /// Traffic goes to `log` from now on, and is logged under `label` with -v.
+  Host& host() const { return host_; }
+  const Censor& censor() const { return censor_; }
+  /// UTC, since 1970.
+  Duration opened() const { return opened_; }
+  /// Traffic goes to `log` from now on, and is logged under `label` with -v. The log before it gets its
+  /// traffic only now, once all of it has been searched for passwords.
   void record_into(std::vector<TrafficEvent>& log, std::string label);
-  void record(TrafficKind kind, unsigned connection, Instant time, ByteView bytes = {});
+  /// The event's time is taken from `time`. -v logs `shown`, if it is given, in place of the bytes.
+  void record(TrafficEvent event, Instant time, ByteView shown = {});
   /// Logs what a frame means, with -v.
   void explain(const std::function<std::string()>& meaning) const;
 
@@ -27,7 +32,11 @@ class Recorder {
 
  private:
   Clock& clock_;
+  Host& host_;
+  Censor censor_;
   Instant origin_;
+  Duration opened_;
+  std::vector<TrafficEvent> uncensored_;
   std::vector<TrafficEvent>* log_ = nullptr;
   std::string label_;
   bool cleaning_up_ = false;

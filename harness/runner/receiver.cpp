@@ -2,12 +2,28 @@
 
 #include <utility>
 
+#include "harness/runner/gate.hpp"
+
 namespace mbconform {
 namespace {
 
 /// Far more than any honest device sends at once; it bounds what an endless stream costs.
 constexpr std::size_t inbox_capacity = 4096;
 constexpr Duration stop_check_period = 100ms;
+
+/// Where `shown` hides a byte. A secret byte may equal the mask by chance, and is then known by its
+/// neighbour.
+std::vector<unsigned> masked_places(ByteView bytes, ByteView shown, bool ends_in_crc) {
+  std::vector<unsigned> places;
+  for (unsigned first = 0, end = 0; first < shown.size(); first = end + 1) {
+    bool hides = false;
+    for (end = first; end < shown.size() && shown[end] == mask_byte; ++end)
+      hides = hides || bytes[end] != mask_byte;
+    if (!hides && !(ends_in_crc && end == shown.size() && end >= first + 2)) continue;
+    for (unsigned place = first; place < end; ++place) places.push_back(place);
+  }
+  return places;
+}
 
 }  // namespace
 
@@ -17,17 +33,26 @@ bool is_glitch(const LinkTraits& traits, std::uint8_t byte) {
 
 Receiver::Receiver(Port& port, std::unique_ptr<Link> link, unsigned number)
     : port_(port), link_(std::move(link)), number_(number), last_arrival_(port.clock().now()) {
-  port_.recorder().record(TrafficKind::opened, number_, last_arrival_);
+  port_.recorder().record(event_of(TrafficKind::opened), last_arrival_);
+}
+
+TrafficEvent Receiver::event_of(TrafficKind kind, ByteView bytes) const {
+  return {.kind = kind,
+          .connection = number_,
+          .bytes = slice(bytes, 0),
+          .tcp = port_.traits().framing() == Framing::mbap};
 }
 
 void Receiver::record_close() {
-  if (!closed_) port_.recorder().record(TrafficKind::closed, number_, port_.clock().now());
+  if (!closed_) port_.recorder().record(event_of(TrafficKind::closed), port_.clock().now());
 }
 
 Window Receiver::write(ByteView bytes, ByteView shown) {
-  if (shown.empty()) shown = bytes;
   const Window written = link_->write(bytes);
-  port_.recorder().record(TrafficKind::sent, number_, written.earliest, shown);
+  TrafficEvent event = event_of(TrafficKind::sent, bytes);
+  event.masked = masked_places(bytes, shown, !event.tcp);
+  if (shown.empty()) shown = bytes;
+  port_.recorder().record(std::move(event), written.earliest, shown);
   if (port_.echoes.value_or(std::exchange(watching_for_echo_, false))) {
     echo_shown_.resize(echo_due_.size());
     append(echo_due_, bytes);
@@ -49,8 +74,9 @@ bool Receiver::pull(Instant deadline) {
     last_arrival_ = arrival->when.latest;
     Bytes shown;
     for (const std::uint8_t byte : arrival->bytes) shown.push_back(accept(byte, arrival->when));
-    port_.recorder().record(closed_ ? TrafficKind::closed_by_peer : TrafficKind::received, number_,
-                            last_arrival_, shown);
+    port_.recorder().record(
+        event_of(closed_ ? TrafficKind::closed_by_peer : TrafficKind::received, arrival->bytes),
+        last_arrival_, shown);
     return !closed_;
   }
   return false;

@@ -35,7 +35,8 @@ class Receiver {
   void record_close();
 
  private:
-  /// Returns the byte as it may be recorded.
+  TrafficEvent event_of(TrafficKind kind, ByteView bytes = {}) const;
+  /// Returns the byte as it may be logged.
   std::uint8_t accept(std::uint8_t byte, Window when);
   void give_up_echo();
 

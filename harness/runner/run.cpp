@@ -23,13 +23,15 @@ void run_bus(const BusPlan& plan, std::vector<DeviceRun>& runs) {
     for (DeviceRun& run : runs) run.abandon(error.what());
     return;
   }
-  Recorder recorder{*bus.clock};
+  Recorder recorder{*bus.clock, *bus.host, private_passwords(plan)};
   std::list<Port> ports;
   for (const std::unique_ptr<Transport>& transport : bus.transports) ports.emplace_back(*transport, recorder);
-  LineQueue queue{*bus.clock, runs.size()};
+  LineQueue queue{*bus.clock, *bus.host, runs.size()};
   in_parallel(runs.size(), [&](std::size_t seat) {
     queue.await_first_turn(seat);
+    Host::serve_this_thread(*bus.host);
     runs[seat].run({ports, recorder, queue, seat, runs.size() > 1, bus.journal_key});
+    Host::serve_this_thread(Host::real());
     queue.leave();
   });
 }

@@ -9,6 +9,8 @@ class Observer {
  public:
   virtual ~Observer() = default;
   virtual void on_start(const std::string& /*device*/, const std::string& /*case_id*/) {}
+  /// Before the first case. `firmware` is empty if the device does not tell.
+  virtual void on_contact(const std::string& /*device*/, const std::string& /*firmware*/) {}
   /// May add to the result.
   virtual void on_result(CaseResult& /*result*/) {}
   virtual void on_notice(const std::string& /*device*/, const std::string& /*text*/) {}

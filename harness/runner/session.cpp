@@ -227,6 +227,13 @@ void Session::lose_step(ByteView last_request) {
   last_request_ = slice(last_request, 0);
 }
 
+void Session::pass_landmark(std::string name) {
+  Landmark landmark{std::move(name), transactions_, in_step_};
+  port_.recorder().host().begin(landmark);
+  transactions_ = landmark.transactions;
+  in_step_ = landmark.in_step;
+}
+
 Exchange Session::send_probe(ByteView pdu) {
   try {
     Exchange exchange = repeat_while_busy(port_.clock(), [&] {

@@ -53,6 +53,8 @@ class Session {
   /// Says that a reply may still be on its way, or that the device may be confused.
   void lose_step(ByteView last_request = {});
   bool is_in_step() const { return in_step_; }
+  /// Marks this point for a replay, which can then begin here.
+  void pass_landmark(std::string name);
 
   struct Recovery {
     bool answers = false;

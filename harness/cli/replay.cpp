@@ -1,0 +1,312 @@
+#include "harness/cli/replay.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <unordered_map>
+
+#include "harness/cli/plan_file.hpp"
+#include "harness/cli/planning.hpp"
+#include "harness/cli/provenance.hpp"
+#include "harness/input/input_error.hpp"
+#include "harness/runner/censor.hpp"
+#include "harness/runner/run.hpp"
+#include "harness/runner/tape.hpp"
+#include "reports/merge.hpp"
+#include "reports/results_json.hpp"
+#include "reports/waivers.hpp"
+
+namespace mbconform::cli {
+namespace {
+
+/// A device's name and a case's id.
+using CaseKey = std::pair<std::string, std::string>;
+using Tapes = std::vector<std::vector<TapeEntry>>;
+
+constexpr unsigned deepest_merge = 16;
+
+/// What running the cases again gave.
+struct Rerun {
+  std::map<CaseKey, CaseResult> cases;
+  /// Why a case has no result.
+  std::map<CaseKey, std::string> departures;
+  /// Those whose run kept to the recording from start to end.
+  std::map<std::string, DeviceResult> devices;
+};
+
+bool has_departed(const CaseResult& result) {
+  const auto tells = [](const std::string& text) {
+    return text.find(left_the_recording) != std::string::npos;
+  };
+  return tells(result.message) || std::ranges::any_of(result.attempts, [&](const Attempt& attempt) {
+           return tells(attempt.message) || std::ranges::any_of(attempt.notes, tells);
+         });
+}
+
+/// After a case that leaves the recording, it starts again with the next. On a shared bus it cannot, since
+/// the devices' turns are interleaved.
+void rerun_bus(BusPlan bus, const std::vector<TapeEntry>& tape, const RunSettings& settings, Rerun& rerun) {
+  for (bool is_first = true; !bus.devices.front().cases.empty(); is_first = false) {
+    const auto player = std::make_shared<TapePlayer>(tape);
+    std::vector<BusPlan> round{bus};
+    attach_tape(round.front(), player);
+    Observer silent;
+    RunResult run = run_plan(round, settings, silent);
+    if (stop_request() != StopRequest::none) throw Interrupted{};
+    const bool kept_to_it = player->departure().empty();
+    std::size_t done = 0;
+    bool goes_on = false;
+    for (CaseResult& result : run.cases) {
+      if (goes_on) break;
+      ++done;
+      CaseKey key{result.device, result.id};
+      if (kept_to_it || (!has_departed(result) && result.message != not_run)) {
+        rerun.cases.emplace(std::move(key), std::move(result));
+      } else {
+        rerun.departures.emplace(std::move(key), player->departure());
+        goes_on = bus.devices.size() == 1 && !result.attempts.empty();
+      }
+    }
+    for (std::size_t index = 0; index < run.devices.size() && is_first && kept_to_it; ++index) {
+      run.devices[index].untestable = untestable_rules_of(bus.devices[index].profile);
+      rerun.devices.emplace(bus.devices[index].name, std::move(run.devices[index]));
+    }
+    if (!goes_on) return;
+    std::vector<Case>& cases = bus.devices.front().cases;
+    cases.erase(cases.begin(), cases.begin() + static_cast<std::ptrdiff_t>(done));
+  }
+}
+
+/// The replay masks only where it sees its own stand-ins.
+void take_masks(const std::vector<TrafficEvent>& recorded, std::vector<TrafficEvent>& replayed) {
+  for (std::size_t index = 0; index < std::min(recorded.size(), replayed.size()); ++index) {
+    replayed[index].masked = recorded[index].masked;
+    for (const unsigned place : recorded[index].masked) {
+      if (place < replayed[index].bytes.size()) replayed[index].bytes[place] = mask_byte;
+    }
+  }
+}
+
+/// Texts that quoted a password cannot come out alike.
+bool has_quoted_password(const std::vector<std::string>& notes, const Tapes& tapes) {
+  const auto masks_reply = [](const TapeEntry& entry) {
+    return entry.kind == TapeEntry::Kind::received && !entry.masks.empty();
+  };
+  return std::ranges::count(notes, password_came_back) > 0 &&
+         std::ranges::any_of(tapes, [&](const auto& tape) { return std::ranges::any_of(tape, masks_reply); });
+}
+
+class Audit {
+ public:
+  Audit(const BundleReader& bundle, std::string prefix, ReplayReport& report)
+      : bundle_(bundle),
+        prefix_(std::move(prefix)),
+        report_(report),
+        run_(load_results(bundle.path_of(results_file))),
+        is_own_(run_.tool_version == MBCONFORM_VERSION && run_.tool_commit == tool_commit()) {}
+
+  RunResult carry_out(unsigned depth) && {
+    if (!is_own_) {
+      report_.other_versions.insert(run_.tool_version +
+                                    (run_.tool_commit.empty() ? "" : " (" + run_.tool_commit + ")"));
+    }
+    if (is_own_ && bundle_.has(sums_file)) check_reports();
+    if (bundle_.has(part_name(0) + results_file) && depth < deepest_merge) {
+      check_parts(depth);
+    } else if (!bundle_.has(plan_file) && (depth > 0 || !is_own_)) {
+      for (const CaseResult& result : run_.cases) pass_over(result, "there is no recording");
+    } else {
+      check_run();
+    }
+    return std::move(run_);
+  }
+
+ private:
+  void contradict(const std::string& text) { report_.contradictions.push_back(prefix_ + text); }
+
+  std::string name_of(const CaseKey& key) const {
+    return run_.devices.size() > 1 ? key.first + " " + key.second : key.second;
+  }
+
+  void pass_over(const CaseResult& result, const std::string& reason) {
+    report_.not_replayed.push_back(
+        fmt::format("{}{}: {}", prefix_, name_of({result.device, result.id}), reason));
+  }
+
+  /// Another version may well send or judge otherwise.
+  void disagree(const CaseResult& result, const std::string& reason) {
+    if (!is_own_) return pass_over(result, reason);
+    contradict(fmt::format("{}: {}", name_of({result.device, result.id}), reason));
+  }
+
+  bool follows(const Report& file, const RunResult& run) const {
+    Sha256 sum;
+    file.write(run, [&](std::string_view part) { sum.add(part); });
+    return sum.finish() == bundle_.sum_of(file.name);
+  }
+
+  void check_reports() {
+    for (const Report& file : all_reports()) {
+      if (bundle_.has(file.name) && follows(file, run_)) continue;
+      contradict(fmt::format("{} is not what mbconform writes for the cases in {}", file.name, results_file));
+    }
+  }
+
+  void check_parts(unsigned depth) {
+    std::vector<NamedRun> parts;
+    for (std::size_t index = 0; bundle_.has(part_name(index) + results_file); ++index) {
+      const BundleReader part{bundle_.folder() / part_name(index)};
+      parts.push_back(
+          {part.folder(), Audit{part, prefix_ + part_name(index) + ": ", report_}.carry_out(depth + 1)});
+    }
+    RunResult merged = merge_runs(std::move(parts));
+    const auto is_alike = [&](const CaseResult& left, const CaseResult& right) {
+      return is_own_ ? to_json(left) == to_json(right) : left.id == right.id && left.verdict == right.verdict;
+    };
+    const auto text_of = [](const DeviceResult& device) { return to_json(device); };
+    if (!std::ranges::equal(merged.cases, run_.cases, is_alike) ||
+        (is_own_ && !std::ranges::equal(merged.devices, run_.devices, {}, text_of, text_of)))
+      contradict(fmt::format("{} is not what its parts give when they are merged", results_file));
+  }
+
+  void check_run() {
+    try {
+      for (std::size_t index = 0; index < most_buses; ++index) {
+        if (!bundle_.has(recording_file(index))) continue;
+        tapes_.resize(index + 1);
+        tapes_[index] =
+            parse_tape(bundle_.read(recording_file(index)), bundle_.path_of(recording_file(index)));
+      }
+      check_traffic();
+      if (bundle_.has(waivers_copy)) waivers_ = Waivers{bundle_.path_of(waivers_copy)};
+      check_verdicts(rerun(load_plan(bundle_, run_)));
+    } catch (const InputError& error) {
+      if (is_own_) return contradict(error.what());
+      for (const CaseResult& result : run_.cases) pass_over(result, error.what());
+    }
+  }
+
+  /// This holds in every version: both have the same transfers.
+  void check_traffic() {
+    std::unordered_map<std::string, std::int64_t> surplus;
+    const auto key_of = [](bool is_sent, const Bytes& bytes, std::size_t masks) {
+      return fmt::format("{:d} {} ", is_sent, masks).append(bytes.begin(), bytes.end());
+    };
+    const auto count = [&](const std::vector<TrafficEvent>& traffic) {
+      for (const TrafficEvent& event : traffic) {
+        if (event.kind == TrafficKind::sent || event.kind == TrafficKind::received)
+          ++surplus[key_of(event.kind == TrafficKind::sent, event.bytes, event.masked.size())];
+      }
+    };
+    for (const DeviceResult& device : run_.devices) count(device.traffic);
+    for (const CaseResult& result : run_.cases) {
+      for (const Attempt& attempt : result.attempts) count(attempt.traffic);
+    }
+    for (const std::vector<TapeEntry>& tape : tapes_) {
+      for (const TapeEntry& entry : tape) {
+        if (entry.has_bytes())
+          --surplus[key_of(entry.kind == TapeEntry::Kind::sent, entry.bytes, entry.masks.size())];
+      }
+    }
+    if (std::ranges::any_of(surplus, [](const auto& entry) { return entry.second != 0; }))
+      contradict(fmt::format("the traffic in {} is not that of the recording", results_file));
+  }
+
+  Rerun rerun(RecordedPlan plan) {
+    if (!is_own_) {
+      // This version's cases would be dealt out to the shards otherwise.
+      plan.selection = {.only = std::set<CaseKey>{}};
+      for (const CaseResult& result : run_.cases) plan.selection.only->emplace(result.device, result.id);
+    }
+    std::map<std::string, std::size_t> bus_of_device;
+    for (std::size_t index = 0; index < plan.buses.size(); ++index) {
+      for (const DevicePlan& device : plan.buses[index].devices) bus_of_device[device.name] = index;
+    }
+    tapes_.resize(std::max(tapes_.size(), plan.buses.size()));
+    select_cases(plan.buses, plan.selection);
+    Rerun again;
+    for (const BusPlan& bus : plan.buses)
+      rerun_bus(bus, tapes_[bus_of_device[bus.devices.front().name]], plan.settings, again);
+    return again;
+  }
+
+  bool has_same_account(const CaseResult& recorded, CaseResult replayed) const {
+    replayed.rerun = recorded.rerun;
+    const auto device = std::ranges::find(run_.devices, recorded.device, &DeviceResult::name);
+    waivers_.apply(replayed,
+                   firmware_for_waivers(device != run_.devices.end() ? device->firmware : "", run_.meta),
+                   run_.started);
+    for (std::size_t index = 0; index < std::min(recorded.attempts.size(), replayed.attempts.size());
+         ++index) {
+      const Attempt& theirs = recorded.attempts[index];
+      Attempt& ours = replayed.attempts[index];
+      take_masks(theirs.traffic, ours.traffic);
+      if (!has_quoted_password(theirs.notes, tapes_)) continue;
+      std::tie(ours.message, ours.notes, ours.evidence, replayed.message) =
+          std::tie(theirs.message, theirs.notes, theirs.evidence, recorded.message);
+    }
+    return to_json(recorded) == to_json(replayed);
+  }
+
+  bool has_same_account(const DeviceResult& recorded, DeviceResult replayed) const {
+    replayed.adapter = recorded.adapter;
+    take_masks(recorded.traffic, replayed.traffic);
+    if (has_quoted_password(recorded.notes, tapes_)) {
+      std::tie(replayed.identity, replayed.firmware, replayed.trouble, replayed.notes) =
+          std::tie(recorded.identity, recorded.firmware, recorded.trouble, recorded.notes);
+    }
+    return to_json(recorded) == to_json(replayed);
+  }
+
+  void check_verdicts(Rerun again) {
+    for (const CaseResult& result : run_.cases) {
+      const CaseKey key{result.device, result.id};
+      auto replayed = again.cases.extract(key);
+      if (replayed.empty()) {
+        const auto departure = again.departures.find(key);
+        disagree(result, departure != again.departures.end() ? departure->second
+                         : is_own_                           ? "the run had no such case"
+                                                             : "this version has no such case");
+      } else if (const CaseResult& ours = replayed.mapped(); ours.verdict != result.verdict) {
+        disagree(result, fmt::format("the bundle says {}, but the recording gives {}{}{}",
+                                     mbconform::name_of(result.verdict), mbconform::name_of(ours.verdict),
+                                     ours.message.empty() ? "" : ": ", ours.message));
+      } else if (is_own_ && !has_same_account(result, std::move(replayed.mapped()))) {
+        disagree(
+            result,
+            "the verdict follows, but the recording gives other bytes, times or texts, or another waiver");
+      } else {
+        ++report_.confirmed;
+      }
+    }
+    if (!is_own_) return;
+    for (const auto& [key, result] : again.cases)
+      contradict(fmt::format("{}: the run had this case, and {} lacks it", name_of(key), results_file));
+    for (auto& [name, device] : again.devices) {
+      const auto recorded = std::ranges::find(run_.devices, name, &DeviceResult::name);
+      if (recorded == run_.devices.end() || !has_same_account(*recorded, std::move(device)))
+        contradict(fmt::format("device {}: the recording gives another account of it", name));
+    }
+  }
+
+  static constexpr std::size_t most_buses = 4096;
+
+  const BundleReader& bundle_;
+  std::string prefix_;
+  ReplayReport& report_;
+  RunResult run_;
+  /// This very version made it, so everything must come out alike.
+  bool is_own_;
+  Tapes tapes_;
+  Waivers waivers_;
+};
+
+}  // namespace
+
+ReplayReport replay(const BundleReader& bundle) {
+  ReplayReport report;
+  Audit{bundle, "", report}.carry_out(0);
+  return report;
+}
+
+}  // namespace mbconform::cli

@@ -1,0 +1,11 @@
+#pragma once
+
+#include <functional>
+#include <string_view>
+
+namespace mbconform {
+
+/// Takes a file's content part by part, so that a large one is never in memory whole.
+using Sink = std::function<void(std::string_view)>;
+
+}  // namespace mbconform
