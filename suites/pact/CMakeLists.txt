@@ -1,1 +1,1 @@
-add_layer(pact_suite USES mbconform::runner)
+add_layer(pact_suite USES mbconform::schneider_suite)

@@ -8,9 +8,6 @@ namespace mbconform::pact {
 
 using BreakerTest = std::function<void(Breaker&)>;
 
-/// How long a register may trail the change that it shows. The datasets are refreshed each second.
-inline constexpr Duration register_lag = 2s;
-
 constexpr Position opposite_of(Position position) {
   return position == Position::closed ? Position::open : Position::closed;
 }

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "harness/runner/host_time.hpp"
 #include "suites/pact/topics.hpp"
 
 namespace mbconform::pact {
@@ -17,44 +16,6 @@ constexpr Duration close_enough = 250ms;
 /// Allows for a clock that is set or shown in whole seconds.
 constexpr Duration right_again = 2s;
 
-struct Fields {
-  unsigned year, month, day, hour, minute, second, millisecond;
-};
-
-Fields fields_of(DeviceTime time) {
-  const auto day = chrono::floor<chrono::days>(time);
-  const chrono::year_month_day date{day};
-  const chrono::hh_mm_ss clock{time - day};
-  return {static_cast<unsigned>(static_cast<int>(date.year())),
-          static_cast<unsigned>(date.month()),
-          static_cast<unsigned>(date.day()),
-          static_cast<unsigned>(clock.hours().count()),
-          static_cast<unsigned>(clock.minutes().count()),
-          static_cast<unsigned>(clock.seconds().count()),
-          static_cast<unsigned>(clock.subseconds().count())};
-}
-
-void append_time(Values& data, Duration since_epoch) {
-  const auto count = chrono::duration_cast<chrono::milliseconds>(since_epoch).count();
-  std::ranges::copy(encode(DataType::int64, static_cast<double>(count)), std::back_inserter(data));
-}
-
-chrono::milliseconds time_at(const Values& data, unsigned index) {
-  const auto first = data.begin() + static_cast<std::ptrdiff_t>(index) * words_per_time;
-  return chrono::milliseconds{
-      static_cast<std::int64_t>(decode(DataType::int64, {first, first + words_per_time}))};
-}
-
-/// The journalled reading, carried forward to now.
-ClockReading due_now(const Device& device, const Values& data) {
-  const Duration monotonic = device.now().time_since_epoch() - time_at(data, 1);
-  const Duration by_calendar = host_time() - time_at(data, 2);
-  // The monotonic clock falls behind when the host sleeps or restarts, and only then is the calendar better.
-  const Duration passed = monotonic < 0s || by_calendar > monotonic + 10s ? by_calendar : monotonic;
-  return {DeviceTime{time_at(data, 0) + chrono::duration_cast<chrono::milliseconds>(passed)},
-          {device.now(), device.now()}};
-}
-
 std::optional<ClockReading> try_to_read_clock(Device& device) {
   const Instant before = device.now();
   const Result result = prepare(device, {interface_of(device.profile()), "get-time"});
@@ -65,13 +26,6 @@ std::optional<ClockReading> try_to_read_clock(Device& device) {
 
 }  // namespace
 
-Values time_words(DeviceTime time, YearBase base) {
-  const Fields at = fields_of(time);
-  return {low_word(at.month << 8U | at.day),
-          low_word((at.year - static_cast<unsigned>(base)) << 8U | at.hour),
-          low_word(at.minute << 8U | at.second), low_word(at.millisecond)};
-}
-
 std::optional<DeviceTime> time_from_words(const Values& words, YearBase base) {
   if (words.size() < words_per_time) return std::nullopt;
   if (base == YearBase::from_1900) return decode_time(DataType::xdate, words);
@@ -81,10 +35,11 @@ std::optional<DeviceTime> time_from_words(const Values& words, YearBase base) {
 }
 
 Bytes set_time_request(DeviceTime time) {
-  const Fields at = fields_of(time);
+  const Values words = time_words(time, YearBase::from_2000);
   Bytes pdu{raw(Function::encapsulated), 0x10, 0};
-  for (const unsigned word : {at.year - 2000, at.month << 8U | at.day, at.hour << 8U | at.minute,
-                              at.second * 1000 + at.millisecond}) {
+  for (const unsigned word :
+       {unsigned{high_byte(words[1])}, unsigned{words[0]},
+        unsigned{low_byte(words[1])} << 8U | high_byte(words[2]), low_byte(words[2]) * 1000U + words[3]}) {
     append_word(pdu, word);
   }
   return pdu;
@@ -109,26 +64,14 @@ ClockReading read_clock(Device& device) {
   return *reading;
 }
 
-Duration clock_error(const ClockReading& earlier, const ClockReading& later) {
-  const Interval passed = between(earlier.taken, later.taken);
-  // Some centuries do not fit into a Duration.
-  constexpr chrono::milliseconds most = chrono::years{200};
-  const Duration shown = std::clamp(later.time - earlier.time, -most, most);
-  return shown - std::clamp(shown, passed.low, passed.high);
-}
-
 ClockReading keep_clock(Device& device) {
   const ClockReading reading = read_clock(device);
-  Values data;
-  append_time(data, reading.time.time_since_epoch());
-  append_time(data, (reading.taken.earliest + reading.taken.width() / 2).time_since_epoch());
-  append_time(data, host_time());
-  device.undo_later({std::string{clock_step}, data});
+  device.undo_later({std::string{clock_step}, journal_form(reading)});
   return reading;
 }
 
 bool undo_clock_step(Device& device, const UndoStep& step) {
-  if (step.name != clock_step || step.data.size() != std::size_t{3} * words_per_time) return false;
+  if (step.name != clock_step || step.data.size() != journal_form_size) return false;
   const auto is_within = [&](Duration tolerance) {
     const ClockReading due = due_now(device, step.data);
     const std::optional<ClockReading> shown = try_to_read_clock(device);

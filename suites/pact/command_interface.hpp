@@ -2,7 +2,6 @@
 
 #include "suites/pact/manual.hpp"
 #include "suites/pact/result_code.hpp"
-#include "suites/pact/values.hpp"
 
 // The client's side of the command interface in registers 8000 to 8149.
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "suites/pact/log_reader.hpp"
+#include "suites/schneider/log_checks.hpp"
 
 // The parts of the topic `logs`.
 

@@ -1,16 +1,24 @@
 #pragma once
 
-#include "harness/runner/device.hpp"
+#include "suites/schneider/manual.hpp"
 
 namespace mbconform::pact {
+
+using namespace schneider;
+using schneider::describe;
 
 /// A promise of the manual. `section` is its heading, in English.
 Requirement manual_rule(std::string_view section, std::string id, std::string text,
                         Level level = Level::must);
 
-/// Documented registers, in one request. A refusal fails the case, or skips it if the profile says that the
-/// firmware may lack registers.
-Values read_registers(Device& device, Span span);
-std::uint16_t read_register(Device& device, RegisterNumber number);
+Requirement register_exists();
+inline constexpr Manual manual{register_exists};
+
+inline Values read_registers(Device& device, Span span) {
+  return manual.read(device, span);
+}
+inline std::uint16_t read_register(Device& device, RegisterNumber number) {
+  return manual.read(device, number);
+}
 
 }  // namespace mbconform::pact

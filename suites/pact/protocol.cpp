@@ -9,16 +9,8 @@
 namespace mbconform::pact {
 namespace {
 
-constexpr std::uint8_t scattered_read = 100;
-constexpr std::uint8_t scattered_sub_function = 4;
 /// Far from every table of the manual.
 constexpr RegisterNumber undocumented{61234};
-
-Bytes scattered_request(const std::vector<WireAddress>& addresses, std::uint8_t transmission) {
-  Bytes pdu{scattered_read, low_byte(2 + 2 * addresses.size()), scattered_sub_function, transmission};
-  for (const WireAddress address : addresses) append_word(pdu, address.value);
-  return pdu;
-}
 
 /// `count` registers that may be read singly, spread evenly over all modules.
 Rows lone_registers(const Profile& profile, std::size_t count) {
@@ -34,43 +26,6 @@ Rows lone_registers(const Profile& profile, std::size_t count) {
   return chosen;
 }
 
-void expect_scattered_read(Device& device, std::size_t count) {
-  Rows rows = lone_registers(device.profile(), count);
-  std::erase_if(rows, [&](const Register* row) { return !read_row(device, *row); });
-  if (rows.empty()) inconclusive("cannot be graded until function 03 reads the registers");
-  std::vector<WireAddress> addresses(count);
-  for (std::size_t index = 0; index < count; ++index)
-    addresses[index] = rows[index % rows.size()]->span.first;
-
-  // A live value may change between two reads, but not each time while function 03 sees it stand still.
-  constexpr int attempts = 3;
-  std::map<std::size_t, int> misses;
-  const auto read_singly = [&] {
-    Values values(count);
-    for (std::size_t index = 0; index < count; ++index)
-      values[index] = device.read({Table::holding, addresses[index], 1}).front();
-    return values;
-  };
-  for (int attempt = 1; attempt <= attempts; ++attempt) {
-    const Values before = read_singly();
-    const Bytes pdu = scattered_request(addresses, low_byte(1 + device.random() % 255));
-    const Exchange exchange = device.ask_vendor(pdu, pdu.size());
-    expect(exchange).served();
-    if (!starts_with(exchange.reply, slice(pdu, 0, 4)) || exchange.reply.size() != pdu.size())
-      expect(exchange).missed("the request's length, sub-function and transmission number, then the values");
-    const Values found = unpack(Table::holding, slice(exchange.reply, 4), static_cast<unsigned>(count));
-    if (found == before) return;
-    const Values after = read_singly();
-    for (std::size_t index = 0; index < count; ++index) {
-      if (before[index] != after[index] || found[index] == before[index] || ++misses[index] < attempts)
-        continue;
-      expect(exchange).missed(fmt::format("0x{:04X} for register {}, as function 03 reads it", before[index],
-                                          RegisterNumber{addresses[index]}.value),
-                              fmt::format("0x{:04X}", found[index]));
-    }
-  }
-}
-
 void expect_exception(const Exchange& exchange) {
   if (!exchange.is_answered() || !exchange.exception()) expect(exchange).missed("an exception");
 }
@@ -80,9 +35,11 @@ void add_reading_cases(Suite& suite) {
       "Modbus functions: read scattered holding registers", "scattered-read",
       "Function 100/4 reads up to 100 registers in the order asked, and echoes the transmission number");
   const std::size_t most = holds("nw-a nw-e", suite.profile().tags) ? 21 : 100;
-  suite.add("data/scattered-read", scattered, [](Device& device) { expect_scattered_read(device, 4); });
-  suite.add("data/scattered-read-longest", scattered,
-            [most](Device& device) { expect_scattered_read(device, most); });
+  suite.add("data/scattered-read", scattered,
+            [](Device& device) { expect_scattered_read(device, lone_registers(device.profile(), 4)); });
+  suite.add("data/scattered-read-longest", scattered, [most](Device& device) {
+    expect_scattered_read(device, lone_registers(device.profile(), most));
+  });
   suite.add("data/scattered-read-too-long",
             manual_rule("Modbus functions: read scattered holding registers", "scattered-limit",
                         "Function 100/4 serves no more than 100 registers at once", Level::should),

@@ -1,52 +1,15 @@
 #pragma once
 
-#include <map>
-
 #include "suites/pact/topics.hpp"
-
-// Reading the rows of a module's register tables.
+#include "suites/schneider/register_checks.hpp"
 
 namespace mbconform::pact {
 
-using Rows = std::vector<const Register*>;
+using schneider::amount_in;
 
-/// The rows that this variant has and that a read function can get.
-Rows readable_rows(const Module& module);
-/// The row that starts at a register as the manual numbers it for the module's first instance, or null.
-const Register* row_at(const Module& module, unsigned number);
 const Module* module_of_kind(const Profile& profile, std::string_view kind);
 /// Whether the manual contradicts itself on where the row is, so that nothing about it is promised.
 bool is_doubtful(const Module& module, const Register& row);
-/// The registers that are to be read together with the row.
-Span whole_block(const Register& row);
-
-struct RowValues {
-  std::map<const Register*, Values> values;
-  /// In the order of the rows.
-  std::vector<std::pair<const Register*, Exchange>> refused;
-};
-
-/// Reads neighbours together, and splits no value, record or block. `rows` are of one module, and sorted.
-RowValues read_rows(Device& device, const Rows& rows, Table table = Table::holding);
-/// Nothing if the device refuses.
-std::optional<Values> read_row(Device& device, const Register& row);
-/// The raw value of a row that is one number; nothing if it is "not applicable".
-std::optional<double> amount_in(const Register& row, const Values& words);
-
-/// "0x0001 0x8000"
-std::string describe(const Values& words);
-
-/// Collects what is wrong with many registers, so that one verdict names them all.
-class Findings {
- public:
-  void add(const Register& row, const std::string& problem);
-  /// Fails the case's own requirement if there are any. `what` follows their number: "out of range".
-  void fail_if_any(const std::string& what) const;
-
- private:
-  std::vector<std::string> numbers_;
-  Evidence lines_;
-};
 
 // The parts of add_data_cases and add_protocol_cases that have files of their own.
 void add_dataset_cases(Suite& suite);

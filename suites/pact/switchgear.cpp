@@ -50,16 +50,6 @@ Controller controller_of(const Module& module) {
   return module.kind == "bcm-ulp" ? Controller::bcm : Controller::bscm;
 }
 
-bool eventually(Device& device, Duration limit, const std::function<bool()>& holds) {
-  const Instant deadline = device.now() + limit;
-  for (Duration pause = 50ms;; pause = std::min<Duration>(2 * pause, 800ms)) {
-    const bool is_last_chance = device.now() >= deadline;
-    if (holds()) return true;
-    if (is_last_chance) return false;
-    device.wait(pause);
-  }
-}
-
 std::optional<bool> read_qualified_bit(Device& device, RegisterNumber status, unsigned bit) {
   const Values words = read_registers(device, RegisterNumber{status.value - 1}.span(2));
   if ((words[0] >> bit & 1U) == 0 || words[1] == 0xFFFF) return std::nullopt;

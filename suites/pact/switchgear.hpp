@@ -28,9 +28,6 @@ inline constexpr std::string_view close_inhibit = "inhibit-closing";
 inline constexpr std::string_view automatic_reset = "set-automatic-reset";
 inline constexpr std::string_view reset_after_sde = "set-reset-after-sde";
 
-/// Polls until `holds`, and returns false if `limit` passes first.
-bool eventually(Device& device, Duration limit, const std::function<bool()>& holds);
-
 /// One bit of a register; nothing if the quality register before it marks the bit invalid.
 std::optional<bool> read_qualified_bit(Device& device, RegisterNumber status, unsigned bit);
 

@@ -1,4 +1,4 @@
-#include "suites/pact/values.hpp"
+#include "suites/schneider/values.hpp"
 
 #include <gtest/gtest.h>
 

@@ -6,9 +6,9 @@
 
 #include "harness/profile/data_type.hpp"
 
-// The data types of the manual's appendix.
+// The data types of the manuals.
 
-namespace mbconform::pact {
+namespace mbconform::schneider {
 
 /// One item of a numeric type, BITS or MOD10000, before scaling.
 double decode(DataType type, const Values& words);
@@ -26,9 +26,22 @@ using DeviceTime = std::chrono::sys_time<std::chrono::milliseconds>;
 /// Nothing unless every field is within its range.
 std::optional<DeviceTime> make_time(unsigned year, unsigned month, unsigned day, unsigned hour,
                                     unsigned minute, unsigned millisecond);
+
+/// What a manual allows of DATE and XDATE.
+enum class Dates : std::uint8_t {
+  /// The year byte counts from 1900, and is 80 or more.
+  from_1980,
+  /// It may also count modulo 100, and a date whose top bit is set may be wrong.
+  loose
+};
+bool is_date(DataType type);
+/// Whether the date says of itself that it may be wrong.
+bool is_disclaimed(const Values& words, Dates dates);
 /// DATE, XDATE, DATETIME or ULP DATE, without their quality bits; nothing for a date that does not exist.
-std::optional<DeviceTime> decode_time(DataType type, const Values& words);
+std::optional<DeviceTime> decode_time(DataType type, const Values& words, Dates dates = Dates::from_1980);
 /// "2025-05-19 10:34:46.856"
 std::string describe(DeviceTime time);
+/// "0x0001 0x8000"
+std::string describe(const Values& words);
 
-}  // namespace mbconform::pact
+}  // namespace mbconform::schneider

@@ -1,6 +1,6 @@
-#include "suites/pact/values.hpp"
+#include "suites/schneider/values.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>
@@ -8,7 +8,7 @@
 
 #include "harness/modbus/bytes.hpp"
 
-namespace mbconform::pact {
+namespace mbconform::schneider {
 namespace {
 
 bool is_signed(DataType type) {
@@ -71,7 +71,16 @@ std::optional<DeviceTime> make_time(unsigned year, unsigned month, unsigned day,
          chrono::milliseconds{millisecond};
 }
 
-std::optional<DeviceTime> decode_time(DataType type, const Values& words) {
+bool is_date(DataType type) {
+  return type == DataType::date || type == DataType::xdate || type == DataType::datetime ||
+         type == DataType::ulp_date;
+}
+
+bool is_disclaimed(const Values& words, Dates dates) {
+  return dates == Dates::loose && (words.at(0) & 0x8000U) != 0;
+}
+
+std::optional<DeviceTime> decode_time(DataType type, const Values& words, Dates dates) {
   if (type == DataType::ulp_date) {
     const unsigned millisecond = words.at(2) & 0x03FFU;
     if (millisecond > 999) return std::nullopt;
@@ -83,8 +92,9 @@ std::optional<DeviceTime> decode_time(DataType type, const Values& words) {
                      high_byte(words.at(2)) & 0x1FU, words[2] & 0x3FU, words.at(3));
   }
   const unsigned millisecond = type == DataType::xdate ? words.at(3) : 0;
-  const unsigned year = high_byte(words.at(1));
-  if (millisecond > 999 || year < 80 || year > 199) return std::nullopt;
+  unsigned year = high_byte(words.at(1));
+  if (dates == Dates::loose && year < 50) year += 100;
+  if (millisecond > 999 || (dates == Dates::from_1980 && year < 80) || year > 199) return std::nullopt;
   return make_time(1900 + year, high_byte(words[0]) & 0x7FU, low_byte(words[0]), low_byte(words[1]),
                    high_byte(words.at(2)), low_byte(words[2]) * 1000U + millisecond);
 }
@@ -99,4 +109,8 @@ std::string describe(DeviceTime time) {
                      clock.subseconds().count());
 }
 
-}  // namespace mbconform::pact
+std::string describe(const Values& words) {
+  return fmt::format("0x{:04X}", fmt::join(words, " 0x"));
+}
+
+}  // namespace mbconform::schneider

@@ -1,0 +1,120 @@
+#include "suites/schneider/rows.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <sstream>
+
+#include "harness/input/text.hpp"
+#include "harness/modbus/requests.hpp"
+#include "harness/runner/expect.hpp"
+
+namespace mbconform::schneider {
+namespace {
+
+/// Short of the limit, so that a device that gets the limit wrong fails only the cases about it.
+unsigned longest_read(const Profile& profile) {
+  return profile.limits.read_registers * 4 / 5;
+}
+
+bool try_span(Device& device, Span span, const Rows& rows, RowValues& snapshot, Exchange& exchange) {
+  exchange = device.ask(request::read(span));
+  if (!exchange.is_answered()) expect(exchange).served();
+  if (!exchange.is_served()) return false;
+  const Values words = exchange.values();
+  for (const Register* row : rows) {
+    const auto first = words.begin() + (row->span.first.value - span.first.value);
+    snapshot.values[row] = {first, first + row->span.count};
+  }
+  return true;
+}
+
+}  // namespace
+
+Rows readable_rows(const Module& module) {
+  Rows rows;
+  for (const Register& row : module.registers) {
+    if (row.applies && row.access != RegisterAccess::none && row.type != DataType::reserved)
+      rows.push_back(&row);
+  }
+  return rows;
+}
+
+const Register* row_at(const Module& module, unsigned number) {
+  const WireAddress address = RegisterNumber{number + module.offset}.address();
+  const Register* row = module.register_at(address);
+  return row != nullptr && row->span.first == address && row->access != RegisterAccess::none ? row : nullptr;
+}
+
+Span whole_block(const Register& row) {
+  constexpr std::string_view marker = "read as a whole: ";
+  const std::size_t at = row.note.find(marker);
+  if (at == std::string::npos) return row.span;
+  unsigned first = 0;
+  unsigned last = 0;
+  char dash = 0;
+  std::istringstream{row.note.substr(at + marker.size())} >> first >> dash >> last;
+  const unsigned own = RegisterNumber{row.span.first}.value;
+  if (first > own || last + 1 < own + row.span.count) return row.span;
+  return RegisterNumber{first}.span(last - first + 1);
+}
+
+RowValues read_rows(Device& device, const Rows& rows, Table table) {
+  const auto in_table = [&](Span span) { return Span{table, span.first, span.count}; };
+  RowValues snapshot;
+  Exchange exchange;
+  for (auto next = rows.begin(); next != rows.end();) {
+    Span run = whole_block(**next);
+    Rows together{*next};
+    for (++next; next != rows.end(); ++next) {
+      const Span block = whole_block(**next);
+      const unsigned count = std::max(run.end(), block.end()) - run.first.value;
+      if (block.first < run.first || block.first.value > run.end() ||
+          (count > run.count && count > longest_read(device.profile())))
+        break;
+      run.count = count;
+      together.push_back(*next);
+    }
+    if (try_span(device, in_table(run), together, snapshot, exchange)) continue;
+    // A block may have reserved registers, which a device is free to refuse.
+    for (const Register* row : together) {
+      const Span block = whole_block(*row);
+      const bool is_read =
+          (block != run && try_span(device, in_table(block), {row}, snapshot, exchange)) ||
+          (block != row->span && try_span(device, in_table(row->span), {row}, snapshot, exchange));
+      if (!is_read) snapshot.refused.emplace_back(row, exchange);
+    }
+  }
+  return snapshot;
+}
+
+std::optional<Values> read_row(Device& device, const Register& row) {
+  const RowValues snapshot = read_rows(device, {&row});
+  if (snapshot.values.empty()) return std::nullopt;
+  return snapshot.values.begin()->second;
+}
+
+std::optional<double> amount_in(const Register& row, const Values& words) {
+  // Older registers put the marker into each word of a wider number.
+  if (is_not_applicable(row.type, words) || std::ranges::count(words, 0x8000) == std::ssize(words))
+    return std::nullopt;
+  return decode(row.type, words);
+}
+
+void Findings::add(const Register& row, const std::string& problem) {
+  numbers_.push_back(std::to_string(RegisterNumber{row.span.first}.value));
+  lines_.push_back(
+      {"register", "", fmt::format("{}, {} ({}): {}", numbers_.back(), row.name, row.section, problem)});
+}
+
+void Findings::fail_if_any(const std::string& what) const {
+  constexpr std::ptrdiff_t most_in_message = 12;
+  if (numbers_.empty()) return;
+  const std::ptrdiff_t shown = std::min(std::ssize(numbers_), most_in_message);
+  fail(fmt::format("{} {} {}: {}{}", numbers_.size(), numbers_.size() == 1 ? "register" : "registers", what,
+                   join({numbers_.begin(), numbers_.begin() + shown}),
+                   shown < std::ssize(numbers_) ? " and more" : ""),
+       lines_);
+}
+
+}  // namespace mbconform::schneider
