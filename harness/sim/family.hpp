@@ -11,6 +11,8 @@
 
 namespace mbconform::sim {
 
+class Counters;
+
 /// What one request asks of one table.
 struct TableRequest {
   Span span;
@@ -62,6 +64,8 @@ class Behaviour {
 
   /// Comes before any request, perhaps more than once: where the device has been installed.
   virtual void install(const Whereabouts& /*place*/) {}
+  /// Comes before any request: the generic server's counters, for a family that shows them in registers.
+  virtual void watch(const Counters& /*counters*/) {}
   /// Where the device listens, once a request has changed that. It is asked for each frame.
   virtual std::optional<Whereabouts> moved_to() const { return std::nullopt; }
   /// What one of the profile's further units does; it lives as long as this does. Null leaves the generic

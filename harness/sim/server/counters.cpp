@@ -19,6 +19,7 @@ void Counters::count_request(Addressing addressing) {
   if (addressing == Addressing::unicast || !fault_.is("server-count-omits-broadcasts")) {
     advance(Diagnostic::server_message_count);
   }
+  if (addressing == Addressing::broadcast) ++broadcasts_;
   if (fault_.is("nak-count-counts-all")) advance(Diagnostic::nak_count);
   if (fault_.is("busy-count-counts-all")) advance(Diagnostic::busy_count);
   if (fault_.is("overrun-count-counts-all")) advance(Diagnostic::overrun_count);
@@ -31,6 +32,7 @@ void Counters::count_outcome(Function function, Refusal refusal) {
   }
   advance(Diagnostic::exception_count);
   if (refusal == ExceptionCode::negative_acknowledge) advance(Diagnostic::nak_count);
+  if (refusal == ExceptionCode::illegal_function) ++unknown_functions_;
   if (refusal == ExceptionCode::busy) advance(Diagnostic::busy_count);
   if (fault_.is("event-count-includes-exceptions")) ++events_;
 }

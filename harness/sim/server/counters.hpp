@@ -27,8 +27,14 @@ class Counters {
 
   std::uint16_t value(Diagnostic counter) const;
   std::uint16_t events() const { return fault_.is("event-count-stuck") ? 0 : events_; }
+  // No function reports these two.
+  std::uint16_t broadcasts() const { return broadcasts_; }
+  std::uint16_t unknown_functions() const { return unknown_functions_; }
 
-  void clear() { values_ = {}; }
+  void clear() {
+    values_ = {};
+    broadcasts_ = unknown_functions_ = 0;
+  }
   void clear_events() { events_ = 0; }
   void clear_overruns() { values_[index(Diagnostic::overrun_count)] = 0; }
 
@@ -43,6 +49,8 @@ class Counters {
   ActiveFault fault_;
   std::array<std::uint16_t, raw(last) - raw(first) + 1> values_{};
   std::uint16_t events_ = 0;
+  std::uint16_t broadcasts_ = 0;
+  std::uint16_t unknown_functions_ = 0;
 };
 
 }  // namespace mbconform::sim

@@ -17,6 +17,7 @@ class Diagnostics {
   /// `answer` is what the request came to, whether or not it is sent.
   void note_completion(Function function, const Answer& answer, bool is_sent);
 
+  const Counters& counters() const { return counters_; }
   bool has(Diagnostic sub_function) const;
   Answer diagnose(const Request& request);
   Answer event_counter(const Request& request) const;

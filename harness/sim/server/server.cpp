@@ -37,6 +37,7 @@ Server::Server(const Profile& profile, ActiveFault fault, Behaviour* behaviour)
     tables->read(block.span, values);
     memory_.write(block.span.table, block.span.first, std::move(values), {});
   }
+  if (behaviour != nullptr) behaviour->watch(diagnostics_.counters());
 }
 
 Reply Server::serve(ByteView pdu, Addressing addressing, Instant now) {
