@@ -1,0 +1,60 @@
+#pragma once
+
+#include <map>
+
+#include "harness/profile/behaviours.hpp"
+#include "harness/runner/suite.hpp"
+
+// The cases that follow from a profile's register map and behaviours. A family adds them to a suite of its
+// own, and passes the steps that it does not know to undo_step.
+
+namespace mbconform {
+struct UndoStep;
+}
+
+namespace mbconform::mapped {
+
+/// What a family knows beyond its profile.
+struct Tailoring {
+  /// Starts the ids of the rules that the manual states.
+  std::string family;
+  /// The manual's title.
+  std::string manual;
+  /// The manual's section, by the id of a rule. A rule without one cites the profile.
+  std::map<std::string, std::string> sections;
+  /// Rows whose range and default the family judges itself.
+  std::function<bool(const Register&)> is_own_row;
+  /// Entries of logs and queues carry a time, so two that are made this far apart differ.
+  std::optional<Duration> entries_differ_after;
+
+  /// `claim` is where a profile makes the promise.
+  Requirement rule(std::string_view claim, const std::string& id, std::string text) const;
+};
+
+/// Rules: row-readable, row-range, read-only.
+void add_row_cases(Suite& suite, const Tailoring& tailoring);
+/// Rules: whole-group-read, whole-group-write. Staged blocks, and those that may move a contact, are not
+/// written.
+void add_whole_group_cases(Suite& suite, const Tailoring& tailoring);
+/// Rules: setting-default, setting-in-range, setting-out-of-range.
+void add_setting_cases(Suite& suite, const Tailoring& tailoring);
+/// Rules: groups-apart, group-selector.
+void add_setting_group_cases(Suite& suite, const Tailoring& tailoring);
+/// Rules: log-order, log-entry, log-capacity, log-total.
+void add_log_cases(Suite& suite, const Tailoring& tailoring);
+/// Rules: queue-read, queue-count, queue-advance, queue-order, queue-empty, queue-overflow.
+void add_queue_cases(Suite& suite, const Tailoring& tailoring);
+/// Rule: command-status.
+void add_command_cases(Suite& suite, const Tailoring& tailoring);
+/// Rules: session-state, session-lasts, session-lapses, session-renewal.
+void add_session_cases(Suite& suite, const Tailoring& tailoring);
+/// All of the above.
+void add_all_cases(Suite& suite, const Tailoring& tailoring);
+
+/// For Suite::take. Logs come before the first write, which could pass a near wrap unseen.
+const std::vector<std::string_view>& topic_order();
+
+/// Whether the step is one that these cases journal. If so, it has been carried out.
+bool undo_step(Device& device, const UndoStep& step);
+
+}  // namespace mbconform::mapped

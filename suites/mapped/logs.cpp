@@ -1,0 +1,129 @@
+// Logs in registers: where an entry goes, what a full log drops, and the total across its carry and its wrap.
+
+#include <fmt/core.h>
+
+#include "suites/mapped/cases.hpp"
+#include "suites/mapped/log_watch.hpp"
+#include "suites/mapped/triggers.hpp"
+
+namespace mbconform::mapped {
+namespace {
+
+using RegisterLog = Behaviours::RegisterLog;
+
+/// The first may go into an empty log, and the device may add entries of its own to another.
+constexpr unsigned few_entries = 3;
+/// The most entries that a case makes to bring a total to its carry or wrap.
+constexpr unsigned near_enough = 200;
+/// A log of more registers is not read whole after every entry.
+constexpr unsigned small_log = 1024;
+
+/// Makes `count` entries, and judges those for which `reads_slots` says so both before and after.
+void make_entries(Device& device, const RegisterLog& log, std::optional<Duration> spacing, unsigned count,
+                  const std::function<bool(unsigned index, const LogWatch&)>& reads_slots) {
+  LogWatch watch{device, log, spacing.has_value()};
+  unsigned single = 0;
+  for (unsigned index = 0; index < count; ++index) {
+    // Without a sequence number, only a time stamp may tell one entry from the next.
+    if (!watch.state().slots.empty() && (spacing || !log.sequence)) device.wait(spacing.value_or(1s));
+    fire(device, log.raise.value());
+    if (watch.follow(reads_slots(index, watch)) == 1) ++single;
+  }
+  if (single == 0) fail(fmt::format("each of {} entries was counted more than once", count));
+  if (2 * single <= count)
+    inconclusive("most entries came with others; test the device where nothing else raises events");
+  if (!watch.has_seen_change())
+    inconclusive(
+        "no slot changed, but the entries may all be alike; give the log a sequence offset in the profile");
+  watch.note_layout();
+}
+
+void wrap_log(Device& device, const RegisterLog& log, std::optional<Duration> spacing) {
+  const unsigned count = log.records + 2;
+  make_entries(device, log, spacing, count, [&](unsigned index, const LogWatch& watch) {
+    const unsigned slot = watch.next_slot();
+    const bool is_at_seam =
+        slot + 1 == log.records || (slot == 0 && log.order == Behaviours::SlotOrder::ring);
+    return log.slots().count <= small_log || index < 2 || index + few_entries >= count || is_at_seam;
+  });
+}
+
+/// Takes the total past the next multiple of `period`. `preset` is the rig action that brings it near.
+void pass_boundary(Device& device, const RegisterLog& log, std::uint64_t period, const std::string& preset) {
+  const std::uint64_t modulus = std::uint64_t{1} << (16 * log.total.value().count);
+  const auto distance = [&](std::uint32_t total) { return period - total % period; };
+  // The carry of the wrap itself is left to the case about the wrap.
+  const auto is_near = [&](std::uint32_t total) {
+    return distance(total) <= near_enough && (period == modulus || total + distance(total) < modulus);
+  };
+  std::uint32_t total = read_total(device, log);
+  if (!is_near(total) && device.has_action(preset)) {
+    device.perform(preset);
+    total = read_total(device, log);
+  }
+  if (!is_near(total)) {
+    skip(fmt::format("the total is {}, more than {} entries away; the rig action '{}' would bring it near",
+                     total, near_enough, preset));
+  }
+  for (auto left = static_cast<std::int64_t>(distance(total)) + 1; left > 0;) {
+    const std::uint32_t before = total;
+    fire(device, log.raise.value());
+    comes_true(device, [&] { return (total = read_total(device, log)) != before; });
+    const std::uint64_t made = (modulus + total - before) % modulus;
+    const std::string fact =
+        fmt::format("expected one entry to take the total from 0x{:X} to 0x{:X}, got 0x{:X}", before,
+                    (before + std::uint64_t{1}) % modulus, total);
+    if (made == 0 || made > few_entries) fail(fact);
+    if (made > 1 && made >= distance(before))
+      inconclusive(fact + "; an event of the device's own may have come just then");
+    left -= static_cast<std::int64_t>(made);
+  }
+}
+
+void add_cases_of_log(Suite& suite, const Tailoring& tailoring, const RegisterLog& log) {
+  const auto add = [&](const std::string& name, const Requirement& rule, unsigned entries,
+                       std::function<void(Device&)> body) {
+    declare(suite.add(fmt::format("logs/{}-{}", log.name, name), rule, std::move(body)), suite.profile(),
+            {{log.raise, entries}})
+        .effects(Effect::erase)
+        .only_if(log.raise.has_value(), "the profile does not say how to raise an entry");
+  };
+  if (log.sequence && log.total) {
+    suite.add(fmt::format("logs/{}-in-order", log.name),
+              tailoring.rule("log", "log-order",
+                             "The entries of a log lie in its slots in the order in which they were made"),
+              [=](Device& device) {
+                if (LogWatch{device, log, false}.judge_sequence() < 2)
+                  skip("the log has fewer than two entries");
+              });
+  }
+  if (log.total) {
+    const Requirement rule = tailoring.rule(
+        "log", "log-total", "The total counts each entry, carries into its high word, and wraps to 0");
+    if (log.total->count == 2)
+      add("total-carries", rule, near_enough + 1,
+          [=](Device& device) { pass_boundary(device, log, 0x10000, "preset-carry"); });
+    const std::uint64_t modulus = std::uint64_t{1} << (16 * log.total->count);
+    add("total-wraps", rule, near_enough + 1,
+        [=](Device& device) { pass_boundary(device, log, modulus, "preset-wrap"); });
+  }
+  const std::optional<Duration> spacing = tailoring.entries_differ_after;
+  add("new-entry",
+      tailoring.rule("log", "log-entry",
+                     "A new entry is counted once, takes the next slot, and leaves the others as they are"),
+      few_entries, [=](Device& device) {
+        make_entries(device, log, spacing, few_entries, [](unsigned, const LogWatch&) { return true; });
+      });
+  add("wraps",
+      tailoring.rule("log", "log-capacity",
+                     "A full log keeps its newest entries: a new one replaces the oldest"),
+      log.records + 2, [=](Device& device) { wrap_log(device, log, spacing); });
+}
+
+}  // namespace
+
+void add_log_cases(Suite& suite, const Tailoring& tailoring) {
+  for (const RegisterLog& log : behaviours_of(suite.profile()).logs) add_cases_of_log(suite, tailoring, log);
+}
+
+}  // namespace mbconform::mapped

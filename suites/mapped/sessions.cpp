@@ -1,0 +1,150 @@
+// Sessions that lapse: the timeout from both sides, renewing and closing.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "harness/input/text.hpp"
+#include "suites/mapped/cases.hpp"
+#include "suites/mapped/triggers.hpp"
+
+namespace mbconform::mapped {
+namespace {
+
+using TimedSession = Behaviours::TimedSession;
+
+std::string closing_step(const TimedSession& session) {
+  return "the open session " + session.name;
+}
+
+bool is_session_open(Device& device, const TimedSession& session) {
+  return read_word(device, session.state) != session.closed;
+}
+
+/// A session that the case has opened. The clean-up closes it, where the profile says how.
+class OpenSession {
+ public:
+  OpenSession(Device& device, const TimedSession& session) : device_(device), session_(session) {
+    if (is_open()) {
+      device.wait(session.timeout + session.tolerance);
+      if (is_open()) skip("a session is open that this case did not open, and it does not lapse");
+    }
+    if (session.close) device.undo_later({.name = closing_step(session)});
+    start_timer(session.open);
+    const Instant asked = device.now();
+    if (!comes_true(
+            device, [&] { return is_open(); }, std::min(showing_time, session.timeout / 4)))
+      fail(fmt::format("the state is still {} after the session was opened", session.closed));
+    read_time_ = device.now() - asked;
+  }
+
+  void expect_lasting(std::string_view since) {
+    const Duration least = session_.timeout - session_.tolerance;
+    wait_until(started_.earliest + least - 2 * read_time_ - 10ms);
+    if (is_open()) return;
+    const Duration age = device_.now() - started_.earliest;
+    if (age > least) {
+      inconclusive(
+          fmt::format("the state could not be read until {} after {}, when the session may have lapsed; test "
+                      "the device alone on a faster line",
+                      format_duration(age), since));
+    }
+    fail(fmt::format("expected the session to last {}, but it had lapsed {} after {}", format_duration(least),
+                     format_duration(age), since));
+  }
+
+  void expect_lapse(std::string_view since) {
+    const Duration most = session_.timeout + session_.tolerance;
+    wait_until(started_.latest + most);
+    if (is_open())
+      fail(fmt::format("expected the session to lapse within {} of {}, but it is still open",
+                       format_duration(most), since));
+    device_.undone(closing_step(session_));
+  }
+
+  /// Late enough that a timer which it restarts outlasts any that it does not.
+  void wait_most_of_timeout() { wait_until(started_.earliest + session_.timeout * 3 / 5); }
+  bool is_open() { return is_session_open(device_, session_); }
+  void renew() { start_timer(session_.renew.value()); }
+
+  void expect_closing() {
+    fire(device_, session_.close.value());
+    if (!comes_true(
+            device_, [&] { return !is_open(); }, std::min(showing_time, session_.timeout / 4)))
+      fail("the session is still open after it was closed");
+    device_.undone(closing_step(session_));
+  }
+
+ private:
+  void start_timer(const Trigger& trigger) {
+    started_.earliest = device_.now();
+    fire(device_, trigger);
+    started_.latest = device_.now();
+  }
+  void wait_until(Instant moment) { device_.wait(std::max(moment - device_.now(), Duration::zero())); }
+
+  Device& device_;
+  const TimedSession& session_;
+  Window started_;
+  Duration read_time_{};
+};
+
+void add_cases_of_session(Suite& suite, const Tailoring& tailoring, const TimedSession& session) {
+  const auto add = [&](const std::string& name, const Requirement& rule, bool renews,
+                       void (*step)(OpenSession&)) {
+    declare(suite.add(fmt::format("sessions/{}-{}", session.name, name), rule,
+                      [session, step](Device& device) {
+                        OpenSession open{device, session};
+                        step(open);
+                      }),
+            suite.profile(),
+            {{session.open, 1}, {renews ? session.renew : std::nullopt, 1}, {session.close, 1}});
+  };
+  if (session.close) {
+    add("closes",
+        tailoring.rule("session", "session-state",
+                       "The state shows a session from when it is opened until it is closed"),
+        false, [](OpenSession& open) { open.expect_closing(); });
+  }
+  add("lasts", tailoring.rule("session", "session-lasts", "A session stays open until its timeout"), false,
+      [](OpenSession& open) { open.expect_lasting("it was opened"); });
+  add("lapses",
+      tailoring.rule("session", "session-lapses",
+                     "A session lapses at its timeout, and reading its state does not renew it"),
+      false, [](OpenSession& open) {
+        open.wait_most_of_timeout();
+        open.is_open();
+        open.expect_lapse("its opening");
+      });
+  if (!session.renew) return;
+  add("is-renewed",
+      tailoring.rule("session", "session-renewal", "A renewal starts the session's timeout anew"), true,
+      [](OpenSession& open) {
+        open.wait_most_of_timeout();
+        if (!open.is_open()) inconclusive("the session had lapsed before it could be renewed");
+        open.renew();
+        open.expect_lasting("it was renewed");
+        open.expect_lapse("its renewal");
+      });
+}
+
+}  // namespace
+
+void add_session_cases(Suite& suite, const Tailoring& tailoring) {
+  for (const TimedSession& session : behaviours_of(suite.profile()).sessions)
+    add_cases_of_session(suite, tailoring, session);
+}
+
+bool undo_step(Device& device, const UndoStep& step) {
+  for (const TimedSession& session : behaviours_of(device.profile()).sessions) {
+    if (step.name != closing_step(session) || !session.close) continue;
+    if (is_session_open(device, session)) fire(device, *session.close);
+    // One that ignores the closing still lapses.
+    if (!comes_true(device, [&] { return !is_session_open(device, session); }))
+      device.note(fmt::format("the session {} did not close, and is left to lapse", session.name));
+    return true;
+  }
+  return false;
+}
+
+}  // namespace mbconform::mapped

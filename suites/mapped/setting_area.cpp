@@ -1,0 +1,131 @@
+#include "suites/mapped/setting_area.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "harness/modbus/requests.hpp"
+#include "harness/profile/behaviours.hpp"
+#include "harness/runner/expect.hpp"
+#include "suites/mapped/refusal_codes.hpp"
+
+namespace mbconform::mapped {
+
+SettingArea::SettingArea(Device& device, Span span)
+    : device_(device),
+      span_(whole_groups(device.profile(), whole_groups(device.profile(), span, &Block::write_group),
+                         &Block::read_group)) {
+  device.preserve(span_);
+  original_ = held_ = device.read(span_);
+}
+
+double SettingArea::original(const Item& item) const {
+  return number_in(*item.row, values_at(item.span, span_, original_));
+}
+
+bool SettingArea::can_put_back(const Item& item) const {
+  if (item.admits(original(item))) return true;
+  device_.note(fmt::format("{} was left alone: it holds {}, which is out of range and could not be put back",
+                           item.describe(), original(item)));
+  return false;
+}
+
+void SettingArea::set(Values& values, Span span, const Values& words) const {
+  std::ranges::copy(words, values.begin() + (span.first.value - span_.first.value));
+}
+
+void SettingArea::write(Function function, const Item& item, double number, unsigned lead) {
+  const Span span =
+      whole_groups(device_.profile(), {item.span.table, item.span.first - lead, lead + item.span.count},
+                   &Block::write_group);
+  Values values = values_at(span, span_, held_);
+  std::ranges::copy(item.with_number(values_at(item.span, span_, held_), number),
+                    values.begin() + (item.span.first.value - span.first.value));
+  last_write_ = device_.ask(request::write(function, span, values));
+}
+
+Span SettingArea::read_around(const Item& item) {
+  const unsigned first = std::max<unsigned>(item.span.first.value, span_.first.value + 1U) - 1;
+  const unsigned end = std::min(item.span.end() + 1, span_.end());
+  const Span span =
+      whole_groups(device_.profile(), {span_.table, WireAddress{first}, end - first}, &Block::read_group);
+  set(held_, span, device_.read(span));
+  return span;
+}
+
+void SettingArea::expect_taken(Function function, const Item& item, double number) {
+  Values wanted = held_;
+  set(wanted, item.span, item.with_number(values_at(item.span, span_, held_), number));
+  write(function, item, number, 0);
+  const Span span = read_around(item);
+  if (!last_write_.is_served()) expect(last_write_).missed(fmt::format("{} to be taken", number));
+  expect_stored(span, values_at(span, span_, wanted), values_at(span, span_, held_), last_write_);
+}
+
+void SettingArea::expect_kept_out(Function function, const Item& item, double number, unsigned lead) {
+  const std::vector<ExceptionCode>& codes = behaviours_of(device_.profile()).out_of_range_codes;
+  Values wanted = held_;
+  write(function, item, number, lead);
+  const Span span = read_around(item);
+  if (last_write_.is_served() && codes.empty()) {
+    const Values words = values_at(item.span, span_, held_);
+    if (const double found = number_in(*item.row, words); !item.admits(found))
+      expect(last_write_)
+          .missed(fmt::format("{} not to be stored, as the range is {}", number, item.describe_limits()),
+                  fmt::format("{} when it was read back", found));
+    reactions_.insert(words == values_at(item.span, span_, wanted) ? "ignores" : "clamps");
+    set(wanted, item.span, words);
+  } else {
+    expect(last_write_).refused_with(or_any_refusal(codes));
+    reactions_.insert("refuses");
+  }
+  expect_stored(span, values_at(span, span_, wanted), values_at(span, span_, held_), last_write_);
+}
+
+bool SettingArea::is_taken(Function function, const Item& item, double number) {
+  write(function, item, number, 0);
+  read_around(item);
+  return last_write_.is_served() && number_in(*item.row, values_at(item.span, span_, held_)) == number;
+}
+
+void SettingArea::expect_undisturbed(const Exchange& cause) {
+  expect_stored(span_, held_, device_.read(span_), cause);
+}
+
+void SettingArea::put_back(Function function, const Item& item) {
+  const Span span = whole_groups(device_.profile(), item.span, &Block::write_group);
+  const Values wanted = values_at(span, span_, original_);
+  // A miss is left to the clean-up, which tries every function and reads back.
+  if (values_at(span, span_, held_) != wanted &&
+      device_.ask(request::write(function, span, wanted)).is_served())
+    set(held_, span, wanted);
+}
+
+std::vector<Item> settings_within(const Profile& profile, Span span) {
+  std::vector<Item> items;
+  for (const Register* row : rows_in(profile, holds_settings)) {
+    if (row->access == RegisterAccess::read_and_write && contains(span, row->span))
+      std::ranges::copy(items_of(*row), std::back_inserter(items));
+  }
+  std::ranges::stable_sort(items, {}, [](const Item& item) { return item.span.first; });
+  return items;
+}
+
+std::optional<Function> function_for(const Profile& profile, const Item& item) {
+  for (const Function function : plain_writes) {
+    if (can_write(profile, function, whole_groups(profile, item.span, &Block::write_group))) return function;
+  }
+  return std::nullopt;
+}
+
+Effect write_effects(const Profile& profile, Span span) {
+  Effect effects = Effect::write;
+  for (const Block& block : profile.blocks) {
+    if (block.span.table == span.table && block.span.first.value < span.end() &&
+        span.first.value < block.span.end())
+      effects |= block.write_effect;
+  }
+  return effects;
+}
+
+}  // namespace mbconform::mapped

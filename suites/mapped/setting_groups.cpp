@@ -1,0 +1,124 @@
+// Setting groups: a write to one changes no other, and nor does a switch between them.
+
+#include <fmt/core.h>
+
+#include "suites/mapped/cases.hpp"
+#include "suites/mapped/findings.hpp"
+#include "suites/mapped/setting_area.hpp"
+
+namespace mbconform::mapped {
+namespace {
+
+using SettingGroups = Behaviours::SettingGroups;
+
+std::vector<SettingArea> areas_of(Device& device, const SettingGroups& groups) {
+  std::vector<SettingArea> areas;
+  areas.reserve(groups.count);
+  for (unsigned index = 0; index < groups.count; ++index) areas.emplace_back(device, groups.group(index));
+  return areas;
+}
+
+/// The first, a middle and the last setting of the first group: a wrong stride shows at the ends.
+std::vector<Item> samples_of(const Profile& profile, const SettingGroups& groups) {
+  std::vector<Item> items = settings_within(profile, groups.first);
+  std::erase_if(items, [&](const Item& item) {
+    return item.values_at_bounds().size() < 2 || !function_for(profile, item);
+  });
+  if (items.size() <= 3) return items;
+  return {items.front(), items[items.size() / 2], items.back()};
+}
+
+void expect_others_undisturbed(std::vector<SettingArea>& areas, const SettingArea* written,
+                               const Exchange& cause, const std::string& deed) {
+  Findings findings;
+  for (std::size_t index = 0; index < areas.size(); ++index) {
+    if (&areas[index] == written) continue;
+    findings.check([&] { return fmt::format("{} changed group {} of {}", deed, index + 1, areas.size()); },
+                   [&] { areas[index].expect_undisturbed(cause); });
+  }
+  findings.conclude();
+}
+
+void write_each_group(Device& device, const SettingGroups& groups, const std::vector<Item>& samples) {
+  const Profile& profile = device.profile();
+  std::vector<SettingArea> areas = areas_of(device, groups);
+  bool has_written = false;
+  for (unsigned index = 0; index < groups.count; ++index) {
+    SettingArea& area = areas[index];
+    std::vector<Item> items = samples;
+    for (Item& item : items) item.span.first = item.span.first + index * groups.stride;
+    std::erase_if(items,
+                  [&](const Item& item) { return !area.can_put_back(item) || !function_for(profile, item); });
+    // Two values, since another group may hold one of them already.
+    for (std::size_t round = 0; round < 2 && !items.empty(); ++round) {
+      for (const Item& item : items)
+        area.expect_taken(function_for(profile, item).value(), item,
+                          item.values_near(area.original(item)).at(round));
+      expect_others_undisturbed(areas, &area, area.last_write(),
+                                fmt::format("a write to group {}", index + 1));
+      has_written = true;
+    }
+    for (const Item& item : items) area.put_back(function_for(profile, item).value(), item);
+  }
+  if (!has_written) skip("each of these settings holds a value that could not be put back");
+}
+
+void select_each_group(Device& device, const SettingGroups& groups, const std::vector<Item>& samples) {
+  const Register row{.span = {Table::holding, groups.selector.value(), 1},
+                     .name = "the selector",
+                     .range = {groups.first_number, groups.first_number + groups.count - 1}};
+  const Item selector{&row, row.span};
+  const std::optional<Function> function = function_for(device.profile(), selector);
+  if (!function) skip("no supported function writes the selector");
+  SettingArea choice{device, row.span};
+  if (!selector.admits(choice.original(selector)))
+    fail(fmt::format("{}: expected {}, got {}", selector.describe(), selector.describe_limits(),
+                     choice.original(selector)));
+
+  // Groups that are all alike would hide a switch that copies one over another.
+  std::vector<SettingArea> areas = areas_of(device, groups);
+  const auto active = static_cast<unsigned>(choice.original(selector)) - groups.first_number;
+  for (Item item : samples) {
+    SettingArea& idle = areas[(active + 1) % groups.count];
+    item.span.first = item.span.first + (active + 1) % groups.count * groups.stride;
+    const std::optional<Function> writer = function_for(device.profile(), item);
+    if (writer && idle.can_put_back(item))
+      idle.is_taken(*writer, item, item.values_near(idle.original(item)).front());
+  }
+  for (unsigned step = 1; step <= groups.count; ++step) {
+    const unsigned number = groups.first_number + (active + step) % groups.count;
+    choice.expect_taken(*function, selector, number);
+    expect_others_undisturbed(areas, nullptr, choice.last_write(), fmt::format("selecting {}", number));
+  }
+  for (const double number : selector.values_past_bounds())
+    choice.expect_kept_out(*function, selector, number);
+}
+
+}  // namespace
+
+void add_setting_group_cases(Suite& suite, const Tailoring& tailoring) {
+  const Profile& profile = suite.profile();
+  for (const SettingGroups& groups : behaviours_of(profile).setting_groups) {
+    Effect effects = Effect::write;
+    for (unsigned index = 0; index < groups.count; ++index)
+      effects |= write_effects(profile, groups.group(index));
+    const std::vector<Item> samples = samples_of(profile, groups);
+    suite
+        .add(fmt::format("settings/{}-groups-apart", groups.name),
+             tailoring.rule("setting-groups", "groups-apart",
+                            "A write to one setting group changes no other group"),
+             [=](Device& device) { write_each_group(device, groups, samples); })
+        .effects(effects)
+        .only_if(!samples.empty(), "the register map gives no setting of the first group two legal values");
+    if (!groups.selector) continue;
+    suite
+        .add(fmt::format("settings/{}-selector", groups.name),
+             tailoring.rule("setting-groups", "group-selector",
+                            "The selector takes the number of each group and no other, and a switch changes "
+                            "no group's settings"),
+             [=](Device& device) { select_each_group(device, groups, samples); })
+        .effects(effects | write_effects(profile, {Table::holding, *groups.selector, 1}));
+  }
+}
+
+}  // namespace mbconform::mapped

@@ -1,0 +1,71 @@
+#include "suites/mapped/triggers.hpp"
+
+#include <algorithm>
+
+#include "harness/modbus/requests.hpp"
+#include "harness/runner/expect.hpp"
+#include "suites/mapped/items.hpp"
+
+namespace mbconform::mapped {
+namespace {
+
+Bytes trigger_request(const Profile& profile, Span span, const Values& values) {
+  // The profile's loader has seen to it that there is one.
+  const Function function = *std::ranges::find_if(
+      plain_writes, [&](Function candidate) { return can_write(profile, candidate, span); });
+  return request::write(function, span, values);
+}
+
+}  // namespace
+
+CaseOptions& declare(CaseOptions&& options, const Profile& profile, const std::vector<Firing>& firings) {
+  unsigned operations = 0;
+  for (const auto& [trigger, times] : firings) {
+    if (!trigger) continue;
+    if (trigger->written) {
+      const Classification action =
+          classify(profile, trigger_request(profile, *trigger->written, trigger->values));
+      options.effects(action.effects);
+      operations += times * action.operations;
+      continue;
+    }
+    options.action(trigger->action);
+    if (trigger->action != "trip") continue;
+    options.effects(Effect::operate);
+    operations += times;
+  }
+  return options.operations(operations);
+}
+
+Exchange send_trigger(Device& device, const Trigger& trigger) {
+  const Span span = trigger.written.value();
+  const bool is_held = trigger.other_values && read_words(device, span) == trigger.values;
+  return device.ask(
+      trigger_request(device.profile(), span, is_held ? *trigger.other_values : trigger.values));
+}
+
+void fire(Device& device, const Trigger& trigger) {
+  if (!trigger.written) return device.perform(trigger.action);
+  expect(send_trigger(device, trigger)).served();
+}
+
+Values read_words(Device& device, Span span) {
+  const Span whole = whole_groups(device.profile(), span, &Block::read_group);
+  return values_at(span, whole, device.read(whole));
+}
+
+std::uint16_t read_word(Device& device, WireAddress address) {
+  return read_words(device, {Table::holding, address, 1}).front();
+}
+
+bool comes_true(Device& device, const std::function<bool()>& condition, Duration patience) {
+  const Instant deadline = device.now() + patience;
+  for (Duration pause = 20ms;; pause = std::min<Duration>(2 * pause, 500ms)) {
+    const bool is_last = device.now() >= deadline;
+    if (condition()) return true;
+    if (is_last) return false;
+    device.wait(pause);
+  }
+}
+
+}  // namespace mbconform::mapped
