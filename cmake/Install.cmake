@@ -12,8 +12,8 @@ set(public_headers
   modbus/bytes modbus/crc modbus/describe modbus/frames modbus/reach modbus/replies modbus/requests modbus/types
   profile/data_type profile/effects profile/module profile/profile
   result/result
-  runner/case runner/device runner/exchange runner/expect runner/gate runner/judging_time runner/outcome
-  runner/request_sizes runner/requirements runner/suite runner/undo_step)
+  runner/case runner/device runner/exchange runner/expect runner/gate runner/judging_time
+  runner/not_applicable runner/outcome runner/request_sizes runner/requirements runner/suite runner/undo_step)
 foreach(header ${public_headers})
   cmake_path(GET header PARENT_PATH layer)
   install(FILES harness/${header}.hpp DESTINATION include/mbconform/harness/${layer} COMPONENT dev)

@@ -64,18 +64,24 @@ std::string account_of(const CaseResult& result) {
   return result.rerun.empty() ? text : text + line("rerun", result.rerun);
 }
 
-std::string details_of(const CaseResult& result) {
-  std::string text;
+std::vector<std::pair<std::string_view, std::string>> detail_lines(const CaseResult& result) {
+  std::vector<std::pair<std::string_view, std::string>> lines;
   if (const Attempt* worst = result.worst_attempt()) {
     for (const Measurement& measurement : worst->measurements)
-      text += line("measured", describe(measurement));
-    for (const std::string& note : worst->notes) text += line("note", note);
+      lines.emplace_back("measured", describe(measurement));
+    for (const std::string& note : worst->notes) lines.emplace_back("note", note);
   }
   for (std::size_t index = 0; result.attempts.size() > 1 && index < result.attempts.size(); ++index) {
     const Attempt& attempt = result.attempts[index];
-    text += line("attempt", fmt::format("{}: {}{}{}", index + 1, name_of(attempt.verdict),
-                                        attempt.message.empty() ? "" : ", ", attempt.message));
+    lines.emplace_back("attempt", fmt::format("{}: {}{}{}", index + 1, name_of(attempt.verdict),
+                                              attempt.message.empty() ? "" : ", ", attempt.message));
   }
+  return lines;
+}
+
+std::string details_of(const CaseResult& result) {
+  std::string text;
+  for (const auto& [label, detail] : detail_lines(result)) text += line(label, detail);
   return text;
 }
 

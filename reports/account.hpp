@@ -13,6 +13,8 @@ std::string account_of(const CaseResult& result);
 std::string account_of(const Attempt& attempt);
 /// Measurements, notes, and a line for each attempt if there are several.
 std::string details_of(const CaseResult& result);
+/// The same as labels and texts.
+std::vector<std::pair<std::string_view, std::string>> detail_lines(const CaseResult& result);
 /// The requirement that the verdict rests on.
 const Requirement& requirement_at_stake(const CaseResult& result);
 

@@ -7,6 +7,7 @@
 #include "harness/input/files.hpp"
 #include "harness/input/input_error.hpp"
 #include "reports/bundle.hpp"
+#include "reports/html/report.hpp"
 #include "reports/junit.hpp"
 #include "reports/results_json.hpp"
 #include "reports/trace.hpp"
@@ -63,6 +64,7 @@ const std::vector<Report>& all_reports() {
   static const std::vector<Report> reports{
       {results_file, write_json},
       {junit_file, [](const RunResult& run, const Sink& sink) { sink(to_junit(run)); }},
+      {html_file, [](const RunResult& run, const Sink& sink) { sink(to_html(run)); }},
       {trace_file, write_trace}};
   return reports;
 }

@@ -207,6 +207,7 @@ void decode(const Node& node, DeviceResult& device) {
   node.read("adapter", device.adapter);
   node.read("resolution_ns", device.resolution);
   node.read("opened_unix_ns", device.opened);
+  node.read("planned_cases", device.planned_cases);
 }
 
 void decode(const Node& node, Shard& shard) {

@@ -3,6 +3,8 @@
 
 #include "harness/input/files.hpp"
 #include "harness/modbus/bytes.hpp"
+#include "reports/devices.hpp"
+#include "reports/grade.hpp"
 #include "reports/results_json.hpp"
 
 namespace mbconform {
@@ -83,6 +85,7 @@ json::value encode(const DeviceResult& device) {
                       {"latency", encode(device.latency)},
                       {"resolution_ns", device.resolution.count()},
                       {"opened_unix_ns", device.opened.count()},
+                      {"planned_cases", device.planned_cases},
                       {"notes", encode(device.notes)},
                       {"trouble", encode(device.trouble)}};
   if (device.response_limit) object["response_limit_ns"] = device.response_limit->count();
@@ -163,6 +166,13 @@ void write_json(const RunResult& run, const Sink& sink) {
   for (const Verdict verdict : all_verdicts) summary[std::string{name_of(verdict)}] = run.count(verdict);
   summary["waived"] =
       std::ranges::count_if(run.cases, [&](const CaseResult& result) { return run.is_waived(result); });
+  json::array grades;
+  for (const std::string& device : device_names(run)) {
+    const Grading grading = grade_of(run, device);
+    grades.push_back(json::object{{"device", encode(device)},
+                                  {"grade", encode(name_of(grading.grade))},
+                                  {"reasons", encode(grading.reasons)}});
+  }
   json::object meta;
   for (const auto& [key, value] : run.meta) meta[sanitised(key)] = encode(value);
   const json::object head{{"format", results_format},
@@ -176,7 +186,9 @@ void write_json(const RunResult& run, const Sink& sink) {
                           {"strict", run.strict},
                           {"filters", encode(run.filters)},
                           {"shard", json::object{{"index", run.shard.index}, {"count", run.shard.count}}},
-                          {"summary", summary}};
+                          {"summary", summary},
+                          {"grade", encode(name_of(grade_of(run)))},
+                          {"grades", grades}};
   put_open(head, "devices", run.devices, sink);
   // A line for each case, so that grep and diff are of use.
   sink(",\n\"cases\":[");

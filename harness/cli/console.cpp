@@ -11,6 +11,8 @@
 #include "harness/input/files.hpp"
 #include "harness/input/text.hpp"
 #include "reports/account.hpp"
+#include "reports/devices.hpp"
+#include "reports/grade.hpp"
 
 namespace mbconform::cli {
 namespace {
@@ -43,10 +45,14 @@ std::string capitals(std::string_view name) {
 
 }  // namespace
 
+bool wants_colour() {
+  return is_terminal() && environment("NO_COLOR").empty();
+}
+
 Console::Console(Options options)
     : options_(std::move(options)),
       is_live_(is_terminal() && environment("CI").empty() && !options_.verbose),
-      has_colour_(is_terminal() && environment("NO_COLOR").empty()) {}
+      has_colour_(wants_colour()) {}
 
 std::string Console::painted(Verdict verdict, std::string_view text) const {
   constexpr int colours[] = {32, 90, 36, 33, 35, 31};
@@ -127,6 +133,11 @@ void Console::summarise(const RunResult& run) {
     text += fmt::format(
         "{} cases were skipped for lack of permission; --dry-run shows what each needs from --allow\n",
         count);
+  }
+  for (const std::string& device : device_names(run)) {
+    const bool is_simulation = std::ranges::any_of(descriptions_of(run, device), &DeviceResult::simulated);
+    text += sanitised(fmt::format("Grade of {}{}: {}\n", device, is_simulation ? " (simulated)" : "",
+                                  describe(grade_of(run, device))));
   }
   const ExitStatus status = exit_status(run);
   print(text +

@@ -7,6 +7,9 @@
 
 namespace mbconform::cli {
 
+/// Whether standard output is a terminal, and NO_COLOR is not set.
+bool wants_colour();
+
 /// Shows a run: on a terminal a progress line and the findings, elsewhere a plain line for each case.
 class Console final : public Observer {
  public:

@@ -113,6 +113,8 @@ struct DeviceResult {
   std::chrono::nanoseconds resolution{};
   /// When the bus was opened, since 1970 in UTC.
   std::chrono::nanoseconds opened{};
+  /// How many cases it had before any were selected; 0 if that is not known.
+  std::size_t planned_cases = 0;
 };
 
 inline constexpr unsigned most_shards = 1000;

@@ -7,6 +7,7 @@
 
 #include "harness/input/text.hpp"
 #include "harness/runner/identity.hpp"
+#include "harness/runner/not_applicable.hpp"
 #include "harness/runner/requirements.hpp"
 #include "harness/runner/undo.hpp"
 
@@ -61,6 +62,7 @@ DeviceRun::DeviceRun(const DevicePlan& plan, const std::string& target, const Ru
       device_{plan.name,           plan.profile.id, plan.profile.variant,      target,
               raw(plan.units.own), plan.simulated,  effect_names(plan.granted)} {
   device_.profile_name = plan.profile.name;
+  device_.planned_cases = plan.planned_cases;
   device_.response_limit = plan.profile.timing.response;
 }
 
@@ -180,6 +182,7 @@ CaseResult DeviceRun::run_case(const Seat& seat, const Case& test) {
     observer_.on_start(plan_.name, test.id);
     repeat_once(seat, test, *session, result);
   }
+  result.inapplicable = result.verdict == Verdict::skip && result.message.starts_with(does_not_apply);
   return result;
 }
 

@@ -54,6 +54,7 @@ std::size_t select_cases(std::vector<BusPlan>& buses, const Selection& selection
   std::size_t selected = 0;
   for (BusPlan& bus : buses) {
     for (DevicePlan& device : bus.devices) {
+      device.planned_cases = device.cases.size();
       std::erase_if(device.cases, [&](const Case& test) {
         const auto matches = [&](const std::string& filter) { return matches_glob(filter, test.id); };
         if (!selection.filters.empty() && std::ranges::none_of(selection.filters, matches)) return true;

@@ -26,6 +26,8 @@ struct DevicePlan {
   std::vector<Case> cases;
   /// Carries out one of the steps that the cases journal, or throws an Outcome.
   std::function<void(Device&, const UndoStep&)> undo;
+  /// How many cases select_cases chose from.
+  std::size_t planned_cases = 0;
 };
 
 /// An open bus. Its members end in reverse order, so a lock outlasts the port.

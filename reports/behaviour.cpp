@@ -1,0 +1,104 @@
+#include "reports/behaviour.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "harness/input/text.hpp"
+#include "harness/modbus/describe.hpp"
+#include "harness/modbus/replies.hpp"
+#include "reports/transactions.hpp"
+
+namespace mbconform {
+namespace {
+
+using Answers = std::set<std::string>;
+
+constexpr std::size_t most_changed_requests = 5;
+
+std::string listed(const Answers& answers) {
+  return answers.empty() ? "not seen" : join({answers.begin(), answers.end()}, " and ");
+}
+
+/// The notes of Device::note_reading, which are "reading: QUESTION: ANSWER".
+std::map<std::string, Answers> readings_in(const CaseResult& result) {
+  constexpr std::string_view prefix = "reading: ";
+  std::map<std::string, Answers> readings;
+  for (const Attempt& attempt : result.attempts) {
+    for (const std::string& note : attempt.notes) {
+      const std::size_t colon = note.find(": ", prefix.size());
+      if (note.starts_with(prefix) && colon != std::string::npos)
+        readings[note.substr(prefix.size(), colon - prefix.size())].insert(note.substr(colon + 2));
+    }
+  }
+  return readings;
+}
+
+struct Conduct {
+  /// By the unit and the PDU of the request.
+  std::map<Bytes, Answers> answers;
+  Answers exceptions;
+};
+
+Conduct conduct_in(const CaseResult& result) {
+  Conduct conduct;
+  // Silence and "busy" come by chance too, so they count only for a request that never got anything else.
+  std::map<Bytes, Answers> by_chance;
+  for (const Attempt& attempt : result.attempts) {
+    const std::vector<Transaction> transactions = transactions_in(attempt.traffic);
+    // A reply that fits no request may be the one that another seems to lack.
+    const bool has_strays = std::ranges::any_of(
+        transactions, [](const Transaction& each) { return each.reply.empty() && !each.received.empty(); });
+    for (const Transaction& each : transactions) {
+      if (each.request.empty() || (each.reply.empty() && has_strays)) continue;
+      const Bytes key = joined(slice(each.sent->bytes, each.sent->tcp ? 6 : 0, 1), each.request);
+      const std::optional<ExceptionCode> code = exception_in(each.reply);
+      if (each.reply.empty() || code == ExceptionCode::busy) {
+        by_chance[key].insert(code ? describe(*code) : "no reply");
+        continue;
+      }
+      conduct.answers[key].insert(code ? describe(*code) : "a normal reply");
+      if (code) conduct.exceptions.insert(describe(*code));
+    }
+  }
+  conduct.answers.merge(by_chance);
+  return conduct;
+}
+
+std::vector<std::string> changed_answers(const Conduct& before, const Conduct& after) {
+  std::vector<std::string> lines;
+  for (const auto& [key, old_answers] : before.answers) {
+    const auto now = after.answers.find(key);
+    if (now == after.answers.end() || now->second == old_answers) continue;
+    lines.push_back(fmt::format("{}: was {}; now {}", describe_request(slice(key, 1)), listed(old_answers),
+                                listed(now->second)));
+  }
+  if (const std::size_t count = lines.size(); count > most_changed_requests) {
+    lines.resize(most_changed_requests - 1);
+    lines.push_back(fmt::format("and {} more requests", count - lines.size()));
+  }
+  // Another seed, or another value to put back, makes other requests.
+  if (lines.empty() && before.exceptions != after.exceptions && !before.answers.empty() &&
+      !after.answers.empty())
+    lines.push_back(
+        fmt::format("refusals: was {}; now {}", listed(before.exceptions), listed(after.exceptions)));
+  return lines;
+}
+
+}  // namespace
+
+std::vector<std::string> behaviour_changes(const CaseResult& before, const CaseResult& after) {
+  std::vector<std::string> lines;
+  std::map<std::string, Answers> old_readings = readings_in(before);
+  std::map<std::string, Answers> new_readings = readings_in(after);
+  for (const auto& [question, answers] : new_readings) old_readings.try_emplace(question);
+  for (const auto& [question, answers] : old_readings) {
+    if (const Answers& now = new_readings[question]; now != answers)
+      lines.push_back(fmt::format("reading of {}: was {}; now {}", question, listed(answers), listed(now)));
+  }
+  std::ranges::move(changed_answers(conduct_in(before), conduct_in(after)), std::back_inserter(lines));
+  return lines;
+}
+
+}  // namespace mbconform

@@ -1,0 +1,117 @@
+#include "reports/grade.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "harness/input/text.hpp"
+#include "reports/account.hpp"
+#include "reports/devices.hpp"
+#include "reports/wording.hpp"
+
+namespace mbconform {
+namespace {
+
+struct LevelCounts {
+  std::size_t met = 0;
+  std::size_t untested = 0;
+  std::size_t broken = 0;
+  std::size_t waived = 0;
+  std::size_t unpermitted = 0;
+
+  void add(const CaseResult& result) {
+    const Standing standing = standing_of(result);
+    if (standing == Standing::met) ++met;
+    if (standing == Standing::untested) ++untested;
+    if (standing == Standing::broken) ++broken;
+    if (standing == Standing::broken && result.waiver) ++waived;
+    if (standing == Standing::untested && result.message.starts_with(not_permitted)) ++unpermitted;
+  }
+};
+
+std::string of_which(std::size_t count, std::string_view what) {
+  return count == 0 ? "" : fmt::format(" ({} {})", count, what);
+}
+
+/// Why the run holds only a part of the device's cases; empty if it holds all.
+std::string why_partial(const RunResult& run, const std::string& device, std::size_t cases) {
+  std::size_t planned = 0;
+  for (const DeviceResult* described : descriptions_of(run, device))
+    planned = std::max(planned, described->planned_cases);
+  if (planned > cases) return fmt::format("only {} of the profile's {} cases were selected", cases, planned);
+  const bool is_narrowed = !run.filters.empty() || run.shard.count > 1;
+  return planned == 0 && is_narrowed ? "only some of the profile's cases were selected" : "";
+}
+
+}  // namespace
+
+std::string_view name_of(Grade grade) {
+  constexpr std::string_view names[] = {"unconditionally compliant", "conditionally compliant", "incomplete",
+                                        "not conformant"};
+  return names[static_cast<std::size_t>(grade)];
+}
+
+Standing standing_of(const CaseResult& result) {
+  switch (result.verdict) {
+    case Verdict::pass: return Standing::met;
+    case Verdict::fail: return Standing::broken;
+    case Verdict::skip: return result.inapplicable ? Standing::inapplicable : Standing::untested;
+    // A MUST that held only on a retry was neither seen to hold nor proved broken.
+    case Verdict::warn:
+      return requirement_at_stake(result).level == Level::should ? Standing::broken : Standing::untested;
+    case Verdict::inconclusive:
+    case Verdict::error: break;
+  }
+  return Standing::untested;
+}
+
+Grading grade_of(const RunResult& run, const std::string& device) {
+  const std::vector<const CaseResult*> cases = cases_on(run, device);
+  LevelCounts must;
+  LevelCounts should;
+  for (const CaseResult* result : cases) {
+    const bool is_must =
+        result->verdict == Verdict::fail ||
+        (result->verdict == Verdict::warn ? requirement_at_stake(*result) : result->requirement).level ==
+            Level::must;
+    (is_must ? must : should).add(*result);
+  }
+
+  Grading grading{Grade::unconditional};
+  const auto cap_if = [&](bool holds, Grade best, const std::string& reason) {
+    if (!holds) return;
+    grading.grade = std::max(grading.grade, best);
+    grading.reasons.push_back(reason);
+  };
+  cap_if(must.broken > 0, Grade::not_conformant,
+         counted(must.broken, "case broke a MUST", "cases broke a MUST") + of_which(must.waived, "waived"));
+  const std::string partial = why_partial(run, device, cases.size());
+  cap_if(!partial.empty(), Grade::incomplete, partial);
+  cap_if(must.untested > 0, Grade::incomplete,
+         counted(must.untested, "case of a MUST was", "cases of a MUST were") + " not tested or not settled" +
+             of_which(must.unpermitted, "not permitted"));
+  const auto has_trouble = [](const DeviceResult* described) { return !described->trouble.empty(); };
+  cap_if(std::ranges::any_of(descriptions_of(run, device), has_trouble), Grade::incomplete,
+         "the run did not end in order");
+  cap_if(grading.reasons.empty() && must.met == 0, Grade::incomplete, "no MUST was tested");
+  cap_if(should.broken > 0, Grade::conditional,
+         counted(should.broken, "case missed a SHOULD", "cases missed a SHOULD") +
+             of_which(should.waived, "waived"));
+  cap_if(should.untested > 0, Grade::conditional,
+         counted(should.untested, "case of a SHOULD was", "cases of a SHOULD were") +
+             " not tested or not settled" + of_which(should.unpermitted, "not permitted"));
+  return grading;
+}
+
+Grade grade_of(const RunResult& run) {
+  Grade worst = run.cases.empty() ? Grade::incomplete : Grade::unconditional;
+  for (const std::string& device : device_names(run)) worst = std::max(worst, grade_of(run, device).grade);
+  return worst;
+}
+
+std::string describe(const Grading& grading) {
+  return fmt::format("{}{}{}", name_of(grading.grade), grading.reasons.empty() ? "" : ": ",
+                     join(grading.reasons, "; "));
+}
+
+}  // namespace mbconform

@@ -1,0 +1,138 @@
+#include "reports/html/report.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "harness/input/text.hpp"
+#include "reports/devices.hpp"
+#include "reports/html/sections.hpp"
+#include "reports/wording.hpp"
+
+namespace mbconform::html {
+namespace {
+
+std::string_view meaning_of(Grade grade) {
+  constexpr std::string_view meanings[] = {
+      "Every MUST and every SHOULD that applies and can be tested was seen to hold.",
+      "Every MUST that applies and can be tested was seen to hold, but not every SHOULD.",
+      "No MUST was proved broken, but not every MUST was tested. This is no statement of compliance.",
+      "The device broke a MUST of the specifications, or a promise of its manual or profile."};
+  return meanings[static_cast<std::size_t>(grade)];
+}
+
+void add_fact(std::vector<View>& facts, std::string_view name, std::string_view value) {
+  if (!value.empty()) facts.emplace_back().set("name", name).set("value", value);
+}
+
+std::vector<View> facts_of(const DeviceResult& device) {
+  std::vector<View> facts;
+  add_fact(facts, "Identity", device.identity);
+  add_fact(facts, "Profile",
+           device.variant.empty() ? device.profile : device.profile + ", variant " + device.variant);
+  add_fact(facts, "Target", fmt::format("unit {} on {}", device.unit, device.target));
+  add_fact(facts, "Adapter", device.adapter);
+  add_fact(facts, "Latency", device.latency);
+  if (device.resolution.count() > 0) add_fact(facts, "Timing resolution", format_duration(device.resolution));
+  add_fact(facts, "Permitted", device.allowed.empty() ? "read" : join(device.allowed));
+  for (const std::string& note : device.notes) add_fact(facts, "Note", note);
+  return facts;
+}
+
+/// "2026-03-01T12:00:00Z" as "2026-03-01 12:00:00 UTC".
+std::string readable_time(std::string time) {
+  if (time.size() < 20 || time[10] != 'T' || time.back() != 'Z') return time;
+  time[10] = ' ';
+  time.pop_back();
+  return time + " UTC";
+}
+
+std::vector<View> facts_of(const RunResult& run) {
+  std::vector<View> facts;
+  add_fact(facts, "Started", readable_time(run.started));
+  add_fact(facts, "Finished", readable_time(run.finished));
+  add_fact(facts, "Tool",
+           "mbconform " + run.tool_version + (run.tool_commit.empty() ? "" : ", commit " + run.tool_commit));
+  add_fact(facts, "Host", run.host);
+  add_fact(facts, "Seed", std::to_string(run.seed));
+  add_fact(facts, "Filters", run.filters.empty() ? "none" : join(run.filters));
+  if (run.shard.count > 1)
+    add_fact(facts, "Shard", fmt::format("{} of {}", run.shard.index, run.shard.count));
+  if (run.strict) add_fact(facts, "Strict", "warn and inconclusive fail the run");
+  for (const auto& [key, value] : run.meta) add_fact(facts, key, value);
+  return facts;
+}
+
+std::vector<View> verdict_counts(const std::vector<const CaseResult*>& cases) {
+  std::vector<View> counts;
+  for (const Verdict verdict : all_verdicts) {
+    const auto count = static_cast<std::size_t>(std::ranges::count(cases, verdict, &CaseResult::verdict));
+    if (count > 0) counts.emplace_back().set("verdict", name_of(verdict)).set("count", count);
+  }
+  return counts;
+}
+
+View cover_of(const RunResult& run, const std::string& name) {
+  const std::vector<const DeviceResult*> descriptions = descriptions_of(run, name);
+  const std::vector<const CaseResult*> cases = cases_on(run, name);
+  const Grading grading = grade_of(run, name);
+  std::string title = name;
+  std::vector<std::string> firmwares;
+  std::vector<std::string> troubles;
+  std::vector<View> facts;
+  std::size_t untestable = 0;
+  for (const DeviceResult* device : descriptions) {
+    if (!device->profile_name.empty()) title = device->profile_name;
+    const std::string firmware = firmware_label(run, *device);
+    if (!firmware.empty() && std::ranges::count(firmwares, firmware) == 0) firmwares.push_back(firmware);
+    if (!device->trouble.empty()) troubles.push_back(device->trouble);
+    std::ranges::move(facts_of(*device), std::back_inserter(facts));
+    untestable = std::max(untestable, device->untestable.size());
+  }
+  View cover;
+  cover.set("device", name).set("title", title).set("firmware", join(firmwares, " and "));
+  cover.flag("is_simulated", std::ranges::any_of(descriptions, &DeviceResult::simulated));
+  cover.set("grade", name_of(grading.grade)).set("tone", tone_of(grading.grade));
+  cover.set("meaning", meaning_of(grading.grade)).set("reasons", grading.reasons).set("troubles", troubles);
+  cover.set("total", counted(cases.size(), "case", "cases")).set("counts", verdict_counts(cases));
+  cover.set("untestable", untestable == 0 ? "" : counted(untestable, "rule", "rules"));
+  cover.set("facts", std::move(facts));
+  return cover;
+}
+
+}  // namespace
+
+std::string_view tone_of(Grade grade) {
+  constexpr std::string_view tones[] = {"pass", "warn", "inconclusive", "fail"};
+  return tones[static_cast<std::size_t>(grade)];
+}
+
+}  // namespace mbconform::html
+
+namespace mbconform {
+
+std::string to_html(const RunResult& run) {
+  const std::vector<std::string> names = device_names(run);
+  std::vector<html::View> covers;
+  covers.reserve(names.size());
+  for (const std::string& name : names) covers.push_back(html::cover_of(run, name));
+  std::vector<const CaseResult*> cases;
+  cases.reserve(run.cases.size());
+  for (const CaseResult& result : run.cases) cases.push_back(&result);
+
+  html::View page;
+  page.set("page_title",
+           fmt::format("Modbus conformance report: {}, {}", join(names), name_of(grade_of(run))));
+  page.flag("simulated", is_simulated(run)).flag("several_devices", names.size() > 1);
+  page.flag("all_simulated", std::ranges::all_of(run.devices, &DeviceResult::simulated));
+  page.set("started", html::readable_time(run.started)).set("covers", std::move(covers));
+  page.set("run_facts", html::facts_of(run)).set("verdicts", html::verdict_counts(cases));
+  html::add_findings(page, run);
+  html::add_untested(page, run);
+  html::add_requirements(page, run);
+  html::add_histograms(page, run);
+  html::add_timelines(page, run);
+  return html::render_page("report", page);
+}
+
+}  // namespace mbconform

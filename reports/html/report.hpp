@@ -1,0 +1,10 @@
+#pragma once
+
+#include "harness/result/run_result.hpp"
+
+namespace mbconform {
+
+/// report.html. It depends on nothing but what results.json holds, so `verify --replay` can make it again.
+std::string to_html(const RunResult& run);
+
+}  // namespace mbconform

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "harness/modbus/bytes.hpp"
+#include "harness/modbus/types.hpp"
+#include "harness/result/run_result.hpp"
+
+namespace mbconform {
+
+/// One write on a connection, and whatever was read there before the next.
+struct Transaction {
+  /// Null for bytes that came unasked.
+  const TrafficEvent* sent = nullptr;
+  /// Without an adapter's echo.
+  Bytes received;
+  std::chrono::nanoseconds first_arrival{};
+  std::chrono::nanoseconds last_arrival{};
+  /// The PDUs. Each is empty unless its frame is intact, and the reply also unless it fits the request.
+  Bytes request;
+  Bytes reply;
+};
+
+/// They point into `traffic`.
+std::vector<Transaction> transactions_in(const std::vector<TrafficEvent>& traffic);
+
+/// Whether its CRC, or its length field, is right.
+bool is_intact_frame(Framing framing, ByteView frame);
+/// Whether it ran on Modbus TCP.
+bool is_on_tcp(const Attempt& attempt);
+
+}  // namespace mbconform
