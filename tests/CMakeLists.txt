@@ -14,6 +14,8 @@ endif()
 # One at a time, so that the tests in real time are not starved of processor.
 set_tests_properties(unit.runs unit.timing_property unit.pact_runs selfcheck PROPERTIES RESOURCE_LOCK processor COST 300)
 
+add_subdirectory(fuzz)
+
 # Only compiled here, so that it is linted; e2e/test_install.py builds it against the installed package.
 add_library(example_suite OBJECT ../examples/cpp-suite/main.cpp)
 target_link_libraries(example_suite PRIVATE mbconform::cli)

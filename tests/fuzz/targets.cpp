@@ -1,0 +1,155 @@
+#include "targets.hpp"
+
+#include <fmt/core.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <fstream>
+
+#include "harness/input/descriptor.hpp"
+#include "harness/input/input_error.hpp"
+#include "harness/modbus/describe.hpp"
+#include "harness/modbus/replies.hpp"
+#include "harness/profile/load.hpp"
+#include "harness/profile/register_map.hpp"
+#include "harness/runner/gate.hpp"
+#include "harness/runner/request_sizes.hpp"
+#include "suites/common/suite.hpp"
+#include "suites/scenario/scenario.hpp"
+
+namespace mbconform::fuzz {
+namespace {
+
+namespace fs = std::filesystem;
+
+fs::path source(const std::string& path) {
+  return fs::path{MBCONFORM_SOURCE_DIR} / path;
+}
+
+void require(bool holds, const char* property) {
+  if (!holds) throw std::logic_error(property);
+}
+
+/// Gives `load` the bytes as a file in memory.
+template <class Load>
+bool accepts_file(ByteView bytes, Load load) {
+  const Descriptor file{::memfd_create("input", 0)};
+  require(::write(file.get(), bytes.data(), bytes.size()) == static_cast<ssize_t>(bytes.size()),
+          "the input is stored");
+  try {
+    load(fs::path{fmt::format("/proc/self/fd/{}", file.get())});
+    return true;
+  } catch (const InputError& error) {
+    require(*error.what() != 0, "a refusal has a message");
+    return false;
+  }
+}
+
+const Profile& product() {
+  static const Profile profile = load_profile(source("tests/samples/format-1/product.xml"));
+  return profile;
+}
+
+/// The framing, the size of what was sent, that, and what came back.
+bool parse_frames(ByteView bytes) {
+  static const Profile generic = load_profile(source("fixtures/profiles/generic.xml"));
+  if (bytes.size() < 2) return false;
+  const Framing framing = bytes[0] % 2 == 0 ? Framing::rtu : Framing::mbap;
+  const Bytes sent = slice(bytes, 2, bytes[1]);
+  Bytes received = slice(bytes, 2 + sent.size());
+  // Few mutations would keep a CRC.
+  if (bytes[0] % 4 == 2 && !received.empty()) received = rtu_frame(UnitId{received[0]}, slice(received, 1));
+  const Bytes request = split_request(framing, sent).pdu;
+  describe_request(request);
+  for (const Profile* profile : {&generic, &product()}) {
+    classify(*profile, framing, {}, sent);
+    require(masked(*profile, framing, sent).size() == sent.size(), "masking keeps the size");
+  }
+  resembles_reply(framing, sent, received);
+  const std::optional<ReplyFrame> found = find_reply(framing, sent, received);
+  if (!found && received.empty()) return false;
+  const ReplyFrame reply = found ? *found : salvage_reply(framing, sent, received);
+  require(reply.offset + reply.size <= received.size(), "a frame lies within what was received");
+  describe_reply(request, reply.pdu);
+  if (reply.defect || !is_well_formed(request) || exception_in(reply.pdu)) return false;
+  const Function function{request[0]};
+  if (function == Function::encapsulated) identity_in(reply.pdu);
+  if (const Reach reach = reach_of(request); !reach.read.empty())
+    require(function == Function::read_fifo || function == Function::mask_write_register ||
+                values_in(request, reply.pdu).size() == reach.read[0].count,
+            "a flawless reply has the items asked for");
+  if (function == Function::read_fifo || function == Function::read_file_record)
+    values_in(request, reply.pdu);
+  return true;
+}
+
+std::vector<Bytes> frame_seeds() {
+  std::vector<Bytes> seeds;
+  for (const auto& [request, reply] : {std::pair{"03 00 6B 00 02", "03 04 02 2B 00 00"},
+                                       {"01 00 13 00 0A", "01 02 CD 01"},
+                                       {"10 00 01 00 02 04 00 0A 01 02", "10 00 01 00 02"},
+                                       {"2B 0E 01 00", "2B 0E 01 01 00 00 01 00 02 41 42"},
+                                       {"14 07 06 00 04 00 01 00 01", "14 04 03 06 0D FE"},
+                                       {"18 04 DE", "18 00 04 00 01 01 B8"},
+                                       {"17 00 03 00 01 00 0E 00 01 02 00 FF", "17 02 00 FE"},
+                                       {"0C", "0C 08 00 00 01 08 01 21 20 00"}}) {
+    const Bytes rtu = rtu_frame(UnitId{1}, from_hex(request));
+    seeds.push_back(
+        joined(joined(Bytes{2, low_byte(rtu.size())}, rtu), from_hex(std::string{"01 "} + reply)));
+    const Bytes mbap = mbap_frame({}, UnitId{1}, from_hex(request));
+    seeds.push_back(
+        joined(joined(Bytes{1, low_byte(mbap.size())}, mbap), mbap_frame({}, UnitId{1}, from_hex(reply))));
+  }
+  return seeds;
+}
+
+bool parse_map(ByteView bytes) {
+  return accepts_file(bytes, [](const fs::path& file) {
+    for (const Register& row : load_register_map(file, {}, {"big"}))
+      require(row.span.count > 0 && row.span.end() <= address_space, "a row lies within the addresses");
+  });
+}
+
+bool parse_profile_file(ByteView bytes) {
+  return accepts_file(bytes, [](const fs::path& file) {
+    if (const Profile profile = load_profile(file); !probes_of(profile).empty()) common::cases_for(profile);
+  });
+}
+
+bool parse_scenarios(ByteView bytes) {
+  static const Profile profile = load_profile(source("tests/samples/format-1/scripted.xml"));
+  return accepts_file(bytes, [](const fs::path& file) {
+    scenario::load_scenarios(file, nullptr);
+    scenario::load_scenarios(file, &profile);
+  });
+}
+
+std::vector<Bytes> samples(const std::vector<std::string>& names) {
+  std::vector<Bytes> seeds;
+  seeds.reserve(names.size());
+  for (const std::string& name : names) seeds.push_back(file_bytes(source("tests/samples/format-1/" + name)));
+  return seeds;
+}
+
+}  // namespace
+
+Bytes file_bytes(const fs::path& file) {
+  std::ifstream input{file, std::ios::binary};
+  require(input.is_open(), "a seed can be read");
+  return {std::istreambuf_iterator<char>{input}, {}};
+}
+
+std::vector<Target> targets() {
+  return {{"frames", parse_frames, frame_seeds},
+          {"map", parse_map,
+           [] {
+             return samples({"module.csv", "scripted.csv"});
+           }},
+          {"profile", parse_profile_file,
+           [] {
+             return samples({"profile.xml", "units.xml"});
+           }},
+          {"scenario", parse_scenarios, [] { return samples({"scenarios.xml"}); }}};
+}
+
+}  // namespace mbconform::fuzz
