@@ -1,13 +1,15 @@
 #include "harness/link/stream_link.hpp"
 
 #include <fmt/core.h>
+#include <poll.h>
 
 #include <array>
+#include <utility>
 #include <boost/asio/connect.hpp>
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/ip/tcp.hpp>
 #include <boost/asio/posix/stream_descriptor.hpp>
-#include <boost/asio/steady_timer.hpp>
+
 
 #include "harness/link/system_clock.hpp"
 
@@ -33,17 +35,23 @@ class StreamLink : public Link {
       error_code error;
       bytes = bytes.subspan(stream_.write_some(asio::buffer(bytes.data(), bytes.size()), error));
       if (error == asio::error::would_block && clock_.now() < before + write_timeout) {
-        await(Stream::wait_write, before + write_timeout);
+        await(POLLOUT, before + write_timeout);
       } else if (error) {
         end(error);
       }
     }
-    return {before, clock_.now()};
+    has_just_written_ = true;
+return {before, clock_.now()};
   }
 
   std::optional<Arrival> read(Instant deadline) override {
     std::array<std::uint8_t, 4096> buffer;  // NOLINT(cppcoreguidelines-init-variables): filled by the read
     bool stalled = false;
+    // No reply can be there yet, so the first look is saved.
+    if (std::exchange(has_just_written_, false) && !precise_ && !closed_ && clock_.now() < deadline) {
+      await(POLLIN, deadline);
+      stalled = clock_.now() > deadline + stall_threshold;
+    }
     while (!closed_) {
       const Instant before = clock_.now();
       error_code error;
@@ -58,7 +66,7 @@ class StreamLink : public Link {
       if (count > 0) return Arrival{slice(buffer, 0, count), when};
       if (before >= deadline && !stalled) return std::nullopt;
       const Instant wake = before >= deadline || precise_ ? when.latest + precise_slice : deadline;
-      await(Stream::wait_read, before < deadline ? std::min(wake, deadline) : wake);
+      await(POLLIN, before < deadline ? std::min(wake, deadline) : wake);
       stalled = before < deadline && clock_.now() > wake + stall_threshold;
     }
     return Arrival{{}, {empty_at_, clock_.now()}};
@@ -83,23 +91,22 @@ class StreamLink : public Link {
     closed_ = true;
   }
 
-  void await(typename Stream::wait_type event, Instant deadline) {
-    timer_.expires_at(deadline);
-    timer_.async_wait([this](error_code cancelled) {
-      if (!cancelled) stream_.cancel();
-    });
-    stream_.async_wait(event, [this](error_code) { timer_.cancel(); });
-    io_.restart();
-    io_.run();
+  /// Asio has no wait with a deadline but through a timer and its reactor, which costs four more system calls.
+  void await(short event, Instant deadline) {
+    const Duration left = std::max(deadline - clock_.now(), Duration::zero());
+    const timespec timeout{left / 1s, (left % 1s).count()};
+    pollfd stream{stream_.native_handle(), event, 0};
+    ::ppoll(&stream, 1, &timeout, nullptr);
   }
 
   SystemClock clock_;
   asio::io_context io_{1};
   Stream stream_{io_};
-  asio::steady_timer timer_{io_};
+  
   std::optional<RealtimeScope> priority_;
   Instant empty_at_ = clock_.now();
   bool precise_ = false;
+bool has_just_written_ = false;
   bool closed_ = false;
 };
 

@@ -17,6 +17,8 @@ constexpr Duration comeback_time = 10s;
 /// A pty or an adapter blurs gaps by milliseconds; this one is long enough to survive them.
 constexpr Duration settling_time = 100ms;
 
+constexpr Duration usual_stall = 10ms;
+
 bool is_from_gateway(const Exchange& exchange) {
   return exchange.exception() == ExceptionCode::gateway_path ||
          exchange.exception() == ExceptionCode::gateway_target;
@@ -70,7 +72,13 @@ Duration Session::pause() const {
 }
 
 Duration Session::silence() const {
-  return std::min(timeout_, std::max(profile_.timing.response.value_or(timeout_), settling_time));
+  const LinkTraits& link = port_.traits();
+  // The latency is added by whoever waits. What relays a pty or a tunnel can stall beyond it, and join two frames.
+  const bool is_relayed = link.medium == Medium::pty || link.medium == Medium::tunnel;
+  const Duration gap = is_relayed ? settling_time : link.medium == Medium::wire ? 4 * link.line.t35() + usual_stall : usual_stall;
+  // A device that misses its deadline fails the case about that, and is waited for in the others.
+  const Duration slowest = slowest_reply_ ? slowest_reply_->reply_time.low * 3 / 2 : 0s;
+  return std::min(timeout_, std::max({profile_.timing.response.value_or(timeout_), gap, slowest}));
 }
 
 Bytes Session::frame(ByteView pdu, UnitId unit) {

@@ -1,0 +1,96 @@
+// The program as a whole: every profile on the virtual clock, selfcheck, start-up, memory and growth.
+
+#include <fmt/core.h>
+
+#include "bench.hpp"
+#include "harness/link/system_clock.hpp"
+#include "harness/profile/load.hpp"
+
+namespace mbconform::bench {
+namespace {
+
+constexpr const char* largest_profile = "pact-mtz-x";
+
+struct Cost {
+  double seconds = 0;
+  double megabytes = 0;
+};
+
+Cost cost_of_run(std::vector<std::string> arguments) {
+  const Scratch folder;
+  arguments.insert(arguments.begin(), {"run", "--out", folder.path / "out"});
+  Cost cost;
+  cost.seconds = seconds_of([&] { cost.megabytes = peak_megabytes(arguments); });
+  return cost;
+}
+
+void every_profile_with_reports(benchmark::State& state) {
+  for ([[maybe_unused]] const auto round : state) {
+    double most_megabytes = 0;
+    for (const std::filesystem::path& file : built_in_profiles()) {
+      const Cost cost = cost_of_run({"--sim", "--profile", file});
+      state.counters[file.stem()] = cost.seconds;
+      most_megabytes = std::max(most_megabytes, cost.megabytes);
+    }
+    state.counters["peak_MB"] = most_megabytes;
+  }
+}
+
+void selfcheck(benchmark::State& state) {
+  for ([[maybe_unused]] const auto round : state) Program{{"selfcheck"}}.wait();
+}
+
+void start_to_first_frame(benchmark::State& state) {
+  for ([[maybe_unused]] const auto round : state) {
+    std::vector<double> times;
+    std::vector<double> baseline;
+    for (int turn = 0; turn < 11; ++turn) {
+      baseline.push_back(seconds_of([] { Program{{"--version"}}.wait(); }));
+      const CannedServer server{Framing::mbap};
+      const Scratch folder;
+      const Instant start = SystemClock{}.now();
+      const Program run{{"run", "--profile", largest_profile, "--tcp", fmt::format("127.0.0.1:{}", server.port()), "--out", folder.path / "out"}};
+      while (server.first_request.load() == Instant{}) std::this_thread::sleep_for(1ms);
+      times.push_back(seconds(server.first_request.load() - start));
+    }
+    state.counters = {{"first_frame_ms", median(times) * 1000}, {"version_ms", median(baseline) * 1000}};
+  }
+}
+
+enum class Grown : std::uint8_t { registers, cases, devices };
+
+Cost cost_at(Grown grown, unsigned factor) {
+  const Scratch folder;
+  const unsigned registers = 6000 * (grown == Grown::registers ? factor : 1);
+  std::string map = "register,count,name,type,access,min,max\n";
+  for (unsigned address = 0; address < registers; ++address) map += fmt::format("{0},1,Value {0},INT16U,r,0,1000\n", address);
+  folder.write("map.csv", map);
+  std::string scenarios = R"(<scenarios format="1" suite="own">)";
+  for (unsigned index = 0; index < (grown == Grown::cases ? 2000 * factor : 1); ++index)
+    scenarios += fmt::format(R"(<case topic="data" name="c{}" rule="It reads"><read register="Value {}"/></case>)" "\n", index, index % registers);
+  folder.write("scenarios.xml", scenarios + "</scenarios>");
+  folder.write("profile.xml", fmt::format(R"(<profile format="1" id="grown"><functions supported="3"/><timing response="50ms"/>
+    <block table="holding" from="0" to="{}" access="r"/><registers file="map.csv" numbering="wire"/><scenarios file="scenarios.xml"/></profile>)", registers - 1));
+  std::string rig = R"(<rig format="1">)";
+  for (unsigned index = 0; index < (grown == Grown::devices ? 4 * factor : 1); ++index)
+    rig += fmt::format(R"(<bus name="b{0}"><simulated/><device name="d{0}" profile="profile.xml" unit="1"/></bus>)", index);
+  return cost_of_run({"--rig", folder.write("rig.xml", rig + "</rig>")});
+}
+
+void ten_times(benchmark::State& state, Grown grown) {
+  for ([[maybe_unused]] const auto round : state) {
+    const Cost small = cost_at(grown, 1);
+    const Cost large = cost_at(grown, 10);
+    state.counters = {{"x_time", large.seconds / small.seconds}, {"x_memory", large.megabytes / small.megabytes}, {"large_s", large.seconds}, {"large_MB", large.megabytes}};
+  }
+}
+
+BENCHMARK(every_profile_with_reports)->Apply(once);
+BENCHMARK(selfcheck)->Apply(once);
+BENCHMARK(start_to_first_frame)->Apply(once);
+BENCHMARK_CAPTURE(ten_times, registers, Grown::registers)->Apply(once);
+BENCHMARK_CAPTURE(ten_times, cases, Grown::cases)->Apply(once);
+BENCHMARK_CAPTURE(ten_times, devices, Grown::devices)->Apply(once);
+
+}  // namespace
+}  // namespace mbconform::bench
