@@ -82,11 +82,13 @@ CannedServer::CannedServer(Framing framing, Duration delay) : framing_(framing),
     return;
   }
   std::signal(SIGPIPE, SIG_IGN);
-descriptor_ = Descriptor{::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0)};
-sockaddr_in address = loopback(0);
+  descriptor_ = Descriptor{::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0)};
+  sockaddr_in address = loopback(0);
   socklen_t size = sizeof address;
   auto* const generic = reinterpret_cast<sockaddr*>(&address);
-  require(::bind(descriptor_.get(), generic, size) == 0 && ::listen(descriptor_.get(), 8) == 0 && ::getsockname(descriptor_.get(), generic, &size) == 0, "listen");
+  require(::bind(descriptor_.get(), generic, size) == 0 && ::listen(descriptor_.get(), 8) == 0 &&
+              ::getsockname(descriptor_.get(), generic, &size) == 0,
+          "listen");
   port_ = ntohs(address.sin_port);
   thread_ = std::jthread{[this](const std::stop_token& stop) {
     while (const Descriptor client{::accept4(descriptor_.get(), nullptr, nullptr, SOCK_CLOEXEC)}) {
@@ -130,7 +132,8 @@ Descriptor CannedServer::connect() const {
   if (framing_ == Framing::rtu) return Descriptor{::open(pty_.c_str(), O_RDWR | O_NOCTTY | O_CLOEXEC)};
   Descriptor client{::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0)};
   const sockaddr_in address = loopback(port_);
-  require(::connect(client.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) == 0, "connect");
+  require(::connect(client.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) == 0,
+          "connect");
   send_at_once(client.get());
   return client;
 }
@@ -141,9 +144,11 @@ RunResult run_quietly(const std::vector<BusPlan>& buses) {
 }
 
 void run_case(const CannedServer& server, std::function<void(Device&)> body) {
-  const BusSpec bus{.target = server.target(), .devices = {{.profile = parse_profile(std::string{canned_profile})}}};
+  const BusSpec bus{.target = server.target(),
+                    .devices = {{.profile = parse_profile(std::string{canned_profile})}}};
   const Case test{.id = "bench/data/reads", .body = std::move(body)};
-  const RunResult run = run_quietly({cli::plan_bus(bus, {.cases = [&](const Profile&) { return std::vector{test}; }})});
+  const RunResult run =
+      run_quietly({cli::plan_bus(bus, {.cases = [&](const Profile&) { return std::vector{test}; }})});
   if (run.cases.at(0).verdict != Verdict::pass) throw std::runtime_error(run.cases[0].message);
 }
 

@@ -59,7 +59,8 @@ class CannedServer {
 
 inline constexpr Span ten_registers{Table::holding, WireAddress{0}, 10};
 /// Of a device that has these and nothing else.
-inline constexpr std::string_view canned_profile = R"(<profile format="1" id="canned"><functions supported="3"/>
+inline constexpr std::string_view canned_profile =
+    R"(<profile format="1" id="canned"><functions supported="3"/>
   <block table="holding" from="0" to="9" access="r" read-group="10"/></profile>)";
 
 /// Runs one body against the server, with the gate, the checks and the recording of any case.
@@ -76,7 +77,7 @@ class Program {
   ~Program();
 
   /// Throws if the exit status is above `worst_status`.
-void wait(int worst_status = 0);
+  void wait(int worst_status = 0);
 
  private:
   int process_ = 0;

@@ -33,7 +33,8 @@ class PacedLines {
   RunResult run(unsigned count, const std::string& filter) const {
     std::vector<BusPlan> buses;
     for (unsigned index = 0; index < count; ++index) {
-      const BusSpec bus{.target = SerialTarget{{.path = links_[index]}}, .devices = {{.name = std::to_string(index), .profile = profile()}}};
+      const BusSpec bus{.target = SerialTarget{{.path = links_[index]}},
+                        .devices = {{.name = std::to_string(index), .profile = profile()}}};
       buses.push_back(cli::plan_bus(bus, {.allowed = Effect::all}));
     }
     select_cases(buses, {{filter}});
@@ -51,7 +52,8 @@ class PacedLines {
 Duration floor_of(const RunResult& run, const Profile& profile) {
   std::vector<TrafficEvent> traffic = run.devices.at(0).traffic;
   for (const CaseResult& result : run.cases) {
-    for (const Attempt& attempt : result.attempts) traffic.insert(traffic.end(), attempt.traffic.begin(), attempt.traffic.end());
+    for (const Attempt& attempt : result.attempts)
+      traffic.insert(traffic.end(), attempt.traffic.begin(), attempt.traffic.end());
   }
   std::ranges::stable_sort(traffic, {}, &TrafficEvent::time);
   const Duration answered = sim::conforming_timing(profile, profile.line).reply_delay + profile.line.t35();
@@ -59,7 +61,9 @@ Duration floor_of(const RunResult& run, const Profile& profile) {
   for (auto event = traffic.begin(); event != traffic.end(); ++event) {
     floor += profile.line.wire_time(event->bytes.size());
     if (event->kind != TrafficKind::sent || event + 1 == traffic.end()) continue;
-    floor += event[1].kind == TrafficKind::received ? answered : std::min(profile.timing.response.value(), event[1].time - event->time);
+    floor += event[1].kind == TrafficKind::received
+                 ? answered
+                 : std::min(profile.timing.response.value(), event[1].time - event->time);
   }
   return floor;
 }
@@ -70,7 +74,10 @@ void whole_suite_on_a_paced_line(benchmark::State& state) {
     RunResult run;
     const double time = seconds_of([&] { run = lines.run(1, "*"); });
     const double floor = seconds(floor_of(run, lines.profile()));
-    state.counters = {{"run_s", time}, {"floor_s", floor}, {"x_floor", time / floor}, {"passed", static_cast<double>(run.count(Verdict::pass))}};
+    state.counters = {{"run_s", time},
+                      {"floor_s", floor},
+                      {"x_floor", time / floor},
+                      {"passed", static_cast<double>(run.count(Verdict::pass))}};
     if (exit_status(run) != ExitStatus::passed) state.SkipWithError("the run did not pass");
   }
 }
@@ -86,7 +93,8 @@ void paced_buses_at_once(benchmark::State& state) {
     unsigned differing = 0;
     for (std::size_t index = 0; index < all.cases.size(); ++index)
       differing += all.cases[index].verdict == one.cases[index % one.cases.size()].verdict ? 0U : 1U;
-    state.counters = {{"one_s", alone}, {"all_32_s", together}, {"x_one", together / alone}, {"other_verdicts", differing}};
+    state.counters = {
+        {"one_s", alone}, {"all_32_s", together}, {"x_one", together / alone}, {"other_verdicts", differing}};
   }
 }
 
@@ -97,12 +105,13 @@ void proving_silence(benchmark::State& state) {
     profile.timing.response = 30ms;
     Duration waited{};
     const Case test{.id = "bench/framing/silence", .body = [&](Device& device) {
-      Bytes frame = device.frame(device.probe());
-      frame.back() ^= 1U;
-      const Exchange exchange = device.send_ignored(frame, device.silence());
-      waited = device.now() - exchange.pieces.back().end.earliest;
-    }};
-    run_quietly({cli::plan_bus({.target = SimulatedTarget{profile.line, AdapterModel::parse("usb-16ms")}, .devices = {{.profile = profile}}},
+                      Bytes frame = device.frame(device.probe());
+                      frame.back() ^= 1U;
+                      const Exchange exchange = device.send_ignored(frame, device.silence());
+                      waited = device.now() - exchange.pieces.back().end.earliest;
+                    }};
+    run_quietly({cli::plan_bus({.target = SimulatedTarget{profile.line, AdapterModel::parse("usb-16ms")},
+                                .devices = {{.profile = profile}}},
                                {.cases = [&](const Profile&) { return std::vector{test}; }})});
     state.counters = {{"deadline_ms", 30}, {"latency_ms", 17}, {"waited_ms", seconds(waited) * 1000}};
   }

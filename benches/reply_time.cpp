@@ -19,7 +19,8 @@ std::vector<double> bare_errors(const CannedServer& server) {
   errors.reserve(samples);
   while (errors.size() < samples) {
     const double time = seconds_of([&] {
-      if (::write(stream.get(), frame.data(), frame.size()) < 0 || ::read(stream.get(), reply.data(), reply.size()) < 0)
+      if (::write(stream.get(), frame.data(), frame.size()) < 0 ||
+          ::read(stream.get(), reply.data(), reply.size()) < 0)
         throw std::runtime_error("a read failed");
     });
     errors.push_back(time - seconds(server.last_delay));
@@ -51,7 +52,9 @@ void reply_time(benchmark::State& state, unsigned busy_threads) {
         held += time.low <= truth && truth <= time.high ? 1 : 0;
       }
     });
-    state.counters = {{"bare_error_us", median(bare) * 1e6}, {"error_us", median(errors) * 1e6}, {"truth_within_percent", 100.0 * held / samples}};
+    state.counters = {{"bare_error_us", median(bare) * 1e6},
+                      {"error_us", median(errors) * 1e6},
+                      {"truth_within_percent", 100.0 * held / samples}};
   }
 }
 

@@ -15,10 +15,10 @@ constexpr int turns = 9;
 
 double rate_of(const std::function<bool()>& read) {
   return reads / seconds_of([&] {
-    for (int count = 0; count < reads; ++count) {
-      if (!read()) throw std::runtime_error("a read failed");
-    }
-  });
+           for (int count = 0; count < reads; ++count) {
+             if (!read()) throw std::runtime_error("a read failed");
+           }
+         });
 }
 
 double bare_rate(const CannedServer& server, Framing framing) {
@@ -26,20 +26,25 @@ double bare_rate(const CannedServer& server, Framing framing) {
   const Bytes pdu = request::read(ten_registers);
   const Bytes frame = framing == Framing::rtu ? rtu_frame(UnitId{1}, pdu) : mbap_frame({}, UnitId{1}, pdu);
   Bytes reply(256);
-  return rate_of([&] { return ::write(stream.get(), frame.data(), frame.size()) > 0 && ::read(stream.get(), reply.data(), reply.size()) > 0; });
+  return rate_of([&] {
+    return ::write(stream.get(), frame.data(), frame.size()) > 0 &&
+           ::read(stream.get(), reply.data(), reply.size()) > 0;
+  });
 }
 
 double libmodbus_rate(const CannedServer& server, Framing framing) {
-  const std::shared_ptr<modbus_t> client{
-      framing == Framing::rtu ? modbus_new_rtu(server.pty().c_str(), 115200, 'N', 8, 1) : modbus_new_tcp("127.0.0.1", server.port()),
-      [](modbus_t* owned) {
-        modbus_close(owned);
-        modbus_free(owned);
-      }};
+  const std::shared_ptr<modbus_t> client{framing == Framing::rtu
+                                             ? modbus_new_rtu(server.pty().c_str(), 115200, 'N', 8, 1)
+                                             : modbus_new_tcp("127.0.0.1", server.port()),
+                                         [](modbus_t* owned) {
+                                           modbus_close(owned);
+                                           modbus_free(owned);
+                                         }};
   modbus_set_slave(client.get(), 1);
   modbus_connect(client.get());
   Values values(ten_registers.count);
-  return rate_of([&] { return modbus_read_registers(client.get(), 0, ten_registers.count, values.data()) > 0; });
+  return rate_of(
+      [&] { return modbus_read_registers(client.get(), 0, ten_registers.count, values.data()) > 0; });
 }
 
 double own_rate(const CannedServer& server, Framing framing) {
@@ -73,8 +78,11 @@ void transactions(benchmark::State& state, Framing framing) {
       libmodbus.push_back(libmodbus_rate(server, framing));
       own.push_back(own_rate(server, framing));
     }
-    state.counters = {{"bare", median(bare)}, {"libmodbus", median(libmodbus)}, {"mbconform", median(own)},
-                      {"x_bare", median(own) / median(bare)}, {"x_libmodbus", median(own) / median(libmodbus)}};
+    state.counters = {{"bare", median(bare)},
+                      {"libmodbus", median(libmodbus)},
+                      {"mbconform", median(own)},
+                      {"x_bare", median(own) / median(bare)},
+                      {"x_libmodbus", median(own) / median(libmodbus)}};
   }
 }
 

@@ -49,7 +49,8 @@ void start_to_first_frame(benchmark::State& state) {
       const CannedServer server{Framing::mbap};
       const Scratch folder;
       const Instant start = SystemClock{}.now();
-      const Program run{{"run", "--profile", largest_profile, "--tcp", fmt::format("127.0.0.1:{}", server.port()), "--out", folder.path / "out"}};
+      const Program run{{"run", "--profile", largest_profile, "--tcp",
+                         fmt::format("127.0.0.1:{}", server.port()), "--out", folder.path / "out"}};
       while (server.first_request.load() == Instant{}) std::this_thread::sleep_for(1ms);
       times.push_back(seconds(server.first_request.load() - start));
     }
@@ -63,17 +64,25 @@ Cost cost_at(Grown grown, unsigned factor) {
   const Scratch folder;
   const unsigned registers = 6000 * (grown == Grown::registers ? factor : 1);
   std::string map = "register,count,name,type,access,min,max\n";
-  for (unsigned address = 0; address < registers; ++address) map += fmt::format("{0},1,Value {0},INT16U,r,0,1000\n", address);
+  for (unsigned address = 0; address < registers; ++address)
+    map += fmt::format("{0},1,Value {0},INT16U,r,0,1000\n", address);
   folder.write("map.csv", map);
   std::string scenarios = R"(<scenarios format="1" suite="own">)";
   for (unsigned index = 0; index < (grown == Grown::cases ? 2000 * factor : 1); ++index)
-    scenarios += fmt::format(R"(<case topic="data" name="c{}" rule="It reads"><read register="Value {}"/></case>)" "\n", index, index % registers);
+    scenarios +=
+        fmt::format(R"(<case topic="data" name="c{}" rule="It reads"><read register="Value {}"/></case>)"
+                    "\n",
+                    index, index % registers);
   folder.write("scenarios.xml", scenarios + "</scenarios>");
-  folder.write("profile.xml", fmt::format(R"(<profile format="1" id="grown"><functions supported="3"/><timing response="50ms"/>
-    <block table="holding" from="0" to="{}" access="r"/><registers file="map.csv" numbering="wire"/><scenarios file="scenarios.xml"/></profile>)", registers - 1));
+  folder.write(
+      "profile.xml",
+      fmt::format(R"(<profile format="1" id="grown"><functions supported="3"/><timing response="50ms"/>
+    <block table="holding" from="0" to="{}" access="r"/><registers file="map.csv" numbering="wire"/><scenarios file="scenarios.xml"/></profile>)",
+                  registers - 1));
   std::string rig = R"(<rig format="1">)";
   for (unsigned index = 0; index < (grown == Grown::devices ? 4 * factor : 1); ++index)
-    rig += fmt::format(R"(<bus name="b{0}"><simulated/><device name="d{0}" profile="profile.xml" unit="1"/></bus>)", index);
+    rig += fmt::format(
+        R"(<bus name="b{0}"><simulated/><device name="d{0}" profile="profile.xml" unit="1"/></bus>)", index);
   return cost_of_run({"--rig", folder.write("rig.xml", rig + "</rig>")});
 }
 
@@ -81,7 +90,10 @@ void ten_times(benchmark::State& state, Grown grown) {
   for ([[maybe_unused]] const auto round : state) {
     const Cost small = cost_at(grown, 1);
     const Cost large = cost_at(grown, 10);
-    state.counters = {{"x_time", large.seconds / small.seconds}, {"x_memory", large.megabytes / small.megabytes}, {"large_s", large.seconds}, {"large_MB", large.megabytes}};
+    state.counters = {{"x_time", large.seconds / small.seconds},
+                      {"x_memory", large.megabytes / small.megabytes},
+                      {"large_s", large.seconds},
+                      {"large_MB", large.megabytes}};
   }
 }
 

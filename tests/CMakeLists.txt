@@ -1,5 +1,5 @@
 # Whole runs in virtual time.
-add_unit_tests(runs SOURCES disturbed_runs_test.cpp scenario_test.cpp scheduling_test.cpp simulated_links_test.cpp
+add_unit_tests(runs SOURCES disturbed_runs_test.cpp endless_devices_test.cpp scenario_test.cpp scheduling_test.cpp simulated_links_test.cpp
   unit_addresses_test.cpp USES mbconform::cli)
 add_unit_tests(timing_property SOURCES timing_property_test.cpp USES mbconform::cli)
 add_unit_tests(pact_runs SOURCES pact_runs_test.cpp USES mbconform::cli)
@@ -40,6 +40,9 @@ endforeach()
 
 file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/e2e e2e/test_*.py)
 list(REMOVE_ITEM modules test_peers.py)
+if(MBCONFORM_SANITIZED)
+  list(REMOVE_ITEM modules test_install.py)
+endif()
 foreach(module ${modules})
   string(REGEX REPLACE "^test_|\\.py$" "" name ${module})
   add_end_to_end_test(${name} ${module})

@@ -55,6 +55,8 @@ class Rfc2217Link final : public Link {
     if (arrival->bytes.empty())
       throw LinkError(server_ + " closed the connection: its port is gone, or in use");
     ComPortClient::Decoded decoded = client_.decode(arrival->bytes);
+    if (client_.refuses_binary())
+      throw LinkError(server_ + " refuses Telnet's binary mode, without which it changes bytes");
     if (!decoded.answer.empty()) stream_->write(decoded.answer);
     return Arrival{std::move(decoded.data), arrival->when};
   }

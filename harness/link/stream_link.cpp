@@ -4,12 +4,11 @@
 #include <poll.h>
 
 #include <array>
-#include <utility>
 #include <boost/asio/connect.hpp>
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/ip/tcp.hpp>
 #include <boost/asio/posix/stream_descriptor.hpp>
-
+#include <utility>
 
 #include "harness/link/system_clock.hpp"
 
@@ -41,7 +40,7 @@ class StreamLink : public Link {
       }
     }
     has_just_written_ = true;
-return {before, clock_.now()};
+    return {before, clock_.now()};
   }
 
   std::optional<Arrival> read(Instant deadline) override {
@@ -91,7 +90,8 @@ return {before, clock_.now()};
     closed_ = true;
   }
 
-  /// Asio has no wait with a deadline but through a timer and its reactor, which costs four more system calls.
+  /// Asio has no wait with a deadline but through a timer and its reactor, which costs four more system
+  /// calls.
   void await(short event, Instant deadline) {
     const Duration left = std::max(deadline - clock_.now(), Duration::zero());
     const timespec timeout{left / 1s, (left % 1s).count()};
@@ -102,11 +102,11 @@ return {before, clock_.now()};
   SystemClock clock_;
   asio::io_context io_{1};
   Stream stream_{io_};
-  
+
   std::optional<RealtimeScope> priority_;
   Instant empty_at_ = clock_.now();
   bool precise_ = false;
-bool has_just_written_ = false;
+  bool has_just_written_ = false;
   bool closed_ = false;
 };
 

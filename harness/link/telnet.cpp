@@ -84,6 +84,7 @@ ComPortClient::Decoded ComPortClient::decode(ByteView received) {
 }
 
 void ComPortClient::negotiate(std::uint8_t verb, std::uint8_t option, Bytes& answer) {
+  if (option == binary && (verb == dont || verb == wont)) refuses_binary_ = true;
   // The greeting has already agreed to these, and an acknowledgement is never acknowledged.
   if (option == binary || option == suppress_go_ahead) return;
   if (option != com_port) {

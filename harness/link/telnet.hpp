@@ -30,6 +30,8 @@ class ComPortClient {
   Decoded decode(ByteView received);
 
   bool is_configured() const;
+  /// Telnet then rewrites the byte 0x0D, and frames would break through no fault of the device.
+  bool refuses_binary() const { return refuses_binary_; }
   /// Whether the server reports the value that was asked for.
   bool took(Setting setting) const;
 
@@ -45,6 +47,7 @@ class ComPortClient {
   std::uint8_t verb_ = 0;
   Bytes subnegotiation_;
   bool settings_sent_ = false;
+  bool refuses_binary_ = false;
 };
 
 }  // namespace mbconform

@@ -21,6 +21,15 @@ TEST(ComPortClient, SendsItsSettingsOnceTheServerAgrees) {
   EXPECT_FALSE(client.took(Setting::parity));
 }
 
+TEST(ComPortClient, NoticesThatBinaryModeIsRefusedInEitherDirection) {
+  for (const auto& [answer, is_refusal] :
+       {std::pair{"FF FD 00 FF FB 00 FF FC 03", false}, {"FF FE 00", true}, {"FF FC 00", true}}) {
+    ComPortClient client{{}};
+    client.decode(from_hex(answer));
+    EXPECT_EQ(client.refuses_binary(), is_refusal) << answer;
+  }
+}
+
 TEST(ComPortClient, SeparatesDataFromCommandsAcrossAnySplit) {
   ComPortClient client{{}};
   ComPortClient::Decoded all;

@@ -102,6 +102,8 @@ OpenTerminal open_serial_port(const fs::path& node, const LineSettings& line) {
   change_termios(handle, node, [](termios& settings) {
     // A character with bad parity then reads as 0x00 and spoils the CRC, rather than pass unnoticed.
     settings.c_iflag = INPCK;
+    // libserialport 0.1.1 clears this bit in the wrong field, so a port would keep waiting for CTS.
+    settings.c_cflag &= ~static_cast<tcflag_t>(CRTSCTS);
   });
   check_settings_took(port, node, line);
   spdlog::debug("opened {} through libserialport", node.string());

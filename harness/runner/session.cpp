@@ -73,9 +73,12 @@ Duration Session::pause() const {
 
 Duration Session::silence() const {
   const LinkTraits& link = port_.traits();
-  // The latency is added by whoever waits. What relays a pty or a tunnel can stall beyond it, and join two frames.
+  // The latency is added by whoever waits. What relays a pty or a tunnel can stall beyond it, and join two
+  // frames.
   const bool is_relayed = link.medium == Medium::pty || link.medium == Medium::tunnel;
-  const Duration gap = is_relayed ? settling_time : link.medium == Medium::wire ? 4 * link.line.t35() + usual_stall : usual_stall;
+  const Duration gap = is_relayed                    ? settling_time
+                       : link.medium == Medium::wire ? 4 * link.line.t35() + usual_stall
+                                                     : usual_stall;
   // A device that misses its deadline fails the case about that, and is waited for in the others.
   const Duration slowest = slowest_reply_ ? slowest_reply_->reply_time.low * 3 / 2 : 0s;
   return std::min(timeout_, std::max({profile_.timing.response.value_or(timeout_), gap, slowest}));

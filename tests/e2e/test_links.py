@@ -2,6 +2,7 @@
 
 import os
 import socket
+import termios
 import threading
 import time
 import tty
@@ -66,6 +67,17 @@ def test_libserialport_opens_and_drives_a_port(bench, direction, trace):
     switches = [line[6:] for line in run.text.splitlines() if line.startswith("shim: ") and line != "shim: rts off"]
     assert list(dict.fromkeys(switches)) == trace
     assert run.text.count("shim: rts off") >= run.text.count("shim: rts on")
+
+
+def test_hardware_flow_control_that_another_program_left_on_is_turned_off(bench):
+    port = bench.sim_pty()[1]
+    terminal = os.open(port, os.O_RDWR | os.O_NOCTTY)
+    settings = termios.tcgetattr(terminal)
+    settings[2] |= termios.CRTSCTS
+    termios.tcsetattr(terminal, termios.TCSANOW, settings)
+    assert_sample_passes(bench.run(*SAMPLE, "--serial", port, program="mbconform_shimmed"))
+    assert not termios.tcgetattr(terminal)[2] & termios.CRTSCTS
+    os.close(terminal)
 
 
 def test_a_driver_that_keeps_its_own_settings_is_refused(bench):
