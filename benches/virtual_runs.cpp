@@ -2,9 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
 #include "bench.hpp"
 #include "harness/link/system_clock.hpp"
 #include "harness/profile/load.hpp"
+#include "reports/results_json.hpp"
 
 namespace mbconform::bench {
 namespace {
@@ -58,6 +60,26 @@ void start_to_first_frame(benchmark::State& state) {
   }
 }
 
+/// On the virtual clock, where ten million take minutes. The trace takes some 3 GB of the temporary folder.
+void memory_in_a_soak(benchmark::State& state) {
+  const auto soak = [](const std::string& duration) {
+    const Scratch folder;
+    const double megabytes =
+        peak_megabytes({"run", "--sim", "--profile", "generic", "--filter", "common/data/fc03-reply-sizes",
+                        "--duration", duration, "--out", folder.path});
+    const RunResult run = load_results(folder.path / "results.json");
+    std::uint64_t replies = 0;
+    for (const SoakPeriod& period : run.devices.at(0).soak.value().periods) replies += period.replies;
+    return std::pair{static_cast<double>(replies), megabytes};
+  };
+  for ([[maybe_unused]] const auto round : state) {
+    const auto [few, at_first] = soak("1h");
+    const auto [many, at_last] = soak(fmt::format("{:.0f}h", std::ceil(1e7 / few)));
+    state.counters = {
+        {"short_replies", few}, {"short_MB", at_first}, {"long_replies", many}, {"long_MB", at_last}};
+  }
+}
+
 enum class Grown : std::uint8_t { registers, cases, devices };
 
 Cost cost_at(Grown grown, unsigned factor) {
@@ -99,6 +121,7 @@ void ten_times(benchmark::State& state, Grown grown) {
 
 BENCHMARK(every_profile_with_reports)->Apply(once);
 BENCHMARK(selfcheck)->Apply(once);
+BENCHMARK(memory_in_a_soak)->Apply(once);
 BENCHMARK(start_to_first_frame)->Apply(once);
 BENCHMARK_CAPTURE(ten_times, registers, Grown::registers)->Apply(once);
 BENCHMARK_CAPTURE(ten_times, cases, Grown::cases)->Apply(once);

@@ -106,7 +106,8 @@ void add_case(pugi::xml_node suite, const RunResult& run, const CaseResult& resu
   add_other_attempts(node, result, is_red);
   std::string output = remark.empty() ? "" : remark + "\n";
   if (!is_red && result.verdict == Verdict::warn) output += account;
-  if (result.verdict == Verdict::pass && result.attempts.size() > 1) output += details_of(result);
+  if (result.verdict == Verdict::pass && (result.attempts.size() > 1 || result.rounds))
+    output += details_of(result);
   if (!output.empty()) set_text(node.append_child("system-out"), output);
 }
 
@@ -133,6 +134,7 @@ void add_device(pugi::xml_node suite, const RunResult& run, const std::string& n
     add("firmware", device.firmware);
     add("allowed", join(device.allowed, ","));
     add("trouble", device.trouble);
+    if (device.soak) add("soak", device.soak->describe());
   }
 }
 

@@ -84,6 +84,10 @@ void combine(CaseResult& known, CaseResult other) {
     known.message = std::move(other.message);
     known.rerun = std::move(other.rerun);
   }
+  if (known.rounds && other.rounds) {
+    known.rounds->time += other.rounds->time;
+    for (const auto& [verdict, count] : other.rounds->verdicts) known.rounds->verdicts[verdict] += count;
+  }
   move_onto(known.attempts, other.attempts);
 }
 

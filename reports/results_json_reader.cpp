@@ -172,6 +172,41 @@ void decode(const Node& node, Attempt& attempt) {
   node.read("traffic", attempt.traffic);
 }
 
+void decode(const Node& node, Bounds& time) {
+  node.read("low_ns", time.low);
+  node.read("high_ns", time.high);
+}
+
+void decode(const Node& node, Rounds& rounds) {
+  node.read("duration_ns", rounds.time);
+  for (const Verdict verdict : all_verdicts) {
+    std::uint64_t count = 0;
+    node.read(std::string{name_of(verdict)}.c_str(), count);
+    if (count > 0) rounds.verdicts[verdict] = count;
+  }
+}
+
+void decode(const Node& node, SoakPeriod& period) {
+  node.read("start_ns", period.start);
+  node.read("attempts", period.attempts);
+  node.read("replies", period.replies);
+  node.read("median", period.median);
+  node.read("p99", period.p99);
+  node.read("longest", period.longest);
+}
+
+void decode(const Node& node, Drift& drift) {
+  node.read("function", drift.function);
+  node.read("first", drift.first);
+  node.read("last", drift.last);
+}
+
+void decode(const Node& node, Soak& soak) {
+  node.read("rounds", soak.rounds);
+  node.read("periods", soak.periods);
+  node.read("drifts", soak.drifts);
+}
+
 void decode(const Node& node, CaseResult& result) {
   node.require("device", result.device);
   node.require("id", result.id);
@@ -184,6 +219,7 @@ void decode(const Node& node, CaseResult& result) {
   node.read("waiver", result.waiver);
   node.read("expired_waiver", result.expired_waiver);
   node.read("attempts", result.attempts);
+  node.read("rounds", result.rounds);
 }
 
 void decode(const Node& node, DeviceResult& device) {
@@ -208,6 +244,7 @@ void decode(const Node& node, DeviceResult& device) {
   node.read("resolution_ns", device.resolution);
   node.read("opened_unix_ns", device.opened);
   node.read("planned_cases", device.planned_cases);
+  node.read("soak", device.soak);
 }
 
 void decode(const Node& node, Shard& shard) {

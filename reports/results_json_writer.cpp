@@ -50,6 +50,29 @@ json::value encode(const UntestableRule& rule) {
   return {{"requirement", encode(rule.requirement)}, {"reason", encode(rule.reason)}};
 }
 
+json::value encode(Bounds time) {
+  return {{"low_ns", time.low.count()}, {"high_ns", time.high.count()}};
+}
+
+json::value encode(const Rounds& rounds) {
+  json::object object{{"duration_ns", rounds.time.count()}};
+  for (const auto& [verdict, count] : rounds.verdicts) object[std::string{name_of(verdict)}] = count;
+  return object;
+}
+
+json::value encode(const SoakPeriod& period) {
+  return {{"start_ns", period.start.count()}, {"attempts", encode(period.attempts)},
+          {"replies", period.replies},        {"median", encode(period.median)},
+          {"p99", encode(period.p99)},        {"longest", encode(period.longest)}};
+}
+
+json::value encode(const Drift& drift) {
+  return {{"function", drift.function},
+          {"first", encode(drift.first)},
+          {"last", encode(drift.last)},
+          {"moved", drift.has_moved()}};
+}
+
 template <class Item>
 json::value encode(const std::vector<Item>& items) {
   json::array array;
@@ -90,6 +113,9 @@ json::value encode(const DeviceResult& device) {
                       {"trouble", encode(device.trouble)}};
   if (device.response_limit) object["response_limit_ns"] = device.response_limit->count();
   object["untestable"] = encode(device.untestable);
+  if (const std::optional<Soak>& soak = device.soak)
+    object["soak"] = {
+        {"rounds", soak->rounds}, {"periods", encode(soak->periods)}, {"drifts", encode(soak->drifts)}};
   return object;
 }
 
@@ -102,6 +128,7 @@ json::value encode(const CaseResult& result) {
                       {"effects", encode(result.effects)},
                       {"rerun", encode(result.rerun)}};
   if (result.inapplicable) object["inapplicable"] = true;
+  if (result.rounds) object["rounds"] = encode(*result.rounds);
   if (result.waiver) object["waiver"] = encode(*result.waiver);
   if (result.expired_waiver) object["expired_waiver"] = encode(*result.expired_waiver);
   return object;

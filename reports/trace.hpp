@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <mutex>
 
 #include "harness/modbus/bytes.hpp"
 #include "harness/result/run_result.hpp"
@@ -54,6 +55,22 @@ class TraceWriter {
   Sink sink_;
   std::vector<Bus> buses_;
   std::uint32_t flows_made_ = 0;
+};
+
+/// The trace of a soak, from the threads of its buses.
+class LiveTrace {
+ public:
+  LiveTrace(Sink sink, bool names_devices) : writer_(std::move(sink)), names_devices_(names_devices) {}
+
+  /// `case_id` is empty outside any case.
+  void add(const DeviceResult& device, const std::string& case_id, std::span<const TrafficEvent> traffic);
+  void finish();
+
+ private:
+  std::mutex mutex_;
+  TraceWriter writer_;
+  bool names_devices_;
+  std::map<std::pair<std::chrono::nanoseconds, std::string>, std::size_t> buses_;
 };
 
 /// All traffic of a run, each packet with its device and case id.

@@ -88,8 +88,9 @@ std::size_t bytes_recorded(const RunResult& run) {
 void expect_a_bounded_end(Framing framing, const Flood& flood, unsigned honest_replies) {
   SCOPED_TRACE(flood.name + " after " + std::to_string(honest_replies));
   const Profile profile = plain_profile();
-  BusPlan bus =
-      cli::plan_bus({.target = SimulatedTarget{.line = profile.line, .every_link = true}, .devices = {{.profile = profile}}}, {});
+  BusPlan bus = cli::plan_bus({.target = SimulatedTarget{.line = profile.line, .every_link = true},
+                               .devices = {{.profile = profile}}},
+                              {});
   std::erase_if(bus.devices[0].cases, [](const Case& test) { return !matches_glob("*/data/*", test.id); });
   bus.open = [&, open = bus.open] {
     OpenBus opened = open();

@@ -79,8 +79,10 @@ void Console::on_contact(const std::string& device, const std::string& firmware)
 void Console::on_start(const std::string& device, const std::string& case_id) {
   if (!is_live_) return;
   const std::lock_guard lock{mutex_};
-  const std::string line = fmt::format("[{}/{}] {} failed  {}{}", done_ + 1, options_.total, failed_,
-                                       options_.names_devices ? device + " " : "", case_id);
+  const std::string progress =
+      options_.is_soak ? "[soak]" : fmt::format("[{}/{}] {} failed", done_ + 1, options_.total, failed_);
+  const std::string line =
+      fmt::format("{}  {}{}", progress, options_.names_devices ? device + " " : "", case_id);
   write_out(fmt::format("\r{:<{}.{}}", line, terminal_width() - 1, terminal_width() - 1));
 }
 
@@ -105,6 +107,11 @@ void Console::on_result(CaseResult& result) {
     return print(fmt::format("{}{}: {}\n", head, result.device, sanitised(result.message)));
   print(fmt::format("{}{:<52} {}\n{}", head, name, requirement_at_stake(result).citation(),
                     sanitised(account_of(result))));
+}
+
+void Console::on_traffic(const DeviceResult& device, const std::string& label,
+                         std::span<const TrafficEvent> traffic) {
+  if (options_.trace != nullptr) options_.trace->add(device, label, traffic);
 }
 
 void Console::on_notice(const std::string& device, const std::string& text) {

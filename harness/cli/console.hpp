@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "harness/runner/run.hpp"
+#include "reports/trace.hpp"
 #include "reports/waivers.hpp"
 
 namespace mbconform::cli {
@@ -23,6 +24,9 @@ class Console final : public Observer {
     Waivers waivers;
     /// All that is known before the run: its start, --strict and --meta.
     RunResult run;
+    bool is_soak = false;
+    /// Gets the traffic of a soak, if it is not null.
+    LiveTrace* trace = nullptr;
   };
 
   explicit Console(Options options);
@@ -30,6 +34,8 @@ class Console final : public Observer {
   void on_contact(const std::string& device, const std::string& firmware) override;
   void on_start(const std::string& device, const std::string& case_id) override;
   void on_result(CaseResult& result) override;
+  void on_traffic(const DeviceResult& device, const std::string& label,
+                  std::span<const TrafficEvent> traffic) override;
   void on_notice(const std::string& device, const std::string& text) override;
   void summarise(const RunResult& run);
 

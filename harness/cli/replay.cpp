@@ -14,6 +14,7 @@
 #include "harness/runner/tape.hpp"
 #include "reports/merge.hpp"
 #include "reports/results_json.hpp"
+#include "reports/trace.hpp"
 #include "reports/waivers.hpp"
 
 namespace mbconform::cli {
@@ -113,6 +114,8 @@ class Audit {
     if (is_own_ && bundle_.has(sums_file)) check_reports();
     if (bundle_.has(part_name(0) + results_file) && depth < deepest_merge) {
       check_parts(depth);
+    } else if (is_soak()) {
+      for (const CaseResult& result : run_.cases) pass_over(result, "a soak has a trace, but no recording");
     } else if (!bundle_.has(plan_file) && (depth > 0 || !is_own_)) {
       for (const CaseResult& result : run_.cases) pass_over(result, "there is no recording");
     } else {
@@ -122,6 +125,12 @@ class Audit {
   }
 
  private:
+  bool is_soak() const {
+    return bundle_.has(plan_file) && !bundle_.has(recording_file(0)) &&
+           std::ranges::any_of(run_.devices,
+                               [](const DeviceResult& device) { return device.soak.has_value(); });
+  }
+
   void contradict(const std::string& text) { report_.contradictions.push_back(prefix_ + text); }
 
   std::string name_of(const CaseKey& key) const {
@@ -147,7 +156,9 @@ class Audit {
 
   void check_reports() {
     for (const Report& file : all_reports()) {
-      if (bundle_.has(file.name) && follows(file, run_)) continue;
+      // A soak's trace has more than its results keep.
+      if (bundle_.has(file.name) && ((is_soak() && file.write == write_trace) || follows(file, run_)))
+        continue;
       contradict(fmt::format("{} is not what mbconform writes for the cases in {}", file.name, results_file));
     }
   }

@@ -26,6 +26,7 @@ struct RunOptions {
   std::string seed;
   std::string repeat;
   std::string retries;
+  std::string duration;
   std::string shard;
   std::string rerun_failed;
   bool strict = false;
@@ -86,10 +87,22 @@ void describe_devices(const Rig& rig, std::vector<DeviceResult>& results) {
   }
 }
 
-ExitStatus run(const RunOptions& options) {
+RunSettings settings_from(const RunOptions& options) {
   RunSettings settings{.timeout = timeout_from(options.target),
                        .repeat = count_from("--repeat", options.repeat, 1),
                        .retries = count_from("--retries", options.retries, 0)};
+  if (options.duration.empty()) return settings;
+  if (!options.repeat.empty() || !options.retries.empty())
+    throw InputError(
+        "--duration goes with neither --repeat nor --retries: a soak repeats each case, and counts each "
+        "failure");
+  settings.duration = parse_option("--duration", options.duration, parse_duration);
+  if (settings.duration == 0s) throw InputError("--duration: it must be longer than zero");
+  return settings;
+}
+
+ExitStatus run(const RunOptions& options) {
+  RunSettings settings = settings_from(options);
   if (options.bundle.out.empty() && !options.bundle.key.empty()) throw InputError("--sign needs --out");
   RunResult result{.tool_version = MBCONFORM_VERSION,
                    .strict = options.strict,
@@ -136,10 +149,13 @@ ExitStatus run(const RunOptions& options) {
   result.started = utc_now();
   result.seed = settings.seed;
   result.shard = selection.shard;
+  std::optional<LiveTrace> trace;
+  if (bundle && settings.duration) trace.emplace(bundle->stream(trace_file), devices > 1);
   Console console{{total, devices > 1, options.target.verbose,
                    [&](const CaseResult& found) { return rerun_command(options, settings.seed, found); },
-                   waivers, result}};
+                   waivers, result, settings.duration.has_value(), trace ? &*trace : nullptr}};
   RunResult outcome = run_plan(buses, settings, console);
+  if (trace) trace->finish();
   result.finished = utc_now();
   result.cases = std::move(outcome.cases);
   result.devices = std::move(outcome.devices);
@@ -157,30 +173,33 @@ ExitStatus run(const RunOptions& options) {
 
 Subcommand run_command() {
   const auto given = std::make_shared<RunOptions>();
-  return {"run", "Run the cases of a profile against a device",
-          target_options(given->target) +
-              std::vector<Option>{
-                  {"--allow", &given->allow, "LIST",
-                   "Effects to permit beyond reading: write (changes that are put back), erase (counters and "
-                   "logs), operate (contacts, protection and line settings), broadcast, or all. Granting "
-                   "broadcast states that the device is alone on its bus"},
-                  {"--filter", &given->filters, "GLOB",
-                   "Only cases whose id matches; * also matches slashes; may be repeated"},
-                  scenarios_option(given->target.scenarios),
-                  {"--waivers", &given->waivers, "FILE",
-                   "Known failures, which stay in the reports but do not fail the run"},
-                  {"--seed", &given->seed, "N", "Seed for data patterns and noise (default 1)"},
-                  {"--strict", &given->strict, "", "Count warn and inconclusive as failures"},
-                  {"--dry-run", &given->dry_run, "",
-                   "List the cases, their effects and the expected duration; send nothing"},
-                  {"--repeat", &given->repeat, "N", "Run each case N times; the worst verdict counts"},
-                  {"--retries", &given->retries, "N",
-                   "Try a case up to N more times; one that fails and then passes is a warn"},
-                  {"--rerun-failed", &given->rerun_failed, "DIR",
-                   "Only the cases that failed, broke or never ran in that earlier run"},
-                  {"--shard", &given->shard, "K/N", "Only the K-th of N parts; 'merge' joins the results"}} +
-              bundle_options(given->bundle, false),
-          [given] { return run(*given); }};
+  return {
+      "run", "Run the cases of a profile against a device",
+      target_options(given->target) +
+          std::vector<Option>{
+              {"--allow", &given->allow, "LIST",
+               "Effects to permit beyond reading: write (changes that are put back), erase (counters and "
+               "logs), operate (contacts, protection and line settings), broadcast, or all. Granting "
+               "broadcast states that the device is alone on its bus"},
+              {"--filter", &given->filters, "GLOB",
+               "Only cases whose id matches; * also matches slashes; may be repeated"},
+              scenarios_option(given->target.scenarios),
+              {"--waivers", &given->waivers, "FILE",
+               "Known failures, which stay in the reports but do not fail the run"},
+              {"--seed", &given->seed, "N", "Seed for data patterns and noise (default 1)"},
+              {"--strict", &given->strict, "", "Count warn and inconclusive as failures"},
+              {"--dry-run", &given->dry_run, "",
+               "List the cases, their effects and the expected duration; send nothing"},
+              {"--repeat", &given->repeat, "N", "Run each case N times; the worst verdict counts"},
+              {"--retries", &given->retries, "N",
+               "Try a case up to N more times; one that fails and then passes is a warn"},
+              {"--duration", &given->duration, "TIME",
+               "Soak: run the cases in rounds for this long, such as 8h, and report error rates and drift"},
+              {"--rerun-failed", &given->rerun_failed, "DIR",
+               "Only the cases that failed, broke or never ran in that earlier run"},
+              {"--shard", &given->shard, "K/N", "Only the K-th of N parts; 'merge' joins the results"}} +
+          bundle_options(given->bundle, false),
+      [given] { return run(*given); }};
 }
 
 }  // namespace mbconform::cli

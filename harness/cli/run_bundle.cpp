@@ -29,6 +29,7 @@ RunBundle::RunBundle(InputCopies inputs, std::vector<BusPlan>& buses, const RunS
                      const Selection& selection)
     : inputs_(std::move(inputs)) {
   inputs_.contents[plan_file] = write_plan(buses, settings, selection, inputs_);
+  if (settings.duration) return;
   for (BusPlan& bus : buses) attach_tape(bus, tapes_.emplace_back(std::make_shared<TapeWriter>()));
 }
 

@@ -22,7 +22,7 @@ std::string bundle_notice(const BundleOptions& options);
 /// Records a run, and makes its bundle.
 class RunBundle {
  public:
-  /// Attaches a tape to each bus. No case has been deselected yet.
+  /// Attaches a tape to each bus, unless the run is a soak. No case has been deselected yet.
   RunBundle(InputCopies inputs, std::vector<BusPlan>& buses, const RunSettings& settings,
             const Selection& selection);
 

@@ -1,1 +1,1 @@
-add_layer(result)
+add_layer(result PRIVATE mbconform::input)

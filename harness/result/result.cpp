@@ -29,6 +29,7 @@ const Attempt* CaseResult::worst_attempt() const {
 }
 
 std::chrono::nanoseconds CaseResult::duration() const {
+  if (rounds) return rounds->time;
   std::chrono::nanoseconds total{};
   for (const Attempt& attempt : attempts) total += attempt.duration;
   return total;

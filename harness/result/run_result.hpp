@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "harness/result/result.hpp"
+#include "harness/result/soak.hpp"
 
 // What a run leaves behind. Cases do not see it.
 
@@ -76,6 +76,8 @@ struct CaseResult {
   bool inapplicable = false;
   /// One that would match but for its date, if no other does.
   std::optional<Waiver> expired_waiver;
+  /// Of a soak, whose `attempts` are only the first with each verdict.
+  std::optional<Rounds> rounds;
 
   /// The first of the worst attempts, or null.
   const Attempt* worst_attempt() const;
@@ -115,6 +117,7 @@ struct DeviceResult {
   std::chrono::nanoseconds opened{};
   /// How many cases it had before any were selected; 0 if that is not known.
   std::size_t planned_cases = 0;
+  std::optional<Soak> soak;
 };
 
 inline constexpr unsigned most_shards = 1000;

@@ -146,9 +146,9 @@ void DeviceRun::run(const Seat& seat) {
     device_.firmware = identity.firmware;
     keeper_->set_identity(device_.identity);
     observer_.on_contact(plan_.name, device_.firmware);
-    for (const Case& test : plan_.cases) {
-      if (stop_.empty()) publish(run_case(seat, test));
-    }
+    if (settings_.duration) soak(seat, *settings_.duration);
+    while (!settings_.duration && stop_.empty() && results_.size() < plan_.cases.size())
+      publish(run_case(seat, plan_.cases[results_.size()]));
   } catch (const std::exception& error) {
     stop_ = error.what();
   }
@@ -158,6 +158,7 @@ void DeviceRun::run(const Seat& seat) {
   last_clean_up(seat);
   seat.recorder.record_into(device_.traffic, plan_.name);
   seat.recorder.censor().redact(device_);
+  if (settings_.duration) pass_traffic_on("", {});
   sessions_.clear();
 }
 

@@ -18,6 +18,8 @@ struct Seat {
   const std::string& journal_key;
 };
 
+class SoakTally;
+
 /// The cases of one device, from first contact to last clean-up.
 class DeviceRun {
  public:
@@ -33,6 +35,12 @@ class DeviceRun {
   void open_journal(const Seat& seat);
   void make_contact(const Seat& seat, Session& session);
   CaseResult run_case(const Seat& seat, const Case& test);
+  void soak(const Seat& seat, Duration planned);
+  /// Returns whether any case is left to run.
+  bool soak_round(const Seat& seat, SoakTally& tally, std::vector<CaseResult>& results,
+                  const std::string& when);
+  /// To the observer, after what has passed outside any case.
+  void pass_traffic_on(const std::string& label, std::span<const TrafficEvent> traffic);
   /// One attempt, and those that retry it.
   void repeat_once(const Seat& seat, const Case& test, Session& session, CaseResult& result);
   /// `number` counts the attempts of the case from 1.
@@ -55,6 +63,7 @@ class DeviceRun {
   std::optional<Keeper> keeper_;
   std::filesystem::path journal_file_;
   unsigned operations_made_ = 0;
+  std::size_t own_traffic_passed_ = 0;
   /// Why no further case can run; empty while they can.
   std::string stop_;
   bool link_is_lost_ = false;

@@ -59,6 +59,8 @@ struct RunSettings {
   unsigned repeat = 1;
   /// How often each repetition is tried again after a fail, an error or an inconclusive.
   unsigned retries = 0;
+  /// Makes it a soak: the cases run in rounds until this much time has passed on their bus.
+  std::optional<Duration> duration;
 };
 
 /// Why a case will not be tried on this link; empty if it will. `operations_made` are those of the run so

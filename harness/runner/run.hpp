@@ -13,6 +13,9 @@ class Observer {
   virtual void on_contact(const std::string& /*device*/, const std::string& /*firmware*/) {}
   /// May add to the result.
   virtual void on_result(CaseResult& /*result*/) {}
+  /// In a soak, whose results do not keep it. `label` is the case's id, or empty outside any.
+  virtual void on_traffic(const DeviceResult& /*device*/, const std::string& /*label*/,
+                          std::span<const TrafficEvent> /*traffic*/) {}
   virtual void on_notice(const std::string& /*device*/, const std::string& /*text*/) {}
 };
 
