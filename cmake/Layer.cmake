@@ -1,6 +1,6 @@
 add_compile_options(-Wall -Wextra -Wconversion -Wshadow -Werror -Wno-missing-field-initializers)
 
-# Parsing the standard library is half the cost of most files. The lint preset does without, and so finds a missing include.
+# Parsing the standard library is half the cost of most files.
 function(add_shared_headers name)
   file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/${name}.cpp CONTENT "")
   add_library(${name} OBJECT ${PROJECT_BINARY_DIR}/${name}.cpp)
