@@ -1,1 +1,1 @@
-add_layer(micrologic_com_suite USES mbconform::mapped_suite mbconform::schneider_suite)
+add_layer(micrologic_com_suite USES mbconform::schneider_suite)

@@ -114,8 +114,21 @@ void compare_min_max(const LogReader& reader) {
   }
 }
 
-void lose_power(const LogReader& reader) {
+void cycle_power(Device& device, const Manual& manual) {
   constexpr RegisterNumber power_ups{554};
+  device.turn_to("");
+  const std::uint16_t starts = manual.read(device, power_ups);
+  device.perform("power-cycle");
+  device.sleep(device.profile().timing.restart);
+  device.revive();
+  if (manual.read(device, power_ups) == starts) {
+    inconclusive(
+        "register 554 counts no power-up: the rig's power-cycle must cut the communication module's 24 V "
+        "supply");
+  }
+}
+
+void lose_power(const LogReader& reader) {
   const LogSnapshot before = reader.read();
   // What a restart logs could look the same each time, as the clock starts again too.
   const auto old = std::ranges::find_if(before.entries, [&](const Values& entry) {
@@ -123,14 +136,7 @@ void lose_power(const LogReader& reader) {
     return code == 4 || code == 5 || code == 10 || code == 11;
   });
   if (old == before.entries.end()) skip("the file holds no opening or closing that could be lost");
-  const std::uint16_t starts = reader.word(power_ups.address());
-  reader.device().perform("power-cycle");
-  reader.device().sleep(reader.device().profile().timing.restart);
-  reader.device().revive();
-  if (reader.word(power_ups.address()) == starts)
-    inconclusive(
-        "register 554 counts no power-up: the rig's power-cycle must cut the communication module's 24 V "
-        "supply");
+  cycle_power(reader.device(), reader.manual());
   if (std::ranges::count(reader.read().entries, *old) > 0)
     fail(fmt::format("the record {} has outlasted the loss of power", describe_entry(*old)));
 }

@@ -60,6 +60,7 @@ class LogReader {
   /// Turned to the log's unit.
   Device& device() const;
   const Log& log() const { return *log_; }
+  const Manual& manual() const { return manual_; }
   Dates dates() const { return manual_.dates; }
   std::uint16_t word(WireAddress address) const { return manual_.read(device(), RegisterNumber{address}); }
 

@@ -187,13 +187,15 @@ Bytes scattered_request(const std::vector<WireAddress>& addresses, std::uint8_t 
   return pdu;
 }
 
-void expect_scattered_read(Device& device, Rows rows) {
+void expect_scattered_read(Device& device, Rows rows, unsigned origin) {
   const std::size_t count = rows.size();
   std::erase_if(rows, [&](const Register* row) { return !read_row(device, *row); });
   if (rows.empty()) inconclusive("cannot be graded until function 03 reads the registers");
   std::vector<WireAddress> addresses(count);
   for (std::size_t index = 0; index < count; ++index)
     addresses[index] = rows[index % rows.size()]->span.first;
+  std::vector<WireAddress> listed = addresses;
+  for (WireAddress& address : listed) address = address + origin;
 
   // A live value may change between two reads, but not each time while function 03 sees it stand still.
   constexpr int attempts = 3;
@@ -206,7 +208,7 @@ void expect_scattered_read(Device& device, Rows rows) {
   };
   for (int attempt = 1; attempt <= attempts; ++attempt) {
     const Values before = read_singly();
-    const Bytes pdu = scattered_request(addresses, low_byte(1 + device.random() % 255));
+    const Bytes pdu = scattered_request(listed, low_byte(1 + device.random() % 255));
     const Exchange exchange = device.ask_vendor(pdu, pdu.size());
     expect(exchange).served();
     if (!starts_with(exchange.reply, slice(pdu, 0, 4)) || exchange.reply.size() != pdu.size())

@@ -24,7 +24,8 @@ void expect_minima_below_maxima(Device& device, Extremes suspects);
 
 /// Function 100/4, whose reply has the same size.
 Bytes scattered_request(const std::vector<WireAddress>& addresses, std::uint8_t transmission);
-/// One request for as many registers as there are rows, which must be single ones.
-void expect_scattered_read(Device& device, Rows rows);
+/// One request for as many registers as there are rows, which must be single ones. `origin` is added
+/// to each address in the request.
+void expect_scattered_read(Device& device, Rows rows, unsigned origin = 0);
 
 }  // namespace mbconform::schneider

@@ -1,0 +1,363 @@
+// The commands of the breaker and chassis managers, and the conditions on opening and closing.
+
+#include "harness/input/text.hpp"
+#include "suites/micrologic_com/breaker.hpp"
+#include "suites/micrologic_com/clock.hpp"
+#include "suites/micrologic_com/topics.hpp"
+#include "suites/micrologic_com/trial.hpp"
+
+namespace mbconform::micrologic_com {
+namespace {
+
+using RegisterNumbers = std::vector<unsigned>;
+
+Values read_each(Device& device, Manager manager, const RegisterNumbers& numbers) {
+  Values values;
+  for (const unsigned number : numbers) values.push_back(read_word(device, manager, number));
+  return values;
+}
+
+/// Counters that are read now, and must rise by one each.
+std::function<void()> counting_one(Device& device, Manager manager, const RegisterNumbers& numbers) {
+  return [=, &device, before = read_each(device, manager, numbers)] {
+    for (std::size_t index = 0; index < numbers.size(); ++index) {
+      const auto now = [&] { return read_word(device, manager, numbers[index]); };
+      if (!eventually(device, register_lag, [&] { return now() == low_word(before[index] + 1U); })) {
+        fail(fmt::format("expected register {} to count one, but it went from {} to {}", numbers[index],
+                         before[index], now()));
+      }
+    }
+  };
+}
+
+/// The counters that one command presets, in the order of their bits.
+struct Counters {
+  std::string_view command;
+  std::string_view step;
+  std::uint16_t mask = 0;
+  RegisterNumbers numbers;
+
+  Values parameters(Values values) const {
+    values.insert(values.begin(), mask);
+    return values;
+  }
+};
+
+Counters status_counters(Manager host) {
+  if (host == Manager::chassis) return {"preset-status-counters", "status-counters", 0x0700, {663, 662, 664}};
+  return {"preset-status-counters", "status-counters", 0x0007, {663, 664, 665}};
+}
+
+Counters coil_counters() {
+  return {"preset-coil-counters", "coil-counters", 0x0006, {674, 678}};
+}
+
+Trial preset_trial(Commander& commander, const Counters& counters) {
+  Device& device = commander.device();
+  const Manager host = commander.host();
+  const Values old = read_each(device, host, counters.numbers);
+  commander.undo_later(counters.step, host, old);
+  Values wanted = old;
+  for (std::size_t index = 0; index < old.size(); ++index)
+    wanted[index] = low_word(old[index] + 100 * (index + 1));
+  const std::uint16_t lifetime = read_word(device, Manager::breaker, 662);
+  return {
+      counters.parameters(wanted),
+      fmt::format("the counters from register {} on change", counters.numbers[0]),
+      [=, &device] { return read_each(device, host, counters.numbers) != old; },
+      [=, &device] {
+        if (const Values found = read_each(device, host, counters.numbers); found != wanted)
+          fail(fmt::format("the counters were preset to {}, and read {}", describe(wanted), describe(found)));
+        if (read_word(device, Manager::breaker, 662) != lifetime)
+          fail("the preset changed register 662, which counts the closings of the breaker's whole life");
+      }};
+}
+
+void put_counters_back(Device& device, const UndoStep& step, const Counters& counters) {
+  Commander commander = Commander::resume(device, step);
+  const Values old = Commander::data_of(step, counters.numbers.size());
+  const auto is_back = [&] { return read_each(device, commander.host(), counters.numbers) == old; };
+  if (is_back()) return;
+  commander.prepare(make_call(device, commander.host(), counters.command, counters.parameters(old)));
+  if (!eventually(device, register_lag, is_back)) rig_error("the counters do not return to " + describe(old));
+}
+
+Trial time_trial(Commander& commander) {
+  Device& device = commander.device();
+  const Manager host = commander.host();
+  const DeviceTime time = other_time(commander);
+  const Instant start = device.now();
+  return {
+      set_time_call(device, host, time).parameters, "the clock runs on from " + describe(time),
+      [=, &device] { return runs_from(device, host, time, start); },
+      [=, &device, expect_counted = counting_one(device, host, {715})] {
+        expect_counted();
+        // Whether it is dated by the old clock or the new is not stated.
+        const Values words = read_words(device, host, 711, 4);
+        const std::optional<DeviceTime> date = decode_time(DataType::xdate, words, manual.dates);
+        if (!date || *date < time - 2s || *date > time + 26h)
+          fail(fmt::format("register 711 dates the setting of {} at {}", describe(time), describe(words)));
+      }};
+}
+
+Trial coil_trial(Commander& commander, bool enables) {
+  Device& device = commander.device();
+  enable_only(commander, enables ? 0 : opening_coil);
+  return {{opening_coil},
+          fmt::format("register 669 shows MX {}", enables ? "enabled" : "disabled"),
+          [enables, &device] { return is_enabled(device, opening_coil) == enables; },
+          [&device] {
+            if (is_enabled(device, closing_coil)) fail("a command for MX has left XF enabled");
+          }};
+}
+
+/// With just `coils` enabled.
+Trial order_trial(Commander& commander, Position target, std::uint16_t coils) {
+  Device& device = commander.device();
+  const bool closes = target == Position::closed;
+  get_ready_for(commander, target);
+  enable_only(commander, coils);
+  // So that the dates of getting ready are too old to pass for those of the order.
+  device.wait(2 * clock_tolerance);
+  const Instant start = device.now();
+  const RegisterNumbers counters = closes ? RegisterNumbers{662, 663, 678} : RegisterNumbers{674};
+  return {{1},
+          closes ? "the breaker closes" : "the breaker opens",
+          [target, &device] { return position_of(device) == target; },
+          [=, &device, expect_counted = counting_one(device, Manager::breaker, counters)] {
+            expect_counted();
+            for (const unsigned date : {closes ? 675U : 671U, closes ? 687U : 684U})
+              expect_recent_date(device, Manager::breaker, date, device.now() - start);
+          }};
+}
+
+/// Runs `body` between the rig's switches to manual mode and back.
+void in_manual_mode(Device& device, const std::function<void()>& body) {
+  between_actions(device, "manual-mode", "auto-mode", [&] {
+    if (!eventually(device, register_lag, [&] { return read_word(device, Manager::breaker, 670) == 0; }))
+      fail("register 670 does not show manual mode");
+    body();
+  });
+}
+
+/// The manual gives no result code for these.
+void expect_order_ignored(Commander& commander, Position target, const Trial& trial, std::string_view when) {
+  Device& device = commander.device();
+  const Call call = make_call(device, Manager::breaker, order_for(target), trial.parameters);
+  device.note_reading(fmt::format("an order {}", when), describe(commander.run(call)));
+  expect_no_effect(device, trial, fmt::format("an order {}", when));
+  commander.run_shared(call);
+  expect_no_effect(device, trial, fmt::format("an order in shared mode {}", when));
+}
+
+/// Command 57400, and its status in 802 or 803.
+enum class SimpleStatus : std::uint8_t {
+  accepted = 1,
+  wrong_length,
+  wrong_coil,
+  wrong_password,
+  manual_mode
+};
+
+void expect_simple_order(Commander& commander, Position target, SimpleStatus status) {
+  Device& device = commander.device();
+  const bool closes = target == Position::closed;
+  // It needs no authorisation of the coils.
+  const Trial trial = order_trial(commander, target, 0);
+  Call call = make_call(device, Manager::breaker, "simple-open-close",
+                        {low_word(closes ? 1 : 0), password_word(device, "open-close")});
+  if (status == SimpleStatus::wrong_length) call.length = 3;
+  if (status == SimpleStatus::wrong_coil) call.parameters[0] = 2;
+  if (status == SimpleStatus::wrong_password) call.parameters[1] ^= 1U;
+  const auto order = [&] {
+    commander.run_shared(call);
+    if (status != SimpleStatus::accepted) expect_no_effect(device, trial, "a call that must be refused");
+    // Where the order itself is in doubt, either register may take the status.
+    const bool is_either = status == SimpleStatus::wrong_length || status == SimpleStatus::wrong_coil;
+    const auto wanted = static_cast<std::uint16_t>(status);
+    Values shown;
+    if (!eventually(device, longest_command, [&] {
+          shown = read_words(device, Manager::breaker, 802, 2);
+          return shown[closes ? 1 : 0] == wanted || (is_either && shown[closes ? 0 : 1] == wanted);
+        })) {
+      fail(fmt::format("expected the status {} in register {}, but 802 reads {} and 803 reads {}", wanted,
+                       closes ? 803 : 802, shown[0], shown[1]));
+    }
+    if (status == SimpleStatus::accepted) expect_effect(device, trial);
+  };
+  status == SimpleStatus::manual_mode ? in_manual_mode(device, order) : order();
+}
+
+CaseOptions add_switching_case(Suite& suite, const std::string& name, Requirement rule,
+                               const std::function<void(Commander&)>& test) {
+  return suite
+      .add("commands/breaker-" + name, std::move(rule),
+           [test](Device& device) {
+             Commander commander{device, Manager::breaker};
+             with_breaker(commander, [&] { test(commander); });
+           })
+      .effects(Effect::write | Effect::operate)
+      .operations(4);
+}
+
+void add_order_cases(Suite& suite, Position target) {
+  const std::string order = order_for(target);
+  const bool has_manual_mode = find_row(suite.profile(), Manager::breaker, 670) != nullptr;
+  const Requirement needs_coil = manual_rule("Table of registers: breaker status", "coil-authorised",
+                                             "An order moves the breaker only if its own coil is enabled");
+  add_switching_case(suite, order + "-coils-disabled", needs_coil, [target](Commander& commander) {
+    expect_order_ignored(commander, target, order_trial(commander, target, 0), "with no coil enabled");
+  });
+  add_switching_case(suite, order + "-other-coil-enabled", needs_coil, [target](Commander& commander) {
+    expect_order_ignored(commander, target, order_trial(commander, target, coil_for(opposite(target))),
+                         "with the other coil enabled");
+  });
+  if (has_manual_mode) {
+    add_switching_case(
+        suite, order + "-manual-mode",
+        manual_rule("Breaker manager", "manual-mode", "In manual mode no order moves the breaker"),
+        [target](Commander& commander) {
+          const Trial trial = order_trial(commander, target, coil_for(target));
+          in_manual_mode(commander.device(),
+                         [&] { expect_order_ignored(commander, target, trial, "in manual mode"); });
+        })
+        .action("manual-mode")
+        .action("auto-mode");
+  }
+  const std::tuple<SimpleStatus, std::string_view, std::string_view> statuses[] = {
+      {SimpleStatus::accepted, "", "opens or closes the breaker"},
+      {SimpleStatus::wrong_length, "-wrong-length", "with a wrong P1 moves nothing"},
+      {SimpleStatus::wrong_coil, "-wrong-coil", "with a P3 beyond 1 moves nothing"},
+      {SimpleStatus::wrong_password, "-wrong-password", "with a wrong password moves nothing"},
+      {SimpleStatus::manual_mode, "-manual-mode", "in manual mode moves nothing"}};
+  for (const auto& [status, suffix, text] : statuses) {
+    if (status == SimpleStatus::manual_mode && !has_manual_mode) continue;
+    const auto number = static_cast<unsigned>(status);
+    CaseOptions options = add_switching_case(
+        suite, fmt::format("simple-{}{}", order, suffix),
+        manual_rule("Simplified open and close command", fmt::format("simple-status-{}", number),
+                    fmt::format("Command 57400 {}, and has the status {}", text, number)),
+        [target, expected = status](Commander& commander) {
+          require_firmware_2(commander.device());
+          expect_simple_order(commander, target, expected);
+        });
+    options.operations(3);
+    if (status == SimpleStatus::manual_mode) options.action("manual-mode").action("auto-mode");
+  }
+}
+
+void expect_trip_shown(Commander& commander) {
+  Device& device = commander.device();
+  move_to(commander, Position::closed);
+  const Instant start = device.now();
+  const auto expect_counted = counting_one(device, Manager::breaker, {665});
+  trip_and_reset(commander, [&] {
+    const auto is_shown = [&] {
+      return (read_word(device, Manager::breaker, 661) & 0x04U) != 0 &&
+             read_word(device, Manager::breaker, 650) != 0;
+    };
+    if (!eventually(device, register_lag, is_shown))
+      fail("after a trip, expected SDE in register 661 and a cause in register 650");
+    expect_counted();
+    expect_recent_date(device, Manager::breaker, 693, device.now() - start);
+  });
+}
+
+struct Stop {
+  std::string_view action;
+  unsigned bit = 0;
+  unsigned counter = 0;
+  unsigned date = 0;
+};
+
+void expect_racked(Device& device, const Stop& stop) {
+  const Values before = read_words(device, Manager::chassis, 662, 3);
+  const Instant start = device.now();
+  device.perform(std::string{stop.action});
+  const auto position = [&] { return read_word(device, Manager::chassis, 661) & 0x0700U; };
+  if (!eventually(device, register_lag, [&] { return position() == stop.bit; }))
+    fail(fmt::format("after {}, expected 0x{:04X} in register 661, got 0x{:04X}", stop.action, stop.bit,
+                     position()));
+  const auto has_counted = [&](unsigned number) {
+    return read_word(device, Manager::chassis, number) == low_word(before[number - 662] + 1U);
+  };
+  if (!eventually(device, register_lag, [&] { return has_counted(stop.counter); })) {
+    // The table of registers gives 662 and 663 each other's bits.
+    if (stop.counter == 664 || !has_counted(662 + 663 - stop.counter))
+      fail(fmt::format("register {} does not count one for {}", stop.counter, stop.action));
+    device.note_reading(fmt::format("the counter of {}", stop.action),
+                        std::to_string(662 + 663 - stop.counter));
+  }
+  expect_recent_date(device, Manager::chassis, stop.date, device.now() - start);
+}
+
+void expect_chassis_moves(Commander& commander) {
+  Device& device = commander.device();
+  constexpr Stop connected{"rack-in", 0x0200, 662, 684};
+  constexpr Stop test{"rack-test", 0x0400, 664, 690};
+  constexpr Stop disconnected{"rack-out", 0x0100, 663, 687};
+  // Racking in a breaker that someone has withdrawn could make a dead circuit live.
+  if ((read_word(device, Manager::chassis, 661) & connected.bit) == 0)
+    skip("the breaker is not in the connected position, and is left where it is");
+  move_to(commander, Position::open);
+  finally(
+      [&] {
+        for (const Stop& stop : {test, disconnected, test}) expect_racked(device, stop);
+      },
+      [&] { expect_racked(device, connected); });
+}
+
+}  // namespace
+
+void undo_status_counters(Device& device, const UndoStep& step) {
+  put_counters_back(device, step, status_counters(Commander::manager_of(step)));
+}
+
+void undo_coil_counters(Device& device, const UndoStep& step) {
+  put_counters_back(device, step, coil_counters());
+}
+
+std::vector<TrialPlan> breaker_plans() {
+  std::vector<TrialPlan> plans;
+  for (const Manager host : {Manager::breaker, Manager::chassis}) {
+    plans.push_back({host, "set-time", "sets the clock, and is counted and dated", time_trial});
+    plans.push_back(
+        {host, "preset-status-counters", "presets the counters that its bits name",
+         [host](Commander& commander) { return preset_trial(commander, status_counters(host)); }});
+  }
+  plans.push_back({Manager::breaker, "preset-coil-counters", "presets the counters of MX and XF",
+                   [](Commander& commander) { return preset_trial(commander, coil_counters()); }});
+  plans.push_back({Manager::breaker, "enable-coils", "enables the coil that it names, as 669 shows",
+                   [](Commander& commander) { return coil_trial(commander, true); }});
+  plans.push_back({Manager::breaker, "disable-coils", "disables the coil that it names, as 669 shows",
+                   [](Commander& commander) { return coil_trial(commander, false); }, Effect::operate});
+  for (const Position target : {Position::closed, Position::open}) {
+    plans.push_back(
+        {Manager::breaker, order_for(target), "moves the breaker, and is counted and dated",
+         [target](Commander& commander) { return order_trial(commander, target, coil_for(target)); }});
+  }
+  return plans;
+}
+
+void add_switching_cases(Suite& suite) {
+  for (const Position target : {Position::closed, Position::open}) add_order_cases(suite, target);
+  add_switching_case(suite, "trip-shown",
+                     manual_rule("Table of registers: breaker status", "trip-shown",
+                                 "A trip on a fault sets SDE and its cause, and is counted and dated"),
+                     expect_trip_shown)
+      .effects(Effect::erase)
+      .operations(3)
+      .action("trip")
+      .action("reset");
+  if (find_module(suite.profile(), Manager::chassis) == nullptr) return;
+  add_switching_case(suite, "racked-out-and-in",
+                     manual_rule("Table of registers: chassis status", "chassis-positions",
+                                 "Each of the chassis's three positions is shown, counted and dated"),
+                     expect_chassis_moves)
+      .operations(1)
+      .action("rack-test")
+      .action("rack-out")
+      .action("rack-in");
+}
+
+}  // namespace mbconform::micrologic_com

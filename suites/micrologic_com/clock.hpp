@@ -1,0 +1,26 @@
+#pragma once
+
+#include "suites/micrologic_com/commander.hpp"
+#include "suites/schneider/clocks.hpp"
+
+namespace mbconform::micrologic_com {
+
+/// Allows for a clock that is set in whole seconds, by a command that takes its time.
+inline constexpr Duration clock_tolerance = 2s;
+
+/// Nothing if the manager shows no clock, or one whose date does not exist.
+std::optional<ClockReading> try_to_read_clock(Device& device, Manager manager);
+ClockReading read_clock(Device& device, Manager manager);
+/// Journals that the host's clock is to be put back, and returns what it shows.
+ClockReading keep_clock(const Commander& commander);
+/// As keep_clock, for each host whose clock is set.
+void keep_clocks(Device& device);
+/// Keeps the clock, and returns a time that differs from it in day, hour, minute and second.
+DeviceTime other_time(const Commander& commander);
+Call set_time_call(Device& device, Manager host, DeviceTime time);
+/// Whether the clock shows what one would that was set to `time` at some moment since `start`.
+bool runs_from(Device& device, Manager manager, DeviceTime time, Instant start);
+/// Fails unless the date in these registers is of the last `age`, by the manager's clock.
+void expect_recent_date(Device& device, Manager manager, unsigned number, Duration age);
+
+}  // namespace mbconform::micrologic_com

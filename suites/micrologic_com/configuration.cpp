@@ -1,0 +1,397 @@
+// Configuration mode: writes are taken unchecked, and come into force on leaving, all or none.
+
+#include "harness/modbus/requests.hpp"
+#include "harness/runner/expect.hpp"
+#include "suites/micrologic_com/topics.hpp"
+#include "suites/schneider/log_reader.hpp"
+
+namespace mbconform::micrologic_com {
+namespace {
+
+/// Registers of one manager with their values, by the number of the first.
+using Settings = std::map<unsigned, Values>;
+
+unsigned label_register(Manager manager) {
+  return manager == Manager::protection ? 9604 : manager == Manager::metering ? 3303 : 534;
+}
+
+/// Changes one manager's settings.
+class Editor {
+ public:
+  Editor(Commander commander, Manager manager) : commander_(commander), manager_(manager) {}
+
+  Device& device() const { return commander_.device(); }
+  Commander& commander() { return commander_; }
+  Manager manager() const { return manager_; }
+  Call enter_call() const { return make_call(device(), manager_, "enter-configuration"); }
+  Call leave_call() const { return make_call(device(), manager_, "leave-configuration"); }
+
+  /// What these registers hold now.
+  Settings read(const Settings& like) const {
+    Settings found;
+    for (const auto& [number, words] : like)
+      found[number] = read_words(device(), manager_, number, low_word(words.size()));
+    return found;
+  }
+  bool shows(const Settings& settings) const {
+    return eventually(device(), register_lag, [&] { return read(settings) == settings; });
+  }
+
+  /// Journals what the label and these registers hold, and returns that. A case calls it once.
+  Settings keep(Settings like = {}) {
+    like[label_register(manager_)] = Values(2);
+    Settings old = read(like);
+    Values data;
+    for (const auto& [number, words] : old) {
+      data.insert(data.end(), {low_word(number), low_word(words.size())});
+      data.insert(data.end(), words.begin(), words.end());
+    }
+    commander_.undo_later("configuration", manager_, data);
+    return old;
+  }
+
+  /// A label that differs from the present one.
+  Settings other_label() const {
+    const unsigned number = label_register(manager_);
+    const Values test{0x5445, 0x5354};
+    return {{number, read_words(device(), manager_, number, 2) == test ? Values{0x5453, 0x4554} : test}};
+  }
+
+  Exchange offer(unsigned number, const Values& words, Function function = Function::write_registers) const {
+    turn_to(device(), manager_);
+    Exchange exchange =
+        device().ask(request::write(function, RegisterNumber{number}.span(low_word(words.size())), words));
+    if (!exchange.is_answered()) expect(exchange).missed("a reply");
+    return exchange;
+  }
+  void write(const Settings& settings) const {
+    for (const auto& [number, words] : settings) expect(offer(number, words)).served();
+  }
+
+  /// Enters, writes and leaves, all of which must succeed, and expects the new values.
+  void expect_applied(const Settings& settings) {
+    commander_.expect_done(enter_call());
+    write(settings);
+    commander_.expect_done(leave_call());
+    expect_held(settings, "after it was configured");
+  }
+  void expect_held(const Settings& settings, std::string_view when) const {
+    if (shows(settings)) return;
+    for (const auto& [number, words] : read(settings)) {
+      if (words != settings.at(number)) {
+        fail(fmt::format("expected {} in register {} {}, got {}", describe(settings.at(number)), number, when,
+                         describe(words)));
+      }
+    }
+  }
+
+  /// Ends configuration mode, if it is on, with these values in force.
+  bool put_back(const Settings& old) {
+    const unsigned label = label_register(manager_);
+    const auto is_closed = [&] { return !offer(label, old.at(label)).is_served(); };
+    if (read(old) == old && is_closed()) return true;
+    // It may be on already, so the result says little.
+    commander_.run(enter_call());
+    for (const auto& [number, words] : old) offer(number, words);
+    commander_.run(leave_call());
+    return shows(old);
+  }
+
+ private:
+  Commander commander_;
+  Manager manager_;
+};
+
+/// A write must be refused, or else ignored.
+void expect_locked(const Editor& editor, std::string_view when) {
+  const Settings label = editor.other_label();
+  const Exchange exchange = editor.offer(label.begin()->first, label.begin()->second);
+  if (editor.shows(label)) fail(fmt::format("the label was written {}", when), exchange.evidence());
+  editor.device().note_reading(fmt::format("a write {}", when),
+                               exchange.is_served() ? "ignored" : exchange.describe_result());
+}
+
+void expect_mode_needed(Editor& editor) {
+  editor.keep();
+  expect_locked(editor, "outside configuration mode");
+}
+
+void expect_applied_on_leaving(Editor& editor) {
+  editor.keep();
+  const Settings label = editor.other_label();
+  editor.commander().expect_done(editor.enter_call());
+  editor.write(label);
+  editor.device().note_reading("a read in configuration mode",
+                               editor.read(label) == label ? "the new value" : "the value in force");
+  editor.commander().expect_done(editor.leave_call());
+  editor.expect_held(label, "after configuration mode was left");
+  expect_locked(editor, "after configuration mode was left");
+}
+
+void expect_each_write_function(Editor& editor) {
+  const unsigned number = label_register(editor.manager());
+  std::uint16_t word = editor.keep().at(number).front() == 0x4141 ? 0x5151 : 0x4141;
+  for (const Function function :
+       {Function::write_register, Function::mask_write_register, Function::read_write_registers}) {
+    editor.commander().prepare(editor.enter_call());
+    expect(editor.offer(number, {word}, function)).served();
+    editor.commander().prepare(editor.leave_call());
+    editor.expect_held({{number, {word}}}, fmt::format("after a write by function {:02}", raw(function)));
+    word += 0x0101;
+  }
+}
+
+void expect_wrong_key_refused(Editor& editor, const Call& call) {
+  editor.commander().expect_refused(with_wrong_key(call),
+                                    {ResultCode::wrong_password, ResultCode::wrong_parameters});
+}
+
+void expect_key_to_enter(Editor& editor) {
+  editor.keep();
+  expect_wrong_key_refused(editor, editor.enter_call());
+  expect_locked(editor, "after a wrong key");
+}
+
+void expect_key_to_leave(Editor& editor) {
+  editor.keep();
+  editor.commander().prepare(editor.enter_call());
+  expect_wrong_key_refused(editor, editor.leave_call());
+}
+
+void expect_not_entered_in_shared_mode(Editor& editor) {
+  editor.keep();
+  const Settings label = editor.other_label();
+  editor.commander().run_shared(editor.enter_call());
+  editor.offer(label.begin()->first, label.begin()->second);
+  editor.commander().run_shared(editor.leave_call());
+  if (editor.shows(label)) fail("the label was configured by commands in shared mode");
+}
+
+/// Returns the result of leaving, which must be a refusal.
+ResultCode expect_rejected(Editor& editor, const Settings& settings, const std::string& what) {
+  editor.commander().prepare(editor.enter_call());
+  editor.write(settings);
+  const Call leave = editor.leave_call();
+  const ResultCode result = editor.commander().run(leave);
+  excuse(leave, result);
+  if (result == ResultCode::done)
+    fail(fmt::format("configuration mode was left with {}, and result 0", what));
+  return result;
+}
+
+/// After a refusal the manager may stay in configuration mode, and show what was written.
+void expect_old_values(Editor& editor, const Settings& old) {
+  const unsigned label = label_register(editor.manager());
+  if (!editor.shows(old) && editor.offer(label, editor.read(old).at(label)).is_served())
+    return editor.device().note_reading("after a refused configuration",
+                                        "the mode stays on, with the new values");
+  editor.expect_held(old, "after the configuration was refused");
+}
+
+/// A value out of range, of a setting that is the least harm if it is taken.
+Settings invalid_setting(Manager manager) {
+  if (manager == Manager::protection) return {{9802, {3601}}};
+  return manager == Manager::metering ? Settings{{3355, {61}}} : Settings{{536, {0xC1C2}}};
+}
+
+void expect_all_or_nothing(Editor& editor) {
+  Settings settings = invalid_setting(editor.manager());
+  const Settings old = editor.keep(settings);
+  settings.merge(editor.other_label());
+  const ResultCode result = expect_rejected(editor, settings, "a value out of range");
+  editor.device().note_reading("the refusal of a configuration", describe(result));
+  expect_old_values(editor, old);
+}
+
+void expect_wrong_register_named(Editor& editor) {
+  const Settings settings = invalid_setting(editor.manager());
+  const unsigned wrong = settings.begin()->first;
+  editor.keep(settings);
+  expect_rejected(editor, settings, "a value out of range");
+  const Values named = editor.commander().returned(10);
+  const bool is_number = std::ranges::count(named, wrong) > 0;
+  if (!is_number && std::ranges::count(named, wrong - 1) == 0)
+    fail(fmt::format("register {} was wrong, but 7730 to 7739 read {}", wrong, describe(named)));
+  editor.device().note_reading("how a wrong register is named",
+                               is_number ? "by its number" : "by its address");
+}
+
+Values setting_words(const Register& row, double amount) {
+  const auto whole = static_cast<unsigned>(amount);
+  return row.type == DataType::mod10000 ? Values{low_word(whole % 10000), low_word(whole / 10000)}
+                                        : Values{low_word(whole)};
+}
+
+/// Whether the bounds of this protection's thresholds hold whatever the rating and the other protections.
+bool has_free_thresholds(unsigned state_register) {
+  return state_register == 9649 || state_register == 9719 || state_register == 9739 || state_register == 9789;
+}
+
+/// The settings whose printed bounds always hold, but for those of a protection that is switched on.
+Rows bounded_settings(const Editor& editor) {
+  constexpr std::uint16_t switched_off = 0x0101;
+  Rows rows = readable_rows(turn_to(editor.device(), editor.manager()));
+  std::erase_if(rows, [&](const Register* row) {
+    const unsigned number = number_of(*row);
+    const Block* block = editor.device().profile().block_at(Table::holding, row->span.first);
+    if (block == nullptr || !block->staged || !row->range.min || !row->range.max || number == 8758 ||
+        row->note.find("printed") != std::string::npos)
+      return true;
+    if (number < 9629 || number > 9798) return false;
+    // Each protection has ten registers, of which the first switches it.
+    const unsigned state = number - (number + 1) % 10;
+    return (row->type == DataType::mod10000 && !has_free_thresholds(state)) ||
+           read_word(editor.device(), editor.manager(), state) != switched_off;
+  });
+  return rows;
+}
+
+Settings at_bound(const Rows& rows, std::optional<double> Range::*bound) {
+  Settings settings;
+  for (const Register* row : rows)
+    settings[number_of(*row)] = setting_words(*row, (row->range.*bound).value());
+  return settings;
+}
+
+void expect_bounds_taken(Editor& editor) {
+  const Rows rows = bounded_settings(editor);
+  editor.keep(at_bound(rows, &Range::min));
+  // All at once, as a dropout may not exceed its pickup.
+  for (const auto bound : {&Range::min, &Range::max}) editor.expect_applied(at_bound(rows, bound));
+  editor.device().note(fmt::format("{} settings took both bounds", rows.size()));
+}
+
+void expect_past_bounds_rejected(Editor& editor) {
+  const Rows rows = bounded_settings(editor);
+  const Settings old = editor.keep(at_bound(rows, &Range::min));
+  const unsigned label = label_register(editor.manager());
+  for (const Register* row : rows) {
+    const unsigned number = number_of(*row);
+    const Settings own{{number, old.at(number)}, {label, old.at(label)}};
+    for (const double amount : {row->range.min.value() - 1, row->range.max.value() + 1}) {
+      if (amount < 0) continue;
+      expect_rejected(editor, {{number, setting_words(*row, amount)}},
+                      fmt::format("{} in register {}, the {}", amount, number, row->name));
+      expect_old_values(editor, own);
+      if (!editor.put_back(own)) inconclusive("cannot go on until the old value is taken again");
+    }
+  }
+}
+
+void expect_long_time_delay_set(Editor& editor) {
+  // The dial sets the upper bound, so only the lower one is sure to be legal.
+  const Settings shortest{{8758, {500}}};
+  if (editor.read(shortest) == shortest) skip("the long-time delay is at its lower bound already");
+  editor.keep(shortest);
+  const std::uint16_t changes = read_word(editor.device(), Manager::protection, 8804);
+  editor.expect_applied(shortest);
+  if (!eventually(editor.device(), register_lag,
+                  [&] { return read_word(editor.device(), Manager::protection, 8804) != changes; }))
+    fail("register 8804 counts no change of the settings");
+}
+
+CaseOptions add_editing_case(Suite& suite, Manager manager, std::string_view name, Requirement rule,
+                             const std::function<void(Editor&)>& test) {
+  return suite
+      .add(fmt::format("sessions/{}-{}", name_of(manager), name), std::move(rule),
+           [manager, test](Device& device) {
+             if (manager != Manager::breaker) require_remote_access(device);
+             Editor editor{{device, manager}, manager};
+             test(editor);
+           })
+      .effects(manager == Manager::protection ? Effect::write | Effect::operate : Effect::write);
+}
+
+Requirement configuration_rule(const std::string& id, std::string text) {
+  return manual_rule("Remote configuration", id, std::move(text));
+}
+
+void add_mode_cases(Suite& suite, Manager manager) {
+  const auto add = [&](const std::string& name, std::string text, void (*test)(Editor&)) {
+    return add_editing_case(suite, manager, name, configuration_rule(name, std::move(text)), test);
+  };
+  add("configuration-locked", "A setting can be written only in configuration mode", expect_mode_needed);
+  add("configuration-applied", "Leaving configuration mode puts the new values in force, and locks them",
+      expect_applied_on_leaving);
+  add("configuration-write-functions", "Functions 06, 22 and 23 write a setting as 16 does",
+      expect_each_write_function);
+  add("configuration-wrong-key-to-enter", "Entering takes the control word or the access code",
+      expect_key_to_enter);
+  add("configuration-wrong-key-to-leave", "Leaving takes the control word or the access code",
+      expect_key_to_leave);
+  add("configuration-not-shared", "Configuration mode is not entered in shared mode",
+      expect_not_entered_in_shared_mode);
+  // A new demand window may restart the calculation, and the protections use some metering settings.
+  const Effect of_settings = manager == Manager::metering ? Effect::erase | Effect::operate : Effect::write;
+  add("configuration-all-or-nothing",
+      "A value out of range is accepted, and on leaving all new values are refused", expect_all_or_nothing)
+      .effects(manager == Manager::metering ? Effect::erase : Effect::write);
+  if (manager == Manager::breaker) return;
+  add("settings-at-bounds", "A setting takes both of its printed bounds", expect_bounds_taken)
+      .effects(of_settings);
+  add("settings-past-bounds", "A setting one step past either bound is refused on leaving",
+      expect_past_bounds_rejected)
+      .effects(of_settings);
+}
+
+void add_protection_cases(Suite& suite) {
+  constexpr Manager manager = Manager::protection;
+  add_editing_case(
+      suite, manager, "names-wrong-register",
+      configuration_rule("wrong-register-named", "After a refusal, 7730 to 7739 name the wrong registers"),
+      expect_wrong_register_named);
+  add_editing_case(
+      suite, manager, "long-time-delay",
+      configuration_rule("long-time-delay", "The long-time delay can be set, and 8804 counts the change"),
+      expect_long_time_delay_set);
+  struct Obstacle {
+    std::string name;
+    std::string begin;
+    std::string end;
+    ResultCode result{};
+  };
+  for (const Obstacle& obstacle :
+       {Obstacle{"no-remote-access", "local-mode", "remote-mode", ResultCode::unavailable},
+        Obstacle{"cover-open", "open-cover", "close-cover", ResultCode::local_user},
+        Obstacle{"test-kit", "connect-test-kit", "disconnect-test-kit", ResultCode::test_kit}}) {
+    add_editing_case(
+        suite, manager, obstacle.name,
+        configuration_rule(obstacle.name, fmt::format("After {}, entering draws {}", obstacle.begin,
+                                                      describe(obstacle.result))),
+        [obstacle](Editor& editor) {
+          editor.keep();
+          between_actions(editor.device(), obstacle.begin, obstacle.end, [&] {
+            editor.commander().expect_refused(editor.enter_call(), {obstacle.result});
+            expect_locked(editor, "after entering was refused");
+          });
+        })
+        .action(obstacle.begin)
+        .action(obstacle.end);
+  }
+}
+
+}  // namespace
+
+void undo_configuration(Device& device, const UndoStep& step) {
+  const Manager manager = Commander::manager_of(step);
+  const Values data = Commander::data_of(step, 0);
+  Settings old;
+  for (std::size_t at = 0; at < data.size(); at += 2U + data[at + 1]) {
+    if (at + 2 > data.size() || at + 2 + data[at + 1] > data.size())
+      rig_error("the step's data is too short");
+    old[data[at]] = part_of(data, at + 2, data[at + 1]);
+  }
+  if (!old.contains(label_register(manager))) rig_error("the step's data has no label");
+  if (!Editor{Commander::resume(device, step), manager}.put_back(old))
+    rig_error("the settings do not return to their old values");
+}
+
+void add_configuration_cases(Suite& suite) {
+  for (const Manager manager : managers_of(suite.profile())) {
+    if (find_command(suite.profile(), manager, "enter-configuration") == nullptr) continue;
+    add_mode_cases(suite, manager);
+    if (manager == Manager::protection) add_protection_cases(suite);
+  }
+}
+
+}  // namespace mbconform::micrologic_com

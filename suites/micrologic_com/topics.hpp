@@ -1,0 +1,26 @@
+#pragma once
+
+#include "suites/micrologic_com/commander.hpp"
+
+namespace mbconform::micrologic_com {
+
+void add_data_cases(Suite& suite);
+void add_clock_cases(Suite& suite);
+void add_file_cases(Suite& suite);
+void add_interface_cases(Suite& suite);
+void add_erasing_cases(Suite& suite);
+void add_trial_cases(Suite& suite);
+void add_switching_cases(Suite& suite);
+void add_flag_cases(Suite& suite);
+void add_configuration_cases(Suite& suite);
+
+void undo_clock(Device& device, const UndoStep& step);
+void undo_coils(Device& device, const UndoStep& step);
+void undo_configuration(Device& device, const UndoStep& step);
+void undo_coil_counters(Device& device, const UndoStep& step);
+void undo_status_counters(Device& device, const UndoStep& step);
+void undo_energy(Device& device, const UndoStep& step);
+void undo_file_switch(Device& device, const UndoStep& step);
+void undo_relay(Device& device, const UndoStep& step);
+
+}  // namespace mbconform::micrologic_com

@@ -1,0 +1,101 @@
+// Each command in each of its modes, and the ways in which it must be refused.
+
+#include "suites/micrologic_com/trial.hpp"
+
+#include "suites/micrologic_com/breaker.hpp"
+#include "suites/micrologic_com/topics.hpp"
+
+namespace mbconform::micrologic_com {
+namespace {
+
+using TrialTest = std::function<void(Commander&, const Trial&, Call)>;
+
+void add_trial_case(Suite& suite, const TrialPlan& plan, std::string_view suffix, Requirement rule,
+                    const TrialTest& test) {
+  const Command& command = *find_command(suite.profile(), plan.manager, plan.command);
+  suite
+      .add(fmt::format("commands/{}-{}{}", name_of(plan.manager), plan.command, suffix), std::move(rule),
+           [plan, test, moves = command.moves_contacts](Device& device) {
+             Commander commander{device, plan.manager};
+             const auto body = [&] {
+               const Trial trial = plan.set_up(commander);
+               test(commander, trial, make_call(device, plan.manager, plan.command, trial.parameters));
+             };
+             moves ? with_breaker(commander, body) : body();
+           })
+      .effects(command.effects | plan.effects)
+      // Getting into position, the order itself, and opening again.
+      .operations(command.moves_contacts ? 3 : 0);
+}
+
+void add_refusal_cases(Suite& suite, const TrialPlan& plan, const Command& command) {
+  if (has_key(command)) {
+    add_trial_case(suite, plan, "-wrong-key",
+                   manual_rule("List of commands", "wrong-key",
+                               "A command with a wrong control word or access code is refused"),
+                   [](Commander& commander, const Trial& trial, Call call) {
+                     commander.expect_refused(with_wrong_key(std::move(call)),
+                                              {ResultCode::wrong_password, ResultCode::wrong_parameters});
+                     expect_no_effect(commander.device(), trial, "a call with a wrong key");
+                   });
+  }
+  if (plan.manager != Manager::chassis) {
+    add_trial_case(
+        suite, plan, "-wrong-length",
+        manual_rule("List of commands", "wrong-length",
+                    "A command whose P1 counts too few parameters is refused"),
+        [length = command.length](Commander& commander, const Trial& trial, Call call) {
+          call.length = low_word(length - 1U);
+          commander.expect_refused(call, {ResultCode::wrong_parameters, ResultCode::wrong_record_size});
+          expect_no_effect(commander.device(), trial, "a call with a wrong P1");
+        });
+  }
+  if (std::ranges::count(command.modes, "shared") > 0) return;
+  add_trial_case(suite, plan, "-not-shared",
+                 manual_rule("Command interface: principle", "protected-only",
+                             "A command that is listed for protected mode alone does nothing in shared mode"),
+                 [](Commander& commander, const Trial& trial, const Call& call) {
+                   commander.run_shared(call);
+                   expect_no_effect(commander.device(), trial, "a call in shared mode");
+                 });
+}
+
+void add_plan_cases(Suite& suite, const TrialPlan& plan) {
+  const Command* command = find_command(suite.profile(), plan.manager, plan.command);
+  if (command == nullptr) return;
+  // Refusals come first, as a reset leaves nothing by which a second one would show.
+  add_refusal_cases(suite, plan, *command);
+  const Requirement rule =
+      manual_rule(command->section, fmt::format("{}-{}", name_of(plan.manager), plan.command),
+                  fmt::format("Command {} {}", command->code, plan.promise));
+  add_trial_case(suite, plan, "", rule, [](Commander& commander, const Trial& trial, const Call& call) {
+    commander.expect_done(call);
+    expect_effect(commander.device(), trial);
+  });
+  if (std::ranges::count(command->modes, "shared") == 0) return;
+  add_trial_case(suite, plan, "-shared", rule,
+                 [](Commander& commander, const Trial& trial, const Call& call) {
+                   commander.run_shared(call);
+                   expect_effect(commander.device(), trial);
+                 });
+}
+
+}  // namespace
+
+void expect_effect(Device& device, const Trial& trial) {
+  // Minima and maxima are refreshed every 5 s.
+  if (!eventually(device, 10s, trial.has_acted)) fail("expected within 10 s, but not seen: " + trial.effect);
+  if (trial.check_the_rest) trial.check_the_rest();
+}
+
+void expect_no_effect(Device& device, const Trial& trial, std::string_view of_what) {
+  if (eventually(device, longest_movement, trial.has_acted))
+    fail(fmt::format("{} was carried out: {}", of_what, trial.effect));
+}
+
+void add_trial_cases(Suite& suite) {
+  for (const TrialPlan& plan : breaker_plans()) add_plan_cases(suite, plan);
+  for (const TrialPlan& plan : trip_unit_plans(suite.profile())) add_plan_cases(suite, plan);
+}
+
+}  // namespace mbconform::micrologic_com

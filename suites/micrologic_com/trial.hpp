@@ -1,0 +1,37 @@
+#pragma once
+
+#include "suites/micrologic_com/commander.hpp"
+
+namespace mbconform::micrologic_com {
+
+/// A valid call whose effect would show, on a device that is ready for it and whose undo is journalled.
+struct Trial {
+  /// Without the control word or the access code.
+  Values parameters;
+  /// For messages: "register 674 reads 12".
+  std::string effect;
+  std::function<bool()> has_acted;
+  /// Judges what else the command must have done, or left alone. It may be empty.
+  std::function<void()> check_the_rest;
+};
+
+/// How one command is tried. The cases for its modes and its refusals follow from this.
+struct TrialPlan {
+  Manager manager{};
+  std::string command;
+  /// What the manual promises of it.
+  std::string promise;
+  std::function<Trial(Commander&)> set_up;
+  /// Of setting up, beyond the command's own.
+  Effect effects = Effect::write;
+};
+
+std::vector<TrialPlan> breaker_plans();
+std::vector<TrialPlan> trip_unit_plans(const Profile& profile);
+
+/// Fails unless the effect shows soon.
+void expect_effect(Device& device, const Trial& trial);
+/// Fails if the effect shows in the time that it would take.
+void expect_no_effect(Device& device, const Trial& trial, std::string_view of_what);
+
+}  // namespace mbconform::micrologic_com

@@ -1,0 +1,339 @@
+// The commands of the metering and protection managers.
+
+#include "suites/micrologic_com/clock.hpp"
+#include "suites/micrologic_com/topics.hpp"
+#include "suites/micrologic_com/trial.hpp"
+#include "suites/schneider/log_checks.hpp"
+
+namespace mbconform::micrologic_com {
+namespace {
+
+std::uint16_t metering_word(Device& device, unsigned number) {
+  return read_word(device, Manager::metering, number);
+}
+
+/// A recorded extreme, the live value that feeds it, and the dates of its reset.
+struct Peak {
+  unsigned recorded = 0;
+  unsigned live = 0;
+  std::vector<unsigned> dates;
+};
+
+Trial reset_trial(Device& device, const Peak& peak, const Values& parameters) {
+  const auto amount = [&device](unsigned number) {
+    const std::uint16_t word = metering_word(device, number);
+    return word == 0x8000 ? 0 : std::abs(static_cast<std::int16_t>(word));
+  };
+  const int old = amount(peak.recorded);
+  // A peak that the load is near could be reached again at once.
+  const auto stands_out = [=] { return old > amount(peak.live) + old / 20; };
+  const auto has_fallen = [=] { return amount(peak.recorded) < old; };
+  if (!has_row(device, Manager::metering, peak.dates.front())) {
+    if (!stands_out())
+      skip(fmt::format("register {} holds no peak by which a reset would show", peak.recorded));
+    return {parameters, fmt::format("register {} falls from {}", peak.recorded, old), has_fallen, {}};
+  }
+  // A date counts in seconds, and must differ from that of a reset just before.
+  device.wait(2s);
+  const Instant start = device.now();
+  const auto date = [=, &device] { return read_words(device, Manager::metering, peak.dates.front(), 3); };
+  return {parameters, fmt::format("register {} dates a new reset", peak.dates.front()),
+          [date, before = date()] { return date() != before; },
+          [=, &device] {
+            for (const unsigned number : peak.dates)
+              expect_recent_date(device, Manager::metering, number, device.now() - start);
+            if (!eventually(device, 20s, [&] { return has_fallen() || !stands_out(); })) {
+              fail(fmt::format("register {} still holds {} after its reset, and register {} only {}",
+                               peak.recorded, old, peak.live, amount(peak.live)));
+            }
+          }};
+}
+
+Trial min_max_trial(Commander& commander) {
+  Device& device = commander.device();
+  const std::uint16_t voltage = metering_word(device, 1600);
+  // Bit 0 stands for the currents.
+  Trial trial = reset_trial(device, {1616, 1016, {3035, 3032}}, {1, 1});
+  trial.check_the_rest = [=, &device, check_currents = trial.check_the_rest] {
+    if (check_currents) check_currents();
+    const std::uint16_t after = metering_word(device, 1600);
+    if (voltage != 0x8000 && (after < voltage || after == 0x8000))
+      fail(fmt::format("a reset of the currents took the maximum voltage from {} to {}", voltage, after));
+  };
+  return trial;
+}
+
+constexpr unsigned energy_counters = 7;
+constexpr unsigned energy_words = 4;
+/// In kWh: more than any breaker counts during a case.
+constexpr double energy_drift = 1000;
+
+Values read_energy(Device& device, unsigned counter) {
+  return read_words(device, Manager::metering, 2000 + counter * energy_words, energy_words);
+}
+
+bool is_energy_near(Device& device, unsigned counter, const Values& words) {
+  return std::abs(decode(DataType::mod10000, read_energy(device, counter)) -
+                  decode(DataType::mod10000, words)) < energy_drift;
+}
+
+Values keep_energies(const Commander& commander) {
+  Values old = read_words(commander.device(), Manager::metering, 2000, energy_counters * energy_words);
+  if (std::ranges::count(old, 0x8000) > 0)
+    skip("an energy counter is not available, and could not be put back");
+  commander.undo_later("energy", Manager::metering, old);
+  return old;
+}
+
+Values energy_in(const Values& all, unsigned counter) {
+  return part_of(all, std::size_t{counter} * energy_words, energy_words);
+}
+
+/// As the manual's example: the total active and apparent energies, whose parameters run on past 7729.
+Trial energy_trial(Commander& commander) {
+  Device& device = commander.device();
+  const Values old = keep_energies(commander);
+  const auto changed = [&](unsigned counter) {
+    Values words = energy_in(old, counter);
+    words[2] = low_word(words[2] == 5 + counter ? 4 : 5 + counter);
+    return words;
+  };
+  const Values active = changed(0);
+  const Values apparent = changed(6);
+  Values parameters{0x0082};
+  for (const Values& words : {active, apparent})
+    parameters.insert(parameters.end(), words.begin(), words.end());
+  return {parameters, "register 2000 takes another energy",
+          [=, &device] { return !is_energy_near(device, 0, energy_in(old, 0)); },
+          [=, &device] {
+            for (const auto& [counter, words] :
+                 {std::pair{0U, active}, std::pair{6U, apparent}, std::pair{1U, energy_in(old, 1)}}) {
+              if (is_energy_near(device, counter, words)) continue;
+              fail(fmt::format("expected about {} from register {} on, got {}", describe(words),
+                               2000 + counter * energy_words, describe(read_energy(device, counter))));
+            }
+          }};
+}
+
+void expect_energies_reset(Device& device) {
+  Commander commander{device, Manager::metering};
+  keep_energies(commander);
+  const Values zero(energy_words, 0);
+  const auto are_all_zero = [&] {
+    for (unsigned counter = 0; counter < energy_counters; ++counter) {
+      if (!is_energy_near(device, counter, zero)) return false;
+    }
+    return true;
+  };
+  if (are_all_zero()) skip("the energy counters are too low for a reset to show");
+  const Instant start = device.now();
+  commander.expect_done(make_call(device, Manager::metering, "preset-energy", {1}));
+  expect_effect(device, {{}, "all seven energy counters start from zero", are_all_zero, {}});
+  expect_recent_date(device, Manager::metering, 3038, device.now() - start);
+}
+
+const Log& file_of(Device& device, Manager manager, std::uint16_t number) {
+  const Module& module = turn_to(device, manager);
+  const auto found = std::ranges::find(module.logs, number, &Log::file);
+  if (found == module.logs.end() || !found->applies) skip(fmt::format("the profile has no file {}", number));
+  return *found;
+}
+
+Trial capture_trial(Commander& commander) {
+  Device& device = commander.device();
+  const Log& log = file_of(device, Manager::metering, waveform_file);
+  const LogReader reader{device, manual, log};
+  // The first record has the date of the capture.
+  const auto heading = [reader] { return reader.status().count == 0 ? Values{} : reader.record(1); };
+  device.wait(1s);
+  return {{0x0000, 0x0010},
+          "file 5 holds a new capture",
+          [heading, before = heading()] {
+            const Values now = heading();
+            return !now.empty() && now != before;
+          },
+          [reader] { check_file(reader); }};
+}
+
+/// The event log of a manager, on which the commands for files are tried.
+class EventFile {
+ public:
+  EventFile(Commander& commander, Manager manager)
+      : commander_(&commander),
+        manager_(manager),
+        log_(&file_of(commander.device(), manager, manager == Manager::protection ? 20 : 10)) {}
+
+  /// P3 and P4: file n is bit n - 1 of the two together.
+  Values mask() const {
+    const std::uint32_t bit = 1U << (log_->file - 1U);
+    return {low_word(bit >> 16U), low_word(bit)};
+  }
+  unsigned number() const { return log_->file; }
+  bool is_on() const { return word(log_->header_register.value()) != 0; }
+  unsigned records() const { return word(log_->count_register.value()); }
+
+  /// Returns whether the header follows.
+  bool switch_to(bool on) const {
+    Device& device = commander_->device();
+    if (is_on() != on)
+      commander_->prepare(make_call(device, manager_, on ? "enable-files" : "disable-files", mask()));
+    return eventually(device, register_lag, [&] { return is_on() == on; });
+  }
+  /// Journals how the file was found.
+  void start_as(bool on) const {
+    commander_->undo_later("file-switch", manager_, {low_word(is_on() ? 1 : 0)});
+    if (!switch_to(on)) inconclusive("cannot be graded until the file can be enabled and disabled");
+  }
+
+ private:
+  std::uint16_t word(WireAddress address) const {
+    return read_word(commander_->device(), manager_, RegisterNumber{address}.value);
+  }
+
+  Commander* commander_;
+  Manager manager_;
+  const Log* log_;
+};
+
+Trial switch_trial(const EventFile& file, bool on) {
+  file.start_as(!on);
+  return {file.mask(),
+          fmt::format("the header of file {} shows it {}", file.number(), on ? "enabled" : "disabled"),
+          [file, on] { return file.is_on() == on; },
+          {}};
+}
+
+Trial clear_trial(Commander& commander, Manager manager, bool leaves_enabled) {
+  Device& device = commander.device();
+  const EventFile file{commander, manager};
+  const auto has_records = [file] { return file.records() > 0; };
+  if (!has_records() && device.has_action("raise-alarm")) device.perform("raise-alarm");
+  if (!eventually(device, register_lag, has_records))
+    skip(fmt::format("file {} is empty, and the rig's raise-alarm does not fill it", file.number()));
+  file.start_as(leaves_enabled);
+  return {file.mask(), fmt::format("file {} is empty", file.number()), std::not_fn(has_records), {}};
+}
+
+void expect_enabled_file_kept(Device& device, Manager manager) {
+  Commander commander{device, manager};
+  const Trial trial = clear_trial(commander, manager, true);
+  const ResultCode result = commander.run(make_call(device, manager, "clear-files", trial.parameters));
+  device.note_reading("clearing an enabled file", describe(result));
+  expect_no_effect(device, trial, "clear-files on an enabled file");
+}
+
+bool is_relay_on(Device& device) {
+  return (read_word(device, Manager::protection, 8857) & 1U) != 0;
+}
+
+bool switch_relay(Commander& commander, bool on) {
+  Device& device = commander.device();
+  if (is_relay_on(device) != on)
+    commander.prepare(make_call(device, Manager::protection, on ? "energize-relays" : "release-relays", {1}));
+  return eventually(device, register_lag, [&] { return is_relay_on(device) == on; });
+}
+
+/// Of relay 1.
+Trial relay_trial(Commander& commander, bool on) {
+  Device& device = commander.device();
+  require_remote_access(device);
+  if (read_word(device, Manager::protection, 9843) == 0)
+    skip("no M2C or M6C module is fitted (register 9843)");
+  if (read_word(device, Manager::protection, 9801) != 1) skip("relay 1 does not latch (register 9801)");
+  if (is_relay_on(device)) skip("relay 1 is latched already, and is left so");
+  commander.undo_later("relay", Manager::protection, {});
+  if (!switch_relay(commander, !on)) inconclusive("cannot be graded until energize-relays latches relay 1");
+  return {{1},
+          fmt::format("register 8857 shows relay 1 {}", on ? "latched" : "released"),
+          [on, &device] { return is_relay_on(device) == on; },
+          {}};
+}
+
+}  // namespace
+
+void undo_energy(Device& device, const UndoStep& step) {
+  Commander commander = Commander::resume(device, step);
+  const Values old = Commander::data_of(step, std::size_t{energy_counters} * energy_words);
+  // The totals come last, as they may follow from the others.
+  for (unsigned counter = energy_counters; counter-- > 0;) {
+    const Values words = energy_in(old, counter);
+    const Values now = read_energy(device, counter);
+    const bool has_only_run_on = decode(DataType::mod10000, now) >= decode(DataType::mod10000, words);
+    if (has_only_run_on && is_energy_near(device, counter, words)) continue;
+    Values parameters = words;
+    parameters.insert(parameters.begin(), low_word(2U << counter));
+    commander.prepare(make_call(device, Manager::metering, "preset-energy", parameters));
+    if (!eventually(device, register_lag, [&] { return is_energy_near(device, counter, words); }))
+      rig_error(
+          fmt::format("register {} does not return to {}", 2000 + counter * energy_words, describe(words)));
+  }
+}
+
+void undo_file_switch(Device& device, const UndoStep& step) {
+  Commander commander = Commander::resume(device, step);
+  if (!EventFile{commander, Commander::manager_of(step)}.switch_to(Commander::data_of(step, 1).front() != 0))
+    rig_error("the file's header does not return to its old state");
+}
+
+void undo_relay(Device& device, const UndoStep& step) {
+  Commander commander = Commander::resume(device, step);
+  if (!switch_relay(commander, false)) rig_error("relay 1 stays latched");
+}
+
+std::vector<TrialPlan> trip_unit_plans(const Profile& profile) {
+  constexpr Manager metering = Manager::metering;
+  std::vector<TrialPlan> plans{
+      {metering, "reset-min-max", "resets and dates the minima and maxima that its bits name", min_max_trial},
+      {metering, "reset-peak-current-demand", "resets the peaks of current demand",
+       [](Commander& commander) {
+         return reset_trial(commander.device(), {2204, 2200, {3026}}, {0x001E});
+       }},
+      {metering, "preset-energy", "presets the energy counters that its bits name", energy_trial},
+      {metering, "capture-waveform", "captures a waveform in file 5", capture_trial},
+      {Manager::protection, "energize-relays", "latches a relay",
+       [](Commander& commander) { return relay_trial(commander, true); }},
+      {Manager::protection, "release-relays", "releases a latched relay",
+       [](Commander& commander) { return relay_trial(commander, false); }}};
+  // Type E has the command, and no register that shows it.
+  if (find_row(profile, metering, 2225) != nullptr) {
+    plans.push_back(
+        {metering, "reset-peak-power-demand", "resets the peaks of power demand", [](Commander& commander) {
+           return reset_trial(commander.device(), {2225, 2224, {3029}}, {0x1110});
+         }});
+  }
+  for (const Manager manager : {Manager::protection, metering}) {
+    plans.push_back(
+        {manager, "disable-files", "disables the files that its bits name", [=](Commander& commander) {
+           return switch_trial({commander, manager}, false);
+         }});
+    plans.push_back({manager, "enable-files", "enables the files that its bits name",
+                     [=](Commander& commander) {
+                       return switch_trial({commander, manager}, true);
+                     },
+                     Effect::erase});
+    plans.push_back({manager, "clear-files", "empties the disabled files that its bits name",
+                     [=](Commander& commander) { return clear_trial(commander, manager, false); }});
+  }
+  return plans;
+}
+
+void add_erasing_cases(Suite& suite) {
+  for (const Manager manager : {Manager::protection, Manager::metering}) {
+    if (find_command(suite.profile(), manager, "clear-files") == nullptr) continue;
+    suite
+        .add(fmt::format("commands/{}-clear-files-while-enabled", name_of(manager)),
+             manual_rule("Protection manager commands", "clear-needs-disabled",
+                         "A file is cleared only after it has been disabled"),
+             [manager](Device& device) { expect_enabled_file_kept(device, manager); })
+        .effects(Effect::write | Effect::erase);
+  }
+  if (find_command(suite.profile(), Manager::metering, "preset-energy") == nullptr) return;
+  suite
+      .add("commands/metering-reset-energy",
+           manual_rule("Metering manager commands", "reset-energy",
+                       "Command 53760 with bit 0 resets every energy counter"),
+           expect_energies_reset)
+      .effects(Effect::write | Effect::erase);
+}
+
+}  // namespace mbconform::micrologic_com
