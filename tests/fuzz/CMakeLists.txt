@@ -1,5 +1,6 @@
 add_library(fuzz_targets STATIC targets.cpp)
-target_link_libraries(fuzz_targets PUBLIC mbconform::common_suite mbconform::scenario_suite)
+target_link_libraries(fuzz_targets PUBLIC mbconform::common_suite mbconform::mapped_suite mbconform::scenario_suite
+  mbconform::reports mbconform::import)
 target_compile_definitions(fuzz_targets PRIVATE MBCONFORM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 add_unit_tests(fuzz SOURCES mutations_test.cpp USES fuzz_targets)
 

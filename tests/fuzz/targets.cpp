@@ -16,6 +16,11 @@
 #include "harness/runner/request_sizes.hpp"
 #include "suites/common/suite.hpp"
 #include "suites/scenario/scenario.hpp"
+#include "harness/runner/tape_file.hpp"
+#include "reports/bundle.hpp"
+#include "reports/results_json.hpp"
+#include "reports/waivers.hpp"
+#include "suites/mapped/suite.hpp"
 
 namespace mbconform::fuzz {
 namespace {
@@ -112,7 +117,7 @@ bool parse_map(ByteView bytes) {
 
 bool parse_profile_file(ByteView bytes) {
   return accepts_file(bytes, [](const fs::path& file) {
-    if (const Profile profile = load_profile(file); !probes_of(profile).empty()) common::cases_for(profile);
+    if (const Profile profile = load_profile(file); !probes_of(profile).empty()) { common::cases_for(profile); mapped::cases_for(profile); }
   });
 }
 
@@ -121,6 +126,45 @@ bool parse_scenarios(ByteView bytes) {
   return accepts_file(bytes, [](const fs::path& file) {
     scenario::load_scenarios(file, nullptr);
     scenario::load_scenarios(file, &profile);
+  });
+}
+
+/// A bundle's recording of the traffic, which `verify --replay` reads.
+bool parse_trace(ByteView bytes) {
+  return accepts_file(bytes, [&](const fs::path& file) { parse_tape(std::string{bytes.begin(), bytes.end()}, file); });
+}
+
+std::vector<Bytes> trace_seeds() {
+  using Kind = TapeEntry::Kind;
+  std::string text{tape_heading};
+  Instant last{};
+  const Window when{last + 1ms, last + 2ms};
+  for (const TapeEntry& entry : std::vector<TapeEntry>{
+           {.kind = Kind::fact, .count = 2, .topic = "journal", .text = "a b"},
+           {.kind = Kind::begin, .when = when, .topic = "in-step", .text = "dut contact 1"},
+           {.kind = Kind::open},
+           {.kind = Kind::sent, .when = when, .bytes = from_hex("01 06 00 00 2A 2A"), .masks = {{4}, {5}}},
+           {.kind = Kind::idle, .count = 3},
+           {.kind = Kind::time, .count = 1, .when = {when.latest, when.latest}},
+           {.kind = Kind::received, .when = when, .bytes = from_hex("01 06 00 00 2A"), .masks = {{4, Mask::Kind::copy, 0}}},
+           {.kind = Kind::closed, .when = when},
+           {.kind = Kind::end}})
+    append_line(text, entry, last);
+  return {{text.begin(), text.end()}};
+}
+
+/// Whatever results are read must also make every report.
+bool parse_results(ByteView bytes) {
+  return accepts_file(bytes, [](const fs::path& file) {
+    const RunResult run = load_results(file);
+    for (const Report& report : all_reports()) report.write(run, [](std::string_view) {});
+  });
+}
+
+bool parse_waivers(ByteView bytes) {
+  return accepts_file(bytes, [](const fs::path& file) {
+    CaseResult result{.device = "dut", .id = "common/exceptions/fc03-quantity-zero", .verdict = Verdict::fail};
+    Waivers{file}.apply(result, "1.2.3", "2026-01-01T00:00:00Z");
   });
 }
 
@@ -149,7 +193,10 @@ std::vector<Target> targets() {
            [] {
              return samples({"profile.xml", "units.xml"});
            }},
-          {"scenario", parse_scenarios, [] { return samples({"scenarios.xml"}); }}};
+          {"trace", parse_trace, trace_seeds},
+ {"results", parse_results, [] { return samples({"results.json"}); }},
+ {"waivers", parse_waivers, [] { return samples({"waivers.xml"}); }},
+ {"scenario", parse_scenarios, [] { return samples({"scenarios.xml"}); }}};
 }
 
 }  // namespace mbconform::fuzz
