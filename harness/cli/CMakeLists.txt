@@ -28,7 +28,8 @@ add_custom_command(OUTPUT mbconform.1.gz completion.bash
   COMMAND gzip -9nf mbconform.1
   COMMAND describe_commands bash > completion.bash
   DEPENDS describe_commands)
-add_custom_target(manual ALL DEPENDS mbconform.1.gz completion.bash)
+# All that is installed.
+add_custom_target(program ALL DEPENDS mbconform mbconform.1.gz completion.bash)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/mbconform.1.gz DESTINATION share/man/man1 COMPONENT program)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/completion.bash RENAME mbconform
   DESTINATION share/bash-completion/completions COMPONENT program)
