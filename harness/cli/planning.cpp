@@ -43,7 +43,7 @@ std::map<std::string, std::string> passwords_of(const DeviceSpec& device, bool s
   for (auto& [name, password] : passwords) {
     std::string variable = "MBCONFORM_PASSWORD_" + name;
     for (char& letter : variable)
-      letter = static_cast<char>(std::toupper(static_cast<unsigned char>(letter)));
+      letter = letter == '-' ? '_' : static_cast<char>(std::toupper(static_cast<unsigned char>(letter)));
     if (const char* value = std::getenv(variable.c_str()); value != nullptr && !simulated) password = value;
   }
   for (const auto& [name, source] : device.passwords) passwords[name] = read_password(source);

@@ -35,6 +35,11 @@ Rows rows_to_read(Device& device, Manager manager, const RowTest& is_wanted = {}
   return rows;
 }
 
+/// The manual also calls these reserved, or ends the communication profile before they do.
+bool is_in_doubt(const Register& row) {
+  return number_of(row) == 12064 || number_of(row) == 12066 || number_of(row) == 12215;
+}
+
 bool is_marked_read_only(const Register& row) {
   return row.access != RegisterAccess::read_and_write;
 }
@@ -50,6 +55,8 @@ void expect_factory_settings(Device& device, Manager manager) {
   for (const auto& [row, words] :
        read_rows(device, rows_to_read(device, manager, has_factory_setting)).values) {
     const Values& expected = row->factory_value.value();
+// The model may lack the protection.
+if (std::ranges::count(row->not_applicable, words) > 0) continue;
     // How a label is padded is not stated.
     if (row->type == DataType::octet_string ? trimmed(decode_text(words)) != trimmed(decode_text(expected))
                                             : words != expected)
@@ -96,7 +103,7 @@ void add_manager_cases(Suite& suite, Manager manager) {
     suite.add(prefix + (table == Table::holding ? "-fc03-reads" : "-fc04-reads"),
               manual_rule("Modbus functions: read functions", "registers-read",
                           "Functions 03 and 04 read every documented register, and agree"),
-              [=](Device& device) { expect_readable(device, rows_to_read(device, manager), table); });
+              [=](Device& device) { expect_readable(device, rows_to_read(device, manager), table, is_in_doubt); });
   }
   suite.add(prefix + "-in-range",
             manual_rule("Table of registers", "register-range",
