@@ -29,11 +29,11 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def ask(address, pdu):
-    """One Modbus TCP transaction with unit 1, made without mbconform."""
+def ask(address, pdu, unit=1):
+    """One Modbus TCP transaction, made without mbconform."""
     host, port = address.split(":")
     with socket.create_connection((host, int(port)), timeout=30) as client, client.makefile("rb") as replies:
-        client.sendall(struct.pack(">HHHB", 1, 0, len(pdu) + 1, 1) + pdu)
+        client.sendall(struct.pack(">HHHB", 1, 0, len(pdu) + 1, unit) + pdu)
         return replies.read(struct.unpack(">HHHB", replies.read(7))[2] - 1)
 
 
@@ -56,7 +56,7 @@ class Relay:
             while len(header := requests.read(7)) == 7:
                 pdu = requests.read(struct.unpack(">H", header[4:6])[0] - 1)
                 self.requests.append(pdu)
-                reply = ask(self.server, pdu)
+                reply = ask(self.server, pdu, header[6])
                 if self.holds and self.holds(pdu):
                     self.holds = None
                     self.is_holding.set()
