@@ -1,5 +1,7 @@
 #include "suites/common/bad_frames.hpp"
 
+#include <algorithm>
+
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"
 
@@ -52,6 +54,19 @@ Bytes overlong_frame(Device& device) {
 
 Duration broadcast_wait(const Device& device) {
   return std::max(device.silence(), device.profile().timing.turnaround.value_or(200ms));
+}
+
+Bytes runt_frame(Device& device) {
+  Bytes runt = slice(good_frame(device), 0, 2);
+  const Profile& profile = device.profile();
+  const auto is_harmless = [](const Block& block) { return block.read_effect == Effect::read; };
+  if (std::ranges::all_of(profile.blocks, is_harmless)) return runt;
+  // Firmware may take a read's missing address from anywhere. These functions have none.
+  for (const Function function :
+       {Function::report_server_id, Function::get_event_counter, Function::read_exception_status}) {
+    if (profile.supports(function)) runt[1] = raw(function);
+  }
+  return runt;
 }
 
 void disturb(Device& device, const Bytes& frame, Duration wait) {

@@ -13,6 +13,8 @@ Requirement length_delimits_rule();
 Bytes refused_read(const Device& device);
 /// A probe's frame to the device.
 Bytes good_frame(Device& device);
+/// An address and a function code alone.
+Bytes runt_frame(Device& device);
 /// `frame` with one bit of its CRC's low byte flipped.
 Bytes with_bad_crc(Bytes frame);
 /// Bytes that hold no unicast or broadcast address at any place, so that no device can take them for a

@@ -155,8 +155,8 @@ struct Traffics {
       },
       Needs::rtu);
   Traffic runt = traffic(
-      "a frame of two bytes",
-      [](Device& device) { disturb(device, slice(good_frame(device), 0, 2), device.silence()); }, Needs::rtu);
+      "a frame of two bytes", [](Device& device) { disturb(device, runt_frame(device), device.silence()); },
+      Needs::rtu);
   Traffic overlong = traffic(
       "a frame of 300 bytes",
       [](Device& device) { disturb(device, overlong_frame(device), device.silence()); }, Needs::rtu);

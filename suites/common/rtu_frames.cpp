@@ -52,7 +52,7 @@ void add_ignored_frames(Suite& suite) {
   add("truncated-frame", partial, truncated);
   add("last-byte-missing", partial,
       [](Device& device) { return slice(good_frame(device), 0, good_frame(device).size() - 1); });
-  add("runt-frame", partial, [](Device& device) { return slice(good_frame(device), 0, 2); });
+  add("runt-frame", partial, runt_frame);
   add("noise", crc, [](Device& device) { return noise(device, 40); });
   add("noise-before-frame", whole,
       [](Device& device) { return joined(noise(device, 2), good_frame(device)); });
