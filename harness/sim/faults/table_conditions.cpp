@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "harness/profile/behaviours.hpp"
 #include "harness/sim/faults/conditions.hpp"
 #include "harness/sim/server/request_shape.hpp"
 
@@ -61,18 +62,26 @@ bool permits(const Block* block, Function function) {
   return block != nullptr && (writes(function) ? block->writable : block->readable);
 }
 
-bool promises_refusal(const Profile& profile, const Block* block, Function function) {
-  if (block == nullptr) return profile.unmapped_is_refused;
+bool is_refused_gap(const Profile& profile, Table table, WireAddress address) {
+  return profile.unmapped_is_refused && profile.block_at(table, address) == nullptr &&
+         !behaviours_of(profile).is_unspecified(table, address);
+}
+
+bool promises_refusal(const Profile& profile, WireAddress address, Function function) {
+  const Block* block = profile.block_at(table_of(function), address);
+  if (block == nullptr) return is_refused_gap(profile, table_of(function), address);
   return writes(function) && !block->writable && profile.read_only_exception;
 }
 
-/// The most items that one request could cover, were there no limit on its quantity.
-unsigned longest_run(const Profile& profile, Function function) {
+/// The most items that a request of this quantity could be among, were there no limit on it.
+unsigned longest_run(const Profile& profile, Function function, unsigned quantity) {
   unsigned longest = 0;
   unsigned run = 0;
   unsigned run_end = 0;
   for (const Block& block : profile.blocks) {
-    if (!is_usable(block, function) || (writes(function) && block.write_group > 1)) continue;
+    if (!is_usable(block, function) ||
+        (writes(function) ? block.write_group > 1 : quantity % block.read_group != 0))
+      continue;
     run = block.span.count + (block.span.first.value == run_end ? run : 0);
     run_end = block.span.end();
     longest = std::max(longest, run);
@@ -107,12 +116,18 @@ bool usable(const Profile& profile, Function function) {
 }
 
 bool limit_fits(const Profile& profile, Function function) {
-  return longest_run(profile, function) >= quantity_limit(profile, function);
+  const unsigned limit = quantity_limit(profile, function);
+  return longest_run(profile, function, limit) >= limit;
 }
 
 // With a shorter run the request has two faults, and either exception is right.
 bool more_than_limit_fits(const Profile& profile, Function function) {
-  return longest_run(profile, function) > quantity_limit(profile, function);
+  const unsigned limit = quantity_limit(profile, function);
+  // Where reads come in groups, the first legal span past the limit may be a few items longer.
+  for (unsigned quantity = limit + 1; quantity <= std::max(limit + 1, read_limit({}, function)); ++quantity) {
+    if (longest_run(profile, function, quantity) >= quantity) return true;
+  }
+  return false;
 }
 
 bool address_can_be_refused(const Profile& profile, Function function) {
@@ -124,15 +139,15 @@ bool address_can_be_refused(const Profile& profile, Function function) {
 }
 
 bool gap_follows_a_block(const Profile& profile, Function function) {
-  return profile.unmapped_is_refused && any_block(profile, function, [&](const Block& block) {
-           return !is_at_top(block) && block_after(profile, block) == nullptr;
-         });
+  return any_block(profile, function, [&](const Block& block) {
+    return !is_at_top(block) && is_refused_gap(profile, block.span.table, block.span.last() + 1);
+  });
 }
 
 bool gap_precedes_a_block(const Profile& profile, Function function) {
-  return profile.unmapped_is_refused && any_block(profile, function, [&](const Block& block) {
-           return !is_at_bottom(block) && block_before(profile, block) == nullptr;
-         });
+  return any_block(profile, function, [&](const Block& block) {
+    return !is_at_bottom(block) && is_refused_gap(profile, block.span.table, block.span.first - 1);
+  });
 }
 
 bool run_starts_usable(const Profile& profile, Function function) {
@@ -148,13 +163,13 @@ bool run_ends_usable(const Profile& profile, Function function) {
 
 bool span_can_end_refused(const Profile& profile, Function function) {
   return any_usable_block(profile, function, [&](const Block& block) {
-    return is_at_top(block) || promises_refusal(profile, block_after(profile, block), function);
+    return is_at_top(block) || promises_refusal(profile, block.span.last() + 1, function);
   });
 }
 
 bool span_can_start_refused(const Profile& profile, Function function) {
   return any_usable_block(profile, function, [&](const Block& block) {
-    return !is_at_bottom(block) && promises_refusal(profile, block_before(profile, block), function);
+    return !is_at_bottom(block) && promises_refusal(profile, block.span.first - 1, function);
   });
 }
 
@@ -170,15 +185,18 @@ bool top_address_is_usable(const Profile& profile, Function function) {
 }
 
 bool top_address_is_specified(const Profile& profile, Function function) {
-  return profile.unmapped_is_refused || top_address_is_usable(profile, function);
+  const Table table = table_of(function);
+  return (profile.unmapped_is_refused &&
+          !behaviours_of(profile).is_unspecified(table, WireAddress{0xFFFF})) ||
+         top_address_is_usable(profile, function);
 }
 
 bool alias_is_unmapped(const Profile& profile, Function function) {
   constexpr unsigned top_bit = 0x8000;
-  return profile.unmapped_is_refused && any_usable_block(profile, function, [&](const Block& block) {
-           return block.span.first.value < top_bit &&
-                  profile.block_at(block.span.table, block.span.first + top_bit) == nullptr;
-         });
+  return any_usable_block(profile, function, [&](const Block& block) {
+    return block.span.first.value < top_bit &&
+           is_refused_gap(profile, block.span.table, block.span.first + top_bit);
+  });
 }
 
 bool read_only_is_refused(const Profile& profile, Function function) {
