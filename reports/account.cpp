@@ -71,7 +71,10 @@ std::vector<std::pair<std::string_view, std::string>> detail_lines(const CaseRes
       lines.emplace_back("measured", describe(measurement));
     for (const std::string& note : worst->notes) lines.emplace_back("note", note);
   }
-  if (result.rounds) return text + line("rounds", result.rounds->describe());
+  if (result.rounds) {
+    lines.emplace_back("rounds", result.rounds->describe());
+    return lines;
+  }
   for (std::size_t index = 0; result.attempts.size() > 1 && index < result.attempts.size(); ++index) {
     const Attempt& attempt = result.attempts[index];
     lines.emplace_back("attempt", fmt::format("{}: {}{}{}", index + 1, name_of(attempt.verdict),
