@@ -35,16 +35,13 @@ std::map<std::string, Answers> readings_in(const CaseResult& result) {
   return readings;
 }
 
-struct Conduct {
-  /// By the unit and the PDU of the request.
-  std::map<Bytes, Answers> answers;
-  Answers exceptions;
-};
+/// By the unit and the PDU of the request.
+using Conduct = std::map<Bytes, Answers>;
 
 Conduct conduct_in(const CaseResult& result) {
   Conduct conduct;
   // Silence and "busy" come by chance too, so they count only for a request that never got anything else.
-  std::map<Bytes, Answers> by_chance;
+  Conduct by_chance;
   for (const Attempt& attempt : result.attempts) {
     const std::vector<Transaction> transactions = transactions_in(attempt.traffic);
     // A reply that fits no request may be the one that another seems to lack.
@@ -54,35 +51,43 @@ Conduct conduct_in(const CaseResult& result) {
       if (each.request.empty() || (each.reply.empty() && has_strays)) continue;
       const Bytes key = joined(slice(each.sent->bytes, each.sent->tcp ? 6 : 0, 1), each.request);
       const std::optional<ExceptionCode> code = exception_in(each.reply);
-      if (each.reply.empty() || code == ExceptionCode::busy) {
-        by_chance[key].insert(code ? describe(*code) : "no reply");
-        continue;
-      }
-      conduct.answers[key].insert(code ? describe(*code) : "a normal reply");
-      if (code) conduct.exceptions.insert(describe(*code));
+      (each.reply.empty() || code == ExceptionCode::busy ? by_chance : conduct)[key].insert(
+          code                 ? describe(*code)
+          : each.reply.empty() ? "no reply"
+                               : "a normal reply");
     }
   }
-  conduct.answers.merge(by_chance);
+  conduct.merge(by_chance);
   return conduct;
+}
+
+/// The answers to the requests that the other run did not send, by unit and function. Another seed, or
+/// another value to put back, makes such requests.
+Conduct unmatched_in(const Conduct& conduct, const Conduct& other) {
+  Conduct unmatched;
+  for (const auto& [key, answers] : conduct) {
+    if (!other.contains(key)) unmatched[slice(key, 0, 2)].insert(answers.begin(), answers.end());
+  }
+  return unmatched;
+}
+
+void add_changed_answers(std::vector<std::string>& lines, const Conduct& before, const Conduct& after) {
+  for (const auto& [key, old_answers] : before) {
+    const auto now = after.find(key);
+    if (now == after.end() || now->second == old_answers) continue;
+    lines.push_back(fmt::format("unit {}, {}: was {}; now {}", key[0], describe_request(slice(key, 1)),
+                                listed(old_answers), listed(now->second)));
+  }
 }
 
 std::vector<std::string> changed_answers(const Conduct& before, const Conduct& after) {
   std::vector<std::string> lines;
-  for (const auto& [key, old_answers] : before.answers) {
-    const auto now = after.answers.find(key);
-    if (now == after.answers.end() || now->second == old_answers) continue;
-    lines.push_back(fmt::format("{}: was {}; now {}", describe_request(slice(key, 1)), listed(old_answers),
-                                listed(now->second)));
-  }
+  add_changed_answers(lines, before, after);
+  add_changed_answers(lines, unmatched_in(before, after), unmatched_in(after, before));
   if (const std::size_t count = lines.size(); count > most_changed_requests) {
     lines.resize(most_changed_requests - 1);
     lines.push_back(fmt::format("and {} more requests", count - lines.size()));
   }
-  // Another seed, or another value to put back, makes other requests.
-  if (lines.empty() && before.exceptions != after.exceptions && !before.answers.empty() &&
-      !after.answers.empty())
-    lines.push_back(
-        fmt::format("refusals: was {}; now {}", listed(before.exceptions), listed(after.exceptions)));
   return lines;
 }
 

@@ -164,10 +164,7 @@ std::vector<std::string> caveats_between(const RunResult& before, const RunResul
   check_devices("profile", [](const DeviceResult& device) {
     return device.variant.empty() ? device.profile : device.profile + " (" + device.variant + ")";
   });
-  // A simulated device's target names its fault, which stands for its firmware.
-  check_devices("target", [](const DeviceResult& device) {
-    return device.simulated ? "the simulator" : device.target;
-  });
+  check_devices("target", [](const DeviceResult& device) { return device.target; });
   check_devices("latency", [](const DeviceResult& device) { return device.latency; });
   check_devices("permissions", [](const DeviceResult& device) { return join(device.allowed, ","); });
   check("filters", join(before.filters), join(after.filters));

@@ -93,22 +93,26 @@ CaseResult answering(const Lines& replies, const std::string& request = "03 00 0
 
 TEST(Behaviour, AnotherExceptionOrSilenceIsAChange) {
   const std::string was =
-      "read holding registers from 0, quantity 0: was exception 03, illegal data value; now ";
+      "unit 1, read holding registers from 0, quantity 0: was exception 03, illegal data value; now ";
   EXPECT_EQ(behaviour_changes(answering({"83 03"}), answering({"83 02"})),
             Lines{was + "exception 02, illegal data address"});
   EXPECT_EQ(behaviour_changes(answering({"83 03"}), answering({""})), Lines{was + "no reply"});
   EXPECT_EQ(behaviour_changes(answering({"83 03"}), answering({"83 02"}, "03 00 07 00 00")),
-            Lines{"refusals: was exception 03, illegal data value; now exception 02, illegal data address"});
+            Lines{"unit 1, read holding registers: was exception 03, illegal data value; now exception 02, "
+                  "illegal data address"});
 }
 
 TEST(Behaviour, ValuesEchoesAndASecondTryAreNone) {
   const std::string read = "03 00 00 00 01";
   const CaseResult plain = answering({"03 02 00 01"}, read);
   EXPECT_EQ(behaviour_changes(plain, answering({"", "83 06", "03 02 00 02"}, read)), Lines{});
+  // The echo of a broadcast looks just like a reply to it.
+  CaseResult direct = plain;
   CaseResult echoed = answering({read}, read);
-  EXPECT_EQ(behaviour_changes(answering({""}, read), echoed), Lines{});
   add_frame(echoed, TrafficKind::received, "03 02 00 01");
-  EXPECT_EQ(behaviour_changes(plain, echoed), Lines{});
+  for (CaseResult* result : {&direct, &echoed}) add_frame(*result, TrafficKind::sent, "06 00 00 12 34");
+  add_frame(echoed, TrafficKind::received, "06 00 00 12 34");
+  EXPECT_EQ(behaviour_changes(direct, echoed), Lines{});
 }
 
 TEST(Behaviour, AnotherReadingIsAChangeAndAnotherNoteIsNot) {

@@ -16,24 +16,29 @@ void find_pdus(Transaction& transaction) {
   if (transaction.sent->masked.empty() && !is_intact_frame(framing, sent)) return;
   transaction.request = split_request(framing, sent).pdu;
   if (transaction.request.empty()) return;
-  const auto look = [&] {
-    const std::optional<ReplyFrame> frame = find_reply(framing, sent, transaction.received);
-    if (frame && !frame->defect) transaction.reply = frame->pdu;
-  };
-  if (starts_with(transaction.received, sent)) {
-    // Some replies repeat their request, and that is no echo.
-    if (transaction.received.size() == sent.size()) look();
-    if (!transaction.reply.empty()) return;
-    transaction.received = slice(transaction.received, sent.size());
-  }
-  look();
+  const std::optional<ReplyFrame> frame = find_reply(framing, sent, transaction.received);
+  if (frame && !frame->defect) transaction.reply = frame->pdu;
 }
 
-}  // namespace
+/// Some replies repeat their request, so only a request that comes back with more behind it shows an echo.
+bool shows_echo(const Transaction& transaction) {
+  const TrafficEvent* sent = transaction.sent;
+  return sent != nullptr && !sent->tcp && sent->bytes.size() >= 4 &&
+         transaction.received.size() > sent->bytes.size() + 1 &&
+         starts_with(transaction.received, sent->bytes);
+}
 
-std::vector<Transaction> transactions_in(const std::vector<TrafficEvent>& traffic) {
+/// Takes from the start of `bytes` what is `due` as an echo.
+ByteView past_echo(ByteView bytes, Bytes& due) {
+  const auto [rest, still_due] = std::ranges::mismatch(bytes, due);
+  due.erase(due.begin(), rest == bytes.end() ? still_due : due.end());
+  return {rest, bytes.end()};
+}
+
+std::vector<Transaction> gather(const std::vector<TrafficEvent>& traffic, bool echoes) {
   std::vector<Transaction> found;
   std::map<unsigned, std::size_t> latest;
+  Bytes echo_due;
   for (const TrafficEvent& event : traffic) {
     if (event.bytes.empty()) continue;
     const bool is_sent = event.kind == TrafficKind::sent;
@@ -41,12 +46,22 @@ std::vector<Transaction> transactions_in(const std::vector<TrafficEvent>& traffi
       latest[event.connection] = found.size();
       found.push_back({is_sent ? &event : nullptr});
     }
-    if (is_sent) continue;
+    if (is_sent && echoes) append(echo_due, event.bytes);
+    const ByteView bytes = is_sent ? ByteView{} : past_echo(event.bytes, echo_due);
+    if (bytes.empty()) continue;
     Transaction& open = found[latest[event.connection]];
     if (open.received.empty()) open.first_arrival = event.time;
     open.last_arrival = event.time;
-    append(open.received, event.bytes);
+    append(open.received, bytes);
   }
+  return found;
+}
+
+}  // namespace
+
+std::vector<Transaction> transactions_in(const std::vector<TrafficEvent>& traffic) {
+  std::vector<Transaction> found = gather(traffic, false);
+  if (std::ranges::any_of(found, shows_echo)) found = gather(traffic, true);
   std::ranges::for_each(found, find_pdus);
   return found;
 }

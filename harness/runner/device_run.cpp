@@ -174,7 +174,8 @@ CaseResult DeviceRun::run_case(const Seat& seat, const Case& test) {
       if (repetition == 0) {
         result = result_for(plan_, test, Verdict::skip, std::move(reason));
         result.inapplicable =
-            !test.inapplicable.empty() || is_about_other_link(test.needs, session->port().traits());
+            (!test.inapplicable.empty() && !test.inapplicable.starts_with(profile_falls_short)) ||
+            is_about_other_link(test.needs, session->port().traits());
         return result;
       }
       result.attempts.back().notes.push_back("not repeated further: " + reason);

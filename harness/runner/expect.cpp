@@ -15,6 +15,20 @@ std::size_t first_difference(const Values& left, const Values& right) {
   return static_cast<std::size_t>(std::ranges::mismatch(left, right).in1 - left.begin());
 }
 
+/// The reply to a read of registers or bits as it would be with these values; empty for any other.
+Bytes reply_with(const Exchange& exchange, Table table, const Values& values) {
+  Bytes data(holds_bits(table) ? (values.size() + 7) / 8 : 0);
+  for (std::size_t index = 0; index < values.size(); ++index) {
+    if (!holds_bits(table)) {
+      append_word(data, values[index]);
+    } else if (values[index] != 0) {
+      data[index / 8] |= low_byte(1U << (index % 8));
+    }
+  }
+  if (exchange.reply.size() != 2 + data.size()) return {};
+  return exchange.framed_reply(joined(slice(exchange.reply, 0, 2), data));
+}
+
 Values from(const Values& values, std::size_t index) {
   return {values.begin() + static_cast<std::ptrdiff_t>(index), values.end()};
 }
@@ -44,7 +58,9 @@ void Expectation::holds(const Values& values) const {
   const Table table = reach.read.empty() ? Table::holding : reach.read[0].table;
   const std::size_t index = first_difference(values, found);
   const std::string place = index == 0 ? "" : fmt::format("from item {} on ", index);
-  missed(place + describe(table, from(values, index)), describe(table, from(found, index)));
+  const std::string expected = place + describe(table, from(values, index));
+  end(fmt::format("expected {}, got {}", expected, describe(table, from(found, index))),
+      {{"expected", to_hex(reply_with(exchange_, table, values)), expected}});
 }
 
 void Expectation::refused_with(const std::vector<ExceptionCode>& codes) const {

@@ -29,7 +29,8 @@ class LogAxis {
  public:
   LogAxis(nanoseconds shortest, nanoseconds longest)
       : first_(std::floor(exponent_of(shortest))),
-        decades_(std::max(std::floor(exponent_of(longest)) + 1 - first_, 2.0)) {}
+        decades_(std::max(std::floor(exponent_of(longest)) + 1 - first_, 2.0)),
+        is_clipped_(shortest < std::chrono::microseconds{100}) {}
 
   double x(nanoseconds time) const { return plot_left + share(time) * plot_width; }
   std::size_t bins() const { return static_cast<std::size_t>(decades_) * bins_per_decade; }
@@ -45,7 +46,9 @@ class LogAxis {
     std::vector<View> views;
     for (int decade = 0; decade <= static_cast<int>(decades_); ++decade) {
       const nanoseconds time{std::llround(std::pow(10, first_ + decade))};
-      views.emplace_back().set("x", x(time)).set("label", format_duration(time));
+      views.emplace_back()
+          .set("x", x(time))
+          .set("label", (decade == 0 && is_clipped_ ? "≤ " : "") + format_duration(time));
     }
     return views;
   }
@@ -61,6 +64,7 @@ class LogAxis {
 
   double first_;
   double decades_;
+  bool is_clipped_;
 };
 
 /// An SVG path. A single reply still gets a bar that can be seen.

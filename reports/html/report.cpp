@@ -95,7 +95,15 @@ View cover_of(const RunResult& run, const std::string& name) {
   cover.set("grade", name_of(grading.grade)).set("tone", tone_of(grading.grade));
   cover.set("meaning", meaning_of(grading.grade)).set("reasons", grading.reasons).set("troubles", troubles);
   cover.set("total", counted(cases.size(), "case", "cases")).set("counts", verdict_counts(cases));
-  cover.set("untestable", untestable == 0 ? "" : counted(untestable, "rule", "rules"));
+  std::vector<std::string> left_out;
+  if (untestable > 0)
+    left_out.push_back(counted(untestable, "rule", "rules") + " that mbconform cannot test");
+  const auto inapplicable = static_cast<std::size_t>(std::ranges::count(
+      cases, Standing::inapplicable, [](const CaseResult* result) { return standing_of(*result); }));
+  if (inapplicable > 0)
+    left_out.push_back(counted(inapplicable, "case that does", "cases that do") +
+                       " not apply to this device, profile or link");
+  cover.set("left_out", join(left_out, ", and "));
   cover.set("facts", std::move(facts));
   return cover;
 }

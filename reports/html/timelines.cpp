@@ -5,6 +5,7 @@
 
 #include "harness/input/text.hpp"
 #include "harness/modbus/describe.hpp"
+#include "harness/modbus/reach.hpp"
 #include "harness/modbus/replies.hpp"
 #include "reports/html/sections.hpp"
 #include "reports/html/time_axis.hpp"
@@ -54,13 +55,16 @@ std::vector<std::chrono::nanoseconds> moments_of(const std::vector<Transaction>&
 void draw_lanes(View& view, const std::vector<Transaction>& transactions, const TimeAxis& axis) {
   Marks answered{host_lane};
   Marks unanswered{host_lane};
+  Marks changes{host_lane};
   Marks replies{device_lane};
   Marks refusals{device_lane};
   std::string threads;
   double last_thread = 0;
   for (const Transaction& each : transactions) {
     const double asked = each.sent == nullptr ? 0 : axis.x(each.sent->time);
-    if (each.sent != nullptr) (each.received.empty() ? unanswered : answered).add(asked, asked);
+    const bool is_write = !each.request.empty() && !reach_of(each.request).written.empty();
+    if (each.sent != nullptr)
+      (each.received.empty() ? unanswered : is_write ? changes : answered).add(asked, asked);
     if (each.received.empty()) continue;
     const double came = axis.x(each.first_arrival);
     (each.reply.empty() || exception_in(each.reply) ? refusals : replies)
@@ -70,7 +74,7 @@ void draw_lanes(View& view, const std::vector<Transaction>& transactions, const 
     threads += fmt::format("M{:.0f} {}L{:.0f} {}", asked, host_lane + 5, came, device_lane - 5);
   }
   view.set("answered", answered.path()).set("unanswered", unanswered.path()).set("threads", threads);
-  view.set("replies", replies.path()).set("refusals", refusals.path());
+  view.set("changes", changes.path()).set("replies", replies.path()).set("refusals", refusals.path());
 
   std::vector<View> pauses;
   for (const TimeAxis::Pause& pause : axis.pauses()) {
@@ -131,11 +135,18 @@ std::vector<View> frame_rows(const std::vector<Transaction>& transactions, const
   return rows;
 }
 
-View gauge_of(const Measurement& measurement) {
-  const auto limit = measurement.at_most ? measurement.at_most : measurement.at_least;
-  const double full = 1.25 * static_cast<double>(std::max({measurement.high, limit.value_or(measurement.high),
-                                                           std::chrono::nanoseconds{1}})
-                                                     .count());
+/// Times that are held against the same limit share a scale.
+double scale_for(const Measurement& measurement, const std::vector<Measurement>& all) {
+  const std::chrono::nanoseconds none{1};
+  auto longest = std::max({measurement.at_least.value_or(none), measurement.at_most.value_or(none), none});
+  for (const Measurement& other : all) {
+    if (other.at_least == measurement.at_least && other.at_most == measurement.at_most)
+      longest = std::max(longest, other.high);
+  }
+  return 1.25 * static_cast<double>(longest.count());
+}
+
+View gauge_of(const Measurement& measurement, double full) {
   const auto x = [&](std::chrono::nanoseconds time) {
     return gauge_width * std::max(static_cast<double>(time.count()), 0.0) / full;
   };
@@ -163,7 +174,8 @@ View timeline_of(const CaseResult& result, bool lists_frames) {
   view.set("device", result.device).set("id", result.id).set("verdict", name_of(result.verdict));
   std::vector<View> gauges;
   gauges.reserve(attempt.measurements.size());
-  for (const Measurement& measurement : attempt.measurements) gauges.push_back(gauge_of(measurement));
+  for (const Measurement& measurement : attempt.measurements)
+    gauges.push_back(gauge_of(measurement, scale_for(measurement, attempt.measurements)));
   view.flag("has_gauges", !gauges.empty()).set("gauges", std::move(gauges));
 
   const std::vector<Transaction> transactions = transactions_in(attempt.traffic);
@@ -171,7 +183,8 @@ View timeline_of(const CaseResult& result, bool lists_frames) {
   if (moments.empty()) return view;
   const TimeAxis axis{std::move(moments), lanes_left, lanes_right};
   draw_lanes(view, transactions, axis);
-  view.set("writes", counted(transactions.size(), "exchange", "exchanges")).flag("has_frames", lists_frames);
+  view.set("exchanges", counted(transactions.size(), "exchange", "exchanges"))
+      .flag("has_frames", lists_frames);
   if (lists_frames) view.set("frames", frame_rows(transactions, axis));
   return view;
 }

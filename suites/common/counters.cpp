@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "harness/runner/not_applicable.hpp"
 #include "suites/common/bad_frames.hpp"
 #include "suites/common/diagnosing.hpp"
 #include "suites/common/places.hpp"
@@ -74,7 +75,7 @@ void expect_counters_cleared(Device& device, const std::function<void()>& clear)
       expect(*reading).missed(fmt::format("a cleared counter 08/{:02X}", raw(counter)),
                               std::to_string(value));
   }
-  if (!has_any) skip("the device has no counter to clear");
+  if (!has_any) not_applicable("the device has no counter to clear");
 }
 
 void expect_event_count_cleared(Device& device, const std::function<void()>& clear) {

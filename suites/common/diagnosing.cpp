@@ -1,5 +1,6 @@
 #include "suites/common/diagnosing.hpp"
 
+#include "harness/runner/not_applicable.hpp"
 #include "suites/common/bad_frames.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/writing.hpp"
@@ -56,9 +57,10 @@ std::optional<Exchange> try_fetch(Device& device, const Bytes& pdu) {
 Exchange fetch_or_skip(Device& device, const Bytes& pdu) {
   if (std::optional<Exchange> exchange = try_fetch(device, pdu)) return std::move(*exchange);
   if (Function{pdu[0]} == Function::diagnostics)
-    skip(fmt::format("the device does not offer sub-function 08/{:02X} on this link", word_at(pdu, 1)));
-  skip(fmt::format("function {:02} belongs to serial lines, and the device does not offer it on Modbus TCP",
-                   pdu[0]));
+    not_applicable(
+        fmt::format("the device does not offer sub-function 08/{:02X} on this link", word_at(pdu, 1)));
+  not_applicable(fmt::format(
+      "function {:02} belongs to serial lines, and the device does not offer it on Modbus TCP", pdu[0]));
 }
 
 std::uint16_t diagnose(Device& device, Diagnostic sub_function, std::uint16_t data) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "harness/modbus/replies.hpp"
+#include "harness/runner/not_applicable.hpp"
 #include "suites/common/diagnosing.hpp"
 
 namespace mbconform::common {
@@ -66,7 +67,8 @@ void expect_mandatory_objects(Device& device) {
 
 void expect_whole_stream(Device& device, IdentityAccess access) {
   const unsigned level = conformity_level(device) & 0x7FU;
-  if (static_cast<unsigned>(access) > level) skip(fmt::format("the device's conformity level is {}", level));
+  if (static_cast<unsigned>(access) > level)
+    not_applicable(fmt::format("the device's conformity level is {}", level));
   const Objects objects = read_stream(device, access);
   for (const auto& [id, value] : device.profile().identification.objects) {
     // Whether a higher stream repeats the lower categories is read both ways.
@@ -126,7 +128,7 @@ void ask_above_level(Device& device) {
 
 void require_individual_access(Device& device) {
   if ((conformity_level(device) & individual_access_flag) == 0)
-    skip("the device's conformity level has no individual access");
+    not_applicable("the device's conformity level has no individual access");
 }
 
 void read_individually(Device& device) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "harness/runner/not_applicable.hpp"
 #include "suites/common/bad_frames.hpp"
 #include "suites/common/diagnosing.hpp"
 #include "suites/common/places.hpp"
@@ -23,7 +24,7 @@ void enter(Device& device) {
   const Exchange exchange =
       device.offer(device.frame(request::diagnostic(force_listen_only)), device.silence());
   if (!device.profile().diagnostics && exchange.exception() == ExceptionCode::illegal_function)
-    skip("the device does not offer sub-function 08/04");
+    not_applicable("the device does not offer sub-function 08/04");
   expect(exchange, silent_rule()).unanswered();
 }
 

@@ -3,10 +3,21 @@
 #include <algorithm>
 
 #include "harness/runner/device.hpp"
+#include "harness/runner/not_applicable.hpp"
+#include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"
 
 namespace mbconform::common {
 namespace {
+
+/// A device that takes writes is bound by their rules, even if its profile names no place to try them. A
+/// family's own suite tries them on its commands and settings instead.
+void mark_untried_writes(const Profile& profile, std::vector<Case>& cases) {
+  if (!profile.family.empty() || std::ranges::none_of(profile.blocks, &Block::writable)) return;
+  for (Case& test : cases) {
+    if (test.inapplicable == no_scratch) test.inapplicable.insert(0, profile_falls_short);
+  }
+}
 
 std::vector<Case> cases_of_one_unit(const Profile& profile) {
   Suite suite{"common", profile};
@@ -32,6 +43,7 @@ bool is_about_one_unit(const Case& test) {
 
 std::vector<Case> cases_for(const Profile& profile) {
   std::vector<Case> cases = cases_of_one_unit(profile);
+  mark_untried_writes(profile, cases);
   std::vector<Case> further;
   for (const FurtherUnit& unit : profile.further_units) {
     if (probes_of(*unit.profile).empty()) continue;

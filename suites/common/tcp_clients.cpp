@@ -1,5 +1,6 @@
 // Several clients at once. A new connection can push another master's out, so these cases count as writes.
 
+#include "harness/runner/not_applicable.hpp"
 #include "suites/common/bad_frames.hpp"
 #include "suites/common/topics.hpp"
 
@@ -48,7 +49,7 @@ Client second_client(Device& device) {
   if (exchange && exchange->is_served() && !device.is_closed(Client::main)) return *second;
   if (device.profile().tcp.connections > 1U)
     fail("a second client is not served beside the first", exchange ? exchange->evidence() : Evidence{});
-  skip("the server takes one client at a time");
+  not_applicable("the server takes one client at a time");
 }
 
 void interleave(Device& device) {

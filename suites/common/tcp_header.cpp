@@ -1,5 +1,6 @@
 // The fields of the MBAP header.
 
+#include "harness/runner/not_applicable.hpp"
 #include "suites/common/bad_frames.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"
@@ -36,7 +37,7 @@ void use_unit_ids(Device& device) {
       device.resume();
     }
   }
-  if (!answered) skip("the server answers no unit but its own");
+  if (!answered) not_applicable("the server answers no unit but its own");
 }
 
 void use_foreign_protocol(Device& device) {

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "harness/runner/not_applicable.hpp"
 #include "suites/mapped/cases.hpp"
 #include "suites/mapped/findings.hpp"
 #include "suites/mapped/setting_area.hpp"
@@ -69,7 +70,7 @@ void select_each_group(Device& device, const SettingGroups& groups, const std::v
                      .range = {groups.first_number, groups.first_number + groups.count - 1}};
   const Item selector{&row, row.span};
   const std::optional<Function> function = function_for(device.profile(), selector);
-  if (!function) skip("no supported function writes the selector");
+  if (!function) not_applicable("no supported function writes the selector");
   SettingArea choice{device, row.span};
   if (!selector.admits(choice.original(selector)))
     fail(fmt::format("{}: expected {}, got {}", selector.describe(), selector.describe_limits(),

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "harness/runner/not_applicable.hpp"
 #include "suites/pact/topics.hpp"
 
 namespace mbconform::pact {
@@ -54,7 +55,7 @@ Call set_time_call(const Profile& profile, DeviceTime time, YearBase base) {
 const Module& interface_of(const Profile& profile) {
   const Module* module = module_with(profile, "set-time");
   if (module == nullptr || module->command("get-time") == nullptr)
-    skip("the profile has no interface that keeps the time");
+    not_applicable("the profile has no interface that keeps the time");
   return *module;
 }
 

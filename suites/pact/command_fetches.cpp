@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "harness/runner/not_applicable.hpp"
 #include "suites/pact/command_cases.hpp"
 #include "suites/pact/user_name.hpp"
 
@@ -98,7 +99,7 @@ std::vector<Call> questions(Device& device, const Call& example) {
   std::vector<double> choices = selector.values;
   if (command.name == "get-digital-module-details") {
     choices = listed_modules(prepare(device, {*example.module, "get-digital-modules"}));
-    if (choices.empty()) skip("no Digital Module is installed");
+    if (choices.empty()) not_applicable("no Digital Module is installed");
   }
   std::vector<Call> calls;
   calls.reserve(choices.size());
@@ -113,7 +114,7 @@ void fetch(Device& device, Target target) {
   if (command.name == "get-coil-information") {
     // A breaker has some of the four coils.
     std::erase_if(calls, [&](const Call& call) { return trial.is_about_state(execute(device, call)); });
-    if (calls.empty()) skip("the breaker reports no coil");
+    if (calls.empty()) not_applicable("the breaker reports no coil");
   }
   for (const Call& call : calls) {
     const Result result = trial.expect_accepted(call);

@@ -7,6 +7,7 @@
 #include "harness/input/text.hpp"
 #include "harness/modbus/requests.hpp"
 #include "harness/runner/expect.hpp"
+#include "harness/runner/not_applicable.hpp"
 
 namespace mbconform::pact {
 namespace {
@@ -164,7 +165,7 @@ Result finish(Device& device, const Call& call, Exchange started) {
   }
   if (result.code() == ResultCode::unsupported_command && call.code == call.command->code &&
       device.profile().older_firmware.lacks_commands) {
-    skip(fmt::format("this firmware lacks command {}, as the profile allows", call.code));
+    not_applicable(fmt::format("this firmware lacks command {}, as the profile allows", call.code));
   }
   if (result.size > 0)
     result.data = device.read(first_data.span(std::min((result.size + 1) / 2, data_registers)));

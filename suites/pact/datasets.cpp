@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "harness/runner/not_applicable.hpp"
 #include "suites/pact/rows.hpp"
 
 namespace mbconform::pact {
@@ -228,7 +229,7 @@ void expect_status_agrees(Device& device) {
 void expect_served(const Device& device, const Exchange& exchange) {
   if (exchange.exception() == ExceptionCode::illegal_address &&
       device.profile().older_firmware.lacks_registers)
-    skip("this firmware lacks some of the registers, as the profile allows");
+    not_applicable("this firmware lacks some of the registers, as the profile allows");
   expect(exchange).served();
 }
 

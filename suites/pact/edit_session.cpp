@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <sstream>
 
+#include "harness/runner/not_applicable.hpp"
+
 namespace mbconform::pact {
 namespace {
 
@@ -84,7 +86,7 @@ Call EditSession::getter_for(const Call& submit) const {
 Call EditSession::read_back(const Call& submit) const {
   const Result shown = prepare(*device_, getter_for(submit));
   if (shown.amount("supported") == 0)
-    skip("this control unit lacks the protection of " + submit.command->name);
+    not_applicable("this control unit lacks the protection of " + submit.command->name);
   Call found = submit;
   for (const Field& field : submit.command->parameters) {
     if (field.shown_in_reply) found.set(field, shown.field(field.shown_in_reply->field));

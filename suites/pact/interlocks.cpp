@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "harness/runner/not_applicable.hpp"
 #include "suites/pact/breaker.hpp"
 
 namespace mbconform::pact {
@@ -156,7 +157,7 @@ void order_against(Breaker& breaker, const Hindrance& hindrance) {
         [&](Obstacle obstacle) { return breaker.has(obstacle); });
     return try_to_move(obstacles == 1 ? hindrance.codes : Codes{});
   }
-  if (hindrance.action.empty()) skip("needs a breaker " + hindrance.when);
+  if (hindrance.action.empty()) not_applicable("needs a breaker " + hindrance.when);
   breaker.require_remote_control();
   breaker.require_closing_allowed();
   const Position found = breaker.position();

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <array>
 
+#include "harness/runner/not_applicable.hpp"
+
 namespace mbconform::pact {
 namespace {
 
@@ -40,7 +42,8 @@ const Register* Snapshot::row(unsigned number) const {
 const Register& Snapshot::any_row(unsigned number) const {
   const Register* found = row(number);
   if (found == nullptr) found = device_.profile().register_at(RegisterNumber{number}.address());
-  if (found == nullptr) skip(fmt::format("this variant lacks register {}, which the case reads", number));
+  if (found == nullptr)
+    not_applicable(fmt::format("this variant lacks register {}, which the case reads", number));
   return *found;
 }
 
@@ -67,7 +70,7 @@ const Result& Snapshot::reply(std::uint16_t code) {
     if (const Field* key = key_parameter(*call.command)) call.set(*key, key_);
     Result result = execute(device_, call);
     if (result.code() == ResultCode::no_licence)
-      skip(fmt::format("{} needs a licence that is not installed", call.command->name));
+      not_applicable(fmt::format("{} needs a licence that is not installed", call.command->name));
     replies_.emplace(code, result.succeeded() ? std::move(result) : prepare(device_, call));
   }
   return replies_.at(code);

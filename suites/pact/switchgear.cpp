@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "harness/runner/not_applicable.hpp"
+
 namespace mbconform::pact {
 namespace {
 
@@ -149,7 +151,7 @@ Result Breaker::set(std::string_view name, bool value) {
 }
 
 void Breaker::require_remote_control() const {
-  if (has(Obstacle::no_mechanism)) skip("the breaker has no communicating motor mechanism");
+  if (has(Obstacle::no_mechanism)) not_applicable("the breaker has no communicating motor mechanism");
   if (has(Obstacle::manual_mode)) skip("the breaker is in manual mode");
   if (has(Obstacle::local_mode)) skip("the breaker is in local mode");
   if (has(Obstacle::padlock)) skip("the interface's padlock is closed");

@@ -4,6 +4,7 @@
 
 #include "harness/modbus/requests.hpp"
 #include "harness/runner/expect.hpp"
+#include "harness/runner/not_applicable.hpp"
 
 namespace mbconform::schneider {
 
@@ -12,8 +13,8 @@ Values Manual::read(Device& device, Span span) const {
   if (exchange.is_served()) return exchange.values();
   if (exchange.exception() == ExceptionCode::illegal_address &&
       device.profile().older_firmware.lacks_registers) {
-    skip(fmt::format("this firmware lacks register {}, as the profile allows",
-                     RegisterNumber{span.first}.value));
+    not_applicable(fmt::format("this firmware lacks register {}, as the profile allows",
+                               RegisterNumber{span.first}.value));
   }
   expect(exchange, register_exists())
       .missed(fmt::format("the value of register {}", RegisterNumber{span.first}.value));

@@ -8,6 +8,7 @@
 #include "harness/input/text.hpp"
 #include "harness/modbus/requests.hpp"
 #include "harness/runner/expect.hpp"
+#include "harness/runner/not_applicable.hpp"
 
 namespace mbconform::schneider {
 namespace {
@@ -101,7 +102,7 @@ void expect_readable(Device& device, const Rows& rows, Table table, const RowTes
   if (table == Table::input) find_differences(device, snapshot, findings);
   findings.fail_if_any("not read as documented");
   if (snapshot.values.empty())
-    skip("this firmware has none of the module's registers, as the profile allows");
+    not_applicable("this firmware has none of the module's registers, as the profile allows");
   if (lacking > 0) device.note(fmt::format("this firmware lacks {} values, as the profile allows", lacking));
 }
 

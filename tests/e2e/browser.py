@@ -75,7 +75,7 @@ class Browser:
     def texts(self, selector):
         """Of the elements that are neither hidden nor folded away."""
         return self.evaluate(f"[...document.querySelectorAll({json.dumps(selector)})]"
-                             ".filter(each => each.checkVisibility()).map(each => each.textContent)")
+                             ".filter(each => !each.closest('[hidden], details:not([open]) > :not(summary)')).map(each => each.textContent)")
 
     def search(self, text):
         self.evaluate("document.querySelector('#search').select()")
