@@ -72,6 +72,11 @@ void read_limits(const XmlElement& element, QuantityLimits& limits) {
   lower("write-bits", limits.write_bits);
   lower("write-registers", limits.write_registers);
   limits.frame_bytes = element.number_or("frame-bytes", 16, 256, limits.frame_bytes);
+  // A read's reply has 5 bytes besides its data, and a write has 9.
+  limits.read_bits = std::min(limits.read_bits, (limits.frame_bytes - 5) * 8);
+  limits.read_registers = std::min(limits.read_registers, (limits.frame_bytes - 5) / 2);
+  limits.write_bits = std::min(limits.write_bits, (limits.frame_bytes - 9) * 8);
+  limits.write_registers = std::min(limits.write_registers, (limits.frame_bytes - 9) / 2);
 }
 
 void read_files_and_fifos(const XmlElement& root, Profile& profile) {

@@ -7,6 +7,7 @@
 #include "harness/input/text.hpp"
 #include "harness/modbus/requests.hpp"
 #include "harness/runner/expect.hpp"
+#include "harness/runner/groups.hpp"
 #include "harness/runner/keeper.hpp"
 #include "harness/runner/plan.hpp"
 #include "harness/runner/requirements.hpp"
@@ -182,11 +183,14 @@ Exchange Device::fetch(ByteView pdu) {
 }
 
 Values Device::read(Span span) {
+  const Span whole = whole_groups(profile(), span, &Block::read_group);
   Values values;
-  for (const Span& part : readable_parts(profile(), span)) {
+  for (const Span& part : readable_parts(profile(), whole)) {
     const Values more = fetch(request::read(part)).values();
     values.insert(values.end(), more.begin(), more.end());
   }
+  values.erase(values.begin(), values.begin() + (span.first.value - whole.first.value));
+  values.resize(span.count);
   return values;
 }
 

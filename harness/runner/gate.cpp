@@ -6,6 +6,7 @@
 
 #include "harness/modbus/crc.hpp"
 #include "harness/modbus/frames.hpp"
+#include "harness/profile/behaviours.hpp"
 #include "harness/runner/outcome.hpp"
 
 namespace mbconform {
@@ -89,9 +90,11 @@ Effect span_effect(const Profile& profile, Span span, Effect Block::*of_block, E
                               : nullptr;
     const bool is_read_only = row != nullptr && (row->access == RegisterAccess::read ||
                                                  row->access == RegisterAccess::read_and_write_by_command);
+    const bool may_exist = row != nullptr || (of_block == &Block::write_effect &&
+                                              behaviours_of(profile).is_unspecified(span.table, address));
     effects |= block != nullptr ? block->*of_block
                : is_read_only   ? Effect::write
-               : row != nullptr ? unknown_write
+               : may_exist      ? unknown_write
                                 : of_unmapped;
     offset += block != nullptr ? block->span.end() - address.value : 1;
   }

@@ -19,7 +19,12 @@ Bytes reply_to(Session& session, const Bytes& pdu, unsigned unit_offset = 0) {
 }
 
 std::string nameplate_text(const NameplateItem& item, Bytes data) {
-  if (!item.is_text) return std::to_string(word_at(data, 0));
+  if (!item.is_text) {
+    if (data.size() > sizeof(std::uint64_t)) return to_hex(data);
+    std::uint64_t number = 0;
+    for (const std::uint8_t byte : data) number = number << 8U | byte;
+    return std::to_string(number);
+  }
   data.erase(std::ranges::find(data, 0), data.end());
   return printable(data);
 }

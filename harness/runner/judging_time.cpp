@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "harness/input/text.hpp"
+#include "harness/profile/behaviours.hpp"
 
 namespace mbconform {
 namespace {
@@ -78,6 +79,13 @@ Measurement TimeLimit::measured(std::string name, Interval time) const {
   Measurement measurement{std::move(name), time.low, time.high};
   (bound == Bound::at_most ? measurement.at_most : measurement.at_least) = value;
   return measurement;
+}
+
+TimeLimit response_limit(const Device& device) {
+  const std::optional<unsigned> baud = behaviours_of(device.profile()).response_baud;
+  if (baud && (device.link().medium == Medium::network || device.link().line.baud != *baud))
+    skip(fmt::format("the response time is promised only on a serial line at {} baud", *baud));
+  return {Bound::at_most, device.profile().timing.response.value()};
 }
 
 std::string describe(Interval time) {

@@ -24,6 +24,9 @@ struct TimeLimit {
   Measurement measured(std::string name, Interval time) const;
 };
 
+/// Of a profile that states a response time. Skips the case on a link where that is not promised.
+TimeLimit response_limit(const Device& device);
+
 /// "1.2 ms", or "1.2 ms to 17.2 ms"
 std::string describe(Interval time);
 

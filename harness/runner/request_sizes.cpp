@@ -57,7 +57,8 @@ unsigned write_limit(const Profile& profile, Function function) {
   switch (function) {
     case Function::write_coils: return profile.limits.write_bits;
     case Function::write_registers: return profile.limits.write_registers;
-    case Function::read_write_registers: return std::min(profile.limits.write_registers, 121U);
+    case Function::read_write_registers:
+      return std::min(profile.limits.write_registers, (profile.limits.frame_bytes - 13) / 2);
     default: return 1;
   }
 }

@@ -7,6 +7,7 @@
 #include "harness/input/text.hpp"
 #include "harness/modbus/reach.hpp"
 #include "harness/modbus/requests.hpp"
+#include "harness/profile/behaviours.hpp"
 #include "harness/runner/outcome.hpp"
 
 namespace mbconform {
@@ -73,6 +74,8 @@ Duration Session::pause() const {
 
 Duration Session::silence() const {
   const LinkTraits& link = port_.traits();
+  // A response time that is promised at one baud rate says nothing of a slower line.
+  if (link.line.baud < behaviours_of(profile_).response_baud.value_or(0)) return timeout_;
   // The latency is added by whoever waits. What relays a pty or a tunnel can stall beyond it, and join two
   // frames.
   const bool is_relayed = link.medium == Medium::pty || link.medium == Medium::tunnel;

@@ -1,10 +1,29 @@
 #include "suites/common/access.hpp"
 
+#include <map>
+#include "harness/runner/groups.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"
 
 namespace mbconform::common {
 namespace {
+
+/// By the size of their read-group, the longest run of adjacent blocks that have it.
+std::map<unsigned, Span> longest_even_runs(const Profile& profile, const std::vector<Span>& areas) {
+  std::map<unsigned, Span> runs;
+  for (const Span& area : areas) {
+    Span run = area.part(0, 0);
+    while (run.end() < area.end()) {
+      const Block& block = *profile.block_at(area.table, WireAddress{run.end()});
+      if (block.read_group != group_at(profile, area.table, run.first, &Block::read_group))
+        run = block.span.part(0, 0);
+      run.count += block.span.count;
+      Span& longest_run = runs.try_emplace(block.read_group, run).first->second;
+      if (run.count > longest_run.count) longest_run = run;
+    }
+  }
+  return runs;
+}
 
 Access reading(const Profile& profile, Function function, Table table, std::string label) {
   const auto limit_of = [&](const QuantityLimits& limits) {
@@ -17,7 +36,15 @@ Access reading(const Profile& profile, Function function, Table table, std::stri
                 limit_of(profile.limits),
                 limit_of(profile.limits) < limit_of({}),
                 readable_areas(profile, table)};
-  access.home = longest(access.areas);
+  for (const auto& [group, run] : longest_even_runs(profile, access.areas)) {
+    if (!access.home) {
+      access.home = run;
+      access.grain = group;
+    } else if (access.home->count <= access.limit && run.count > access.limit && !access.grouped_home) {
+      access.grouped_home = run;
+      access.coarse_grain = group;
+    }
+  }
   return access;
 }
 

@@ -20,8 +20,14 @@ struct Access {
   bool limit_is_lowered = false;
   /// Where valid requests go.
   std::vector<Span> areas;
-  /// The longest stretch where any quantity is valid. Nothing if the profile has no room for this access.
+  /// The longest stretch where any multiple of `grain` is a valid quantity. Nothing if the profile has no
+  /// room for this access.
   std::optional<Span> home;
+  /// 1, unless every block is read in groups.
+  unsigned grain = 1;
+  /// Where `home` is too short to pass the limit, a stretch that is long enough and is read in larger groups.
+  std::optional<Span> grouped_home;
+  unsigned coarse_grain = 1;
   /// The span of the other half of function 23.
   Span other_half;
 

@@ -172,7 +172,7 @@ void add_serial_counters(Suite& suite, const Traffics& by) {
                    [=](Device& device) { expect_change(device, read, cause, expected); })
         .needs(cause.needs)
         .effects(cause.effects)
-        .only_if(cause.effects == Effect::read || broadcast_function(suite.profile()), no_scratch);
+        .only_if(cause.effects == Effect::read || broadcast_function(suite.profile()), no_broadcast);
   };
   const auto rule = [](const std::string& id, const std::string& text) {
     return serial_line_rule("6.1.1", Level::must, id, text);

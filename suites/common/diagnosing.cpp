@@ -93,7 +93,7 @@ void provoke_exception(Device& device) {
 std::optional<Function> broadcast_function(const Profile& profile) {
   for (const Function function :
        {Function::write_register, Function::write_registers, Function::write_coil, Function::write_coils}) {
-    if (profile.supports(function) && plain_request(profile, function)) return function;
+    if (profile.supports(function) && takes_broadcast_of(profile, function)) return function;
   }
   return std::nullopt;
 }

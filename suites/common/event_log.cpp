@@ -121,7 +121,7 @@ void add_event_log_cases(Suite& suite) {
   add_diagnostic(suite, "event-log-broadcast", events, {}, log_broadcast)
       .needs(Needs::rtu)
       .effects(Effect::write | Effect::broadcast)
-      .only_if(broadcast_function(profile).has_value(), no_scratch);
+      .only_if(broadcast_function(profile).has_value(), no_broadcast);
 
   const Requirement counts =
       rule("event-log-counts",

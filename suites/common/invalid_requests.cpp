@@ -1,5 +1,8 @@
 #include "suites/common/invalid_requests.hpp"
 
+#include "harness/profile/behaviours.hpp"
+#include "harness/runner/groups.hpp"
+#include "harness/runner/refusal_codes.hpp"
 #include "suites/common/access.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"
@@ -41,6 +44,10 @@ class AccessFaults {
     return access_.request_with_data(home_.part(0, quantity),
                                      slice(pack(access_.table, Values(bytes * 8, fill_)), 0, bytes));
   }
+  unsigned grain(WireAddress address) const {
+    return group_at(profile_, access_.table, address,
+                    access_.writes_span ? &Block::write_group : &Block::read_group);
+  }
   bool refuses(WireAddress address) const { return is_refused(profile_, access_.table, address); }
 
   void add_quantities() {
@@ -51,12 +58,18 @@ class AccessFaults {
     const auto codes =
         access_.limit_is_lowered ? std::vector{illegal_value, illegal_address} : std::vector{illegal_value};
     add("quantity-zero", rule, {request(home_.first, 0)}, {illegal_value});
-    if (home_.count < limit && refuses(home_.last() + 1))
-      add("quantity-max", rule, {request(home_.first, limit)}, {illegal_address});
+    if (home_.count < limit / access_.grain * access_.grain && refuses(home_.last() + 1))
+      add("quantity-max", rule, {request(home_.first, limit / access_.grain * access_.grain)},
+          {illegal_address});
 
-    const Bytes over = request(home_.first, limit + 1);
-    if (over.size() <= max_pdu_size) {
-      add("quantity-over-max", rule, {over}, codes);
+    const auto over_by_a_group = [&](Span span, unsigned group) {
+      return request(span.first, (limit / group + 1) * group);
+    };
+    const Bytes over = over_by_a_group(home_, access_.grain);
+    if (over.size() + 3 <= profile_.limits.frame_bytes) {
+      std::vector<Bytes> pdus{over};
+      if (access_.grouped_home) pdus.push_back(over_by_a_group(*access_.grouped_home, access_.coarse_grain));
+      add("quantity-over-max", rule, std::move(pdus), codes);
     } else {
       add("quantity-over-max", rule, {request(limit + 1, packed_size(access_.table, limit))}, codes);
       add("quantity-over-max-oversize", rule, {over}, codes, IfDropped::oversize);
@@ -64,8 +77,8 @@ class AccessFaults {
     // Quantities that look small in eight bits, or negative in sixteen.
     if (!access_.writes_span) {
       add("quantity-huge", rule,
-          {request(home_.first, bits ? 0x0801 : 0x0101), request(home_.first, 0x8001),
-           request(home_.first, 0xFFFF)},
+          {request(home_.first, (bits ? 0x0800 : 0x0100) + access_.grain),
+           request(home_.first, 0x8000 + access_.grain), request(home_.first, 0xFFFF)},
           codes);
     } else {
       add("quantity-huge", rule,
@@ -102,9 +115,6 @@ class AccessFaults {
   }
 
   void add_edges(Span area) {
-    const auto grain = [&](WireAddress address) {
-      return access_.writes_span ? profile_.block_at(area.table, address)->write_group : 1;
-    };
     if (area.first.value > 0 && refuses(area.first - 1)) {
       add_edge("before", area.first, area.first - 1, 1);
       add_edge("into", area.first, area.first - 1, 1 + grain(area.first));
@@ -118,9 +128,10 @@ class AccessFaults {
   /// Spans whose first and last items both exist.
   void add_holes() {
     for (std::size_t index = 1; index < access_.areas.size(); ++index) {
-      const WireAddress from = access_.areas[index - 1].last();
-      if (refuses(from + 1))
-        add_edge("through-hole", from + 1, from, access_.areas[index].first.value - from.value + 1U);
+      const WireAddress hole = access_.areas[index - 1].last() + 1;
+      const WireAddress from = hole - grain(hole - 1);
+      const WireAddress next = access_.areas[index].first;
+      if (refuses(hole)) add_edge("through-hole", hole, from, next.value - from.value + grain(next));
     }
   }
 
@@ -142,7 +153,7 @@ class AccessFaults {
     std::vector<Bytes> aliases;
     for (unsigned bit = 0x80; bit < address_space; bit <<= 1U) {
       if (const WireAddress alias{home_.first.value ^ bit}; refuses(alias))
-        aliases.push_back(request(alias, 1));
+        aliases.push_back(request(alias, access_.grain));
     }
     if (refuses(WireAddress{0xFFFF})) aliases.push_back(request(WireAddress{0xFFFF}, 1));
     add("unmapped", access_.address_rule(), std::move(aliases), {illegal_address});
@@ -158,7 +169,7 @@ class AccessFaults {
       if (block.write_group <= access_.limit && block.span.count > block.write_group)
         pdus.push_back(request(block.span.first + 1, block.write_group));
       add(fmt::format("part-of-group-{}", block.span.first.value), rule, std::move(pdus),
-          {illegal_address, illegal_value, illegal_function, device_failure});
+          or_any_refusal(behaviours_of(profile_).partial_write_codes));
     }
   }
 
@@ -246,7 +257,7 @@ std::vector<InvalidRequests> invalid_requests(const Profile& profile, Function f
   for (const Access& access : accesses_of(profile)) {
     if (access.function != function || !access.home) continue;
     AccessFaults{profile, access, fill, list}.add_all();
-    valid = access.request(access.home->part(0, 1), fill);
+    valid = access.request(access.home->part(0, access.grain), fill);
     if (function == Function::write_coil) add_coil_values(list, access.home->first);
   }
   if (function == Function::encapsulated) add_identity_faults(list);

@@ -1,5 +1,6 @@
 // The inner side of each limit: the largest quantity, and the first and last address of each area.
 
+#include "harness/runner/groups.hpp"
 #include "suites/common/access.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"
@@ -19,7 +20,8 @@ void add_served(Suite& suite, const Access& access, const std::string& name, con
 
 /// The fewest items that a request may cover at this address.
 unsigned grain(const Profile& profile, const Access& access, WireAddress address) {
-  return access.writes_span ? profile.block_at(access.table, address)->write_group : 1;
+  return group_at(profile, access.table, address,
+                  access.writes_span ? &Block::write_group : &Block::read_group);
 }
 
 void add_edges(Suite& suite, const Access& access, Span area) {
@@ -53,7 +55,11 @@ void add_limit_cases(Suite& suite) {
     if (!access.home) continue;
     // Where the map is too small for it, the largest quantity is among the refusals: it must draw 02, not 03.
     if (access.has_quantity() && access.home->count >= access.limit) {
-      add_served(suite, access, "quantity-max", access.quantity_rule(), {access.home->part(0, access.limit)});
+      add_served(suite, access, "quantity-max", access.quantity_rule(),
+                 {access.home->part(0, access.limit / access.grain * access.grain)});
+    } else if (access.grouped_home) {
+      add_served(suite, access, "quantity-max-in-groups", access.quantity_rule(),
+                 {access.grouped_home->part(0, access.limit / access.coarse_grain * access.coarse_grain)});
     }
     for (const Span& area : access.areas) add_edges(suite, access, area);
   }

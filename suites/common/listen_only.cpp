@@ -79,7 +79,7 @@ void add_listen_only_cases(Suite& suite) {
   add("is-silent", silent_rule(), stay_silent);
   add("ignores-writes", silent_rule(), ignore_write)
       .effects(Effect::write)
-      .only_if(broadcast_function(profile).has_value(), no_scratch);
+      .only_if(broadcast_function(profile).has_value(), no_broadcast);
   add("ends-by-restart",
       application_rule("6.8.1", Level::must, "listen-only-exit",
                        "Sub-function 08/01 ends listen-only mode, and is then not answered"),

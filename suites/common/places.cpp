@@ -4,7 +4,9 @@
 
 #include "harness/modbus/reach.hpp"
 #include "harness/modbus/requests.hpp"
+#include "harness/profile/behaviours.hpp"
 #include "harness/runner/gate.hpp"
+#include "harness/runner/groups.hpp"
 
 namespace mbconform::common {
 namespace {
@@ -57,7 +59,8 @@ bool may_stray_onto_live_item(const Profile& profile, Span span) {
 std::optional<Bytes> plain_data_request(const Profile& profile, Function function, Table table) {
   if (!is_write(function)) {
     const std::optional<Span> area = longest(readable_areas(profile, table));
-    return area ? std::optional{request::read(area->part(0, 1))} : std::nullopt;
+    return area ? std::optional{request::read(whole_groups(profile, area->part(0, 1), &Block::read_group))}
+                : std::nullopt;
   }
   const std::optional<Span> space = workspace(profile, table);
   return space ? std::optional{request::write(function, space->part(0, 1), {0xA5C3})} : std::nullopt;
@@ -82,7 +85,8 @@ std::optional<Span> longest(const std::vector<Span>& spans) {
 std::optional<Span> workspace(const Profile& profile, Table table) {
   std::vector<Span> spans;
   for (const Block& block : profile.blocks) {
-    if (block.span.table == table && block.scratch && block.write_group == 1) spans.push_back(block.span);
+    if (block.span.table == table && block.scratch && block.write_group == 1 && block.read_group == 1)
+      spans.push_back(block.span);
   }
   return profile.supports(read_function(table)) ? longest(spans) : std::nullopt;
 }
@@ -96,14 +100,15 @@ const RecordFile* scratch_file(const Profile& profile) {
 }
 
 bool is_refused(const Profile& profile, Table table, WireAddress address) {
-  return profile.unmapped_is_refused && profile.block_at(table, address) == nullptr;
+  return profile.unmapped_is_refused && profile.block_at(table, address) == nullptr &&
+         !behaviours_of(profile).is_unspecified(table, address);
 }
 
 std::optional<WireAddress> first_refused_address(const Profile& profile, Table table) {
   for (unsigned address = 0; address < address_space && profile.unmapped_is_refused;) {
     const Block* block = profile.block_at(table, WireAddress{address});
-    if (block == nullptr) return WireAddress{address};
-    address = block->span.end();
+    if (is_refused(profile, table, WireAddress{address})) return WireAddress{address};
+    address = block != nullptr ? block->span.end() : address + 1;
   }
   return std::nullopt;
 }
@@ -123,6 +128,19 @@ bool is_within_map(const Profile& profile, ByteView pdu) {
                     }) &&
          std::ranges::all_of(reach.records_read, is_listed) &&
          std::ranges::all_of(reach.records_written, is_listed);
+}
+
+bool splits_read_group(const Profile& profile, ByteView pdu) {
+  return std::ranges::any_of(
+      reach_of(pdu).read, [&](Span span) { return whole_groups(profile, span, &Block::read_group) != span; });
+}
+
+bool takes_broadcast_of(const Profile& profile, Function function) {
+  const Behaviours& behaviours = behaviours_of(profile);
+  const std::optional<Table> table = table_of(function);
+  if (!table) return !behaviours.broadcast_items;
+  const std::optional<Span> space = workspace(profile, *table);
+  return space && behaviours.takes_broadcast(space->part(0, 1));
 }
 
 bool is_harmless(const Profile& profile, ByteView pdu) {
@@ -202,12 +220,14 @@ std::vector<Bytes> plain_requests(const Profile& profile, bool writes) {
 }
 
 std::optional<Bytes> largest_request(const Profile& profile) {
+  // The data of a write, which has 9 other bytes in its frame.
+  const unsigned room = profile.limits.frame_bytes - 9;
   if (profile.supports(Function::diagnostics) && plain_request(profile, Function::diagnostics)) {
     return joined(request::words(Function::diagnostics, {raw(Diagnostic::return_query_data)}),
-                  Bytes(250, 0xA5));
+                  Bytes((profile.limits.frame_bytes - 6) / 2 * 2, 0xA5));
   }
   for (const auto& [function, count] :
-       {std::pair{Function::write_coils, 1976U}, std::pair{Function::write_registers, 123U}}) {
+       {std::pair{Function::write_coils, room * 8}, std::pair{Function::write_registers, room / 2}}) {
     const std::optional<Span> space = workspace(profile, table_of(function).value());
     if (!space || !profile.supports(function)) continue;
     Bytes pdu = request::write(function, space->part(0, count), Values(count, 0));

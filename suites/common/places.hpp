@@ -11,7 +11,7 @@ namespace mbconform::common {
 std::vector<Span> readable_areas(const Profile& profile, Table table);
 /// Runs of adjacent scratch blocks; none if the device cannot read them back.
 std::vector<Span> scratch_areas(const Profile& profile, Table table);
-/// The longest scratch block that takes writes of single items.
+/// The longest scratch block that takes reads and writes of single items.
 std::optional<Span> workspace(const Profile& profile, Table table);
 std::optional<Span> longest(const std::vector<Span>& spans);
 /// The longest scratch file that the device can read back.
@@ -22,6 +22,10 @@ bool is_refused(const Profile& profile, Table table, WireAddress address);
 std::optional<WireAddress> first_refused_address(const Profile& profile, Table table);
 /// Whether every item that the request might touch exists and allows that.
 bool is_within_map(const Profile& profile, ByteView pdu);
+/// Whether the request reads part of a read-group, which the device may refuse for that alone.
+bool splits_read_group(const Profile& profile, ByteView pdu);
+/// Whether a broadcast of this function's plain_request is promised to be carried out.
+bool takes_broadcast_of(const Profile& profile, Function function);
 /// Whether the request, even wrongly obeyed, would change only scratch items and set off nothing by reading.
 bool is_harmless(const Profile& profile, ByteView pdu);
 
@@ -36,13 +40,15 @@ inline constexpr Function table_writers[] = {Function::write_coil,          Func
 std::optional<Bytes> plain_request(const Profile& profile, Function function);
 /// One for each supported function that writes, or for each that does not.
 std::vector<Bytes> plain_requests(const Profile& profile, bool writes);
-/// A harmless request of 252 or 253 bytes that a device must answer in some way, if the profile allows one.
+/// A harmless request that fills the longest frame, or all but a byte, and that a device must answer in some
+/// way, if the profile allows one.
 std::optional<Bytes> largest_request(const Profile& profile);
 bool is_write(Function function);
 /// The specification gives these to serial lines, so a Modbus TCP server may refuse them.
 bool is_serial_only(Function function);
 
 inline constexpr const char* no_scratch = "the profile has no scratch block for this function";
+inline constexpr const char* no_broadcast = "the profile has no scratch item that a broadcast writes";
 inline constexpr const char* no_largest_request =
     "no supported function has a harmless request of the largest size";
 inline constexpr const char* not_harmless =

@@ -1,5 +1,7 @@
 // Writes to read-only blocks. Each writes the present value, so that obeying it would change nothing.
 
+#include "harness/profile/behaviours.hpp"
+#include "harness/runner/refusal_codes.hpp"
 #include "suites/common/access.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"
@@ -23,17 +25,17 @@ std::vector<Span> spans_to_write(const Profile& profile, const Access& access, c
 }  // namespace
 
 void add_read_only_cases(Suite& suite) {
-  using enum ExceptionCode;
   const Profile& profile = suite.profile();
-  const auto codes = profile.read_only_exception
-                         ? std::vector{*profile.read_only_exception}
-                         : std::vector{illegal_address, illegal_function, illegal_value, device_failure};
   for (const Access& access : accesses_of(profile)) {
     for (const Block& block : profile.blocks) {
       if (!access.writes_span || block.span.table != access.table || block.writable ||
           block.read_effect != Effect::read)
         continue;
       const std::vector<Span> spans = spans_to_write(profile, access, block);
+      auto codes = profile.read_only_exception ? std::vector{*profile.read_only_exception} : any_refusal();
+      // Part of a value is a second thing wrong with the request.
+      if (block.read_group > 1)
+        codes = either_of(codes, or_any_refusal(behaviours_of(profile).partial_write_codes));
       suite
           .add(fmt::format("exceptions/{}-read-only-{}", access.label, block.span.first.value),
                profile_rule("access", "read-only", "A write to a read-only block is refused"),

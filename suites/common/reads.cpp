@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "harness/runner/groups.hpp"
 #include "suites/common/access.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"
@@ -11,14 +12,18 @@ namespace {
 
 void read_each_quantity(Device& device, const Access& access) {
   const Span home = access.home.value();
-  const unsigned most = std::min(home.count, access.limit);
+  const unsigned grain = access.grain;
+  const unsigned groups = home.count / grain;
+  const unsigned most = std::min(groups, access.limit / grain);
+  const auto read = [&](unsigned offset, unsigned count) {
+    device.fetch(request::read(home.part(offset * grain, count * grain)));
+  };
   // Past two bytes of bits, with each number of spare ones; shifted, so that set bits come to lie beyond the
   // span.
-  for (unsigned count = 1; count <= std::min(most, 17U); ++count) {
-    device.fetch(request::read(home.part(std::min(count % 5, home.count - count), count)));
-  }
+  for (unsigned count = 1; count <= std::min(most, 17U); ++count)
+    read(std::min(count % 5, groups - count), count);
   for (const unsigned count : {32U, 63U, 64U, 256U, 1024U, most - 1, most}) {
-    if (count > 17 && count <= most && count < access.limit) device.fetch(request::read(home.part(0, count)));
+    if (count > 17 && count <= most && count < access.limit / grain) read(0, count);
   }
 }
 
@@ -30,26 +35,31 @@ std::vector<Span> windows_to_compare(const Profile& profile, const Access& acces
     if (block.span.table != access.table || !block.readable || block.read_effect != Effect::read ||
         windows.size() == most_blocks)
       continue;
-    windows.push_back(
-        block.span.part(0, std::min({block.span.count, access.limit, holds_bits(access.table) ? 19U : 6U})));
+    const unsigned group = block.read_group;
+    const unsigned wanted = std::max(holds_bits(access.table) ? 19U : 6U, 2 * group);
+    windows.push_back(block.span.part(0, std::min({block.span.count, access.limit, wanted}) / group * group));
   }
   const Span home = access.home.value();
-  const unsigned longest = std::min(home.count, access.limit - 1);
+  const unsigned longest = std::min(home.count, access.limit - 1) / access.grain * access.grain;
   windows.push_back(home.part(home.count - longest, longest));
   if (const unsigned page = 256 - home.first.value % 256;
       page >= 4 && page + 4 <= home.count && access.limit >= 8)
-    windows.push_back(home.part(page - 4, 8));
+    windows.push_back(whole_groups(profile, home.part(page - 4, 8), &Block::read_group));
+  std::erase_if(windows, [&](Span window) { return window.count == 0 || window.count > access.limit; });
   return windows;
 }
 
 /// An item read alone and read among others. Values may be live, so only a steady difference counts.
 void compare_item(Device& device, Span window, unsigned index, std::uint16_t among_others) {
   constexpr int confirmations = 12;
-  std::optional<Values> first_alone;
+  const Span item = window.part(index, 1);
+  const Span group = whole_groups(device.profile(), item, &Block::read_group);
+  std::optional<std::uint16_t> first_alone;
   for (int seen = 1;; ++seen) {
-    const Exchange alone = device.fetch(request::read(window.part(index, 1)));
-    if (alone.values()[0] == among_others || first_alone.value_or(alone.values()) != alone.values()) return;
-    first_alone = alone.values();
+    const Exchange alone = device.fetch(request::read(group));
+    const std::uint16_t value = alone.values()[item.first.value - group.first.value];
+    if (value == among_others || first_alone.value_or(value) != value) return;
+    first_alone = value;
     if (device.fetch(request::read(window)).values()[index] != among_others) return;
     if (seen == confirmations) {
       expect(alone).missed(fmt::format("0x{:04X}, as item {} of a read of {} items from {}", among_others,

@@ -1,5 +1,6 @@
 // When the device sends: not too late, not too soon, and without a break.
 
+#include "harness/runner/groups.hpp"
 #include "suites/common/bad_frames.hpp"
 #include "suites/common/diagnosing.hpp"
 #include "suites/common/places.hpp"
@@ -24,13 +25,14 @@ Sample time_reply(Device& device, const Bytes& pdu) {
 
 void judge_deadline(Device& device, const Bytes& pdu, unsigned samples) {
   device.measure_precisely();
-  judge_samples(device, "reply time", {Bound::at_most, device.profile().timing.response.value()}, samples,
+  judge_samples(device, "reply time", response_limit(device), samples,
                 [&] { return time_reply(device, pdu); });
 }
 
 /// Any request may be the slow one, so the other cases' replies count too. On its own, the case reads the
 /// map.
 void judge_every_reply(Device& device) {
+  const TimeLimit limit = response_limit(device);
   for (const Table table : all_tables) {
     for (const Span& area : readable_areas(device.profile(), table)) {
       device.ask(request::read(readable_parts(device.profile(), area).front()));
@@ -39,7 +41,6 @@ void judge_every_reply(Device& device) {
   device.ask(device.probe());
   const std::optional<Exchange>& slowest = device.slowest_reply();
   if (!slowest) fail("no request was answered");
-  const TimeLimit limit{Bound::at_most, device.profile().timing.response.value()};
   device.record(limit.measured("slowest reply", slowest->reply_time));
   if (limit.is_broken_by(slowest->reply_time)) {
     fail(fmt::format("expected a reply time of {}, but one in this run was {}", limit.describe(),
@@ -65,9 +66,9 @@ Bytes long_read(const Device& device) {
   const std::optional<Table> table = table_of(Function{device.probe()[0]});
   if (!table) return device.probe();
   const Span area = longest(readable_areas(device.profile(), *table)).value();
+  const Span start = area.part(0, std::min(area.count, holds_bits(*table) ? 320U : 20U));
   return request::read(
-      readable_parts(device.profile(), area.part(0, std::min(area.count, holds_bits(*table) ? 320U : 20U)))
-          .front());
+      readable_parts(device.profile(), whole_groups(device.profile(), start, &Block::read_group)).front());
 }
 
 }  // namespace
@@ -96,7 +97,7 @@ void add_reply_timing_cases(Suite& suite) {
 
   add_deadline("after-other-unit", [](Device& device) {
     device.measure_precisely();
-    judge_samples(device, "reply time", {Bound::at_most, device.profile().timing.response.value()}, 3, [&] {
+    judge_samples(device, "reply time", response_limit(device), 3, [&] {
       disturb(device, device.frame(device.probe(), device.unused_unit()), generous_gap);
       const Exchange exchange = device.ask(device.probe());
       if (exchange.received.empty()) {

@@ -106,7 +106,7 @@ void add_request_timing_cases(Suite& suite) {
            [=](Device& device) { judge_turnaround(device, stated.value_or(200ms)); })
       .needs(Needs::serial)
       .effects(Effect::write | Effect::broadcast)
-      .only_if(broadcast_function(suite.profile()).has_value(), no_scratch);
+      .only_if(broadcast_function(suite.profile()).has_value(), no_broadcast);
 }
 
 }  // namespace mbconform::common

@@ -69,7 +69,8 @@ void add_function_cases(Suite& suite, Function function) {
       serial_line_rule("2.1", Level::must, "broadcast-write",
                        "A broadcast write is carried out, and not answered"),
       broadcast_write)
-      .effects(Effect::broadcast);
+      .effects(Effect::broadcast)
+      .only_if(takes_broadcast_of(suite.profile(), function), no_broadcast);
 }
 
 void add_invalid_broadcast(Suite& suite) {

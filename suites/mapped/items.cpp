@@ -196,14 +196,6 @@ bool contains(Span outer, Span inner) {
   return outer.table == inner.table && outer.first <= inner.first && inner.end() <= outer.end();
 }
 
-Span whole_groups(const Profile& profile, Span span, unsigned Block::*group) {
-  const Block& first = *profile.block_at(span.table, span.first);
-  const Block& last = *profile.block_at(span.table, span.last());
-  const unsigned before = (span.first - first.span.first.value).value % first.*group;
-  const unsigned after = (last.span.end() - span.end()) % last.*group;
-  return {span.table, span.first - before, before + span.count + after};
-}
-
 Values values_at(Span part, Span whole, const Values& values) {
   const auto first = values.begin() + (part.first.value - whole.first.value);
   return {first, first + part.count};

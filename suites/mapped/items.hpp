@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/profile/profile.hpp"
+#include "harness/runner/groups.hpp"
 
 // The numbers of a register map, and which values each may hold.
 
@@ -43,8 +43,6 @@ bool is_plainly_readable(const Block& block);
 bool holds_settings(const Block& block);
 
 bool contains(Span outer, Span inner);
-/// `span`, widened to the whole groups that a read or a write of it must cover.
-Span whole_groups(const Profile& profile, Span span, unsigned Block::*group);
 /// The values of `part`, out of those of `whole`.
 Values values_at(Span part, Span whole, const Values& values);
 /// Of the functions 05, 06, 15 and 16, whether the device has this one and it takes `span` in one request.

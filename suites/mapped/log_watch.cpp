@@ -24,7 +24,7 @@ std::string show_record(const Values& record) {
 
 std::uint32_t read_total(Device& device, const Behaviours::RegisterLog& log) {
   std::uint32_t total = 0;
-  for (const std::uint16_t word : read_words(device, log.total.value())) total = total << 16U | word;
+  for (const std::uint16_t word : device.read(log.total.value())) total = total << 16U | word;
   return total;
 }
 
@@ -65,7 +65,7 @@ LogState LogWatch::read_counters() const {
 LogState LogWatch::read_whole() const {
   for (int tries = 0; tries < 3; ++tries) {
     LogState state = read_counters();
-    const Values words = read_words(device_, log_.slots());
+    const Values words = device_.read(log_.slots());
     for (unsigned index = 0; index < log_.records; ++index)
       state.slots.push_back(values_at(log_.slot(index), log_.slots(), words));
     const LogState again = read_counters();

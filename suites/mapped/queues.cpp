@@ -6,8 +6,8 @@
 
 #include "harness/modbus/describe.hpp"
 #include "harness/runner/expect.hpp"
+#include "harness/runner/refusal_codes.hpp"
 #include "suites/mapped/cases.hpp"
-#include "suites/mapped/refusal_codes.hpp"
 #include "suites/mapped/triggers.hpp"
 
 namespace mbconform::mapped {
@@ -78,7 +78,7 @@ class QueueTrial {
 
  private:
   unsigned few() const { return std::min(few_queued, queue_.capacity); }
-  Values head() { return read_words(device_, queue_.head); }
+  Values head() { return device_.read(queue_.head); }
 
   void expect_count(const std::string& cause) {
     unsigned found = 0;

@@ -8,11 +8,11 @@
 #include "harness/modbus/requests.hpp"
 #include "harness/runner/device.hpp"
 #include "harness/runner/expect.hpp"
+#include "harness/runner/refusal_codes.hpp"
 #include "harness/runner/requirements.hpp"
 #include "suites/mapped/cases.hpp"
 #include "suites/mapped/findings.hpp"
 #include "suites/mapped/items.hpp"
-#include "suites/mapped/refusal_codes.hpp"
 #include "suites/mapped/snapshot.hpp"
 
 namespace mbconform::mapped {

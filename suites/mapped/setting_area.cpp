@@ -7,7 +7,7 @@
 #include "harness/modbus/requests.hpp"
 #include "harness/profile/behaviours.hpp"
 #include "harness/runner/expect.hpp"
-#include "suites/mapped/refusal_codes.hpp"
+#include "harness/runner/refusal_codes.hpp"
 
 namespace mbconform::mapped {
 

@@ -39,7 +39,7 @@ CaseOptions& declare(CaseOptions&& options, const Profile& profile, const std::v
 
 Exchange send_trigger(Device& device, const Trigger& trigger) {
   const Span span = trigger.written.value();
-  const bool is_held = trigger.other_values && read_words(device, span) == trigger.values;
+  const bool is_held = trigger.other_values && device.read(span) == trigger.values;
   return device.ask(
       trigger_request(device.profile(), span, is_held ? *trigger.other_values : trigger.values));
 }
@@ -49,13 +49,8 @@ void fire(Device& device, const Trigger& trigger) {
   expect(send_trigger(device, trigger)).served();
 }
 
-Values read_words(Device& device, Span span) {
-  const Span whole = whole_groups(device.profile(), span, &Block::read_group);
-  return values_at(span, whole, device.read(whole));
-}
-
 std::uint16_t read_word(Device& device, WireAddress address) {
-  return read_words(device, {Table::holding, address, 1}).front();
+  return device.read({Table::holding, address, 1}).front();
 }
 
 bool comes_true(Device& device, const std::function<bool()>& condition, Duration patience) {

@@ -24,8 +24,6 @@ Exchange send_trigger(Device& device, const Trigger& trigger);
 /// Writes or performs it. A refusal fails the case.
 void fire(Device& device, const Trigger& trigger);
 
-/// Holding registers, read with the rest of their read-group.
-Values read_words(Device& device, Span span);
 std::uint16_t read_word(Device& device, WireAddress address);
 /// Asks until the answer is yes or `patience` is over, and returns the last answer.
 bool comes_true(Device& device, const std::function<bool()>& condition, Duration patience = showing_time);

@@ -4,7 +4,7 @@
 
 #include "harness/modbus/types.hpp"
 
-namespace mbconform::mapped {
+namespace mbconform {
 
 /// What a device may answer where its profile promises a refusal, but no code.
 inline std::vector<ExceptionCode> any_refusal() {
@@ -24,4 +24,4 @@ inline std::vector<ExceptionCode> either_of(std::vector<ExceptionCode> codes,
   return codes;
 }
 
-}  // namespace mbconform::mapped
+}  // namespace mbconform
