@@ -1,0 +1,89 @@
+#include "suites/mb3/breaker.hpp"
+
+#include "harness/input/text.hpp"
+
+namespace mbconform::mb3 {
+namespace {
+
+constexpr unsigned state_register = 3;
+/// The manual gives no time for the motor.
+constexpr Duration longest_move = 10s;
+
+std::string_view name_of(Position position) {
+  return position == Position::open ? "open" : "closed";
+}
+
+}  // namespace
+
+Bytes order_request(Order coil, std::uint16_t value) {
+  return request::words(Function::write_coil, {static_cast<std::uint16_t>(coil), value});
+}
+
+std::uint16_t read_change_count(Device& device) {
+  return read_register(device, 8);
+}
+
+bool is_locked(Device& device, Lock lock) {
+  return (read_register(device, state_register) >> static_cast<unsigned>(lock) & 1U) != 0;
+}
+
+Breaker::Breaker(Device& device) : device_(device) {
+  if (has(Lock::local) || has(Lock::voltage_recovery) || has(Lock::remote))
+    skip("the breaker is locked, and no case lifts a lock that it did not set");
+  settle();
+}
+
+Position Breaker::position() const {
+  return (read_register(device_, state_register) & 1U) != 0 ? Position::closed : Position::open;
+}
+
+bool Breaker::has(Lock lock) const {
+  return is_locked(device_, lock);
+}
+
+Exchange Breaker::order(Order coil, std::uint16_t value) const {
+  return device_.ask(order_request(coil, value));
+}
+
+void Breaker::settle() {
+  position_ = position();
+  changes_ = read_change_count(device_);
+}
+
+bool Breaker::moves() const {
+  return mapped::comes_true(
+      device_, [&] { return position() != position_; }, longest_move);
+}
+
+void Breaker::prepare(Position wanted) {
+  if (position_ == wanted) return;
+  const Exchange exchange = order(wanted == Position::open ? Order::open : Order::close);
+  if (!exchange.is_served() || !moves())
+    inconclusive(fmt::format("cannot be graded until an order leaves the breaker {}", name_of(wanted)),
+                 exchange.evidence());
+  // The counter and the event may follow the position.
+  device_.wait(mapped::showing_time);
+  settle();
+}
+
+void Breaker::expect_move(Position wanted, std::string_view cause) {
+  if (!mapped::comes_true(
+          device_, [&] { return position() == wanted; }, longest_move))
+    fail(fmt::format("expected the breaker to be {} within {} of {}, but it is not", name_of(wanted),
+                     format_duration(longest_move), cause));
+  // A count that goes too far may do so a moment later.
+  device_.wait(mapped::showing_time);
+  if (const std::uint16_t count = read_change_count(device_); count != low_word(changes_ + 1U))
+    fail(fmt::format("expected {} to take the change counter from {} to {}, got {}", cause, changes_,
+                     low_word(changes_ + 1U), count));
+  settle();
+}
+
+void Breaker::expect_no_move(std::string_view cause) {
+  if (moves()) fail(fmt::format("the breaker was {}, and {} moved it", name_of(position_), cause));
+  if (const std::uint16_t count = read_change_count(device_); count != changes_)
+    fail(fmt::format("the breaker is still {}, yet {} took the change counter from {} to {}",
+                     name_of(position_), cause, changes_, count));
+}
+
+}  // namespace mbconform::mb3

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "suites/mb3/events.hpp"
+
+namespace mbconform::mb3 {
+
+enum class Position : std::uint8_t { open, closed };
+
+/// The coils of 4.9.
+enum class Order : std::uint16_t {
+  close = 1800,
+  open,
+  leakage_test,
+  unlock_breaker,
+  remote_lock,
+  remote_unlock
+};
+
+/// The bits of register 3.
+enum class Lock : std::uint8_t { local = 1, voltage_recovery, remote };
+
+/// The breaker's contacts and locks. Each order counts as one operation.
+class Breaker {
+ public:
+  /// Skips the case if the breaker is locked: someone may rely on that.
+  explicit Breaker(Device& device);
+
+  Position position() const;
+  bool has(Lock lock) const;
+
+  Exchange order(Order coil, std::uint16_t value = coil_on) const;
+  /// Moves it, if it is not there, for a case that only builds on that. It is inconclusive unless that works.
+  void prepare(Position wanted);
+  /// Waits for it to be there, and for the change counter to have gone up by one.
+  void expect_move(Position wanted, std::string_view cause);
+  /// Waits as long as a move may take, in which neither the position nor the counter may change.
+  void expect_no_move(std::string_view cause);
+  /// Whether it has moved by the time that a move may take.
+  bool moves() const;
+  /// Takes the present position and count for those that are expected.
+  void settle();
+
+ private:
+  Device& device_;
+  Position position_{};
+  std::uint16_t changes_ = 0;
+};
+
+Bytes order_request(Order coil, std::uint16_t value = coil_on);
+std::uint16_t read_change_count(Device& device);
+bool is_locked(Device& device, Lock lock);
+
+}  // namespace mbconform::mb3

@@ -1,0 +1,69 @@
+// The deadline for writes, and the quiet after a broadcast. The common suite has the deadline for reads.
+
+#include "harness/runner/judging_time.hpp"
+#include "suites/mb3/clock.hpp"
+#include "suites/mb3/manual.hpp"
+
+namespace mbconform::mb3 {
+namespace {
+
+/// Few, as each wears the breaker's memory and fills its log.
+constexpr unsigned timed_writes = 10;
+
+void time_writes(Device& device, Function function) {
+  const TimeLimit limit = response_limit(device);
+  const Span span = registers(spare_setting);
+  device.preserve(span);
+  std::uint16_t value = read_register(device, spare_setting);
+  device.measure_precisely();
+  judge_samples(device, "reply time", limit, timed_writes, [&] {
+    value = other_spare_value(value);
+    const Exchange exchange = device.ask(request::write(function, span, {value}));
+    if (exchange.received.empty()) expect(exchange).missed("a reply");
+    return Sample{exchange.reply_time, exchange.stalled, exchange};
+  });
+}
+
+void time_turnaround(Device& device) {
+  const ShownDate clock = keep_clock(device);
+  device.measure_precisely();
+  const TimeLimit limit{Bound::at_most, device.profile().timing.turnaround.value()};
+  judge_threshold(
+      device, {"the time that the breaker is deaf after a broadcast", limit, false}, [&](Aim aim) {
+        device.listen(2 * limit.value);
+        const Exchange sent = device.transmit(clock_broadcast(device, clock.at(device.now()).words()));
+        const Window end = sent.pieces.front().end;
+        const Instant start = std::max(aim.after(end), end.latest + 2 * device.link().line.t35());
+        if (!device.listen(start - 2ms - device.now()).empty())
+          inconclusive("cannot be graded while the breaker answers broadcasts");
+        Exchange probe = device.transmit(Message{device.frame(device.probe())}.at(start));
+        device.receive_despite_collision(probe);
+        if (!probe.is_answered()) device.revive();
+        return Trial{
+            {between(end, probe.pieces.front().start), sent.sending_stalled || probe.sending_stalled, probe},
+            probe.is_answered()};
+      });
+}
+
+}  // namespace
+
+void add_timing_cases(Suite& suite) {
+  const DeviceTiming& timing = suite.profile().timing;
+  for (const Function function : {Function::write_register, Function::write_registers}) {
+    suite
+        .add(fmt::format("timing/fc{:02}-deadline", raw(function)),
+             manual_rule("2.4", "deadline", "At 9600 baud a reply starts within 30 ms"),
+             [function](Device& device) { time_writes(device, function); })
+        .effects(any_change)
+        .only_if(timing.response.has_value(), "the profile states no response time");
+  }
+  suite
+      .add("timing/broadcast-turnaround",
+           manual_rule("2.4", "turnaround", "The breaker takes a request 100 ms after a broadcast"),
+           time_turnaround)
+      .effects(Effect::all)
+      .needs(Needs::serial)
+      .only_if(timing.turnaround.has_value(), "the profile states no turnaround");
+}
+
+}  // namespace mbconform::mb3
