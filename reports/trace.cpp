@@ -92,10 +92,10 @@ bool is_frame(ByteView bytes) {
 
 /// The size of the intact frame that `bytes` begin with; 0 if there is none.
 std::size_t frame_size(ByteView bytes) {
-  if (is_frame(bytes) && (bytes.back() != 0 || !is_frame(bytes.first(bytes.size() - 1)))) return bytes.size();
-  // A zero after a good CRC makes another good one, so the shortest counts.
-  for (std::size_t size = shortest_frame; size <= std::min(bytes.size(), longest_frame); ++size) {
-    if (is_frame(bytes.first(size))) return size;
+  if (is_frame(bytes)) return bytes.size();
+  for (std::size_t size = shortest_frame; size < std::min(bytes.size(), longest_frame + 1); ++size) {
+    // A frame whose CRC ends in zero looks whole a byte early.
+    if (is_frame(bytes.first(size))) return size + (bytes[size] == 0 ? 1 : 0);
   }
   return 0;
 }

@@ -113,10 +113,14 @@ std::string rig_of_options(const TargetOptions& options, const BusSpec& bus, con
 }  // namespace
 
 InputCopies copy_inputs(const Shelf& shelf, const TargetOptions& options, const Rig& rig,
-                        const std::string& waivers, const std::vector<std::string>& passwords) {
+                        const std::string& waivers, const std::vector<BusPlan>& buses) {
   Shelf::Files files = shelf.files();
-  InputCopies copies;
-  if (!options.rig.empty()) copies.contents[rig_copy] = without_passwords(files.at(options.rig), passwords);
+  const std::vector<std::string> factory_passwords = unpublished_factory_passwords(rig);
+  InputCopies copies{.passwords = factory_passwords};
+  for (const BusPlan& bus : buses)
+    std::ranges::copy(private_passwords(bus), std::back_inserter(copies.passwords));
+  if (!options.rig.empty())
+    copies.contents[rig_copy] = without_passwords(files.at(options.rig), copies.passwords);
   if (!waivers.empty()) copies.contents[waivers_copy] = files.at(waivers);
   files.erase(options.rig);
   files.erase(waivers);
@@ -133,7 +137,6 @@ InputCopies copy_inputs(const Shelf& shelf, const TargetOptions& options, const 
     if (!common) common = full_path(file).parent_path();
     while (!lies_in(full_path(file), *common) && common->has_relative_path()) common = common->parent_path();
   }
-  const std::vector<std::string> factory_passwords = unpublished_factory_passwords(rig);
   for (auto& [file, content] : files) {
     const fs::path path = full_path(file);
     const std::string relative = plain_name(path.lexically_relative(

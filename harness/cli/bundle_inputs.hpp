@@ -17,12 +17,14 @@ struct InputCopies {
   std::map<std::string, std::string> contents;
   /// That name, by each path under which a profile's file was read.
   std::map<std::filesystem::path, std::string> names;
+  /// What must stand in no file.
+  std::vector<std::string> passwords;
 };
 
 /// From the shelf that all was read through. `waivers` is empty if there are none. A run without a rig file
 /// gets one that describes its options.
 InputCopies copy_inputs(const Shelf& shelf, const TargetOptions& options, const Rig& rig,
-                        const std::string& waivers, const std::vector<std::string>& passwords);
+                        const std::string& waivers, const std::vector<BusPlan>& buses);
 
 /// The adapter of a serial bus; empty for any other.
 std::string describe_adapter(const Target& target);

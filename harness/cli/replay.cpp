@@ -88,6 +88,26 @@ void take_masks(const std::vector<TrafficEvent>& recorded, std::vector<TrafficEv
   }
 }
 
+/// All bytes of a case, however they were cut into pieces; -1 for a masked one.
+std::vector<int> bytes_of(const CaseResult& result) {
+  std::vector<int> bytes;
+  for (const Attempt& attempt : result.attempts) {
+    for (const TrafficEvent& event : attempt.traffic) {
+      const std::size_t start = bytes.size();
+      bytes.insert(bytes.end(), event.bytes.begin(), event.bytes.end());
+      for (const unsigned place : event.masked) {
+        if (place < event.bytes.size()) bytes[start + place] = -1;
+      }
+    }
+  }
+  return bytes;
+}
+
+bool has_same_bytes(const CaseResult& recorded, const CaseResult& replayed) {
+  return std::ranges::equal(bytes_of(recorded), bytes_of(replayed),
+                            [](int theirs, int ours) { return theirs == ours || theirs < 0 || ours < 0; });
+}
+
 /// Texts that quoted a password cannot come out alike.
 bool has_quoted_password(const std::vector<std::string>& notes, const Tapes& tapes) {
   const auto masks_reply = [](const TapeEntry& entry) {
@@ -197,27 +217,24 @@ class Audit {
     }
   }
 
-  /// This holds in every version: both have the same transfers.
+  /// This holds in every version, and for cases that cannot be replayed. The results join arrivals, so those
+  /// are counted by the byte.
   void check_traffic() {
     std::unordered_map<std::string, std::int64_t> surplus;
-    const auto key_of = [](bool is_sent, const Bytes& bytes, std::size_t masks) {
-      return fmt::format("{:d} {} ", is_sent, masks).append(bytes.begin(), bytes.end());
+    const auto add = [&](bool is_sent, const Bytes& bytes, int count) {
+      if (is_sent) surplus[std::string(1, '>').append(bytes.begin(), bytes.end())] += count;
+      for (const std::uint8_t byte : is_sent ? ByteView{} : bytes)
+        surplus[{'<', static_cast<char>(byte)}] += count;
     };
     const auto count = [&](const std::vector<TrafficEvent>& traffic) {
-      for (const TrafficEvent& event : traffic) {
-        if (event.kind == TrafficKind::sent || event.kind == TrafficKind::received)
-          ++surplus[key_of(event.kind == TrafficKind::sent, event.bytes, event.masked.size())];
-      }
+      for (const TrafficEvent& event : traffic) add(event.kind == TrafficKind::sent, event.bytes, 1);
     };
     for (const DeviceResult& device : run_.devices) count(device.traffic);
     for (const CaseResult& result : run_.cases) {
       for (const Attempt& attempt : result.attempts) count(attempt.traffic);
     }
     for (const std::vector<TapeEntry>& tape : tapes_) {
-      for (const TapeEntry& entry : tape) {
-        if (entry.has_bytes())
-          --surplus[key_of(entry.kind == TapeEntry::Kind::sent, entry.bytes, entry.masks.size())];
-      }
+      for (const TapeEntry& entry : tape) add(entry.kind == TapeEntry::Kind::sent, entry.bytes, -1);
     }
     if (std::ranges::any_of(surplus, [](const auto& entry) { return entry.second != 0; }))
       contradict(fmt::format("the traffic in {} is not that of the recording", results_file));
@@ -282,7 +299,8 @@ class Audit {
         disagree(result, fmt::format("the bundle says {}, but the recording gives {}{}{}",
                                      mbconform::name_of(result.verdict), mbconform::name_of(ours.verdict),
                                      ours.message.empty() ? "" : ": ", ours.message));
-      } else if (is_own_ && !has_same_account(result, std::move(replayed.mapped()))) {
+      } else if (is_own_ ? !has_same_account(result, std::move(replayed.mapped()))
+                         : !has_same_bytes(result, ours)) {
         disagree(
             result,
             "the verdict follows, but the recording gives other bytes, times or texts, or another waiver");

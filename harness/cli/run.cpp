@@ -123,13 +123,12 @@ ExitStatus run(const RunOptions& options) {
   std::vector<BusPlan> buses;
   std::size_t devices = 0;
   for (const BusSpec& bus : rig.buses) devices += buses.emplace_back(plan_bus(bus, planning)).devices.size();
-  std::vector<std::string> passwords;
-  for (const BusPlan& bus : buses) std::ranges::copy(private_passwords(bus), std::back_inserter(passwords));
-  for (auto& [key, value] : result.meta) value = without_passwords(value, passwords);
   std::optional<RunBundle> bundle;
-  if (!options.bundle.out.empty() && !options.dry_run)
-    bundle.emplace(copy_inputs(*shelf, options.target, rig, options.waivers, passwords), buses, settings,
-                   selection);
+  if (!options.bundle.out.empty() && !options.dry_run) {
+    InputCopies inputs = copy_inputs(*shelf, options.target, rig, options.waivers, buses);
+    for (auto& [key, value] : result.meta) value = without_passwords(value, inputs.passwords);
+    bundle.emplace(std::move(inputs), buses, settings, selection);
+  }
   shelf.reset();
   if (select_cases(buses, selection) == 0) {
     throw InputError(fmt::format(

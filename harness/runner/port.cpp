@@ -16,14 +16,27 @@ Recorder::Recorder(Clock& clock, Host& host, std::vector<std::string> passwords)
 
 void Recorder::record_into(std::vector<TrafficEvent>& log, std::string label) {
   host_.conceal(censor_.mask(uncensored_));
-  if (log_ != nullptr)
-    log_->insert(log_->end(), std::move_iterator{uncensored_.begin()}, std::move_iterator{uncensored_.end()});
+  // A UART hands over each byte alone. The first one's time and the last one's say all about such a run.
+  constexpr std::size_t longest_run = 256;
+  for (std::size_t index = 0; index < uncensored_.size(); ++index) {
+    TrafficEvent& event = uncensored_[index];
+    if (run_lengths_[index] < 2 || log_->back().bytes.size() >= longest_run) {
+      log_->push_back(std::move(event));
+      continue;
+    }
+    TrafficEvent& run = log_->back();
+    for (const unsigned place : event.masked)
+      run.masked.push_back(place + static_cast<unsigned>(run.bytes.size()));
+    append(run.bytes, event.bytes);
+    run.time = event.time;
+  }
   uncensored_.clear();
+  run_lengths_.clear();
   log_ = &log;
   label_ = std::move(label);
 }
 
-void Recorder::record(TrafficEvent event, Instant time, ByteView shown) {
+void Recorder::record(TrafficEvent event, Instant time, ByteView shown, bool continues) {
   event.time = time - origin_;
   if (spdlog::should_log(spdlog::level::debug)) {
     std::string hex = to_hex(shown.empty() ? event.bytes : shown);
@@ -31,7 +44,12 @@ void Recorder::record(TrafficEvent event, Instant time, ByteView shown) {
     spdlog::debug("{} {:11.6f} {:<8} {}", label_, std::chrono::duration<double>(event.time).count(),
                   name_of(event.kind), hex);
   }
-  if (log_ != nullptr) uncensored_.push_back(std::move(event));
+  if (log_ == nullptr) return;
+  const bool goes_on =
+      continues && !uncensored_.empty() && uncensored_.back().kind == TrafficKind::received &&
+      uncensored_.back().connection == event.connection && uncensored_.back().tcp == event.tcp;
+  run_lengths_.push_back(!goes_on ? 0 : run_lengths_.back() == 0 ? 1 : 2);
+  uncensored_.push_back(std::move(event));
 }
 
 void Recorder::explain(const std::function<std::string()>& meaning) const {

@@ -21,7 +21,8 @@ class Recorder {
   /// traffic only now, once all of it has been searched for passwords.
   void record_into(std::vector<TrafficEvent>& log, std::string label);
   /// The event's time is taken from `time`. -v logs `shown`, if it is given, in place of the bytes.
-  void record(TrafficEvent event, Instant time, ByteView shown = {});
+  /// An arrival that `continues` the one before it came without a pause on the line.
+  void record(TrafficEvent event, Instant time, ByteView shown = {}, bool continues = false);
   /// Logs what a frame means, with -v.
   void explain(const std::function<std::string()>& meaning) const;
 
@@ -37,6 +38,8 @@ class Recorder {
   Instant origin_;
   Duration opened_;
   std::vector<TrafficEvent> uncensored_;
+  /// For each of those, how many arrivals came before it without a pause, up to 2.
+  std::vector<std::uint8_t> run_lengths_;
   std::vector<TrafficEvent>* log_ = nullptr;
   std::string label_;
   bool cleaning_up_ = false;

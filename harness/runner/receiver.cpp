@@ -71,12 +71,16 @@ bool Receiver::pull(Instant deadline) {
       continue;
     }
     closed_ = arrival->bytes.empty();
+    const LinkTraits& traits = port_.traits();
+    const bool continues = !closed_ && traits.framing() == Framing::rtu &&
+                           arrival->when.latest - last_arrival_ <=
+                               traits.line.wire_time(arrival->bytes.size()) + traits.line.character() / 4;
     last_arrival_ = arrival->when.latest;
     Bytes shown;
     for (const std::uint8_t byte : arrival->bytes) shown.push_back(accept(byte, arrival->when));
     port_.recorder().record(
         event_of(closed_ ? TrafficKind::closed_by_peer : TrafficKind::received, arrival->bytes),
-        last_arrival_, shown);
+        last_arrival_, shown, continues);
     return !closed_;
   }
   return false;

@@ -115,6 +115,8 @@ TapeEntry parse_line(std::string_view line, Instant& last) {
   if (layout->width) entry.when.latest = last = stepped(last, take_until(line, ' '));
   if (layout->text) {
     entry.topic = take_until(line, ' ');
+    if (entry.topic.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-") != std::string::npos)
+      throw InputError("the topic is not one word");
     entry.text = unescaped(std::exchange(line, {}));
   }
   if (entry.has_bytes()) {
@@ -153,6 +155,8 @@ std::vector<TapeEntry> parse_tape(std::string_view text, const std::string& orig
     throw InputError(origin + ":1: this is no recording of format 1, the newest that this mbconform reads");
   text.remove_prefix(tape_heading.size());
   std::vector<TapeEntry> entries;
+  // Bounded by the size, so that a file of empty lines cannot claim much.
+  entries.reserve(std::min(static_cast<std::size_t>(std::ranges::count(text, '\n')), text.size() / 16));
   Instant last{};
   const auto reject = [&](const std::exception& error) {
     throw InputError(fmt::format("{}:{}: {}", origin, entries.size() + 2, error.what()));

@@ -140,7 +140,7 @@ def test_a_password_is_in_no_byte_of_the_bundle(bench, link):
               "echo": lambda: '<simulated adapter="usb-1ms,echo"/>'}[link]()
     rig = bench.write("rig.xml", f"""<rig format="1"><!-- The password is Zq7x. --><bus name="b">{target}
         <device name="d" profile="{profile}" unit="1" allow="write"><password name="administrator" file="secret.txt"/></device></bus></rig>""")
-    run = bench.run("--rig", rig, "--filter", "pact/sessions/open-and-close", "--filter", "pact/*wrong-password*", "--meta", "note=used Zq7x", "--timeout", "1min")
+    run = bench.run("--rig", rig, "--filter", "pact/sessions/open-and-close", "--filter", "*/ifm-set-validity-duration-wrong-password", "--meta", "note=used Zq7x", "--timeout", "1min")
     assert "pact/sessions/open-and-close" in run.having("pass")
     for name, content in files_of(run.out).items():
         assert [form for form in spellings(secret) if form in content] == [], name

@@ -30,7 +30,7 @@ def test_a_run_in_real_time_replays_without_its_device_and_files(bench, link):
     profile = bench.write("mine.xml", PLAIN.read_text().replace('response="1s"', 'response="100ms"'))
     server, target = (bench.sim_pty if link == "--serial" else bench.sim_tcp)("--fault", "coil-value-unchecked")
     run = bench.run("--profile", profile, link, target, "--allow", "write", "--timeout", "5s",
-                    *(word for glob in ("*/fc05-*", "*/fc06-*", "*/timing/*", "*/tcp/*-segment*", "*crc*") for word in ("--filter", glob)))
+                    *(word for glob in (CASE, "*/fc06-reads-back", "*/fc06-deadline", "*-silence", "*/tcp/*-segment*", "*/crc-low-*") for word in ("--filter", glob)))
     assert run.verdicts[CASE] == "fail"
     server.process.kill()
     profile.unlink()
@@ -51,7 +51,7 @@ def test_a_run_that_was_interrupted_or_never_began_replays(bench):
 
 @pytest.mark.parametrize("name, old, new, finding", [
     ("results.json", '"verdict":"fail"', '"verdict":"pass"', f"{CASE}: the bundle says pass, but the recording gives fail"),
-    ("results.json", "accepted as OFF", "all is well", f"{CASE}: the verdict follows, but"),
+    ("results.json", "got a normal reply", "all is well", f"{CASE}: the verdict follows, but"),
     ("results.json", f'"id":"{CASE}"', '"id":"common/exceptions/other"', f"{CASE}: the run had this case, and results.json lacks it"),
     ("results.json", '"simulated":true', '"simulated":false', "device dut: the recording gives another account"),
     ("results.json", '"bytes":"01 05 00 ', '"bytes":"01 05 01 ', "the traffic in results.json is not that of the recording"),
@@ -75,16 +75,14 @@ def test_a_stored_bundle_of_format_1_verifies_and_replays(bench):
 
 
 def test_another_version_names_what_it_cannot_replay_and_goes_on(bench):
-    run = bench.run(*FAULTY, "--filter", "*/fc06-*", "--filter", "*/exceptions/*-zero")
+    run = bench.run(*SIM, "--filter", CASE, "--filter", "*/exceptions/*-zero", "--filter", "*/fc06-bad-crc-*", "--filter", "*/fc06-first-*")
     count, last = len(run.verdicts), list(run.verdicts)[-1]
     assert last != CASE
     forge(run.out, "results.json", '"tool_version":"', '"tool_version":"0.0.')
     forge(run.out, "results.json", f'"id":"{last}"', '"id":"common/data/withdrawn"')
     # That version sent another value.
-    forge(run.out, "results.json", "12 34", "12 35")
-    recording = (run.out / "replay/bus-1.txt").read_text()
-    frame = next(line.split()[3] for line in recording.splitlines() if line.startswith("sent ") and line.split()[3][8:12] == "1234")
-    forge(run.out, "replay/bus-1.txt", frame, frame[:8] + "1235" + frame[12:])
+    forge(run.out, "results.json", '"01 05 00 00 12 34 C0 BD"', '"01 05 00 00 12 35 C0 BD"')
+    forge(run.out, "replay/bus-1.txt", " 010500001234C0BD", " 010500001235C0BD")
     check = bench.mbconform("verify", run.out, "--replay")
     assert check.status == 0 and "Another version of mbconform made this bundle: 0.0." in check.text
     assert f"NOT REPLAYED {CASE}: the replay leaves the recording" in check.text

@@ -3,10 +3,10 @@
 import struct
 import subprocess
 
-from evidence import CASE, FEW, SIM, bundle_of
+from evidence import CASE, SIM, bundle_of
 
 FIELDS = ["frame.comment", "frame.protocols", "frame.time_epoch", "ip.src", "modbus.func_code", "modbus.exception_code", "udp.payload", "tcp.payload",
-          "_ws.expert.message"]
+          "_ws.malformed", "tcp.analysis.flags"]
 
 
 def packets(bench, out):
@@ -30,20 +30,21 @@ def check_common(bench, run, payload_of):
     refusals = [packet for packet in found if packet["frame.comment"] == CASE and packet["modbus.exception_code"]]
     assert refusals and {(packet["modbus.func_code"], packet["modbus.exception_code"]) for packet in refusals} == {("5", "3")}
     assert abs(float(found[0]["frame.time_epoch"]) - run.results["devices"][0]["opened_unix_ns"] / 1e9) < 600
+    assert not any(packet["_ws.malformed"] or packet["tcp.analysis.flags"] for packet in found)
     return found
 
 
 def test_rtu_is_decoded_although_it_came_in_pieces_behind_an_echo(bench):
-    run = bench.run(*FEW, "--filter", "*/fc03-every-address", "--sim-adapter", "usb-1ms,echo")
+    # Among these replies are some whose CRC ends in zero.
+    run = bench.run(*SIM, "--filter", CASE, "--filter", "*/fc05-fills-*", "--filter", "*/fc03-every-address", "--sim-adapter", "usb-1ms,echo")
     found = check_common(bench, run, lambda packet: packet["udp.payload"][12 if "modbus" in packet["frame.protocols"] else 0:])
     assert all(packet["frame.protocols"].endswith(":modbus") != ("echo" in packet["frame.comment"]) for packet in found)
-    assert {packet["_ws.expert.message"] for packet in found} == {""}
 
 
 def test_tcp_is_decoded(bench):
-    run = bench.run(*FEW[:2], "--tcp", bench.sim_tcp()[1], "--allow", "write", "--filter", CASE, "--filter", "*/fc03-every-address")
+    run = bench.run(*SIM[:2], "--tcp", bench.sim_tcp()[1], "--allow", "write", "--filter", CASE, "--filter", "*/fc03-every-address")
     found = check_common(bench, run, lambda packet: packet["tcp.payload"])
-    assert all(packet["frame.protocols"].endswith(":tcp:mbtcp:modbus") and not packet["_ws.expert.message"] for packet in found if packet["tcp.payload"])
+    assert all(packet["frame.protocols"].endswith(":tcp:mbtcp:modbus") for packet in found if packet["tcp.payload"])
 
 
 def test_the_blocks_are_as_the_pcapng_specification_lays_them_out(bench):
