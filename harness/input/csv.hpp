@@ -1,20 +1,44 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
 
 #include "harness/input/input_error.hpp"
+#include "harness/input/spreadsheet_number.hpp"
 
 namespace mbconform {
+
+inline constexpr std::size_t most_table_rows = 300'000;
+inline constexpr std::size_t most_table_columns = 1024;
+
+struct CsvRecord {
+  int line = 0;
+  /// Trimmed, and without the empty ones at the end.
+  std::vector<std::string> cells;
+};
+
+struct CsvTable {
+  char separator = ',';
+  /// Without the blank ones.
+  std::vector<CsvRecord> records;
+};
+
+/// Splits RFC 4180 text. The separator is that of a first line "sep=;", or else the comma, semicolon, tab or
+/// bar that gives the most headings in one line. Throws InputError.
+CsvTable split_csv(std::string_view text, const std::string& origin,
+                   const std::function<bool(std::string_view)>& is_heading);
 
 /// One row of a table with a header. Every accessor reports a problem as "file:line: cause".
 class CsvRow {
  public:
-  /// Reads RFC 4180 with commas, semicolons or tabs, as the header has them. Blank rows are passed over, a
-  /// column that is not among `columns` is an error, and one that is missing reads as empty.
-  static std::vector<CsvRow> load(const std::filesystem::path& file, const std::vector<std::string>& columns);
+  /// Passes over blank rows, titles above the header, and rows that start with "# " in `columns.front()`. A
+  /// column that is not among `columns` is an error, and one that is missing reads as empty. `amounts` are
+  /// the columns that show how the file writes fractions.
+  static std::vector<CsvRow> load(const std::filesystem::path& file, const std::vector<std::string>& columns,
+                                  const std::vector<std::string>& amounts = {});
 
   const std::string& cell(std::string_view column) const;
 
@@ -28,6 +52,7 @@ class CsvRow {
     }
   }
 
+  NumberStyle number_style() const { return header_->style; }
   int line() const { return line_; }
   [[noreturn]] void reject(const std::string& cause) const;
 
@@ -35,7 +60,11 @@ class CsvRow {
   struct Header {
     std::string file;
     std::vector<std::string> columns;
+    NumberStyle style;
   };
+
+  std::vector<std::string> as_header(const std::vector<std::string>& known) const;
+  void check_cells(char separator) const;
 
   std::shared_ptr<const Header> header_;
   int line_ = 0;

@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
-#include <iconv.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -12,6 +11,7 @@
 #include <system_error>
 
 #include "harness/input/descriptor.hpp"
+#include "harness/input/encoding.hpp"
 #include "harness/input/input_error.hpp"
 #include "harness/input/shelf.hpp"
 
@@ -20,13 +20,11 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr std::size_t largest_file = 256U << 20U;
-
 Descriptor open_file(const std::filesystem::path& path, int flags) {
   return Descriptor{::open(path.c_str(), flags | O_CLOEXEC, 0666)};
 }
 
-std::string read_bytes(const std::filesystem::path& file) {
+std::string read_bytes(const std::filesystem::path& file, std::size_t most_mebibytes) {
   // Opening a serial port can reset what is on it, and a device may never end.
   if (std::error_code missing; std::filesystem::is_character_file(file, missing))
     throw InputError(file.string() + ": is a device, not a file");
@@ -36,58 +34,13 @@ std::string read_bytes(const std::filesystem::path& file) {
   ssize_t count = -1;
   while (input.get() >= 0 && (count = ::read(input.get(), buffer.data(), buffer.size())) > 0) {
     content.append(buffer.data(), static_cast<std::size_t>(count));
-    if (content.size() > largest_file) throw InputError(file.string() + ": is larger than 256 MiB");
+    if (content.size() > most_mebibytes << 20U)
+      throw InputError(fmt::format("{}: is larger than {} MiB", file.string(), most_mebibytes));
   }
   if (count < 0) {
     throw InputError(fmt::format("{}: cannot be read: {}", file.string(), error_text()));
   }
   return content;
-}
-
-/// A file that a run reads twice is the same both times.
-std::string read_through_shelf(const std::filesystem::path& file) {
-  Shelf* const shelf = Shelf::current();
-  if (const std::string* kept = shelf != nullptr ? shelf->find(file) : nullptr) return *kept;
-  if (Shelf::stands_in_for_disk()) throw InputError(file.string() + ": is not among the bundle's inputs");
-  std::string content = read_bytes(file);
-  if (shelf != nullptr) shelf->keep(file, content);
-  return content;
-}
-
-std::string encoding_of(std::string_view content) {
-  if (content.starts_with("\xEF\xBB\xBF")) return "UTF-8";
-  if (content.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
-  if (content.starts_with("\xFF\xFE") || content.starts_with("<\0"sv)) return "UTF-16LE";
-  if (content.starts_with("\xFE\xFF") || content.starts_with("\0<"sv)) return "UTF-16BE";
-  const std::string_view declaration =
-      content.substr(0, content.starts_with("<?xml") ? content.find("?>") : 0);
-  const std::size_t open = declaration.find_first_of("\"'", declaration.find("encoding"));
-  if (open == std::string_view::npos) return "UTF-8";
-  const std::string_view name =
-      declaration.substr(open + 1, declaration.find(declaration[open], open + 1) - open - 1);
-  // The declaration was legible one byte a letter, so an editor saved it again as UTF-8.
-  return name.starts_with("UTF") || name.starts_with("utf") ? "UTF-8" : std::string{name};
-}
-
-std::string to_utf8(std::string content, const std::string& encoding, const std::string& file) {
-  iconv_t converter = ::iconv_open("UTF-8", encoding.c_str());
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) {
-    throw InputError(fmt::format("{}:1: unknown encoding '{}'", file, sanitised(encoding)));
-  }
-  std::string text(content.size() * (encoding == "UTF-8" ? 1 : 3), '\0');
-  char* from = content.data();
-  char* to = text.data();
-  std::size_t from_left = content.size();
-  std::size_t to_left = text.size();
-  ::iconv(converter, &from, &from_left, &to, &to_left);
-  ::iconv_close(converter);
-  text.resize(text.size() - to_left);
-  if (from_left > 0) {
-    throw InputError(fmt::format("{}:{}: byte 0x{:02X} is not {} text; save the file as UTF-8", file,
-                                 std::ranges::count(text, '\n') + 1, static_cast<std::uint8_t>(*from),
-                                 encoding));
-  }
-  return text;
 }
 
 /// The length of the character that starts `text`, or 0 if it is invalid or has no place in XML.
@@ -109,12 +62,18 @@ std::size_t character_length(std::string_view text) {
 
 }  // namespace
 
+std::string read_file(const std::filesystem::path& file, std::size_t most_mebibytes) {
+  // A file that a run reads twice is the same both times.
+  Shelf* const shelf = Shelf::current();
+  if (const std::string* kept = shelf != nullptr ? shelf->find(file) : nullptr) return *kept;
+  if (Shelf::stands_in_for_disk()) throw InputError(file.string() + ": is not among the bundle's inputs");
+  std::string content = read_bytes(file, most_mebibytes);
+  if (shelf != nullptr) shelf->keep(file, content);
+  return content;
+}
+
 std::string read_text_file(const std::filesystem::path& file) {
-  std::string content = read_through_shelf(file);
-  const std::string encoding = encoding_of(content);
-  std::string text = to_utf8(std::move(content), encoding, file.string());
-  if (text.starts_with("\xEF\xBB\xBF")) text.erase(0, 3);
-  return text;
+  return decode_text(read_file(file), file.string());
 }
 
 void write_atomically(const std::filesystem::path& file, std::string_view content) {

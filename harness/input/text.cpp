@@ -9,11 +9,34 @@
 #include <numeric>
 
 #include "harness/input/input_error.hpp"
+#include "harness/input/spreadsheet_number.hpp"
 
 namespace mbconform {
 namespace {
 
-constexpr std::string_view white_space = " \t\r\n";
+constexpr std::string_view spaces[] = {" ",      "\t",     "\r",     "\n",     "\u00A0",
+                                       "\u2009", "\u202F", "\u3000", "\u200B", "\uFEFF"};
+
+constexpr std::pair<std::string_view, std::string_view> typography[] = {
+    {"\u00A0", " "}, {"\u2009", " "},  {"\u202F", " "},  {"\u3000", " "},  {"\u200B", ""},    {"\uFEFF", ""},
+    {"\u2011", "-"}, {"\u2013", "-"},  {"\u2014", "-"},  {"\u2212", "-"},  {"\uFF0D", "-"},   {"\u2018", "'"},
+    {"\u2019", "'"}, {"\u201C", "\""}, {"\u201D", "\""}, {"\u201E", "\""}, {"\u2026", "..."}, {"\uFF5E", "~"},
+    {"\uFF08", "("}, {"\uFF09", ")"},  {"\uFF0C", ","},  {"\uFF1A", ":"},  {"\uFF0F", "/"}};
+
+/// The length of the space that starts `text`; 0 if there is none.
+std::size_t leading_space(std::string_view text) {
+  if (text.empty() || (text[0] > ' ' && text[0] <= '~')) return 0;
+  const auto* const found =
+      std::ranges::find_if(spaces, [&](std::string_view space) { return text.starts_with(space); });
+  return found == std::end(spaces) ? 0 : found->size();
+}
+
+std::size_t trailing_space(std::string_view text) {
+  if (text.empty() || (text.back() > ' ' && text.back() <= '~')) return 0;
+  const auto* const found =
+      std::ranges::find_if(spaces, [&](std::string_view space) { return text.ends_with(space); });
+  return found == std::end(spaces) ? 0 : found->size();
+}
 
 std::size_t edit_distance(std::string_view from, std::string_view to) {
   std::vector<std::size_t> row(to.size() + 1);
@@ -32,9 +55,23 @@ std::size_t edit_distance(std::string_view from, std::string_view to) {
 }  // namespace
 
 std::string_view trimmed(std::string_view text) {
-  const std::size_t first = text.find_first_not_of(white_space);
-  if (first == std::string_view::npos) return {};
-  return text.substr(first, text.find_last_not_of(white_space) - first + 1);
+  while (const std::size_t size = leading_space(text)) text.remove_prefix(size);
+  while (const std::size_t size = trailing_space(text)) text.remove_suffix(size);
+  return text;
+}
+
+std::string plain_punctuation(std::string_view text) {
+  std::string plain;
+  while (!text.empty()) {
+    const auto* const found = static_cast<unsigned char>(text[0]) < 0xC2
+                                  ? std::end(typography)
+                                  : std::ranges::find_if(typography, [&](const auto& entry) {
+                                      return text.starts_with(entry.first);
+                                    });
+    plain += found == std::end(typography) ? text.substr(0, 1) : found->second;
+    text.remove_prefix(found == std::end(typography) ? 1 : found->first.size());
+  }
+  return plain;
 }
 
 std::string lower_case(std::string_view text) {
@@ -48,9 +85,11 @@ std::string lower_case(std::string_view text) {
 std::vector<std::string> split_list(std::string_view text) {
   std::vector<std::string> items;
   while (!text.empty()) {
-    const std::size_t length = std::min(text.find_first_of(" \t\r\n,"), text.size());
+    std::size_t length = 0;
+    while (length < text.size() && text[length] != ',' && leading_space(text.substr(length)) == 0) ++length;
     if (length > 0) items.emplace_back(text.substr(0, length));
-    text.remove_prefix(std::min(length + 1, text.size()));
+    text.remove_prefix(length);
+    text.remove_prefix(text.starts_with(',') ? 1 : leading_space(text));
   }
   return items;
 }
@@ -84,7 +123,8 @@ unsigned parse_number(std::string_view text, unsigned lowest, unsigned highest) 
   unsigned value = 0;
   const auto [end, error] = std::from_chars(digits.begin(), digits.end(), value, hex ? 16 : 10);
   if (error != std::errc{} || end != digits.end() || value < lowest || value > highest) {
-    throw InputError(fmt::format("'{}' is not a whole number from {} to {}", text, lowest, highest));
+    throw InputError(
+        fmt::format("'{}' is not a whole number from {} to {}{}", text, lowest, highest, number_hint(whole)));
   }
   return value;
 }
@@ -107,7 +147,9 @@ std::chrono::nanoseconds parse_duration(std::string_view text) {
       return std::chrono::nanoseconds{std::llround(length)};
     }
   }
-  throw InputError(fmt::format("'{}' is not a duration such as 750us, 1.5ms, 2s or 5min", text));
+  throw InputError(
+      fmt::format("'{}' is not a duration such as 750us, 1.5ms, 2s or 5min{}", text,
+                  whole.find(',') == std::string_view::npos ? "" : "; the decimal mark is a point"));
 }
 
 bool parse_bool(std::string_view text) {

@@ -7,7 +7,14 @@
 
 namespace mbconform {
 
+constexpr bool is_digit(char letter) {
+  return letter >= '0' && letter <= '9';
+}
+
+/// Also without no-break, wide and zero-width spaces at its ends.
 std::string_view trimmed(std::string_view text);
+/// With ASCII in place of typographic and full-width spaces, dashes, quotes and marks.
+std::string plain_punctuation(std::string_view text);
 std::string lower_case(std::string_view text);
 /// The items of a list that is separated by white space or commas.
 std::vector<std::string> split_list(std::string_view text);

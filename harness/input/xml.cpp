@@ -15,16 +15,20 @@ class XmlBuilder {
  public:
   XmlBuilder(std::string text, std::string origin) : text_(std::move(text)), origin_(std::move(origin)) {
     for (std::size_t offset = 0; offset < text_.size(); ++offset) {
-      if (text_[offset] == '\n') line_ends_.push_back(static_cast<std::ptrdiff_t>(offset));
+      if (text_[offset] == '\n' || (text_[offset] == '\r' && text_[offset + 1] != '\n'))
+        line_ends_.push_back(static_cast<std::ptrdiff_t>(offset));
     }
   }
 
   XmlElement build() {
     pugi::xml_document document;
+    const std::string original = text_;
     // Parsed in place, so that the address of a name gives its offset in the file.
     const pugi::xml_parse_result result =
         document.load_buffer_inplace(text_.data(), text_.size(), pugi::parse_default, pugi::encoding_utf8);
-    if (!result) refuse(line_at(result.offset), "not well-formed XML: " + lower_case(result.description()));
+    if (!result)
+      refuse(line_at(result.offset), "not well-formed XML: " + lower_case(result.description()) +
+                                         typography_hint(original, result.offset));
     const pugi::xml_node root = document.document_element();
     if (const pugi::xml_node second = root.next_sibling(); second.type() == pugi::node_element) {
       refuse(line_of(second.name()),
@@ -35,6 +39,18 @@ class XmlBuilder {
 
  private:
   static constexpr int deepest = 32;
+
+  /// What a word processor or a web page has left near the place where parsing stopped.
+  static std::string typography_hint(std::string_view text, std::ptrdiff_t offset) {
+    const std::size_t place = std::min(static_cast<std::size_t>(offset), text.size());
+    const std::size_t tag = text.rfind('<', place > 0 ? place - 1 : 0);
+    if (tag == std::string_view::npos) return {};
+    const std::string_view near = text.substr(tag, text.find('\n', place) - tag);
+    const auto has = [&](std::string_view letter) { return near.find(letter) != std::string_view::npos; };
+    if (has("\u201C") || has("\u201D") || has("\u201E") || has("\u2018") || has("\u2019"))
+      return "; the line has typographic quotes, and XML takes only straight ones";
+    return has("\u00A0") ? "; the line has a no-break space" : "";
+  }
 
   [[noreturn]] void refuse(int line, const std::string& cause) const {
     throw InputError(fmt::format("{}:{}: {}", origin_, line, cause));
@@ -51,7 +67,7 @@ class XmlBuilder {
     element.line_ = line_of(node.name());
     if (depth > deepest) element.reject(fmt::format("elements are nested more than {} deep", deepest));
     for (const pugi::xml_attribute& attribute : node.attributes()) {
-      const std::string name = attribute.name();
+      const std::string name{trimmed(attribute.name())};
       const int line = line_of(attribute.name());
       if (element.has(name)) refuse(line, fmt::format("attribute '{}' is given twice", name));
       if (name.starts_with("xmlns") || name.starts_with("xsi:")) continue;
@@ -78,7 +94,7 @@ XmlElement XmlElement::load(const std::filesystem::path& file, const std::string
 }
 
 std::string XmlElement::root_name(const std::filesystem::path& file) {
-return XmlBuilder{read_text_file(file), file.string()}.build().name_;
+  return XmlBuilder{read_text_file(file), file.string()}.build().name_;
 }
 
 XmlElement XmlElement::parse(const std::string& text, const std::string& origin, const std::string& name,

@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "harness/input/input_error.hpp"
+#include "harness/input/spreadsheet_number.hpp"
 #include "harness/input/text.hpp"
 #include "harness/modbus/bytes.hpp"
 
@@ -26,6 +27,10 @@ constexpr TypeInfo types[] = {{"int16u", 1},  {"int16", 1},        {"int32u", 2}
                               {"xdate", 4},   {"datetime", 4},     {"ulp_date", 3}, {"bits", 1},
                               {"record", 1},  {"reserved", 1},     {"bit", 1}};
 
+bool is_hex(std::string_view text) {
+  return text.starts_with("0x") || text.starts_with("0X");
+}
+
 Values words_of(std::uint64_t bits, unsigned count) {
   Values words;
   while (count-- > 0) words.push_back(low_word(bits >> (16 * count)));
@@ -35,7 +40,7 @@ Values words_of(std::uint64_t bits, unsigned count) {
 Values parse_item(DataType type, std::string_view text) {
   const double amount = parse_amount(text);
   // In hex, a float is its bit pattern: that is how manuals print the special values.
-  if (type == DataType::float32 && !text.starts_with("0x"))
+  if (type == DataType::float32 && !is_hex(text))
     return words_of(std::bit_cast<std::uint32_t>(static_cast<float>(amount)), 2);
   if (type == DataType::float64) return words_of(std::bit_cast<std::uint64_t>(amount), 4);
   const unsigned size = is_number(type) ? size_of(type) : 1;
@@ -64,17 +69,17 @@ DataType parse_data_type(std::string_view name) {
 }
 
 double parse_amount(std::string_view text) {
-  if (text.starts_with("0x")) return parse_number(text, 0, 0xFFFFFFFF);
+  if (is_hex(text)) return parse_number(text, 0, 0xFFFFFFFF);
   double amount = 0;
   const auto [end, error] = std::from_chars(text.begin(), text.end(), amount);
   if (error != std::errc{} || end != text.end() || !std::isfinite(amount))
-    throw InputError(fmt::format("'{}' is not a number such as 12, -0.5 or 0x1F", text));
+    throw InputError(fmt::format("'{}' is not a number such as 12, -0.5 or 0x1F{}", text, number_hint(text)));
   return amount;
 }
 
 Values parse_value(DataType type, unsigned count, std::string_view text) {
   Values words;
-  if (type == DataType::octet_string && !text.starts_with("0x")) {
+  if (type == DataType::octet_string && !is_hex(text)) {
     Bytes bytes(text.begin(), text.end());
     bytes.resize(std::max<std::size_t>(bytes.size() + bytes.size() % 2, count * 2));
     for (std::size_t offset = 0; offset < bytes.size(); offset += 2) words.push_back(word_at(bytes, offset));

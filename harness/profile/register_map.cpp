@@ -39,8 +39,38 @@ BitRange parse_bits(const std::string& text, unsigned width) {
   return {first, last - first + 1};
 }
 
-std::optional<double> amount_in(const CsvRow& row, std::string_view column) {
-  return row.cell(column).empty() ? std::nullopt : std::optional{row.parsed(column, parse_amount)};
+bool is_float(DataType type) {
+  return type == DataType::float32 || type == DataType::float64;
+}
+
+/// A cell of numbers as we write them, whatever the spreadsheet's language.
+std::string numbers_in(const CsvRow& row, std::string_view column, bool has_fractions) {
+  return row.parsed(column, [&](const std::string& text) {
+    if (!has_fractions && is_rounded_off(text)) {
+      throw InputError(
+          fmt::format("'{}' has lost digits to a spreadsheet's scientific notation; format the column as "
+                      "text, and type it again",
+                      text));
+    }
+    return plain_number(text, row.number_style());
+  });
+}
+
+std::optional<double> amount_in(const CsvRow& row, std::string_view column, bool has_fractions) {
+  const std::string number = numbers_in(row, column, has_fractions);
+  if (number.empty()) return std::nullopt;
+  return row.parsed(column, [&](const std::string&) { return parse_amount(number); });
+}
+
+/// A cell that may list several values. A comma separates whole numbers, but is the decimal mark of a lone
+/// float.
+std::string list_in(const CsvRow& row, std::string_view column, DataType type) {
+  const std::string& text = row.cell(column);
+  const bool is_lone_float =
+      is_float(type) && text.find(' ') == std::string::npos && std::ranges::count(text, ',') == 1;
+  return is_lone_float || (type != DataType::octet_string && is_rounded_off(text))
+             ? numbers_in(row, column, is_float(type))
+             : text;
 }
 
 Register read_row(const CsvRow& row, Numbering numbering, const Tags& tags) {
@@ -48,12 +78,13 @@ Register read_row(const CsvRow& row, Numbering numbering, const Tags& tags) {
   const unsigned count = row.parsed(
       "count", [&](const std::string& text) { return parse_number(text, 1, address_space - first.value); });
   const Table table = choice_in(row, "table", {"coils", "discrete", "holding", "input"}, Table::holding);
+  const DataType type = row.parsed("type", parse_data_type);
   Register entry{.span = {table, first, count},
                  .name = row.cell("name"),
-                 .type = row.parsed("type", parse_data_type),
+                 .type = type,
                  .unit = row.cell("unit"),
-                 .scale = amount_in(row, "scale").value_or(1),
-                 .range = {amount_in(row, "min"), amount_in(row, "max")},
+                 .scale = amount_in(row, "scale", true).value_or(1),
+                 .range = {amount_in(row, "min", is_float(type)), amount_in(row, "max", is_float(type))},
                  .access = row.parsed("access", parse_access),
                  .applies = holds(row.cell("variants"), tags),
                  .section = row.cell("section"),
@@ -65,9 +96,9 @@ Register read_row(const CsvRow& row, Numbering numbering, const Tags& tags) {
     entry.bits = row.parsed("bits", [&](const std::string& text) {
       return parse_bits(text, 16 * std::min(size_of(entry.type), 2U));
     });
-  for (const std::string& item : split_list(row.cell("values")))
+  for (const std::string& item : split_list(list_in(row, "values", type)))
     entry.values.push_back(row.parsed("values", [&](const std::string&) { return parse_amount(item); }));
-  for (const std::string& item : split_list(row.cell("not_applicable"))) {
+  for (const std::string& item : split_list(list_in(row, "not_applicable", type))) {
     entry.not_applicable.push_back(row.parsed("not_applicable", [&](const std::string&) {
       return parse_value(entry.type, size_of(entry.type), item);
     }));
@@ -76,9 +107,9 @@ Register read_row(const CsvRow& row, Numbering numbering, const Tags& tags) {
     row.reject(fmt::format("{} registers are no whole number of {}", count, row.cell("type")));
   if (entry.range.max && entry.range.min > entry.range.max) row.reject("min is above max");
   if (entry.scale == 0) row.reject("the scale is 0");
-  if (!row.cell("default").empty())
+  if (const std::string usual = list_in(row, "default", type); !usual.empty())
     entry.factory_value =
-        row.parsed("default", [&](const std::string& text) { return parse_value(entry.type, count, text); });
+        row.parsed("default", [&](const std::string&) { return parse_value(type, count, usual); });
   if (!row.cell("maximum_in").empty()) entry.maximum_in = row.parsed("maximum_in", numbering);
   return entry;
 }
@@ -91,10 +122,11 @@ WireAddress Numbering::operator()(std::string_view number) const {
 
 std::vector<Register> load_register_map(const std::filesystem::path& file, Numbering numbering,
                                         const Tags& tags) {
-  const std::vector<CsvRow> rows =
-      CsvRow::load(file, {"register", "count", "name", "type", "unit", "scale", "min", "max", "default",
-                          "access", "variants", "maximum_in", "section", "note", "table", "order", "bits",
-                          "values", "not_applicable"});
+  const std::vector<CsvRow> rows = CsvRow::load(
+      file,
+      {"register", "count", "name", "type", "unit", "scale", "min", "max", "default", "access", "variants",
+       "maximum_in", "section", "note", "table", "order", "bits", "values", "not_applicable"},
+      {"scale", "min", "max"});
   std::vector<Register> registers;
   registers.reserve(rows.size());
   for (const CsvRow& row : rows) registers.push_back(read_row(row, numbering, tags));
