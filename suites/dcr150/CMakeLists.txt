@@ -1,1 +1,2 @@
-add_layer(dcr150_suite USES mbconform::mapped_suite)
+# From the Schneider layer it takes only the calendar and the journalling of a clock.
+add_layer(dcr150_suite USES mbconform::mapped_suite mbconform::schneider_suite)

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "suites/dcr150/relay.hpp"
+#include "suites/schneider/clocks.hpp"
+
+namespace mbconform::dcr150 {
+
+/// The clock shows whole seconds, and setting it need not restart the present one.
+inline constexpr Duration clock_tolerance = 1500ms;
+
+/// The case is inconclusive unless the clock shows a date.
+schneider::ClockReading time_shown(Device& device);
+
+}  // namespace mbconform::dcr150

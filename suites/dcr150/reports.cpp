@@ -1,0 +1,166 @@
+// What the reports in the queue at 0x3000 say. The queue's counting is among the cases of any profile.
+
+#include "suites/dcr150/clock.hpp"
+
+namespace mbconform::dcr150 {
+namespace {
+
+constexpr Span unread_register{Table::holding, WireAddress{0x3000}, 1};
+constexpr Span report_registers{Table::holding, WireAddress{0x3001}, 6};
+constexpr std::uint16_t next_report = 0x10;
+constexpr unsigned queue_capacity = 64;
+constexpr unsigned programmable_reports = 16;
+constexpr const char* raise_report = "raise-alarm";
+
+unsigned unread_reports(Device& device) {
+  return device.read(unread_register).front();
+}
+
+Exchange write_to_queue(Device& device, std::uint16_t value) {
+  return device.ask(request::write_single(Table::holding, unread_register.first, value));
+}
+
+std::optional<schneider::DeviceTime> stamp_of(const Values& report) {
+  if (high_byte(report[0]) > 99 || low_byte(report[2]) > 59 || report[3] > 999) return std::nullopt;
+  return schneider::make_time(2000U + high_byte(report[0]), low_byte(report[0]), high_byte(report[1]),
+                              low_byte(report[1]), high_byte(report[2]),
+                              low_byte(report[2]) * 1000U + report[3]);
+}
+
+/// For the cases that are about something else than the stamp's form.
+schneider::DeviceTime oldest_stamp(Device& device) {
+  const Exchange exchange = device.fetch(request::read(report_registers));
+  const std::optional<schneider::DeviceTime> stamp = stamp_of(exchange.values());
+  if (!stamp) inconclusive("cannot be graded until a report's stamp is a date", exchange.evidence());
+  return *stamp;
+}
+
+void drop_oldest(Device& device) {
+  const unsigned before = unread_reports(device);
+  const Exchange exchange = write_to_queue(device, next_report);
+  if (!exchange.is_served() || unread_reports(device) + 1 != before)
+    inconclusive("cannot be graded until writing 0x10 drops one report", exchange.evidence());
+}
+
+void drop_all(Device& device) {
+  for (unsigned dropped = 0; unread_reports(device) > 0; ++dropped) {
+    if (dropped == queue_capacity) inconclusive("cannot be graded until the queue can be emptied");
+    drop_oldest(device);
+  }
+}
+
+void raise_one(Device& device) {
+  const unsigned before = unread_reports(device);
+  device.perform(raise_report);
+  for (const Instant deadline = device.now() + 5s;
+       unread_reports(device) == before && device.now() < deadline;)
+    device.wait(200ms);
+  if (unread_reports(device) != before + 1)
+    inconclusive(
+        fmt::format("cannot be graded until the rig action {} adds exactly one report", raise_report));
+}
+
+void expect_valid_report(Device& device) {
+  if (unread_reports(device) == 0) skip("no report is unread; make the relay operate once");
+  const Exchange exchange = device.fetch(request::read(report_registers));
+  const Values report = exchange.values();
+  if (!stamp_of(report)) expect(exchange).missed("a date and time in the first four registers");
+  // Each kind of report also has a signal, in the order of the subtypes.
+  const unsigned subtype = report[5];
+  if (subtype == 0 || subtype > 0xFF ||
+      device.profile().register_at(WireAddress{0x2F + subtype}, Table::discrete) == nullptr)
+    expect(exchange).missed("a subtype that this model lists", fmt::format("subtype {}", subtype));
+  if (const unsigned type = subtype <= programmable_reports ? 1 : 2; report[4] != type)
+    expect(exchange).missed(fmt::format("type {} with subtype {}", type, subtype),
+                            fmt::format("type {}", report[4]));
+}
+
+void expect_stamped_by_clock(Device& device) {
+  drop_all(device);
+  const schneider::DeviceTime before = time_shown(device).time;
+  raise_one(device);
+  const schneider::DeviceTime after = time_shown(device).time;
+  const schneider::DeviceTime stamp = oldest_stamp(device);
+  if (stamp >= before - clock_tolerance && stamp <= after + clock_tolerance) return;
+  fail(fmt::format("expected a stamp from {} to {}, by the relay's clock, got {}",
+                   schneider::describe(before), schneider::describe(after), schneider::describe(stamp)));
+}
+
+void expect_oldest_first(Device& device) {
+  constexpr unsigned reports = 3;
+  drop_all(device);
+  for (unsigned made = 0; made < reports; ++made) {
+    if (made > 0) device.wait(2s);
+    raise_one(device);
+  }
+  schneider::DeviceTime earlier = oldest_stamp(device);
+  for (unsigned shown = 2; shown <= reports; ++shown) {
+    drop_oldest(device);
+    const schneider::DeviceTime stamp = oldest_stamp(device);
+    if (stamp <= earlier) {
+      fail(fmt::format("expected report {} of {} to be later than the one before it, of {}, got {}", shown,
+                       reports, schneider::describe(earlier), schneider::describe(stamp)));
+    }
+    earlier = stamp;
+  }
+}
+
+void write_other_words(Device& device) {
+  if (unread_reports(device) == 0) raise_one(device);
+  const Span queue{Table::holding, unread_register.first, 1 + report_registers.count};
+  const Values before = device.read(queue);
+  // Zero and one might be stored as the count; the others are 0x10 misread as decimal, or in one byte only.
+  for (const std::uint16_t value : Values{0, 1, 10, 0x1000, 0x0110}) {
+    const Exchange exchange = write_to_queue(device, value);
+    if (!exchange.is_served()) expect_refused(device, exchange, fmt::format("0x{:04X} at 0x3000", value));
+    const Values after = device.read(queue);
+    if (after.front() > before.front() && after.front() != value)
+      inconclusive("the relay made a report meanwhile; run again while it is quiet");
+    expect_stored(queue, before, after, exchange);
+  }
+}
+
+/// Not the first register, whose access the table leaves blank.
+void write_to_report(Device& device) {
+  const Values report = device.read(report_registers);
+  for (unsigned offset = 1; offset < report_registers.count; ++offset) {
+    const Bytes write =
+        request::write_single(Table::holding, report_registers.first + offset, report[offset]);
+    expect_refused(device, device.ask(write), "a write to a report");
+  }
+}
+
+}  // namespace
+
+void add_report_cases(Suite& suite) {
+  constexpr Effect drops_reports = Effect::write | Effect::erase;
+  suite.add(
+      "logs/report-fields",
+      model_rule(11, "report-fields", "A report has a date, and a type and subtype that the model lists"),
+      expect_valid_report);
+  // Firmware that takes it for a write to 0x3000 would drop a report.
+  suite
+      .add("logs/report-is-read-only", model_rule(11, "report-read-only", "A write to a report is refused"),
+           write_to_report)
+      .effects(drops_reports);
+  suite
+      .add("logs/only-0x10-advances",
+           model_rule(11, "report-advance-value", "No value but 0x10 changes the queue of reports",
+                      Level::should),
+           write_other_words)
+      .effects(drops_reports);
+  suite
+      .add("logs/report-stamp",
+           model_rule(11, "report-stamp", "A report carries the time of the relay's clock"),
+           expect_stamped_by_clock)
+      .effects(drops_reports)
+      .action(raise_report);
+  suite
+      .add("logs/report-stamps-ascend",
+           model_rule(11, "report-order", "The report after a report is the one that was made next"),
+           expect_oldest_first)
+      .effects(drops_reports)
+      .action(raise_report);
+}
+
+}  // namespace mbconform::dcr150
