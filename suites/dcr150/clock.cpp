@@ -3,13 +3,13 @@
 #include "suites/dcr150/clock.hpp"
 
 #include "harness/input/text.hpp"
-#include "suites/mapped/refusal_codes.hpp"
+#include "harness/runner/refusal_codes.hpp"
 
 namespace mbconform::dcr150 {
 namespace {
 
 namespace chrono = std::chrono;
-using namespace schneider;
+using schneider::make_time;
 
 constexpr std::string_view clock_step = "clock";
 /// What the relay stamps meanwhile keeps a wrong date.
@@ -131,7 +131,7 @@ void set_past_bounds(Device& device) {
     words[field] = value;
     const Exchange exchange = write_clock(device, words);
     if (!exchange.is_served()) {
-      expect(exchange).refused_with(mapped::any_refusal());
+      expect(exchange).refused_with(any_refusal());
       expect_follows(device, held, "after refusing " + text_of(words), exchange.evidence());
       reactions.insert("refused");
       continue;

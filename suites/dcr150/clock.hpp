@@ -1,7 +1,8 @@
 #pragma once
 
+#include "harness/runner/clock_reading.hpp"
 #include "suites/dcr150/relay.hpp"
-#include "suites/schneider/clocks.hpp"
+#include "suites/schneider/values.hpp"
 
 namespace mbconform::dcr150 {
 
@@ -9,6 +10,6 @@ namespace mbconform::dcr150 {
 inline constexpr Duration clock_tolerance = 1500ms;
 
 /// The case is inconclusive unless the clock shows a date.
-schneider::ClockReading time_shown(Device& device);
+ClockReading time_shown(Device& device);
 
 }  // namespace mbconform::dcr150

@@ -1,7 +1,7 @@
 #include "suites/dcr150/relay.hpp"
 
 #include "harness/modbus/describe.hpp"
-#include "suites/mapped/refusal_codes.hpp"
+#include "harness/runner/refusal_codes.hpp"
 
 namespace mbconform::dcr150 {
 
@@ -62,7 +62,7 @@ unsigned idle_group(Device& device) {
 }
 
 void expect_refused(Device& device, const Exchange& exchange, std::string_view what) {
-  expect(exchange).refused_with(mapped::any_refusal());
+  expect(exchange).refused_with(any_refusal());
   device.note_reading(fmt::format("the refusal of {}", what), describe(exchange.exception().value()));
 }
 

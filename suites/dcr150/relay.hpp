@@ -47,11 +47,14 @@ unsigned idle_group(Device& device);
 /// The manual does not say which exception code a refusal gets, so any of 01 to 04 is taken, and noted.
 void expect_refused(Device& device, const Exchange& exchange, std::string_view what);
 
+/// False unless both reports have a date.
+bool is_earlier_report(const Values& report, const Values& other);
+
 void add_identity_cases(Suite& suite);
 void add_measurement_cases(Suite& suite);
 void add_limit_cases(Suite& suite);
 void add_clock_cases(Suite& suite);
-void add_control_bit_cases(Suite& suite);
+void add_setting_cases(Suite& suite);
 void add_report_cases(Suite& suite);
 void add_remote_control_cases(Suite& suite);
 

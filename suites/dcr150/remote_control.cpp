@@ -16,6 +16,11 @@ constexpr Duration longest_movement = 4s;
 
 enum class Order : std::uint8_t { open, close };
 
+Requirement direction_rule() {
+  return model_rule(3, "order-direction",
+                    "A control's close order closes its switch, and its open order opens it");
+}
+
 /// Controls count from 1.
 WireAddress coil_of(unsigned control, Order order) {
   return WireAddress{0x0100 + 2 * (control - 1) + static_cast<unsigned>(order)};
@@ -86,8 +91,9 @@ class Switchgear {
   std::optional<std::size_t> watch(const Exchange& exchange, Order order, Duration limit = longest_movement) {
     const std::optional<std::size_t> moved = await_movement(limit);
     if (moved && (positions_[*moved] != 0) != (order == Order::close)) {
-      expect(exchange).missed(order == Order::close ? "nothing to open" : "nothing to close",
-                              fmt::format("'{}' = {}", name_of_signal(*moved), positions_[*moved]));
+      expect(exchange, direction_rule())
+          .missed(order == Order::close ? "nothing to open" : "nothing to close",
+                  fmt::format("'{}' = {}", name_of_signal(*moved), positions_[*moved]));
     }
     return moved;
   }
@@ -157,13 +163,10 @@ void require_taken(Device& device, const Exchange& exchange) {
 }
 
 void open_each(Switchgear& gear) {
-  const Exchange first = gear.give(1, Order::open);
-  require_taken(gear.device(), first);
-  gear.watch(first, Order::open);
-  gear.require_main_open();
-  for (unsigned control = 2; control <= control_count; ++control) {
+  for (unsigned control = 1; control <= control_count; ++control) {
+    if (control > 1) gear.require_main_open();
     const Exchange exchange = gear.give(control, Order::open);
-    // Control 1 has shown that the coils can be written, so only an interlock excuses a refusal.
+    // That is how an interlock would refuse.
     if (exchange.exception() == ExceptionCode::device_failure) require_taken(gear.device(), exchange);
     expect(exchange).served();
     gear.watch(exchange, Order::open);
@@ -279,14 +282,13 @@ void add_remote_control_cases(Suite& suite) {
       order_by_function_15);
   add("only-ff00-orders", model_rule(3, "order-value", "No value but 0xFF00 gives a remote order"), 3,
       write_other_values);
+  // Only a SHOULD, since the tables mark the coils R.
   add("open-orders",
-      model_rule(3, "open-orders", "Function 05 gives each control its open order, which closes nothing"),
+      model_rule(3, "open-orders", "Function 05 gives each control its open order", Level::should),
       control_count + 1, open_each);
   for (unsigned control = 1; control <= position_signals(suite.profile()).count; ++control) {
-    add(fmt::format("control-{}-closes-and-opens", control),
-        model_rule(3, "order-direction",
-                   "A control's close order closes its switch, and its open order opens it"),
-        3 + control, [control](Switchgear& gear) { close_and_open(gear, control); });
+    add(fmt::format("control-{}-closes-and-opens", control), direction_rule(), 3 + control,
+        [control](Switchgear& gear) { close_and_open(gear, control); });
   }
 }
 

@@ -20,19 +20,11 @@ Exchange write_to_queue(Device& device, std::uint16_t value) {
   return device.ask(request::write_single(Table::holding, unread_register.first, value));
 }
 
-std::optional<schneider::DeviceTime> stamp_of(const Values& report) {
+std::optional<DeviceTime> stamp_of(const Values& report) {
   if (high_byte(report[0]) > 99 || low_byte(report[2]) > 59 || report[3] > 999) return std::nullopt;
   return schneider::make_time(2000U + high_byte(report[0]), low_byte(report[0]), high_byte(report[1]),
                               low_byte(report[1]), high_byte(report[2]),
                               low_byte(report[2]) * 1000U + report[3]);
-}
-
-/// For the cases that are about something else than the stamp's form.
-schneider::DeviceTime oldest_stamp(Device& device) {
-  const Exchange exchange = device.fetch(request::read(report_registers));
-  const std::optional<schneider::DeviceTime> stamp = stamp_of(exchange.values());
-  if (!stamp) inconclusive("cannot be graded until a report's stamp is a date", exchange.evidence());
-  return *stamp;
 }
 
 void drop_oldest(Device& device) {
@@ -77,32 +69,15 @@ void expect_valid_report(Device& device) {
 
 void expect_stamped_by_clock(Device& device) {
   drop_all(device);
-  const schneider::DeviceTime before = time_shown(device).time;
+  const DeviceTime before = time_shown(device).time;
   raise_one(device);
-  const schneider::DeviceTime after = time_shown(device).time;
-  const schneider::DeviceTime stamp = oldest_stamp(device);
-  if (stamp >= before - clock_tolerance && stamp <= after + clock_tolerance) return;
-  fail(fmt::format("expected a stamp from {} to {}, by the relay's clock, got {}",
-                   schneider::describe(before), schneider::describe(after), schneider::describe(stamp)));
-}
-
-void expect_oldest_first(Device& device) {
-  constexpr unsigned reports = 3;
-  drop_all(device);
-  for (unsigned made = 0; made < reports; ++made) {
-    if (made > 0) device.wait(2s);
-    raise_one(device);
-  }
-  schneider::DeviceTime earlier = oldest_stamp(device);
-  for (unsigned shown = 2; shown <= reports; ++shown) {
-    drop_oldest(device);
-    const schneider::DeviceTime stamp = oldest_stamp(device);
-    if (stamp <= earlier) {
-      fail(fmt::format("expected report {} of {} to be later than the one before it, of {}, got {}", shown,
-                       reports, schneider::describe(earlier), schneider::describe(stamp)));
-    }
-    earlier = stamp;
-  }
+  const DeviceTime after = time_shown(device).time;
+  const Exchange exchange = device.fetch(request::read(report_registers));
+  const std::optional<DeviceTime> stamp = stamp_of(exchange.values());
+  if (stamp && *stamp >= before - clock_tolerance && *stamp <= after + clock_tolerance) return;
+  expect(exchange).missed(fmt::format("a stamp from {} to {}, by the relay's clock",
+                                      schneider::describe(before), schneider::describe(after)),
+                          stamp ? schneider::describe(*stamp) : "no date");
 }
 
 void write_other_words(Device& device) {
@@ -132,6 +107,11 @@ void write_to_report(Device& device) {
 
 }  // namespace
 
+bool is_earlier_report(const Values& report, const Values& other) {
+  const std::optional<DeviceTime> stamp = stamp_of(report);
+  return stamp && stamp < stamp_of(other);
+}
+
 void add_report_cases(Suite& suite) {
   constexpr Effect drops_reports = Effect::write | Effect::erase;
   suite.add(
@@ -153,12 +133,6 @@ void add_report_cases(Suite& suite) {
       .add("logs/report-stamp",
            model_rule(11, "report-stamp", "A report carries the time of the relay's clock"),
            expect_stamped_by_clock)
-      .effects(drops_reports)
-      .action(raise_report);
-  suite
-      .add("logs/report-stamps-ascend",
-           model_rule(11, "report-order", "The report after a report is the one that was made next"),
-           expect_oldest_first)
       .effects(drops_reports)
       .action(raise_report);
 }

@@ -7,8 +7,10 @@ namespace mbconform::dcr150 {
 namespace {
 
 mapped::Tailoring tailoring() {
-  mapped::Tailoring known{
-      .family = "dcr150", .manual = std::string{manual_title}, .entries_differ_after = 1s};
+  mapped::Tailoring known{.family = "dcr150",
+                          .manual = std::string{manual_title},
+                          .entries_differ_after = 1s,
+                          .is_earlier = is_earlier_report};
   for (const char* rule : {"row-readable", "row-range", "whole-group-read", "whole-group-write",
                            "setting-in-range", "setting-out-of-range", "groups-apart"})
     known.sections[rule] = "chapters 4 to 7";
@@ -27,7 +29,7 @@ std::vector<Case> cases_for(const Profile& profile) {
   add_report_cases(suite);
   mapped::add_all_cases(suite, tailoring());
   for (const auto add_cases : {add_identity_cases, add_measurement_cases, add_limit_cases, add_clock_cases,
-                               add_control_bit_cases, add_remote_control_cases}) {
+                               add_setting_cases, add_remote_control_cases}) {
     add_cases(suite);
   }
   std::vector<Case> cases = suite.take(mapped::topic_order());

@@ -26,6 +26,8 @@ struct Tailoring {
   std::function<bool(const Register&)> is_own_row;
   /// Entries of logs and queues carry a time, so two that are made this far apart differ.
   std::optional<Duration> entries_differ_after;
+  /// Whether a queue's entry carries an earlier time than another.
+  std::function<bool(const Values&, const Values&)> is_earlier;
 
   /// `claim` is where a profile makes the promise.
   Requirement rule(std::string_view claim, const std::string& id, std::string text) const;

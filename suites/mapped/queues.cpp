@@ -22,8 +22,12 @@ constexpr unsigned excess = 2;
 /// A queue, and how many entries it should hold.
 class QueueTrial {
  public:
-  QueueTrial(Device& device, const Queue& queue, std::optional<Duration> spacing)
-      : device_(device), queue_(queue), spacing_(spacing), count_(read_word(device, queue.count)) {
+  QueueTrial(Device& device, const Queue& queue, const Tailoring& tailoring)
+      : device_(device),
+        queue_(queue),
+        spacing_(tailoring.entries_differ_after),
+        is_earlier_(tailoring.is_earlier),
+        count_(read_word(device, queue.count)) {
     if (count_ > queue.capacity)
       fail(fmt::format("the count is {}, above the capacity of {}", count_, queue.capacity));
   }
@@ -122,6 +126,9 @@ class QueueTrial {
                          newer[*queue_.sequence]));
       if (spacing_ && newer == older)
         fail("an advance left the same entry, " + describe(Table::holding, older));
+      if (is_earlier_ && is_earlier_(newer, older))
+        fail(fmt::format("entry {} is followed by an earlier one, {}", describe(Table::holding, older),
+                         describe(Table::holding, newer)));
       older = newer;
     }
     advance();
@@ -146,15 +153,16 @@ class QueueTrial {
   Device& device_;
   const Queue& queue_;
   std::optional<Duration> spacing_;
+  decltype(Tailoring::is_earlier) is_earlier_;
   unsigned count_;
 };
 
 using QueueStep = void (QueueTrial::*)();
 
 /// An entry of the device's own upsets the count, so a failure has to happen twice.
-void run_confirmed(Device& device, const Queue& queue, std::optional<Duration> spacing, QueueStep step) {
+void run_confirmed(Device& device, const Queue& queue, const Tailoring& tailoring, QueueStep step) {
   const auto run = [&] {
-    QueueTrial trial{device, queue, spacing};
+    QueueTrial trial{device, queue, tailoring};
     (trial.*step)();
   };
   try {
@@ -176,11 +184,9 @@ void run_confirmed(Device& device, const Queue& queue, std::optional<Duration> s
 
 void add_cases_of_queue(Suite& suite, const Tailoring& tailoring, const Queue& queue) {
   const auto add = [&](const std::string& name, const std::string& text, QueueStep step) {
-    return suite.add(fmt::format("logs/{}-{}", queue.name, name),
-                     tailoring.rule("queue", "queue-" + name, text),
-                     [queue, step, spacing = tailoring.entries_differ_after](Device& device) {
-                       run_confirmed(device, queue, spacing, step);
-                     });
+    return suite.add(
+        fmt::format("logs/{}-{}", queue.name, name), tailoring.rule("queue", "queue-" + name, text),
+        [queue, step, tailoring](Device& device) { run_confirmed(device, queue, tailoring, step); });
   };
   const auto add_changing = [&](const std::string& name, const std::string& text, QueueStep step,
                                 unsigned raised) {

@@ -1,5 +1,7 @@
-// The control bits, which are coils and also bits of the control words among a group's settings.
+// Settings beyond their bounds and groups: the control bits are coils, and also bits of a group's control
+// words.
 
+#include <algorithm>
 #include <bit>
 #include <map>
 
@@ -84,9 +86,46 @@ void follow_bits_into_words(Device& device) {
   }
 }
 
+void write_bits_together(Device& device) {
+  const Span bits = control_bits_of(device.profile(), idle_group(device));
+  Values wanted = device.read(bits);
+  // The second starts and ends within a byte of the first.
+  for (const auto& [offset, count] : {std::pair{0U, bits.count}, std::pair{3U, bits.count - 4}}) {
+    const auto first = wanted.begin() + offset;
+    std::for_each(first, first + count, [](std::uint16_t& bit) { bit = bit == 0 ? 1 : 0; });
+    const Exchange exchange =
+        device.ask(request::write(Function::write_coils, bits.part(offset, count), {first, first + count}));
+    expect(exchange).served();
+    expect_stored(bits, wanted, device.read(bits), exchange);
+  }
+}
+
+void rewrite_idle_group(Device& device) {
+  const Values active = device.read(active_group_register);
+  const unsigned group = idle_group(device);
+  for (const auto& [function, span] :
+       {std::pair{Function::write_registers, settings_of(device.profile(), group).part(0, 2)},
+        std::pair{Function::write_coils, control_bits_of(device.profile(), group).part(0, 1)}}) {
+    const Exchange exchange = device.ask(request::write(function, span, device.read(span)));
+    if (!exchange.is_served())
+      inconclusive("cannot be graded until an idle group can be written", exchange.evidence());
+    expect_stored(active_group_register, active, device.read(active_group_register), exchange);
+  }
+}
+
 }  // namespace
 
-void add_control_bit_cases(Suite& suite) {
+void add_setting_cases(Suite& suite) {
+  suite
+      .add("settings/write-keeps-active-group",
+           model_rule(9, "group-stays", "A write to another group does not make that the active one"),
+           rewrite_idle_group)
+      .effects(changes_settings);
+  suite
+      .add("settings/control-bits-written-together",
+           model_rule(4, "control-bits-together", "Function 15 writes several control bits at once"),
+           write_bits_together)
+      .effects(changes_settings);
   suite
       .add("settings/control-bits-are-in-control-words",
            general_rule("3", "control-words",
