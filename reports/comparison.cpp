@@ -267,6 +267,9 @@ Comparison compare_runs(const std::vector<NamedRun>& runs) {
   }
   for (auto& [kind, found] : changes)
     comparison.groups.push_back({kind, change_titles[static_cast<std::size_t>(kind)], std::move(found)});
+  std::ranges::stable_partition(comparison.matrix, [](const MatrixRow& row) {
+    return row.cells.back().change == ChangeKind::regression;
+  });
   comparison.shifts = shifts_in(histories);
   return comparison;
 }

@@ -80,12 +80,13 @@ struct Comparison {
   std::vector<ChangeGroup> groups;
   std::vector<TimeShift> shifts;
   std::size_t still_failing = 0;
-  /// Empty for two runs. It leaves out the cases that pass, or are skipped, alike in all.
+  /// Empty for two runs. The last step's regressions come first, and cases that pass, or are skipped, alike
+  /// in all are left out.
   std::vector<MatrixRow> matrix;
   std::size_t left_out_of_matrix = 0;
 
   std::size_t count(ChangeKind kind) const;
-  /// "2 regressions, 1 fix, 0 changes of behaviour, 0 moved response times"
+  /// "2 regressions, 0 fixes, 1 change of behaviour"
   std::string summary() const;
   /// `failed` for a regression without a waiver; else `rig_failed` if a case that was judged is now an error.
   ExitStatus exit_status() const;

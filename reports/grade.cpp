@@ -29,8 +29,10 @@ struct LevelCounts {
   }
 };
 
-std::string of_which(std::size_t count, std::string_view what) {
-  return count == 0 ? "" : fmt::format(" ({} {})", count, what);
+/// "a MUST was broken in 3 cases (1 waived)"
+std::string in_cases(std::string_view what, std::size_t count, std::size_t some, std::string_view of_some) {
+  return fmt::format("{} in {}{}", what, counted(count, "case", "cases"),
+                     some == 0 ? "" : fmt::format(" ({} {})", some, of_some));
 }
 
 /// Why the run holds only a part of the device's cases; empty if it holds all.
@@ -70,10 +72,10 @@ Grading grade_of(const RunResult& run, const std::string& device) {
   LevelCounts must;
   LevelCounts should;
   for (const CaseResult* result : cases) {
-    const bool is_must =
-        result->verdict == Verdict::fail ||
-        (result->verdict == Verdict::warn ? requirement_at_stake(*result) : result->requirement).level ==
-            Level::must;
+    // A case can end on another rule than its own, such as that of the CRC.
+    const Requirement& rule =
+        result->verdict == Verdict::warn ? requirement_at_stake(*result) : result->requirement;
+    const bool is_must = result->verdict == Verdict::fail || rule.level == Level::must;
     (is_must ? must : should).add(*result);
   }
 
@@ -84,22 +86,19 @@ Grading grade_of(const RunResult& run, const std::string& device) {
     grading.reasons.push_back(reason);
   };
   cap_if(must.broken > 0, Grade::not_conformant,
-         counted(must.broken, "case broke a MUST", "cases broke a MUST") + of_which(must.waived, "waived"));
+         in_cases("a MUST was broken", must.broken, must.waived, "waived"));
   const std::string partial = why_partial(run, device, cases.size());
   cap_if(!partial.empty(), Grade::incomplete, partial);
   cap_if(must.untested > 0, Grade::incomplete,
-         counted(must.untested, "case of a MUST was", "cases of a MUST were") + " not tested or not settled" +
-             of_which(must.unpermitted, "not permitted"));
+         in_cases("a MUST was left unproved", must.untested, must.unpermitted, "not permitted"));
   const auto has_trouble = [](const DeviceResult* described) { return !described->trouble.empty(); };
   cap_if(std::ranges::any_of(descriptions_of(run, device), has_trouble), Grade::incomplete,
          "the run did not end in order");
   cap_if(grading.reasons.empty() && must.met == 0, Grade::incomplete, "no MUST was tested");
   cap_if(should.broken > 0, Grade::conditional,
-         counted(should.broken, "case missed a SHOULD", "cases missed a SHOULD") +
-             of_which(should.waived, "waived"));
+         in_cases("a SHOULD was missed", should.broken, should.waived, "waived"));
   cap_if(should.untested > 0, Grade::conditional,
-         counted(should.untested, "case of a SHOULD was", "cases of a SHOULD were") +
-             " not tested or not settled" + of_which(should.unpermitted, "not permitted"));
+         in_cases("a SHOULD was left unproved", should.untested, should.unpermitted, "not permitted"));
   return grading;
 }
 

@@ -18,14 +18,14 @@ Standing standing_of(const CaseResult& result);
 
 struct Grading {
   Grade grade = Grade::incomplete;
-  /// What keeps it from being better, gravest first: "2 MUST cases failed".
+  /// What keeps it from being better, gravest first: "a MUST was broken in 2 cases".
   std::vector<std::string> reasons;
 };
 
 Grading grade_of(const RunResult& run, const std::string& device);
 /// The worst of its devices.
 Grade grade_of(const RunResult& run);
-/// "not conformant: 2 MUST cases failed; 1 SHOULD case was missed"
+/// "not conformant: a MUST was broken in 2 cases; a SHOULD was missed in 1 case"
 std::string describe(const Grading& grading);
 
 }  // namespace mbconform

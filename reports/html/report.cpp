@@ -33,7 +33,7 @@ std::vector<View> facts_of(const DeviceResult& device) {
   add_fact(facts, "Target", fmt::format("unit {} on {}", device.unit, device.target));
   add_fact(facts, "Adapter", device.adapter);
   add_fact(facts, "Latency", device.latency);
-  if (device.resolution.count() > 0) add_fact(facts, "Timing resolution", format_duration(device.resolution));
+  if (device.resolution.count() > 0) add_fact(facts, "Resolution", format_duration(device.resolution));
   add_fact(facts, "Permitted", device.allowed.empty() ? "read" : join(device.allowed));
   for (const std::string& note : device.notes) add_fact(facts, "Note", note);
   return facts;

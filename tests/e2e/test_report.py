@@ -56,6 +56,13 @@ def test_a_failure_comes_first_and_is_found_by_filter_and_search(bench, browser)
     assert browser.complaints() == []
 
 
+def test_wrong_values_are_marked_in_the_bytes_of_the_reply(bench, browser):
+    run = bench.run("--profile", "generic", "--sim", "--fault", "read-before-write", "--filter", "*/data/fc23-*")
+    browser.open(folder_of(run) / "report.html")
+    expected, received = (browser.texts(f"[data-label={label}] [data-field=data] mark") for label in ("expected", "received"))
+    assert len(expected) == len(received) > 0 and all(one != other for one, other in zip(expected, received))
+
+
 def test_each_printed_page_says_simulated_and_no_case_stays_folded(bench, browser):
     run = bench.run(*SIM, *FAULT, *SOME)
     browser.open(folder_of(run) / "report.html")
