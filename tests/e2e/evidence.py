@@ -1,6 +1,7 @@
 """What the tests of bundles share."""
 
 import hashlib
+import resource
 
 from bench import PLAIN
 
@@ -26,6 +27,11 @@ def forge(folder, name, old, new):
     (folder / name).write_text(text.replace(old, new))
     sums = [f"{hashlib.sha256(content).hexdigest()}  {file}\n" for file, content in files_of(folder).items() if not file.startswith("SHA256SUMS")]
     (folder / "SHA256SUMS").write_text("".join(sums))
+
+
+def limit_files_to(size, process=0):
+    """Stands in for a full disk."""
+    resource.prlimit(process, resource.RLIMIT_FSIZE, (size, size))
 
 
 def assert_replays(bench, run):

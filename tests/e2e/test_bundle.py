@@ -2,14 +2,13 @@
 
 import json
 import re
-import resource
 import shutil
 
 import jsonschema
 import pytest
 
 from bench import BIN, PLAIN, ROOT, SAMPLES, Relay, ask, free_port
-from evidence import CASE, FAULTY, FEW, assert_replays, bundle_of, files_of, forge
+from evidence import CASE, FAULTY, FEW, assert_replays, bundle_of, files_of, forge, limit_files_to
 
 
 def key_pair(bench, *options):
@@ -153,6 +152,22 @@ def test_a_password_is_in_no_byte_of_the_bundle(bench, link):
     assert_replays(bench, run)
 
 
+@pytest.mark.parametrize("base, user, passwords, fault, cases", [
+    ("pact-nsx", "administrator", ("Zq7x", "Yr8w"), "password-half-checked", "pact/commands/micrologic-567-set-*"),
+    ("micrologic-com", "access-code", ("4711", "5822"), "access-code-unchecked", "micrologic-com/commands/*"),
+])
+def test_the_evidence_is_the_same_whatever_the_password(bench, base, user, passwords, fault, cases):
+    """This also finds what no search can: a number, a near miss, or a CRC over either."""
+    found = []
+    for password in passwords:
+        bench.write("own.xml", f'<profile format="1" id="own" name="Own" extends="{base}"><password name="{user}" factory="{password}"/></profile>')
+        run = bench.run("--profile", "own.xml", "--sim", "--sim-adapter", "usb-1ms,echo", "--fault", fault, "--filter", cases)
+        assert run.having("fail") and '"masked"' in (run.out / "results.json").read_text()
+        found.append((run.results["cases"], files_of(run.out / "inputs"), (run.out / "replay/plan.xml").read_text(),
+                      [line for line in (run.out / "replay/bus-1.txt").read_text().splitlines() if " calendar " not in line]))
+    assert found[0] == found[1]
+
+
 def test_a_password_that_the_device_gives_away_is_masked_too(bench):
     server = bench.sim_tcp()[1]
     assert ask(server, bytes.fromhex("10 0000 0002 04") + b"Zq7x")[0] == 16
@@ -163,10 +178,6 @@ def test_a_password_that_the_device_gives_away_is_masked_too(bench):
     assert run.status == 0 and '"masked"' in (run.out / "results.json").read_text()
     assert not any(form in content for content in files_of(run.out).values() for form in spellings(b"Zq7x"))
     assert_replays(bench, run)
-
-
-def limit_files_to(size, process=0):
-    resource.prlimit(process, resource.RLIMIT_FSIZE, (size, size))
 
 
 def test_a_disk_without_room_is_found_before_the_first_frame(bench):

@@ -7,6 +7,7 @@ import time
 import pytest
 
 from bench import SAMPLES, Relay, ask, wait_until
+from evidence import limit_files_to
 
 PROFILE = "pact-mtz-x"
 LONG_TIME_DELAY = bytes.fromhex("03 AFE2 0002")
@@ -40,6 +41,16 @@ def test_a_run_cut_off_while_it_applies_leaves_the_old_setting_and_no_session(be
         assert bench.mbconform("restore", *target).status == 0
     else:
         assert run.status == 3
+    assert ask(relay.server, LONG_TIME_DELAY) == before and bench.journals() == []
+    assert status_of_opening_a_session(relay.server) == b"\x00\x00"
+
+
+def test_a_disk_that_fills_while_it_applies_leaves_the_old_setting_and_no_session(bench):
+    relay = Relay(bench.sim_tcp(profile=PROFILE)[1])
+    before = ask(relay.server, LONG_TIME_DELAY)
+    relay.holds = lambda pdu: starts(APPLY)(pdu) and limit_files_to(0, run.process.pid)
+    run = bench.run("--profile", PROFILE, "--tcp", relay.address, "--allow", "write,operate", "--timeout", "1min", "--filter", "pact/sessions/set-long-time")
+    assert run.status == 3 and any(map(starts(APPLY), relay.requests))
     assert ask(relay.server, LONG_TIME_DELAY) == before and bench.journals() == []
     assert status_of_opening_a_session(relay.server) == b"\x00\x00"
 
