@@ -94,16 +94,10 @@ bool Keeper::is_kept(Table table, WireAddress address) const {
 }
 
 void Keeper::store() const {
-  if (!file_.empty()) host_.act("store-journal", [&] { store_journal(file_, journal_); });
-}
-
-void Keeper::store_progress() const {
   try {
-    store();
+    if (!file_.empty()) host_.act("store-journal", [&] { store_journal(file_, journal_); });
   } catch (const std::system_error&) {
-    // A full disk must not stop the clean-up. The old file lists more than is left, and goes when all is
-    // back.
-    if (journal_.empty()) throw;
+    if (clean_ups_ == 0 || journal_.empty()) throw;
   }
 }
 
@@ -192,7 +186,7 @@ void Keeper::settle_at_home(Session& session) {
   session.move_to(session.home());
   if (journal_.places.empty() || !journal_.steps.empty()) return;
   journal_.places.clear();
-  store_progress();
+  store();
 }
 
 std::optional<UndoStep> Keeper::next_step() {
@@ -208,12 +202,12 @@ void Keeper::retry_failed_steps() {
 }
 
 void Keeper::forget_step(const std::string& name) {
-  if (std::erase_if(journal_.steps, [&](const UndoStep& step) { return step.name == name; }) > 0)
-    store_progress();
+  if (std::erase_if(journal_.steps, [&](const UndoStep& step) { return step.name == name; }) > 0) store();
 }
 
 void Keeper::end_listen_only(Session& session) {
   if (!journal_.listen_only) return;
+  const CleanUp clean_up{*this};
   const Bytes probe = probes_of(profile_).at(0);
   for (int round = 0; !session.knock(probe, session.timeout()).is_answered(); ++round) {
     if (round == rounds) return;
@@ -223,10 +217,11 @@ void Keeper::end_listen_only(Session& session) {
     connection.drain(profile_.timing.restart, 2 * profile_.timing.restart);
   }
   journal_.listen_only = false;
-  store_progress();
+  store();
 }
 
 Journal Keeper::put_back(Session& session, bool everything) {
+  const CleanUp clean_up{*this};
   const Journal due = everything ? journal_ : recent_;
   recent_ = {};
   Journal left;
@@ -259,7 +254,7 @@ Journal Keeper::put_back(Session& session, bool everything) {
     }
   }
   left.listen_only = everything && journal_.listen_only;
-  if (!due.empty()) store_progress();
+  if (!due.empty()) store();
   return left;
 }
 

@@ -15,6 +15,19 @@ class Keeper {
   /// With an empty `file`, the journal stays in memory.
   Keeper(const Profile& profile, std::filesystem::path file, Journal journal, Host& host = Host::real());
 
+  /// While one lives, a journal that cannot be written stops nothing: putting back comes first. The file may
+  /// then list more than is left, and goes when all is back.
+  class CleanUp {
+   public:
+    explicit CleanUp(Keeper& keeper) : keeper_(keeper) { ++keeper_.clean_ups_; }
+    CleanUp(const CleanUp&) = delete;
+    CleanUp& operator=(const CleanUp&) = delete;
+    ~CleanUp() { --keeper_.clean_ups_; }
+
+   private:
+    Keeper& keeper_;
+  };
+
   const Journal& journal() const { return journal_; }
   void set_identity(std::string identity) { journal_.identity = std::move(identity); }
 
@@ -43,13 +56,12 @@ class Keeper {
  private:
   bool is_kept(Table table, WireAddress address) const;
   void store() const;
-  /// After something has been put back.
-  void store_progress() const;
 
   const Profile& profile_;
   std::filesystem::path file_;
   Journal journal_;
   Host& host_;
+  unsigned clean_ups_ = 0;
   /// The part of the journal that has been written to since the last put_back.
   Journal recent_;
 };

@@ -8,6 +8,7 @@ std::vector<std::string> undo_steps(const DevicePlan& plan, Session& session, Ke
                                     Attempt& attempt, bool everything) {
   // Some clocks are set by broadcast alone. Only a case that was allowed to broadcast journals such a step.
   const Effect effects = plan.has_neighbours ? without(Effect::all, Effect::broadcast) : Effect::all;
+  const Keeper::CleanUp clean_up{keeper};
   std::vector<std::string> failures;
   // A step may add steps of its own, such as closing a session that it had to open.
   if (everything) keeper.retry_failed_steps();
