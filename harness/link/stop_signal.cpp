@@ -8,13 +8,14 @@ namespace mbconform {
 namespace {
 
 std::atomic<StopRequest> request{StopRequest::none};
-std::atomic<long> first_signal_ms{0};
+constexpr long never = -1;
+std::atomic<long> first_signal_ms{never};
 
 void on_signal(int /*number*/) {
   timespec now{};
   ::clock_gettime(CLOCK_MONOTONIC, &now);
   const long now_ms = now.tv_sec * 1000 + now.tv_nsec / 1'000'000;
-  if (request == StopRequest::none) {
+  if (first_signal_ms == never) {
     first_signal_ms = now_ms;
     request = StopRequest::orderly;
   } else if (now_ms - first_signal_ms >= 1000) {
@@ -39,7 +40,9 @@ void catch_stop_signals() {
 }
 
 void request_orderly_stop() {
-  if (request == StopRequest::none) on_signal(0);
+  // It counts as no signal, so that one Ctrl-C after it does not abandon the clean-up.
+  StopRequest none = StopRequest::none;
+  request.compare_exchange_strong(none, StopRequest::orderly);
 }
 
 StopRequest stop_request() {
