@@ -136,6 +136,7 @@ std::string to_html(const RunResult& run) {
   page.set("started", html::readable_time(run.started)).set("covers", std::move(covers));
   page.set("run_facts", html::facts_of(run)).set("verdicts", html::verdict_counts(cases));
   html::add_findings(page, run);
+  html::add_soaks(page, run);
   html::add_untested(page, run);
   html::add_requirements(page, run);
   html::add_histograms(page, run);

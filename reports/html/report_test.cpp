@@ -97,6 +97,20 @@ TEST(Report, BlamesOnlyTheRuleThatWasBroken) {
   EXPECT_TRUE(shows(run, "not tested</b></span> <small>MUST</small> <span>Rule x"));
 }
 
+TEST(Report, ShowsEachPeriodOfASoakAndWhatDrifted) {
+  RunResult run = run_of({case_of("x", Verdict::pass)});
+  EXPECT_FALSE(shows(run, "<h2>Soak"));
+  const SoakPeriod period{.start = 5s,
+                          .attempts = {{{Verdict::pass, 3}, {Verdict::fail, 1}}},
+                          .replies = 9,
+                          .median = {2ms, 3ms}};
+  run.devices[0].soak = Soak{4, {period}, {{3, {1ms, 2ms}, {3ms, 4ms}}, {4, {1ms, 3ms}, {2ms, 4ms}}}};
+  EXPECT_TRUE(
+      shows(run, "<td>5 s</td><td>4: 3 pass, 1 fail (25 %)</td><td class=\"number\">9</td><td>2 ms to 3 ms"));
+  EXPECT_TRUE(shows(run, "<td>3 ms to 4 ms</td><td><b class=\"chip warn\">drifted"));
+  EXPECT_TRUE(shows(run, "<td>2 ms to 4 ms</td><td>within the uncertainty"));
+}
+
 TEST(Report, CountsAReplyAsOverdueOnlyIfItsWholeIntervalIs) {
   RunResult run = run_of({case_of("x", Verdict::pass)});
   run.devices[0].response_limit = 100ms;

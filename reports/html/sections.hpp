@@ -13,6 +13,7 @@ namespace mbconform::html {
 inline constexpr std::size_t most_in_full = 500;
 
 void add_findings(View& page, const RunResult& run);
+void add_soaks(View& page, const RunResult& run);
 void add_untested(View& page, const RunResult& run);
 void add_requirements(View& page, const RunResult& run);
 void add_histograms(View& page, const RunResult& run);
