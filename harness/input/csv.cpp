@@ -31,6 +31,7 @@ class Scanner {
       }
       ++column;
     } while (skip(stops_[0]));
+    row.further_lines = line_ - row.line;
     // A text-mode write on Windows doubles the return.
     if (text_.starts_with("\r\r\n")) skip('\r');
     skip('\r');

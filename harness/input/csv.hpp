@@ -18,6 +18,8 @@ struct CsvRecord {
   int line = 0;
   /// Trimmed, and without the empty ones at the end.
   std::vector<std::string> cells;
+  /// The line breaks within its quotes.
+  int further_lines = 0;
 };
 
 struct CsvTable {

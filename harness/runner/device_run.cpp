@@ -120,6 +120,8 @@ void DeviceRun::open_journal(const Seat& seat) {
 }
 
 void DeviceRun::make_contact(const Seat& seat, Session& session) {
+  if (plan_.profile.observed)
+    notice("the profile was observed, not specified: its claims are what a device did");
   seat.recorder.record_into(device_.traffic, plan_.name);
   const auto is_this = [&](const Session& other) { return &other == &session; };
   session.pass_landmark(

@@ -1,4 +1,4 @@
-add_library(fuzz_targets STATIC targets.cpp)
+add_library(fuzz_targets STATIC register_lists.cpp targets.cpp)
 target_link_libraries(fuzz_targets PUBLIC mbconform::common_suite mbconform::mapped_suite mbconform::scenario_suite
   mbconform::reports mbconform::import)
 target_compile_definitions(fuzz_targets PRIVATE MBCONFORM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

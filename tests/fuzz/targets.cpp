@@ -1,12 +1,10 @@
 #include "targets.hpp"
 
-#include <fmt/core.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include <fstream>
 
-#include "harness/input/descriptor.hpp"
 #include "harness/input/input_error.hpp"
 #include "harness/modbus/describe.hpp"
 #include "harness/modbus/replies.hpp"
@@ -14,13 +12,14 @@
 #include "harness/profile/register_map.hpp"
 #include "harness/runner/gate.hpp"
 #include "harness/runner/request_sizes.hpp"
-#include "suites/common/suite.hpp"
-#include "suites/scenario/scenario.hpp"
 #include "harness/runner/tape_file.hpp"
+#include "register_lists.hpp"
 #include "reports/bundle.hpp"
 #include "reports/results_json.hpp"
 #include "reports/waivers.hpp"
+#include "suites/common/suite.hpp"
 #include "suites/mapped/suite.hpp"
+#include "suites/scenario/scenario.hpp"
 
 namespace mbconform::fuzz {
 namespace {
@@ -31,18 +30,12 @@ fs::path source(const std::string& path) {
   return fs::path{MBCONFORM_SOURCE_DIR} / path;
 }
 
-void require(bool holds, const char* property) {
-  if (!holds) throw std::logic_error(property);
-}
-
 /// Gives `load` the bytes as a file in memory.
 template <class Load>
 bool accepts_file(ByteView bytes, Load load) {
-  const Descriptor file{::memfd_create("input", 0)};
-  require(::write(file.get(), bytes.data(), bytes.size()) == static_cast<ssize_t>(bytes.size()),
-          "the input is stored");
+  const MemoryFile file{bytes};
   try {
-    load(fs::path{fmt::format("/proc/self/fd/{}", file.get())});
+    load(file.path());
     return true;
   } catch (const InputError& error) {
     require(*error.what() != 0, "a refusal has a message");
@@ -117,7 +110,10 @@ bool parse_map(ByteView bytes) {
 
 bool parse_profile_file(ByteView bytes) {
   return accepts_file(bytes, [](const fs::path& file) {
-    if (const Profile profile = load_profile(file); !probes_of(profile).empty()) { common::cases_for(profile); mapped::cases_for(profile); }
+    if (const Profile profile = load_profile(file); !probes_of(profile).empty()) {
+      common::cases_for(profile);
+      mapped::cases_for(profile);
+    }
   });
 }
 
@@ -131,7 +127,9 @@ bool parse_scenarios(ByteView bytes) {
 
 /// A bundle's recording of the traffic, which `verify --replay` reads.
 bool parse_trace(ByteView bytes) {
-  return accepts_file(bytes, [&](const fs::path& file) { parse_tape(std::string{bytes.begin(), bytes.end()}, file); });
+  return accepts_file(bytes, [&](const fs::path& file) {
+    parse_tape(std::string{bytes.begin(), bytes.end()}, file);
+  });
 }
 
 std::vector<Bytes> trace_seeds() {
@@ -146,7 +144,10 @@ std::vector<Bytes> trace_seeds() {
            {.kind = Kind::sent, .when = when, .bytes = from_hex("01 06 00 00 2A 2A"), .masks = {{4}, {5}}},
            {.kind = Kind::idle, .count = 3},
            {.kind = Kind::time, .count = 1, .when = {when.latest, when.latest}},
-           {.kind = Kind::received, .when = when, .bytes = from_hex("01 06 00 00 2A"), .masks = {{4, Mask::Kind::copy, 0}}},
+           {.kind = Kind::received,
+           .when = when,
+           .bytes = from_hex("01 06 00 00 2A"),
+           .masks = {{4, Mask::Kind::copy, 0}}},
            {.kind = Kind::closed, .when = when},
            {.kind = Kind::end}})
     append_line(text, entry, last);
@@ -163,7 +164,8 @@ bool parse_results(ByteView bytes) {
 
 bool parse_waivers(ByteView bytes) {
   return accepts_file(bytes, [](const fs::path& file) {
-    CaseResult result{.device = "dut", .id = "common/exceptions/fc03-quantity-zero", .verdict = Verdict::fail};
+    CaseResult result{
+        .device = "dut", .id = "common/exceptions/fc03-quantity-zero", .verdict = Verdict::fail};
     Waivers{file}.apply(result, "1.2.3", "2026-01-01T00:00:00Z");
   });
 }
@@ -176,6 +178,15 @@ std::vector<Bytes> samples(const std::vector<std::string>& names) {
 }
 
 }  // namespace
+
+void require(bool holds, const char* property) {
+  if (!holds) throw std::logic_error(property);
+}
+
+MemoryFile::MemoryFile(ByteView bytes) : file_(::memfd_create("input", 0)) {
+  require(::write(file_.get(), bytes.data(), bytes.size()) == static_cast<ssize_t>(bytes.size()),
+          "the input is stored");
+}
 
 Bytes file_bytes(const fs::path& file) {
   std::ifstream input{file, std::ios::binary};
@@ -193,10 +204,12 @@ std::vector<Target> targets() {
            [] {
              return samples({"profile.xml", "units.xml"});
            }},
+          {"csv", import_text, text_list_seeds},
+          {"xlsx", import_workbook, workbook_seeds},
           {"trace", parse_trace, trace_seeds},
- {"results", parse_results, [] { return samples({"results.json"}); }},
- {"waivers", parse_waivers, [] { return samples({"waivers.xml"}); }},
- {"scenario", parse_scenarios, [] { return samples({"scenarios.xml"}); }}};
+          {"results", parse_results, [] { return samples({"results.json"}); }},
+          {"waivers", parse_waivers, [] { return samples({"waivers.xml"}); }},
+          {"scenario", parse_scenarios, [] { return samples({"scenarios.xml"}); }}};
 }
 
 }  // namespace mbconform::fuzz

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "harness/input/descriptor.hpp"
 #include "harness/modbus/bytes.hpp"
 
 // The parsers that we wrote, as functions of any bytes. Each may refuse its input, but never crash or hang.
@@ -18,5 +19,16 @@ struct Target {
 
 std::vector<Target> targets();
 Bytes file_bytes(const std::filesystem::path& file);
+/// Throws std::logic_error.
+void require(bool holds, const char* property);
+
+class MemoryFile {
+ public:
+  explicit MemoryFile(ByteView bytes);
+  std::filesystem::path path() const { return "/proc/self/fd/" + std::to_string(file_.get()); }
+
+ private:
+  Descriptor file_;
+};
 
 }  // namespace mbconform::fuzz
