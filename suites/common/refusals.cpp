@@ -24,7 +24,8 @@ std::vector<ExceptionCode> acceptable_codes(const Device& device, const InvalidR
   // has no certain span at all, and is still only short.
   if (!is_within_map(device.profile(), pdu) && !invalid.name.ends_with("-short-request"))
     accept(ExceptionCode::illegal_address);
-  if (splits_read_group(device.profile(), pdu) && !invalid.name.ends_with("-short-request"))
+  if (splits_read_group(device.profile(), pdu) && !invalid.name.ends_with("-short-request") &&
+      !invalid.name.ends_with("-quantity-zero"))
     codes = either_of(codes, or_any_refusal(behaviours_of(device.profile()).partial_read_codes));
   if (is_serial_only(Function{pdu[0]}) && device.link().framing() == Framing::mbap)
     accept(ExceptionCode::illegal_function);

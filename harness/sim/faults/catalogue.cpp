@@ -50,11 +50,17 @@ FunctionSet confine(std::string_view name, FunctionSet functions, std::string_vi
 
 std::vector<FaultInfo> fault_catalogue(const Profile& profile, const Family* family) {
   std::vector<FaultInfo> catalogue;
+  // A family may identify itself in its own way, and a fault must show in that too.
+  Profile served = profile;
+  if (family != nullptr) served.identification = family->make(profile, "", {})->identification();
   for (const std::span<const Fault> table : fault_tables) {
     for (const Fault& fault : table) {
-      if (const auto functions = reach(fault, profile)) {
-        catalogue.push_back({std::string{fault.name}, std::string{fault.summary}, functions->members()});
-      }
+      const auto claimed = reach(fault, profile);
+      const auto shown = reach(fault, served);
+      if (!claimed || !shown) continue;
+      std::vector<Function> functions = claimed->members();
+      std::erase_if(functions, [&](Function function) { return !shown->contains(function); });
+      catalogue.push_back({std::string{fault.name}, std::string{fault.summary}, std::move(functions)});
     }
   }
   if (family != nullptr) std::ranges::move(family->faults(profile), std::back_inserter(catalogue));

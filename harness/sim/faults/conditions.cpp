@@ -103,6 +103,11 @@ bool level_is_below_extended(const Profile& profile, Function /*function*/) {
   return identifies(profile) && Identity{profile.identification}.category() < Category::extended;
 }
 
+// A device with only the basic stream may answer every read code with 01.
+bool level_exceeds_basic_stream(const Profile& profile, Function /*function*/) {
+  return identifies(profile) && Identity{profile.identification}.level != 0x01;
+}
+
 bool objects_exceed_basic(const Profile& profile, Function /*function*/) {
   return streams_object(profile, Category::regular, Category::extended);
 }

@@ -72,6 +72,7 @@ bool queue_is_overfull(const Profile& profile, Function function);
 bool object_is_stated(const Profile& profile, Function function);
 bool level_is_stated(const Profile& profile, Function function);
 bool level_is_below_extended(const Profile& profile, Function function);
+bool level_exceeds_basic_stream(const Profile& profile, Function function);
 bool objects_exceed_basic(const Profile& profile, Function function);
 bool regular_object_exists(const Profile& profile, Function function);
 bool objects_are_individual(const Profile& profile, Function function);

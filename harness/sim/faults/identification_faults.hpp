@@ -13,7 +13,7 @@ inline constexpr Fault identification_faults[] = {
      {43}, when::object_is_stated},
     {"id-level-invalid", "Reports conformity level 00", {43}},
     {"id-level-differs", "Reports another conformity level than its profile", {43}, when::level_is_stated},
-    {"id-read-code-not-echoed", "Puts read code 01 in every reply", {43}},
+    {"id-read-code-not-echoed", "Puts read code 01 in every reply", {43}, when::level_exceeds_basic_stream},
     {"id-read-code-unchecked", "Treats an illegal read code as 01", {43}},
     {"id-higher-level-refused", "Refuses a stream above its conformity level",
      {43}, when::level_is_below_extended},

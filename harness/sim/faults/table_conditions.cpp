@@ -236,9 +236,10 @@ bool any_write_round_trips(const Profile& profile, Function /*function*/) {
 }
 
 bool contents_vary(const Profile& profile, Function function) {
-  // The pattern of a read-only block has at most three equal bits in a row.
+  // The pattern of a read-only block has at most three equal bits in a row. An item of a group cannot be
+  // read alone, to compare.
   return several_round_trip(profile, function) || any_usable_block(profile, function, [](const Block& block) {
-           return !block.writable && block.span.count > 4;
+           return !block.writable && block.read_group == 1 && block.span.count > 4;
          });
 }
 
