@@ -75,6 +75,22 @@ bool put_back_records(Session& session, RecordSpan span, const Values& wanted) {
   return true;
 }
 
+/// The selectors of the setting groups that `span` touches. They are kept along with it, since faulty
+/// firmware makes a group the active one when it is written.
+std::vector<Span> selectors_behind(const Profile& profile, Span span) {
+  std::vector<Span> selectors;
+  for (const Behaviours::SettingGroups& groups : behaviours_of(profile).setting_groups) {
+    if (!groups.selector || span.table != groups.first.table || span.end() <= groups.first.first.value ||
+        span.first.value >= groups.group(groups.count - 1).end())
+      continue;
+    // Putting it back must need no more permission than the write did.
+    if (includes(Effect::write | profile.block_at(span.table, groups.first.first)->write_effect,
+                 profile.block_at(Table::holding, *groups.selector)->write_effect))
+      selectors.push_back({Table::holding, *groups.selector, 1});
+  }
+  return selectors;
+}
+
 }  // namespace
 
 Keeper::Keeper(const Profile& profile, std::filesystem::path file, Journal journal, Host& host)
@@ -103,14 +119,18 @@ void Keeper::store() const {
 
 void Keeper::save(Span span, const Fetch& fetch) {
   Journal missing;
-  for (unsigned offset = 0; offset < span.count + 2 * margin; ++offset) {
-    const WireAddress address = span.first - margin + offset;
-    if (recent_.values.contains({span.table, address}) || !is_kept(span.table, address)) continue;
-    const Block& block = *profile_.block_at(span.table, address);
-    if (!block.scratch && (offset < margin || offset >= margin + span.count)) continue;
-    const unsigned group = std::lcm(block.write_group, block.read_group);
-    const WireAddress group_start = address - (address.value - block.span.first.value) % group;
-    for (unsigned item = 0; item < group; ++item) missing.values[{span.table, group_start + item}] = 0;
+  std::vector<Span> spans = selectors_behind(profile_, span);
+  spans.push_back(span);
+  for (const auto& [table, first, count] : spans) {
+    for (unsigned offset = 0; offset < count + 2 * margin; ++offset) {
+      const WireAddress address = first - margin + offset;
+      if (recent_.values.contains({table, address}) || !is_kept(table, address)) continue;
+      const Block& block = *profile_.block_at(table, address);
+      if (!block.scratch && (offset < margin || offset >= margin + count)) continue;
+      const unsigned group = std::lcm(block.write_group, block.read_group);
+      const WireAddress group_start = address - (address.value - block.span.first.value) % group;
+      for (unsigned item = 0; item < group; ++item) missing.values[{table, group_start + item}] = 0;
+    }
   }
   for (const auto& [run, unused] : value_runs(missing)) {
     for (const Span& part : readable_parts(profile_, run)) {
@@ -239,6 +259,16 @@ Journal Keeper::put_back(Session& session, bool everything) {
         if (!done) left.values[{run.table, first + item}] = values[offset];
       }
     }
+  }
+  // Putting a group back may have moved its selector again.
+  for (const Behaviours::SettingGroups& groups : behaviours_of(profile_).setting_groups) {
+    const auto kept =
+        groups.selector ? due.values.find({Table::holding, *groups.selector}) : due.values.end();
+    if (kept == due.values.end() || left.values.contains(kept->first) ||
+        put_back_values(session, {Table::holding, kept->first.second, 1}, {kept->second}, 1))
+      continue;
+    journal_.values.insert(*kept);
+    left.values.insert(*kept);
   }
   for (const auto& [run, values] : record_runs(due)) {
     const RecordFile* file = profile_.file(run.file);
