@@ -2,6 +2,7 @@
 add_unit_tests(runs SOURCES disturbed_runs_test.cpp endless_devices_test.cpp scenario_test.cpp scheduling_test.cpp simulated_links_test.cpp soak_test.cpp
   unit_addresses_test.cpp USES mbconform::cli)
 add_unit_tests(timing_property SOURCES timing_property_test.cpp USES mbconform::cli)
+add_unit_tests(dcr150_runs SOURCES dcr150_runs_test.cpp USES mbconform::cli)
 add_unit_tests(pact_runs SOURCES pact_runs_test.cpp USES mbconform::cli)
 
 if(MBCONFORM_SANITIZED)
