@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "harness/input/text.hpp"
+#include "reports/wording.hpp"
 
 namespace mbconform {
 namespace {
@@ -35,8 +36,7 @@ std::string evidence_lines(const Evidence& evidence) {
 }
 
 std::string describe(const Measurement& measurement) {
-  std::string text = fmt::format("{}: {} to {}", measurement.name, format_duration(measurement.low),
-                                 format_duration(measurement.high));
+  std::string text = measurement.name + ": " + format_interval(measurement.low, measurement.high);
   if (measurement.at_least)
     text += fmt::format(" (limit: at least {})", format_duration(*measurement.at_least));
   if (measurement.at_most) text += fmt::format(" (limit: at most {})", format_duration(*measurement.at_most));

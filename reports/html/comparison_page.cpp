@@ -82,6 +82,8 @@ View comparison_view(const Comparison& comparison) {
       regressions == 0 ? "No regression" : counted(regressions, "regression", "regressions");
   View page;
   page.set("page_title", "Modbus conformance comparison: " + headline).set("headline", headline);
+  page.set("page_foot", css_escaped(fmt::format("From {} to {}", comparison.versions.rbegin()[1].folder,
+                                                comparison.versions.back().folder)));
   page.set("headline_tone", regressions > 0 ? "fail" : is_clear ? "pass" : "inconclusive");
   page.set("old", comparison.versions.rbegin()[1].folder).set("new", comparison.versions.back().folder);
   page.flag("simulated", std::ranges::any_of(comparison.versions, &Version::simulated));

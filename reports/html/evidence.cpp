@@ -36,7 +36,11 @@ ParsedLine parse_line(const EvidenceLine& line, Framing framing) {
   ParsedLine parsed{words_of(line.bytes), words_of(line.meaning)};
   try {
     const Bytes bytes = from_hex(line.bytes);
-    parsed.is_frame = bytes.size() == parsed.bytes.size() && is_intact_frame(framing, bytes);
+    // The mask covers the CRC as well.
+    const bool is_masked = framing == Framing::rtu && bytes.size() > 4 &&
+                           line.meaning.ends_with("password masked") &&
+                           !line.meaning.starts_with("no intact");
+    parsed.is_frame = bytes.size() == parsed.bytes.size() && (is_masked || is_intact_frame(framing, bytes));
     parsed.is_exception = parsed.is_frame && line.label != "sent" &&
                           (bytes[framing == Framing::rtu ? 1 : 7] & exception_flag) != 0;
   } catch (const std::invalid_argument&) {

@@ -72,25 +72,39 @@ std::vector<View> verdict_counts(const std::vector<const CaseResult*>& cases) {
   return counts;
 }
 
+std::string firmware_of(const RunResult& run, const std::string& name) {
+  std::vector<std::string> firmwares;
+  for (const DeviceResult* device : descriptions_of(run, name)) {
+    const std::string firmware = firmware_label(run, *device);
+    if (!firmware.empty() && std::ranges::count(firmwares, firmware) == 0) firmwares.push_back(firmware);
+  }
+  return firmwares.empty() ? "unknown" : join(firmwares, " and ");
+}
+
+/// What ties a loose printed page to its run.
+std::string page_foot(const RunResult& run, const std::vector<std::string>& names) {
+  const std::string subject = names.size() == 1
+                                  ? fmt::format("{}, firmware {}", names[0], firmware_of(run, names[0]))
+                                  : counted(names.size(), "device", "devices");
+  return css_escaped(run.started.empty() ? subject : subject + ", " + readable_time(run.started));
+}
+
 View cover_of(const RunResult& run, const std::string& name) {
   const std::vector<const DeviceResult*> descriptions = descriptions_of(run, name);
   const std::vector<const CaseResult*> cases = cases_on(run, name);
   const Grading grading = grade_of(run, name);
   std::string title = name;
-  std::vector<std::string> firmwares;
   std::vector<std::string> troubles;
   std::vector<View> facts;
   std::size_t untestable = 0;
   for (const DeviceResult* device : descriptions) {
     if (!device->profile_name.empty()) title = device->profile_name;
-    const std::string firmware = firmware_label(run, *device);
-    if (!firmware.empty() && std::ranges::count(firmwares, firmware) == 0) firmwares.push_back(firmware);
     if (!device->trouble.empty()) troubles.push_back(device->trouble);
     std::ranges::move(facts_of(*device), std::back_inserter(facts));
     untestable = std::max(untestable, device->untestable.size());
   }
   View cover;
-  cover.set("device", name).set("title", title).set("firmware", join(firmwares, " and "));
+  cover.set("device", name).set("title", title).set("firmware", firmware_of(run, name));
   cover.flag("is_simulated", std::ranges::any_of(descriptions, &DeviceResult::simulated));
   cover.set("grade", name_of(grading.grade)).set("tone", tone_of(grading.grade));
   cover.set("meaning", meaning_of(grading.grade)).set("reasons", grading.reasons).set("troubles", troubles);
@@ -131,6 +145,7 @@ std::string to_html(const RunResult& run) {
   html::View page;
   page.set("page_title",
            fmt::format("Modbus conformance report: {}, {}", join(names), name_of(grade_of(run))));
+  page.set("page_foot", html::page_foot(run, names));
   page.flag("simulated", is_simulated(run)).flag("several_devices", names.size() > 1);
   page.flag("all_simulated", std::ranges::all_of(run.devices, &DeviceResult::simulated));
   page.set("started", html::readable_time(run.started)).set("covers", std::move(covers));

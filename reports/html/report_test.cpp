@@ -43,6 +43,14 @@ TEST(MarkedEvidence, LeavesABrokenFrameUncutAndMarksItsCrc) {
   EXPECT_EQ(sketch(lines[1]), ":01 85 03 [91 02]");
 }
 
+TEST(MarkedEvidence, CutsAFrameWhosePasswordAndCrcAreMasked) {
+  const auto lines = marked_evidence({{"sent", "01 06 00 00 2A 2A 2A 2A", "a write, password masked"},
+                                      {"sent", "01 06 00 00 2A 2A 2A", "no intact frame, password masked"}},
+                                     Framing::rtu);
+  EXPECT_EQ(sketch(lines[0]), "unit:01 function:06 data:00 00 2A 2A CRC:2A 2A");
+  EXPECT_EQ(sketch(lines[1]), ":01 06 00 00 2A 2A 2A");
+}
+
 TEST(MarkedEvidence, HoldsAReplyAgainstTheNearestExpectation) {
   const auto lines = marked_evidence({{"expected", "00 07 00 00 00 03 01 84 02"},
                                       {"or", "00 07 00 00 00 03 01 83 03"},

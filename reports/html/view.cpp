@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <kainjow/mustache.hpp>
 #include <stdexcept>
 
@@ -75,6 +76,16 @@ View& View::set(const char* name, const std::vector<std::string>& items) {
 
 View& View::flag(const char* name, bool holds) {
   return set(name, holds ? "yes" : "");
+}
+
+std::string css_escaped(std::string_view text) {
+  std::string escaped;
+  for (const char letter : sanitised(text)) {
+    const auto code = static_cast<unsigned char>(letter);
+    const bool is_plain = code >= 0x80 || code == ' ' || std::isalnum(code) != 0;
+    escaped += is_plain ? std::string{letter} : fmt::format("\\{:X} ", code);
+  }
+  return escaped;
 }
 
 std::string render_page(const std::string& name, const View& view) {

@@ -23,6 +23,9 @@ struct View {
   std::vector<std::pair<const char*, std::vector<View>>> lists;
 };
 
+/// For a string in a style sheet, where HTML's escapes mean nothing.
+std::string css_escaped(std::string_view text);
+
 /// A whole page from templates/NAME.mustache, which may use the other templates as partials.
 std::string render_page(const std::string& name, const View& view);
 

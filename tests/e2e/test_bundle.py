@@ -168,6 +168,21 @@ def test_the_evidence_is_the_same_whatever_the_password(bench, base, user, passw
     assert found[0] == found[1]
 
 
+def test_a_password_that_is_a_number_is_in_no_byte_of_the_bundle(bench):
+    relay = Relay(bench.sim_tcp("--fault", "access-code-unchecked", profile="micrologic-com")[1])
+    bench.environment["MBCONFORM_PASSWORD_ACCESS_CODE"] = "47110"
+    run = bench.run("--profile", "micrologic-com", "--tcp", relay.address, "--allow", "all", "--timeout", "1min", "--filter", "*/protection-energize-relays")
+    files = files_of(bundle_of(run))
+    # Two bytes alone turn up by chance, so the search is for the requests that carried them.
+    secret = (47110).to_bytes(2, "big")
+    carriers = [pdu[:pdu.index(secret) + 2] for pdu in relay.requests if secret in pdu]
+    assert carriers and all(pdu[:-2] + b"**" in files["trace.pcapng"] for pdu in carriers)
+    for form in (form for pdu in carriers for form in (pdu, pdu.hex().upper().encode(), pdu.hex(" ").upper().encode())):
+        assert not any(form in content for content in files.values())
+    assert not any(re.search(rb"(?<![\w.])(47110|0xB806)\b", files[name]) for name in files if name not in ("trace.pcapng", "replay/bus-1.txt"))
+    assert_replays(bench, run)
+
+
 def test_a_password_that_the_device_gives_away_is_masked_too(bench):
     server = bench.sim_tcp()[1]
     assert ask(server, bytes.fromhex("10 0000 0002 04") + b"Zq7x")[0] == 16
@@ -184,6 +199,14 @@ def test_a_disk_without_room_is_found_before_the_first_frame(bench):
     relay = Relay(bench.sim_tcp()[1])
     run = bench.run("--profile", PLAIN, "--tcp", relay.address, "--allow", "write", preexec_fn=lambda: limit_files_to(100_000))
     assert run.status == 3 and "cannot set aside" in run.text and relay.requests == [] and files_of(run.out) == {}
+
+
+@pytest.mark.parametrize("out", ["file", "file/out"])
+def test_a_folder_that_cannot_be_made_is_found_before_the_first_frame(bench, out):
+    relay = Relay(bench.sim_tcp()[1])
+    bench.write("file", "")
+    run = bench.mbconform("run", "--profile", PLAIN, "--tcp", relay.address, "--allow", "write", "--out", out)
+    assert run.status == 3 and f"cannot make the folder {out}" in run.text and relay.requests == []
 
 
 @pytest.mark.parametrize("room", [0, 20_000])

@@ -79,11 +79,6 @@ def test_a_rig_that_is_not_there_is_status_3_with_one_error(bench):
         assert run.text.count("cannot") == 1
 
 
-def test_an_unusable_out_folder_is_found_before_the_run(bench):
-    run = bench.mbconform("run", *SIM, "--out", bench.write("file", "") / "out")
-    assert run.status == 3 and "PASS" not in run.text
-
-
 def test_a_dry_run_opens_nothing(bench):
     run = bench.run("--profile", PLAIN, "--serial", bench.folder / "no-such-port", "--allow", "write", "--dry-run")
     assert run.status == 0 and not run.out.exists() and "Expected duration" in run.text

@@ -1,11 +1,12 @@
 """verify --replay: honest bundles come out alike, and forged ones do not."""
 
+import json
 import signal
 
 import pytest
 
 from bench import PLAIN, ROOT, SAMPLES, Relay, free_port
-from evidence import CASE, FAULTY, SIM, assert_replays, bundle_of, forge
+from evidence import CASE, FAULTY, SIM, assert_replays, bundle_of, files_of, forge
 
 PROFILES = sorted(file.stem for file in (ROOT / "fixtures/profiles").glob("*.xml"))
 STORED = SAMPLES.parent / "bundle-1"
@@ -14,6 +15,16 @@ STORED = SAMPLES.parent / "bundle-1"
 @pytest.mark.parametrize("profile", PROFILES)
 def test_each_built_in_profile_replays(bench, profile):
     assert_replays(bench, bench.run("--profile", profile, "--sim"))
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_a_failure_of_each_built_in_profile_replays(bench, profile):
+    # The family's own faults are listed last.
+    for fault in reversed(json.loads(bench.mbconform("list", "faults", "--profile", profile, "--json").text)):
+        run = bench.run("--profile", profile, "--sim", "--fault", fault["name"], "--filter", f"*/{fault['topic'] or '*'}/*")
+        if run.having("fail"):
+            return assert_replays(bench, run)
+    pytest.fail("no fault made a case fail")
 
 
 @pytest.mark.parametrize("arguments", [
@@ -72,6 +83,9 @@ def test_a_stored_bundle_of_format_1_verifies_and_replays(bench):
     check = bench.mbconform("verify", STORED, "--key", SAMPLES / "public.pem", "--replay")
     assert check.status == 0 and "Signature: good" in check.text and "Another version" in check.text
     assert "Replay: 0 " not in check.text and "CONTRADICTED" not in check.text
+    fresh = bundle_of(bench.run(*FAULTY, "--waivers", SAMPLES / "waivers.xml"))
+    assert set(files_of(STORED)) == {*files_of(fresh), "SHA256SUMS.sig"}
+    assert bench.mbconform("diff", STORED, fresh).status == 0
 
 
 def test_another_version_names_what_it_cannot_replay_and_goes_on(bench):

@@ -69,7 +69,7 @@ def test_each_printed_page_says_simulated_and_no_case_stays_folded(bench, browse
     browser.print_to(bench.folder / "report.pdf")
     text = subprocess.run(["pdftotext", "-layout", bench.folder / "report.pdf", "-"], check=True, capture_output=True, text=True).stdout
     pages = text.split("\f")[:-1]
-    assert len(pages) > 1 and all("SIMULATED RUN" in page and "not a certificate" in page for page in pages)
+    assert len(pages) > 1 and all("SIMULATED RUN" in page and "not a certificate" in page and "dut, firmware unknown, 2" in page for page in pages)
     assert "Not conformant" in pages[0] and all(name in text for name in run.verdicts)
 
 

@@ -20,7 +20,8 @@ def test_the_trace_has_every_round_and_the_other_files_stay_small(bench):
     assert run.results["cases"][0]["rounds"]["pass"] == soak["rounds"] > 50
     assert f"Soak of {soak['rounds']} rounds with {replies} replies" in run.text
     assert (run.out / "junit.xml").stat().st_size < 3000 and (run.out / "results.json").stat().st_size < 100_000
-    assert f"Soak of {soak['rounds']} rounds" in (run.out / "report.html").read_text()
+    page = (run.out / "report.html").read_text()
+    assert f"Soak of {soak['rounds']} rounds" in page and page.count(" pass</td>") == len(soak["periods"])
 
     packets = subprocess.run(["tshark", "-r", run.out / "trace.pcapng", "-Y", 'modbus && frame.comment contains "fc03-reply-sizes"'],
                              capture_output=True, text=True, check=True).stdout
