@@ -1,0 +1,88 @@
+"""A simulated Micrologic with the COM option: what a run sends to it, and what it leaves behind."""
+
+import re
+import signal
+import struct
+
+import pytest
+
+from bench import Relay, ask, wait_until
+
+PROFILE = "micrologic-com"
+FLAG_REQUEST = 7714
+PROTECTION = 101
+LONG_TIME_DELAY = bytes.fromhex("03 2235 0001")
+ACTIVE_FLAG = bytes.fromhex("03 1E23 0001")
+LEAVE_PROTECTION_CONFIGURATION = bytes.fromhex("10 1E27 0004 08 C033")
+
+
+def addresses_read(pdu):
+    if pdu[0] in (3, 4) and len(pdu) >= 5:
+        first, count = struct.unpack(">HH", pdu[1:5])
+        return [(first + offset) % 0x10000 for offset in range(count)]
+    if pdu[0] == 100:
+        # Firmware may take the list for addresses or for register numbers.
+        return [word - origin for (word,) in struct.iter_unpack(">H", pdu[4:]) for origin in (0, 1)]
+    return []
+
+
+def test_a_whole_run_without_permission_neither_writes_nor_takes_the_flag(bench):
+    rig = bench.write(
+        "rig.xml",
+        f'<rig format="1"><bus name="line"><simulated/><device name="dut" profile="{PROFILE}" unit="1" allow="read"/></bus></rig>',
+    )
+    run = bench.run("--rig", rig, "-v")
+    assert run.status == 0 and "micrologic-com/data/breaker-fc03-reads" in run.having("pass")
+    assert run.verdicts["micrologic-com/sessions/breaker-flag-exclusive"] == "skip"
+    frames = [bytes.fromhex(text) for text in re.findall(r"^dut +[\d.]+ sent +([0-9A-F ]+)$", run.text, re.M)]
+    pdus = [frame[1:-2] for frame in frames if len(frame) >= 4 and frame[0] in (0, 1, 51, 101, 201)]
+    assert {frame[0] for frame in frames} >= {1, 51, 101, 201} and {pdu[0] for pdu in pdus} >= {3, 4, 20, 100}
+    assert not {pdu[0] for pdu in pdus} & {5, 6, 15, 16, 21, 22, 23}
+    assert not [pdu for pdu in pdus if FLAG_REQUEST in addresses_read(pdu)]
+
+
+@pytest.mark.parametrize(
+    "variable, case",
+    [("ACCESS_CODE", "sessions/protection-configuration-applied"), ("OPEN_CLOSE", "commands/breaker-simple-open")],
+)
+def test_a_password_comes_from_the_environment_and_stays_out_of_the_output(bench, variable, case):
+    relay = Relay(bench.sim_tcp(profile=PROFILE)[1])
+    bench.environment[f"MBCONFORM_PASSWORD_{variable}"] = "7342"
+    rig = bench.write(
+        "rig.xml",
+        f'<rig format="1"><bus name="lan"><tcp address="{relay.address}"/>'
+        f'<device name="dut" profile="{PROFILE}" unit="1" allow="write,operate" operations="3"/></bus></rig>',
+    )
+    run = bench.run("--rig", rig, "--filter", f"micrologic-com/{case}", "-v")
+    assert run.having("fail") and bench.journals() == []
+    secret = next(pdu for pdu in relay.requests if pdu[0] == 16 and pdu.endswith(b"\x1c\xae"))[-6:]
+    for content in [run.text.encode(), *(file.read_bytes() for file in run.out.rglob("*") if file.is_file())]:
+        for form in (secret, secret.hex().encode(), secret.hex().upper().encode(), secret.hex(" ").upper().encode(), b"0x1CAE"):
+            assert form not in content
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+def test_a_run_cut_off_in_a_configuration_leaves_the_old_setting_and_no_flag(bench, number):
+    relay = Relay(bench.sim_tcp(profile=PROFILE)[1])
+    before = ask(relay.server, LONG_TIME_DELAY, PROTECTION)
+    target = ["--profile", PROFILE, "--tcp", relay.address]
+    relay.holds = lambda pdu: pdu.startswith(LEAVE_PROTECTION_CONFIGURATION)
+    run = bench.run(*target, "--allow", "write,operate", "--timeout", "10min", "--filter", "*/protection-long-time-delay")
+    assert relay.is_holding.wait(120)
+    wait_until(lambda: ask(relay.server, LONG_TIME_DELAY, PROTECTION) != before, "the new setting")
+    run.process.send_signal(number)
+    if number == signal.SIGKILL:
+        assert run.status == -number and bench.mbconform("restore", *target).status == 0
+    else:
+        assert run.status == 3
+    assert ask(relay.server, LONG_TIME_DELAY, PROTECTION) == before and bench.journals() == []
+    assert ask(relay.server, ACTIVE_FLAG) == bytes.fromhex("03 02 0000")
+
+
+@pytest.mark.parametrize("variant", ["p-fixed", "e-drawout", "a-fixed"])
+def test_each_type_of_trip_unit_passes_and_is_named(bench, variant):
+    run = bench.run("--profile", PROFILE, "--variant", variant, "--sim", "--filter", "micrologic-com/*")
+    assert run.status == 0 and not run.having("warn", "inconclusive")
+    device = run.results["devices"][0]
+    assert f"type {variant[0].upper()} / serial number" in device["identity"] and int(device["firmware"]) >= 2000
+    assert any("/chassis-" in name for name in run.having("pass")) == variant.endswith("drawout")
