@@ -180,6 +180,8 @@ void expect_simple_order(Commander& commander, Position target, SimpleStatus sta
           shown = read_words(device, Manager::breaker, 802, 2);
           return shown[closes ? 1 : 0] == wanted || (is_either && shown[closes ? 0 : 1] == wanted);
         })) {
+      if (shown[closes ? 1 : 0] == static_cast<std::uint16_t>(SimpleStatus::wrong_password))
+        inconclusive("the command has the status 4; check the password 'open-close'");
       fail(fmt::format("expected the status {} in register {}, but 802 reads {} and 803 reads {}", wanted,
                        closes ? 803 : 802, shown[0], shown[1]));
     }
@@ -228,8 +230,8 @@ void add_order_cases(Suite& suite, Position target) {
       {SimpleStatus::accepted, "", "opens or closes the breaker"},
       {SimpleStatus::wrong_length, "-wrong-length", "with a wrong P1 moves nothing"},
       {SimpleStatus::wrong_coil, "-wrong-coil", "with a P3 beyond 1 moves nothing"},
-      {SimpleStatus::wrong_password, "-wrong-password", "with a wrong password moves nothing"},
-      {SimpleStatus::manual_mode, "-manual-mode", "in manual mode moves nothing"}};
+      {SimpleStatus::manual_mode, "-manual-mode", "in manual mode moves nothing"},
+      {SimpleStatus::wrong_password, "-wrong-password", "with a wrong password moves nothing"}};
   for (const auto& [status, suffix, text] : statuses) {
     if (status == SimpleStatus::manual_mode && !has_manual_mode) continue;
     const auto number = static_cast<unsigned>(status);

@@ -86,6 +86,7 @@ Call make_call(Device& device, Manager manager, std::string_view name, Values pa
     call.destination = command->destination;
   }
   call.parameters = std::move(parameters);
+  call.has_access_code = has_key(*command) && !command->users.empty();
   return call;
 }
 
@@ -220,6 +221,10 @@ void Commander::run_shared(const Call& call) {
 
 void excuse(const Call& call, ResultCode result) {
   using enum ResultCode;
+  const bool blames_code =
+      result == wrong_password || (result == wrong_parameters && call.name == "enter-configuration");
+  if (call.has_access_code && blames_code)
+    inconclusive(fmt::format("{} got {}; check the password 'access-code'", call.name, describe(result)));
   if (result == unavailable || result == local_user || result == test_kit || result == remote_user) {
     inconclusive(
         fmt::format("{} got {}; remove that cause, and run the case again", call.name, describe(result)));

@@ -40,6 +40,8 @@ struct Call {
   std::optional<std::uint16_t> destination;
   /// The rest. Where the command has a control word or an access code, that is the first.
   Values parameters;
+  /// The rig supplied it, so a refusal may be the rig's fault.
+  bool has_access_code = false;
 
   /// The code and all parameters.
   Values words() const;

@@ -76,12 +76,13 @@ void require_remote_access(Device& device) {
 void finally(const std::function<void()>& body, const std::function<void()>& after) {
   try {
     body();
-  } catch (Outcome& outcome) {
+  } catch (const Outcome& outcome) {
     try {
       after();
     } catch (const Outcome& second) {
-      if (outcome.verdict == Verdict::skip) throw;
-      outcome.evidence.push_back({"afterwards", "", second.what()});
+      throw Outcome{std::max(outcome.verdict, second.verdict),
+                    fmt::format("{}; afterwards: {}", outcome.what(), second.what()), outcome.evidence,
+                    outcome.broken};
     }
     throw;
   }

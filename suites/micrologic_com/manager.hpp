@@ -56,7 +56,7 @@ inline unsigned number_of(const Register& row) {
 void require_firmware_2(Device& device);
 /// Skips the case unless register 9800 permits remote access.
 void require_remote_access(Device& device);
-/// Runs `body`, and then `after` even if the body has ended the case. The body's verdict stands.
+/// Runs `body`, and then `after` even if the body has ended the case. The worse verdict stands.
 void finally(const std::function<void()>& body, const std::function<void()>& after);
 /// Runs `body` between two of the rig's actions.
 void between_actions(Device& device, const std::string& first, const std::string& last,

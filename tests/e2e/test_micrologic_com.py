@@ -54,7 +54,7 @@ def test_a_password_comes_from_the_environment_and_stays_out_of_the_output(bench
         f'<device name="dut" profile="{PROFILE}" unit="1" allow="write,operate" operations="3"/></bus></rig>',
     )
     run = bench.run("--rig", rig, "--filter", f"micrologic-com/{case}", "-v")
-    assert run.having("fail") and bench.journals() == []
+    assert run.having("inconclusive") and "check the password" in run.text and bench.journals() == []
     secret = next(pdu for pdu in relay.requests if pdu[0] == 16 and pdu.endswith(b"\x1c\xae"))[-6:]
     for content in [run.text.encode(), *(file.read_bytes() for file in run.out.rglob("*") if file.is_file())]:
         for form in (secret, secret.hex().encode(), secret.hex().upper().encode(), secret.hex(" ").upper().encode(), b"0x1CAE"):
