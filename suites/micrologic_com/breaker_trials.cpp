@@ -1,5 +1,7 @@
 // The commands of the breaker and chassis managers, and the conditions on opening and closing.
 
+#include <bit>
+
 #include "harness/input/text.hpp"
 #include "suites/micrologic_com/breaker.hpp"
 #include "suites/micrologic_com/clock.hpp"
@@ -73,6 +75,23 @@ Trial preset_trial(Commander& commander, const Counters& counters) {
       }};
 }
 
+/// Of the last counter alone.
+Trial single_preset_trial(Commander& commander, const Counters& counters) {
+  Device& device = commander.device();
+  const Manager host = commander.host();
+  Values wanted = read_each(device, host, counters.numbers);
+  commander.undo_later(counters.step, host, wanted);
+  wanted.back() = low_word(wanted.back() + 100U);
+  Values parameters{std::bit_floor(counters.mask), wanted.back()};
+  // This command has a place for each counter, where the other takes a value for each bit.
+  if (counters.step == "coil-counters")
+    parameters.insert(parameters.begin() + 1, low_word(wanted.front() + 100U));
+  return {parameters,
+          fmt::format("register {} changes, and no other counter", counters.numbers.back()),
+          [=, &device] { return read_each(device, host, counters.numbers) == wanted; },
+          {}};
+}
+
 void put_counters_back(Device& device, const UndoStep& step, const Counters& counters) {
   Commander commander = Commander::resume(device, step);
   const Values old = Commander::data_of(step, counters.numbers.size());
@@ -120,12 +139,15 @@ Trial order_trial(Commander& commander, Position target, std::uint16_t coils) {
   // So that the dates of getting ready are too old to pass for those of the order.
   device.wait(2 * clock_tolerance);
   const Instant start = device.now();
+  const Values closings = read_each(device, Manager::breaker, {662, 663});
   const RegisterNumbers counters = closes ? RegisterNumbers{662, 663, 678} : RegisterNumbers{674};
   return {{1},
           closes ? "the breaker closes" : "the breaker opens",
           [target, &device] { return position_of(device) == target; },
           [=, &device, expect_counted = counting_one(device, Manager::breaker, counters)] {
             expect_counted();
+            if (!closes && read_each(device, Manager::breaker, {662, 663}) != closings)
+              fail("register 662 or 663 has counted an opening");
             for (const unsigned date : {closes ? 675U : 671U, closes ? 687U : 684U})
               expect_recent_date(device, Manager::breaker, date, device.now() - start);
           }};
@@ -248,6 +270,20 @@ void add_order_cases(Suite& suite, Position target) {
   }
 }
 
+void expect_counter_wraps(Commander& commander) {
+  Device& device = commander.device();
+  get_ready_for(commander, Position::closed);
+  const Counters counters = status_counters(Manager::breaker);
+  commander.undo_later(counters.step, Manager::breaker,
+                       read_each(device, Manager::breaker, counters.numbers));
+  commander.prepare(make_call(device, Manager::breaker, counters.command, {0x0001, 0xFFFF}));
+  if (!eventually(device, register_lag, [&] { return read_word(device, Manager::breaker, 663) == 0xFFFF; }))
+    inconclusive("cannot be graded until register 663 can be preset");
+  const auto expect_counted = counting_one(device, Manager::breaker, {663});
+  move_to(commander, Position::closed);
+  expect_counted();
+}
+
 void expect_trip_shown(Commander& commander) {
   Device& device = commander.device();
   move_to(commander, Position::closed);
@@ -326,9 +362,16 @@ std::vector<TrialPlan> breaker_plans() {
     plans.push_back(
         {host, "preset-status-counters", "presets the counters that its bits name",
          [host](Commander& commander) { return preset_trial(commander, status_counters(host)); }});
+    plans.push_back(
+        {host, "preset-status-counters", "takes one value for each bit, and leaves the other counters",
+         [host](Commander& commander) { return single_preset_trial(commander, status_counters(host)); },
+         Effect::write, "singly"});
   }
   plans.push_back({Manager::breaker, "preset-coil-counters", "presets the counters of MX and XF",
                    [](Commander& commander) { return preset_trial(commander, coil_counters()); }});
+  plans.push_back({Manager::breaker, "preset-coil-counters", "leaves the counter that its bits do not name",
+                   [](Commander& commander) { return single_preset_trial(commander, coil_counters()); },
+                   Effect::write, "singly"});
   plans.push_back({Manager::breaker, "enable-coils", "enables the coil that it names, as 669 shows",
                    [](Commander& commander) { return coil_trial(commander, true); }});
   plans.push_back({Manager::breaker, "disable-coils", "disables the coil that it names, as 669 shows",
@@ -343,6 +386,12 @@ std::vector<TrialPlan> breaker_plans() {
 
 void add_switching_cases(Suite& suite) {
   for (const Position target : {Position::closed, Position::open}) add_order_cases(suite, target);
+  add_switching_case(suite, "counter-wraps",
+                     manual_rule("Table of registers: breaker status", "counter-wraps",
+                                 "The counter of closings goes from 65535 to 0"),
+                     expect_counter_wraps)
+      .effects(Effect::erase)
+      .operations(3);
   add_switching_case(suite, "trip-shown",
                      manual_rule("Table of registers: breaker status", "trip-shown",
                                  "A trip on a fault sets SDE and its cause, and is counted and dated"),

@@ -126,6 +126,33 @@ void expect_applied_on_leaving(Editor& editor) {
   editor.commander().expect_done(editor.leave_call());
   editor.expect_held(label, "after configuration mode was left");
   expect_locked(editor, "after configuration mode was left");
+  // A write that seemed to be ignored must not come into force later.
+  editor.expect_applied({});
+  editor.expect_held(label, "after a write outside configuration mode");
+}
+
+void expect_not_applied_early(Editor& editor) {
+  const Settings old = editor.keep();
+  editor.commander().prepare(editor.enter_call());
+  editor.write(editor.other_label());
+  if (editor.read(old) != old)
+    skip("a read in configuration mode shows what was written, and not what is in force");
+  editor.commander().give_up_flag();
+  editor.device().wait(register_lag);
+  editor.expect_held(old, "after the flag was released without leaving configuration mode");
+}
+
+void expect_own_mode_needed(Editor& editor) {
+  const Settings old = editor.keep();
+  const Settings label = editor.other_label();
+  editor.commander().take_flag();
+  Editor other{editor.commander(), Manager::breaker};
+  other.keep();
+  other.commander().prepare(other.enter_call());
+  editor.offer(label.begin()->first, label.begin()->second);
+  editor.commander().run(editor.leave_call());
+  editor.device().wait(register_lag);
+  editor.expect_held(old, "after a write in the breaker manager's configuration mode");
 }
 
 void expect_each_write_function(Editor& editor) {
@@ -201,6 +228,11 @@ void expect_all_or_nothing(Editor& editor) {
   const ResultCode result = expect_rejected(editor, settings, "a value out of range");
   editor.device().note_reading("the refusal of a configuration", describe(result));
   expect_old_values(editor, old);
+  const unsigned label = label_register(editor.manager());
+  if (editor.offer(label, old.at(label)).is_served()) return;
+  // The mode has ended, so nothing of what was refused may be left for the next time.
+  editor.expect_applied({});
+  editor.expect_held(old, "after the next configuration");
 }
 
 void expect_wrong_register_named(Editor& editor) {
@@ -278,6 +310,44 @@ void expect_past_bounds_rejected(Editor& editor) {
   }
 }
 
+void expect_unlisted_rejected(Editor& editor) {
+  const Settings unlisted{{3314, {32}}, {3354, {3}}};
+  const Settings old = editor.keep(unlisted);
+  for (const auto& [number, words] : unlisted) {
+    expect_rejected(editor, {{number, words}}, fmt::format("{} in register {}", words.front(), number));
+    expect_old_values(editor, old);
+    if (!editor.put_back(old)) inconclusive("cannot go on until the old value is taken again");
+  }
+}
+
+void expect_no_neutral_values(Editor& editor) {
+  const Settings three_wires{{3314, {31}}};
+  editor.keep(three_wires);
+  editor.expect_applied(three_wires);
+  // Measurements are refreshed each second.
+  editor.device().wait(register_lag);
+  editor.expect_held({{1003, {0x8000, 0x8000, 0x8000}}, {1019, {0x8000}}}, "with system type 31");
+}
+
+/// As the manual's example, with a pickup that the present current exceeds.
+void expect_alarm_raised(Editor& editor) {
+  Device& device = editor.device();
+  const auto word = [&](unsigned number) { return read_word(device, Manager::metering, number); };
+  const std::uint16_t current = word(1016);
+  if (current < 20 || current == 0x8000) skip("needs a current of 20 A or more in phase 1");
+  if (high_byte(word(6000)) == 0) skip("analog alarm 1 is in use");
+  const Settings alarm{
+      {6000, {0x0001}}, {6003, {low_word(current / 2U)}}, {6005, {1, low_word(current / 4U)}}, {6008, {1}}};
+  editor.keep(alarm);
+  const std::uint16_t newest = word(7185);
+  editor.expect_applied(alarm);
+  if (!eventually(device, 10s, [&] { return (word(5703) & 0x0002U) != 0; }))
+    fail(fmt::format("with {} A against a pickup of {} A, register 5703 does not show alarm 1", current,
+                     current / 2));
+  if (word(7164) != 0 && !eventually(device, register_lag, [&] { return word(7185) != newest; }))
+    fail("file 10 has no record for alarm 1");
+}
+
 void expect_long_time_delay_set(Editor& editor) {
   // The dial sets the upper bound, so only the lower one is sure to be legal.
   const Settings shortest{{8758, {500}}};
@@ -313,6 +383,8 @@ void add_mode_cases(Suite& suite, Manager manager) {
   add("configuration-locked", "A setting can be written only in configuration mode", expect_mode_needed);
   add("configuration-applied", "Leaving configuration mode puts the new values in force, and locks them",
       expect_applied_on_leaving);
+  add("configuration-not-before-leaving", "New values come into force only on leaving",
+      expect_not_applied_early);
   add("configuration-write-functions", "Functions 06, 22 and 23 write a setting as 16 does",
       expect_each_write_function);
   add("configuration-wrong-key-to-enter", "Entering takes the control word or the access code",
@@ -327,11 +399,27 @@ void add_mode_cases(Suite& suite, Manager manager) {
       "A value out of range is accepted, and on leaving all new values are refused", expect_all_or_nothing)
       .effects(manager == Manager::metering ? Effect::erase : Effect::write);
   if (manager == Manager::breaker) return;
+  add("configuration-own-mode", "Another manager's configuration mode opens none of its settings",
+      expect_own_mode_needed);
   add("settings-at-bounds", "A setting takes both of its printed bounds", expect_bounds_taken)
       .effects(of_settings);
   add("settings-past-bounds", "A setting one step past either bound is refused on leaving",
       expect_past_bounds_rejected)
       .effects(of_settings);
+}
+
+void add_metering_cases(Suite& suite) {
+  const auto add = [&](const std::string& name, std::string text, void (*test)(Editor&)) {
+    return add_editing_case(suite, Manager::metering, name, configuration_rule(name, std::move(text)), test)
+        .effects(Effect::erase);
+  };
+  add("unlisted-values", "A value that a setting's list lacks is refused on leaving",
+      expect_unlisted_rejected);
+  add("system-type", "With system type 31, the values that need a neutral are not available",
+      expect_no_neutral_values);
+  if (find_row(suite.profile(), Manager::metering, 6000) != nullptr)
+    add("analog-alarm", "An analog alarm that is configured and exceeded is shown and logged",
+        expect_alarm_raised);
 }
 
 void add_protection_cases(Suite& suite) {
@@ -391,6 +479,7 @@ void add_configuration_cases(Suite& suite) {
     if (find_command(suite.profile(), manager, "enter-configuration") == nullptr) continue;
     add_mode_cases(suite, manager);
     if (manager == Manager::protection) add_protection_cases(suite);
+    if (manager == Manager::metering) add_metering_cases(suite);
   }
 }
 

@@ -55,8 +55,8 @@ void expect_factory_settings(Device& device, Manager manager) {
   for (const auto& [row, words] :
        read_rows(device, rows_to_read(device, manager, has_factory_setting)).values) {
     const Values& expected = row->factory_value.value();
-// The model may lack the protection.
-if (std::ranges::count(row->not_applicable, words) > 0) continue;
+    // The model may lack the protection.
+    if (std::ranges::count(row->not_applicable, words) > 0) continue;
     // How a label is padded is not stated.
     if (row->type == DataType::octet_string ? trimmed(decode_text(words)) != trimmed(decode_text(expected))
                                             : words != expected)
@@ -96,14 +96,21 @@ void expect_longest_scattered_read(Device& device, Manager manager) {
   expect_scattered_read(device, chosen, origin);
 }
 
+void expect_scattered_refused(Device& device, const std::vector<WireAddress>& addresses) {
+  const Bytes pdu = scattered_request(addresses, 1);
+  const Exchange exchange = device.ask_vendor(pdu, pdu.size());
+  if (!exchange.is_answered() || !exchange.exception()) expect(exchange).missed("an exception");
+}
+
 void add_manager_cases(Suite& suite, Manager manager) {
   const std::string prefix = "data/" + name_of(manager);
   const Module& module = *find_module(suite.profile(), manager);
   for (const Table table : {Table::holding, Table::input}) {
-    suite.add(prefix + (table == Table::holding ? "-fc03-reads" : "-fc04-reads"),
-              manual_rule("Modbus functions: read functions", "registers-read",
-                          "Functions 03 and 04 read every documented register, and agree"),
-              [=](Device& device) { expect_readable(device, rows_to_read(device, manager), table, is_in_doubt); });
+    suite.add(
+        prefix + (table == Table::holding ? "-fc03-reads" : "-fc04-reads"),
+        manual_rule("Modbus functions: read functions", "registers-read",
+                    "Functions 03 and 04 read every documented register, and agree"),
+        [=](Device& device) { expect_readable(device, rows_to_read(device, manager), table, is_in_doubt); });
   }
   suite.add(prefix + "-in-range",
             manual_rule("Table of registers", "register-range",
@@ -129,6 +136,7 @@ void add_manager_cases(Suite& suite, Manager manager) {
               // Far from every table of the manual.
               expect(device.ask(request::read(RegisterNumber{61234}.span())))
                   .refused_with({ExceptionCode::illegal_address});
+              expect_scattered_refused(device, {RegisterNumber{61234}.address()});
             });
   suite
       .add(prefix + "-read-only",
@@ -292,6 +300,12 @@ void add_data_cases(Suite& suite) {
                 expect_minima_below_maxima(device, extremes_of(turn_to(device, Manager::metering)));
               });
   }
+  suite.add("data/scattered-read-too-long",
+            manual_rule("Modbus functions: reading non-adjacent words", "scattered-limit",
+                        "Function 100/4 serves no more than 100 registers at once", Level::should),
+            [](Device& device) {
+              expect_scattered_refused(device, std::vector(101, RegisterNumber{719}.address()));
+            });
   suite.add("data/profile-inactive",
             manual_rule("Communication profile", "profile-inactive",
                         "While register 800 is 0, the communication profile reads 0x8000"),

@@ -1,5 +1,7 @@
 // The eight files and the two histories: their form, both ways to read them, and how they fill and wrap.
 
+#include <numeric>
+
 #include "harness/modbus/requests.hpp"
 #include "harness/runner/expect.hpp"
 #include "suites/micrologic_com/breaker.hpp"
@@ -242,6 +244,77 @@ void add_filling_cases(Suite& suite, LogPlace place) {
                    [](Device&, Feeder& feeder) { feeder.overfill(); });
 }
 
+/// Fails unless one of the records after the sequence number `mark` has one of the codes.
+void expect_logged(const LogReader& reader, unsigned mark, const Values& codes, std::string_view event) {
+  const auto is_logged = [&] {
+    const LogSnapshot log = reader.read(Depth::glance);
+    const Cycle sequence = cycle_of(reader.log()).value();
+    const unsigned fresh = mark == 0 ? log.size : std::min(log.size, sequence.steps(mark, log.mark));
+    for (unsigned age = 0; age < fresh; ++age) {
+      const Values record = reader.record(sequence.after(log.mark, sequence.highest - age));
+      if (std::ranges::count(codes, code_of(reader.log(), record)) > 0) return true;
+    }
+    return false;
+  };
+  if (!eventually(reader.device(), register_lag, is_logged))
+    fail(fmt::format("file {} has no new record for {}", reader.log().file, event));
+}
+
+void expect_orders_logged(Commander& commander, const LogReader& reader) {
+  for (int round = 0; round < 2; ++round) {
+    const unsigned mark = reader.read(Depth::glance).mark;
+    const Position target = opposite(position_of(commander.device()));
+    move_to(commander, target);
+    expect_logged(reader, mark, {low_word(target == Position::closed ? 10 : 11)},
+                  "the order to " + order_for(target));
+  }
+}
+
+void expect_trip_logged(Commander& commander, const LogReader& reader) {
+  const unsigned mark = reader.read(Depth::glance).mark;
+  Values codes(32);
+  std::iota(codes.begin(), codes.end(), std::uint16_t{1000});
+  trip_and_reset(commander, [&] { expect_logged(reader, mark, codes, "the trip"); });
+}
+
+void expect_trip_captured(Commander& commander, const LogReader& reader) {
+  Device& device = commander.device();
+  if (read_word(device, Manager::protection, 8762) != 0x0100)
+    skip("register 8762 asks for no capture of a long-time trip");
+  const auto heading = [&] { return reader.status().count == 0 ? Values{} : reader.record(1); };
+  const Values before = heading();
+  trip_and_reset(commander, [&] {
+    if (!eventually(device, register_lag,
+                    [&] { return (read_word(device, Manager::breaker, 650) & 1U) != 0; }))
+      skip("the rig's trip is not a long-time trip");
+    if (!eventually(device, 10s, [&] { return heading() != before; }))
+      fail("file 22 holds no capture of the trip");
+  });
+}
+
+/// The events that the manual names for a file.
+void add_event_cases(Suite& suite, LogPlace place) {
+  const auto add = [&](const std::string& name, std::string text, const LogTest& test) {
+    return add_log_case(suite, place, name, manual_rule("Access to files", name, std::move(text)),
+                        [test](Commander& commander, const LogReader& reader) {
+                          with_breaker(commander, [&] { test(commander, reader); });
+                        })
+        .effects(Effect::write | Effect::erase | Effect::operate)
+        .operations(3);
+  };
+  if (place.log->file == breaker_events_file)
+    add("orders-logged", "File 30 logs a remote order to close as event 10, and to open as 11",
+        expect_orders_logged);
+  if (place.log->file == 20)
+    add("trip-logged", "File 20 logs a trip", expect_trip_logged).action("trip").action("reset");
+  if (place.log->file == fault_waveform_file) {
+    add("trip-captured", "File 22 captures a trip whose protection is set to be captured",
+        expect_trip_captured)
+        .action("trip")
+        .action("reset");
+  }
+}
+
 }  // namespace
 
 void add_file_cases(Suite& suite) {
@@ -256,14 +329,16 @@ void add_file_cases(Suite& suite) {
     if (cycle_of(*place.log)) add_filling_cases(suite, place);
   }
   for (const LogPlace& place : places) {
+    add_event_cases(suite, place);
     if (place.log->file != breaker_events_file) continue;
-    add_log_case(
-        suite, place, "lost-with-power",
-        manual_rule("Access to files", "file-30-volatile", "File 30 is reset when the 24 V supply is lost"),
-        [](Commander& commander, const LogReader& reader) {
-          keep_clocks(commander.device());
-          lose_power(reader);
-        })
+    add_log_case(suite, place, "lost-with-power",
+                 manual_rule("Access to files", "file-30-volatile",
+                             "File 30 is reset when the 24 V supply is lost, and logs the power-up"),
+                 [](Commander& commander, const LogReader& reader) {
+                   keep_clocks(commander.device());
+                   lose_power(reader);
+                   expect_logged(reader, 0, {1}, "the power-up");
+                 })
         .effects(Effect::erase)
         .action("power-cycle");
   }

@@ -1,10 +1,8 @@
 // The flag of protected mode: who gets it, and how it comes back.
 
 #include "harness/input/text.hpp"
-#include "suites/micrologic_com/clock.hpp"
 #include "suites/micrologic_com/interface.hpp"
 #include "suites/micrologic_com/topics.hpp"
-#include "suites/schneider/log_checks.hpp"
 
 namespace mbconform::micrologic_com {
 namespace {
@@ -30,6 +28,16 @@ void expect_released(Commander& commander) {
   if (!commander.send_release(flag))
     fail(fmt::format("register 7716 reads {} after the flag {} was released", commander.active_flag(), flag));
   if (commander.request_flag() == 0) fail("register 7715 gives no flag after the release");
+}
+
+void expect_random(Commander& commander) {
+  const std::uint16_t first = commander.take_flag();
+  // A random number may come up twice.
+  for (int tries = 0; tries < 3; ++tries) {
+    commander.give_up_flag();
+    if (commander.take_flag() != first) return;
+  }
+  fail(fmt::format("four flags in a row were {}", first));
 }
 
 void expect_kept_from_others(Commander& commander) {
@@ -97,17 +105,6 @@ void expect_independent(Device& device) {
   expect_active(breaker, flag, "at the breaker manager after the chassis manager's flag was released");
 }
 
-void expect_new_control_word(Device& device) {
-  keep_clocks(device);
-  const std::uint16_t before = read_word(device, Manager::breaker, 553);
-  // A random word may come up twice.
-  for (int tries = 0; tries < 2; ++tries) {
-    cycle_power(device, manual);
-    if (read_word(device, Manager::breaker, 553) != before) return;
-  }
-  fail(fmt::format("register 553 still reads {} after two power-ups", before));
-}
-
 }  // namespace
 
 void add_flag_cases(Suite& suite) {
@@ -120,6 +117,7 @@ void add_flag_cases(Suite& suite) {
       {"flag-exclusive", "Reading 7715 gives a flag, which 7716 shows, and then 0 while that is out",
        expect_exclusive},
       {"flag-released", "Command 59492 releases the flag for the next master", expect_released},
+      {"flag-random", "The flag is a random number", expect_random},
       {"flag-kept-from-others", "Command 59492 releases only the flag that it names",
        expect_kept_from_others},
       {"flag-lasts", "The flag stays out for two minutes without a command", expect_lasts},
@@ -145,13 +143,6 @@ void add_flag_cases(Suite& suite) {
              expect_independent)
         .effects(Effect::write);
   }
-  suite
-      .add("sessions/control-word-changes-at-power-up",
-           manual_rule("Table of registers: breaker manager", "control-word-random",
-                       "The control word in 553 changes at each power-up"),
-           expect_new_control_word)
-      .effects(Effect::write | Effect::erase)
-      .action("power-cycle");
 }
 
 }  // namespace mbconform::micrologic_com

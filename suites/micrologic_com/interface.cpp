@@ -72,6 +72,8 @@ void expect_unknown_refused(Commander& commander) {
   call.name = "an unlisted command";
   call.code = unlisted_code;
   commander.expect_refused(call, {ResultCode::unknown_command});
+  if (const ResultCode again = commander.state().result; again != ResultCode::unknown_command)
+    fail("at a second look, register 7719 holds " + describe(again));
 }
 
 void expect_flag_needed(Commander& commander) {
@@ -98,6 +100,16 @@ void expect_code_starts(Commander& commander, Mode mode) {
   if (change.shows()) fail("writing the parameters alone started a command");
   expect(device.ask(request::write(Function::write_register, all.part(0, 1), {words.front()}))).served();
   if (!change.shows()) fail("writing the code after its parameters did not set the clock");
+}
+
+void expect_shared_unreported(Commander& commander) {
+  const ClockChange change{commander};
+  const Call call = change.call();
+  // After a release, 7718 holds another code than the one that is watched.
+  commander.take_flag();
+  commander.run_shared(call);
+  if (!change.shows()) inconclusive("cannot be graded until set-time works in shared mode");
+  if (commander.state().last == call.code) fail("register 7718 reports a command of shared mode");
 }
 
 void expect_destination_checked(Device& device) {
@@ -146,6 +158,9 @@ void add_interface_cases(Suite& suite) {
         manual_rule(section, "needs-flag",
                     "While no flag is out, a command draws result 200 and does nothing"),
         expect_flag_needed);
+    add("shared-mode-unreported",
+        manual_rule("Command interface: principle", "shared-unreported", "Shared mode returns no result"),
+        expect_shared_unreported);
     const Requirement two_steps =
         manual_rule("Sending commands", "code-starts-command",
                     "The parameters may be written first; the code starts the command");

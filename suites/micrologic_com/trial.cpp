@@ -19,7 +19,9 @@ void add_trial_case(Suite& suite, const TrialPlan& plan, std::string_view suffix
              Commander commander{device, plan.manager};
              const auto body = [&] {
                const Trial trial = plan.set_up(commander);
-               test(commander, trial, make_call(device, plan.manager, plan.command, trial.parameters));
+               Call call = make_call(device, plan.manager, plan.command, trial.parameters);
+               if (trial.destination) call.destination = trial.destination;
+               test(commander, trial, call);
              };
              moves ? with_breaker(commander, body) : body();
            })
@@ -60,24 +62,32 @@ void add_refusal_cases(Suite& suite, const TrialPlan& plan, const Command& comma
                  });
 }
 
-void add_plan_cases(Suite& suite, const TrialPlan& plan) {
-  const Command* command = find_command(suite.profile(), plan.manager, plan.command);
-  if (command == nullptr) return;
-  // Refusals come first, as a reset leaves nothing by which a second one would show.
-  add_refusal_cases(suite, plan, *command);
+void add_effect_cases(Suite& suite, const TrialPlan& plan, const Command& command) {
+  const std::string suffix = plan.variation.empty() ? "" : "-" + plan.variation;
   const Requirement rule =
-      manual_rule(command->section, fmt::format("{}-{}", name_of(plan.manager), plan.command),
-                  fmt::format("Command {} {}", command->code, plan.promise));
-  add_trial_case(suite, plan, "", rule, [](Commander& commander, const Trial& trial, const Call& call) {
+      manual_rule(command.section, fmt::format("{}-{}{}", name_of(plan.manager), plan.command, suffix),
+                  fmt::format("Command {} {}", command.code, plan.promise));
+  add_trial_case(suite, plan, suffix, rule, [](Commander& commander, const Trial& trial, const Call& call) {
     commander.expect_done(call);
     expect_effect(commander.device(), trial);
   });
-  if (std::ranges::count(command->modes, "shared") == 0) return;
+  if (!suffix.empty() || std::ranges::count(command.modes, "shared") == 0) return;
   add_trial_case(suite, plan, "-shared", rule,
                  [](Commander& commander, const Trial& trial, const Call& call) {
                    commander.run_shared(call);
                    expect_effect(commander.device(), trial);
                  });
+}
+
+void add_plan_cases(Suite& suite, const TrialPlan& plan) {
+  const Command* command = find_command(suite.profile(), plan.manager, plan.command);
+  if (command == nullptr) return;
+  if (!plan.variation.empty()) return add_effect_cases(suite, plan, *command);
+  // A reset leaves nothing by which a second one would show, so its refusals come first.
+  const bool erases = includes(command->effects, Effect::erase);
+  if (erases) add_refusal_cases(suite, plan, *command);
+  add_effect_cases(suite, plan, *command);
+  if (!erases) add_refusal_cases(suite, plan, *command);
 }
 
 }  // namespace

@@ -13,6 +13,8 @@ struct Trial {
   std::function<bool()> has_acted;
   /// Judges what else the command must have done, or left alone. It may be empty.
   std::function<void()> check_the_rest;
+  /// P2, where the device takes another than the profile's.
+  std::optional<std::uint16_t> destination;
 };
 
 /// How one command is tried. The cases for its modes and its refusals follow from this.
@@ -24,6 +26,8 @@ struct TrialPlan {
   std::function<Trial(Commander&)> set_up;
   /// Of setting up, beyond the command's own.
   Effect effects = Effect::write;
+  /// Names a further use of a command that has a plan already. It gets one case, in protected mode.
+  std::string variation;
 };
 
 std::vector<TrialPlan> breaker_plans();

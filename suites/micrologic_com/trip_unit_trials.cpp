@@ -12,12 +12,23 @@ std::uint16_t metering_word(Device& device, unsigned number) {
   return read_word(device, Manager::metering, number);
 }
 
-/// A recorded extreme, the live value that feeds it, and the dates of its reset.
+/// A recorded extreme, the live value that feeds it, and the date of its reset.
 struct Peak {
   unsigned recorded = 0;
   unsigned live = 0;
-  std::vector<unsigned> dates;
+  unsigned date = 0;
 };
+
+/// A reset that shows in its date.
+Trial dated_trial(Device& device, unsigned number, const Values& parameters) {
+  // A date counts in seconds, and must differ from that of a reset just before.
+  device.wait(2s);
+  const Instant start = device.now();
+  const auto date = [=, &device] { return read_words(device, Manager::metering, number, 3); };
+  return {parameters, fmt::format("register {} dates a new reset", number),
+          [date, before = date()] { return date() != before; },
+          [=, &device] { expect_recent_date(device, Manager::metering, number, device.now() - start); }};
+}
 
 Trial reset_trial(Device& device, const Peak& peak, const Values& parameters) {
   const auto amount = [&device](unsigned number) {
@@ -28,39 +39,55 @@ Trial reset_trial(Device& device, const Peak& peak, const Values& parameters) {
   // A peak that the load is near could be reached again at once.
   const auto stands_out = [=] { return old > amount(peak.live) + old / 20; };
   const auto has_fallen = [=] { return amount(peak.recorded) < old; };
-  if (!has_row(device, Manager::metering, peak.dates.front())) {
+  if (!has_row(device, Manager::metering, peak.date)) {
     if (!stands_out())
       skip(fmt::format("register {} holds no peak by which a reset would show", peak.recorded));
     return {parameters, fmt::format("register {} falls from {}", peak.recorded, old), has_fallen, {}};
   }
-  // A date counts in seconds, and must differ from that of a reset just before.
-  device.wait(2s);
-  const Instant start = device.now();
-  const auto date = [=, &device] { return read_words(device, Manager::metering, peak.dates.front(), 3); };
-  return {parameters, fmt::format("register {} dates a new reset", peak.dates.front()),
-          [date, before = date()] { return date() != before; },
-          [=, &device] {
-            for (const unsigned number : peak.dates)
-              expect_recent_date(device, Manager::metering, number, device.now() - start);
-            if (!eventually(device, 20s, [&] { return has_fallen() || !stands_out(); })) {
-              fail(fmt::format("register {} still holds {} after its reset, and register {} only {}",
-                               peak.recorded, old, peak.live, amount(peak.live)));
-            }
-          }};
+  Trial trial = dated_trial(device, peak.date, parameters);
+  trial.check_the_rest = [=, &device, check_date = trial.check_the_rest] {
+    check_date();
+    if (!eventually(device, 20s, [&] { return has_fallen() || !stands_out(); })) {
+      fail(fmt::format("register {} still holds {} after its reset, and register {} only {}", peak.recorded,
+                       old, peak.live, amount(peak.live)));
+    }
+  };
+  return trial;
 }
 
-Trial min_max_trial(Commander& commander) {
+const Log& file_of(Device& device, Manager manager, std::uint16_t number) {
+  const Module& module = turn_to(device, manager);
+  const auto found = std::ranges::find(module.logs, number, &Log::file);
+  if (found == module.logs.end() || !found->applies) skip(fmt::format("the profile has no file {}", number));
+  return *found;
+}
+
+/// How often file 12 has seen the maxima reset, if the trip unit has that file.
+std::optional<std::uint16_t> resets_of_maxima(Device& device) {
+  if (!has_row(device, Manager::metering, 7228) || metering_word(device, 7228) == 0) return std::nullopt;
+  const Log& log = file_of(device, Manager::metering, metering_maintenance_file);
+  return LogReader{device, manual, log}.record(2).at(3);
+}
+
+/// Bit 0 stands for the currents.
+Trial maxima_trial(Commander& commander) {
   Device& device = commander.device();
   const std::uint16_t voltage = metering_word(device, 1600);
-  // Bit 0 stands for the currents.
-  Trial trial = reset_trial(device, {1616, 1016, {3035, 3032}}, {1, 1});
+  const std::optional<std::uint16_t> resets = resets_of_maxima(device);
+  Trial trial = reset_trial(device, {1616, 1016, 3035}, {0, 1});
   trial.check_the_rest = [=, &device, check_currents = trial.check_the_rest] {
     if (check_currents) check_currents();
     const std::uint16_t after = metering_word(device, 1600);
     if (voltage != 0x8000 && (after < voltage || after == 0x8000))
       fail(fmt::format("a reset of the currents took the maximum voltage from {} to {}", voltage, after));
+    if (resets && !eventually(device, 10s, [&] { return resets_of_maxima(device) != resets; }))
+      fail("record 2 of file 12 counts no reset of the maxima");
   };
   return trial;
+}
+
+Trial minima_trial(Commander& commander) {
+  return dated_trial(commander.device(), 3032, {1, 0});
 }
 
 constexpr unsigned energy_counters = 7;
@@ -89,8 +116,8 @@ Values energy_in(const Values& all, unsigned counter) {
   return part_of(all, std::size_t{counter} * energy_words, energy_words);
 }
 
-/// As the manual's example: the total active and apparent energies, whose parameters run on past 7729.
-Trial energy_trial(Commander& commander) {
+/// Of the total active energy and, as in the manual's example, perhaps the apparent one.
+Trial energy_trial(Commander& commander, bool has_both) {
   Device& device = commander.device();
   const Values old = keep_energies(commander);
   const auto changed = [&](unsigned counter) {
@@ -99,10 +126,10 @@ Trial energy_trial(Commander& commander) {
     return words;
   };
   const Values active = changed(0);
-  const Values apparent = changed(6);
-  Values parameters{0x0082};
-  for (const Values& words : {active, apparent})
-    parameters.insert(parameters.end(), words.begin(), words.end());
+  const Values apparent = has_both ? changed(6) : energy_in(old, 6);
+  Values parameters{low_word(has_both ? 0x0082 : 0x0002)};
+  parameters.insert(parameters.end(), active.begin(), active.end());
+  if (has_both) parameters.insert(parameters.end(), apparent.begin(), apparent.end());
   return {parameters, "register 2000 takes another energy",
           [=, &device] { return !is_energy_near(device, 0, energy_in(old, 0)); },
           [=, &device] {
@@ -113,6 +140,15 @@ Trial energy_trial(Commander& commander) {
                                2000 + counter * energy_words, describe(read_energy(device, counter))));
             }
           }};
+}
+
+void expect_bad_digit_refused(Device& device) {
+  Commander commander{device, Manager::metering};
+  Trial trial = energy_trial(commander, false);
+  trial.parameters.at(1) = 10000;
+  commander.expect_refused(make_call(device, Manager::metering, "preset-energy", trial.parameters),
+                           {ResultCode::wrong_parameters});
+  expect_no_effect(device, trial, "a preset with a digit of 10000");
 }
 
 void expect_energies_reset(Device& device) {
@@ -132,13 +168,6 @@ void expect_energies_reset(Device& device) {
   expect_recent_date(device, Manager::metering, 3038, device.now() - start);
 }
 
-const Log& file_of(Device& device, Manager manager, std::uint16_t number) {
-  const Module& module = turn_to(device, manager);
-  const auto found = std::ranges::find(module.logs, number, &Log::file);
-  if (found == module.logs.end() || !found->applies) skip(fmt::format("the profile has no file {}", number));
-  return *found;
-}
-
 Trial capture_trial(Commander& commander) {
   Device& device = commander.device();
   const Log& log = file_of(device, Manager::metering, waveform_file);
@@ -152,7 +181,14 @@ Trial capture_trial(Commander& commander) {
             const Values now = heading();
             return !now.empty() && now != before;
           },
-          [reader] { check_file(reader); }};
+          [reader, &device] {
+            check_file(reader);
+            const Values shown = part_of(reader.record(1), 12, 2);
+            const Values due{metering_word(device, 3314), read_word(device, Manager::protection, 8750)};
+            if (shown != due)
+              fail(fmt::format("the capture gives the system type and the rated current as {}; expected {}",
+                               describe(shown), describe(due)));
+          }};
 }
 
 /// The event log of a manager, on which the commands for files are tried.
@@ -161,13 +197,32 @@ class EventFile {
   EventFile(Commander& commander, Manager manager)
       : commander_(&commander),
         manager_(manager),
-        log_(&file_of(commander.device(), manager, manager == Manager::protection ? 20 : 10)) {}
+        log_(&file_of(commander.device(), manager, manager == Manager::protection ? 20 : 10)) {
+    if (manager != Manager::metering) return;
+    // The commands are listed for the protection manager alone, with the masks of all files. This one changes
+    // nothing.
+    const Call idle = call(is_on() ? "enable-files" : "disable-files");
+    if (commander.run(idle) != ResultCode::done) destination_ = 2;
+    commander.device().note_reading("P2 of a command for the metering manager's files",
+                                    destination_ ? "2" : "8");
+  }
 
   /// P3 and P4: file n is bit n - 1 of the two together.
   Values mask() const {
     const std::uint32_t bit = 1U << (log_->file - 1U);
     return {low_word(bit >> 16U), low_word(bit)};
   }
+  Call call(std::string_view name) const {
+    Call made = make_call(commander_->device(), manager_, name, mask());
+    if (destination_) made.destination = destination_;
+    return made;
+  }
+  Trial trial(const std::string& state, std::function<bool()> has_acted) const {
+    return {mask(), fmt::format("file {} is {}", number(), state), std::move(has_acted), {}, destination_};
+  }
+  /// The register with the date of its last clearing.
+  unsigned date_register() const { return RegisterNumber{log_->count_register.value() + 3}.value; }
+  Manager manager() const { return manager_; }
   unsigned number() const { return log_->file; }
   bool is_on() const { return word(log_->header_register.value()) != 0; }
   unsigned records() const { return word(log_->count_register.value()); }
@@ -175,8 +230,7 @@ class EventFile {
   /// Returns whether the header follows.
   bool switch_to(bool on) const {
     Device& device = commander_->device();
-    if (is_on() != on)
-      commander_->prepare(make_call(device, manager_, on ? "enable-files" : "disable-files", mask()));
+    if (is_on() != on) commander_->prepare(call(on ? "enable-files" : "disable-files"));
     return eventually(device, register_lag, [&] { return is_on() == on; });
   }
   /// Journals how the file was found.
@@ -193,32 +247,32 @@ class EventFile {
   Commander* commander_;
   Manager manager_;
   const Log* log_;
+  std::optional<std::uint16_t> destination_;
 };
 
 Trial switch_trial(const EventFile& file, bool on) {
   file.start_as(!on);
-  return {file.mask(),
-          fmt::format("the header of file {} shows it {}", file.number(), on ? "enabled" : "disabled"),
-          [file, on] { return file.is_on() == on; },
-          {}};
+  return file.trial(on ? "enabled" : "disabled", [file, on] { return file.is_on() == on; });
 }
 
-Trial clear_trial(Commander& commander, Manager manager, bool leaves_enabled) {
-  Device& device = commander.device();
-  const EventFile file{commander, manager};
+Trial clear_trial(Device& device, const EventFile& file, bool leaves_enabled) {
   const auto has_records = [file] { return file.records() > 0; };
   if (!has_records() && device.has_action("raise-alarm")) device.perform("raise-alarm");
   if (!eventually(device, register_lag, has_records))
     skip(fmt::format("file {} is empty, and the rig's raise-alarm does not fill it", file.number()));
   file.start_as(leaves_enabled);
-  return {file.mask(), fmt::format("file {} is empty", file.number()), std::not_fn(has_records), {}};
+  Trial trial = file.trial("empty", std::not_fn(has_records));
+  trial.check_the_rest = [file, &device, start = device.now()] {
+    expect_recent_date(device, file.manager(), file.date_register(), device.now() - start);
+  };
+  return trial;
 }
 
 void expect_enabled_file_kept(Device& device, Manager manager) {
   Commander commander{device, manager};
-  const Trial trial = clear_trial(commander, manager, true);
-  const ResultCode result = commander.run(make_call(device, manager, "clear-files", trial.parameters));
-  device.note_reading("clearing an enabled file", describe(result));
+  const EventFile file{commander, manager};
+  const Trial trial = clear_trial(device, file, true);
+  device.note_reading("clearing an enabled file", describe(commander.run(file.call("clear-files"))));
   expect_no_effect(device, trial, "clear-files on an enabled file");
 }
 
@@ -241,12 +295,16 @@ Trial relay_trial(Commander& commander, bool on) {
     skip("no M2C or M6C module is fitted (register 9843)");
   if (read_word(device, Manager::protection, 9801) != 1) skip("relay 1 does not latch (register 9801)");
   if (is_relay_on(device)) skip("relay 1 is latched already, and is left so");
+  const auto others = [&device] { return read_word(device, Manager::protection, 8857) & 0x3EU; };
+  const unsigned others_before = others();
   commander.undo_later("relay", Manager::protection, {});
   if (!switch_relay(commander, !on)) inconclusive("cannot be graded until energize-relays latches relay 1");
   return {{1},
           fmt::format("register 8857 shows relay 1 {}", on ? "latched" : "released"),
           [on, &device] { return is_relay_on(device) == on; },
-          {}};
+          [=] {
+            if (others() != others_before) fail("a command for relay 1 has switched another relay");
+          }};
 }
 
 }  // namespace
@@ -283,22 +341,27 @@ void undo_relay(Device& device, const UndoStep& step) {
 std::vector<TrialPlan> trip_unit_plans(const Profile& profile) {
   constexpr Manager metering = Manager::metering;
   std::vector<TrialPlan> plans{
-      {metering, "reset-min-max", "resets and dates the minima and maxima that its bits name", min_max_trial},
+      {metering, "reset-min-max", "resets and dates the maxima that P4 names", maxima_trial},
+      {metering, "reset-min-max", "resets and dates the minima that P3 names", minima_trial, Effect::write,
+       "minima"},
       {metering, "reset-peak-current-demand", "resets the peaks of current demand",
        [](Commander& commander) {
-         return reset_trial(commander.device(), {2204, 2200, {3026}}, {0x001E});
+         return reset_trial(commander.device(), {2204, 2200, 3026}, {0x001E});
        }},
-      {metering, "preset-energy", "presets the energy counters that its bits name", energy_trial},
+      {metering, "preset-energy", "presets the energy counter that its bits name",
+       [](Commander& commander) { return energy_trial(commander, false); }},
+      {metering, "preset-energy", "presets several counters, with parameters past 7729",
+       [](Commander& commander) { return energy_trial(commander, true); }, Effect::write, "several"},
       {metering, "capture-waveform", "captures a waveform in file 5", capture_trial},
-      {Manager::protection, "energize-relays", "latches a relay",
-       [](Commander& commander) { return relay_trial(commander, true); }},
       {Manager::protection, "release-relays", "releases a latched relay",
-       [](Commander& commander) { return relay_trial(commander, false); }}};
+       [](Commander& commander) { return relay_trial(commander, false); }},
+      {Manager::protection, "energize-relays", "latches a relay",
+       [](Commander& commander) { return relay_trial(commander, true); }}};
   // Type E has the command, and no register that shows it.
   if (find_row(profile, metering, 2225) != nullptr) {
     plans.push_back(
         {metering, "reset-peak-power-demand", "resets the peaks of power demand", [](Commander& commander) {
-           return reset_trial(commander.device(), {2225, 2224, {3029}}, {0x1110});
+           return reset_trial(commander.device(), {2225, 2224, 3029}, {0x1110});
          }});
   }
   for (const Manager manager : {Manager::protection, metering}) {
@@ -311,8 +374,10 @@ std::vector<TrialPlan> trip_unit_plans(const Profile& profile) {
                        return switch_trial({commander, manager}, true);
                      },
                      Effect::erase});
-    plans.push_back({manager, "clear-files", "empties the disabled files that its bits name",
-                     [=](Commander& commander) { return clear_trial(commander, manager, false); }});
+    plans.push_back(
+        {manager, "clear-files", "empties the disabled files that its bits name", [=](Commander& commander) {
+           return clear_trial(commander.device(), {commander, manager}, false);
+         }});
   }
   return plans;
 }
@@ -333,6 +398,11 @@ void add_erasing_cases(Suite& suite) {
            manual_rule("Metering manager commands", "reset-energy",
                        "Command 53760 with bit 0 resets every energy counter"),
            expect_energies_reset)
+      .effects(Effect::write | Effect::erase);
+  suite
+      .add("commands/metering-preset-energy-bad-digit",
+           manual_rule("Formats", "energy-digit", "An energy with a register beyond 9999 is refused"),
+           expect_bad_digit_refused)
       .effects(Effect::write | Effect::erase);
 }
 

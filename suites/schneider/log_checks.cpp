@@ -114,13 +114,17 @@ void compare_min_max(const LogReader& reader) {
   }
 }
 
+void await_power_cycle(Device& device) {
+  device.perform("power-cycle");
+  device.sleep(device.whole_profile().timing.restart);
+  device.revive();
+}
+
 void cycle_power(Device& device, const Manual& manual) {
   constexpr RegisterNumber power_ups{554};
   device.turn_to("");
   const std::uint16_t starts = manual.read(device, power_ups);
-  device.perform("power-cycle");
-  device.sleep(device.profile().timing.restart);
-  device.revive();
+  await_power_cycle(device);
   if (manual.read(device, power_ups) == starts) {
     inconclusive(
         "register 554 counts no power-up: the rig's power-cycle must cut the communication module's 24 V "

@@ -21,7 +21,9 @@ void check_descriptor(const LogReader& reader);
 void check_file(const LogReader& reader);
 /// File 11 against the registers of minima and maxima.
 void compare_min_max(const LogReader& reader);
-/// Has the rig cycle the power, and waits for the breaker's communication module to count a power-up.
+/// Has the rig cycle the power, and waits until the device answers.
+void await_power_cycle(Device& device);
+/// The same, and inconclusive unless the breaker's communication module counts a power-up.
 void cycle_power(Device& device, const Manual& manual);
 /// Has the rig cycle the power, which must reset file 30.
 void lose_power(const LogReader& reader);
