@@ -212,6 +212,22 @@ void expect_simple_order(Commander& commander, Position target, SimpleStatus sta
   status == SimpleStatus::manual_mode ? in_manual_mode(device, order) : order();
 }
 
+/// It is listed for shared mode alone, so protected mode may take it or refuse it.
+void expect_simple_order_reported(Commander& commander) {
+  Device& device = commander.device();
+  require_firmware_2(device);
+  if (password_word(device, "open-close") != 0)
+    skip("needs the factory's password 'open-close', as reports do not mask P4 in protected mode");
+  const Trial trial = order_trial(commander, Position::open, 0);
+  const ResultCode result = commander.run(make_call(device, Manager::breaker, "simple-open-close", {0, 0}));
+  device.note_reading("command 57400 in protected mode", describe(result));
+  if (result != ResultCode::done) return expect_no_effect(device, trial, "a call with " + describe(result));
+  if (reaches(device, Position::open)) return;
+  if (read_word(device, Manager::breaker, 802) == static_cast<std::uint16_t>(SimpleStatus::wrong_password))
+    inconclusive("the command has the status 4; check the password 'open-close'");
+  fail("the command has result 0, and the breaker stays closed");
+}
+
 CaseOptions add_switching_case(Suite& suite, const std::string& name, Requirement rule,
                                const std::function<void(Commander&)>& test) {
   return suite
@@ -301,50 +317,6 @@ void expect_trip_shown(Commander& commander) {
   });
 }
 
-struct Stop {
-  std::string_view action;
-  unsigned bit = 0;
-  unsigned counter = 0;
-  unsigned date = 0;
-};
-
-void expect_racked(Device& device, const Stop& stop) {
-  const Values before = read_words(device, Manager::chassis, 662, 3);
-  const Instant start = device.now();
-  device.perform(std::string{stop.action});
-  const auto position = [&] { return read_word(device, Manager::chassis, 661) & 0x0700U; };
-  if (!eventually(device, register_lag, [&] { return position() == stop.bit; }))
-    fail(fmt::format("after {}, expected 0x{:04X} in register 661, got 0x{:04X}", stop.action, stop.bit,
-                     position()));
-  const auto has_counted = [&](unsigned number) {
-    return read_word(device, Manager::chassis, number) == low_word(before[number - 662] + 1U);
-  };
-  if (!eventually(device, register_lag, [&] { return has_counted(stop.counter); })) {
-    // The table of registers gives 662 and 663 each other's bits.
-    if (stop.counter == 664 || !has_counted(662 + 663 - stop.counter))
-      fail(fmt::format("register {} does not count one for {}", stop.counter, stop.action));
-    device.note_reading(fmt::format("the counter of {}", stop.action),
-                        std::to_string(662 + 663 - stop.counter));
-  }
-  expect_recent_date(device, Manager::chassis, stop.date, device.now() - start);
-}
-
-void expect_chassis_moves(Commander& commander) {
-  Device& device = commander.device();
-  constexpr Stop connected{"rack-in", 0x0200, 662, 684};
-  constexpr Stop test{"rack-test", 0x0400, 664, 690};
-  constexpr Stop disconnected{"rack-out", 0x0100, 663, 687};
-  // Racking in a breaker that someone has withdrawn could make a dead circuit live.
-  if ((read_word(device, Manager::chassis, 661) & connected.bit) == 0)
-    skip("the breaker is not in the connected position, and is left where it is");
-  move_to(commander, Position::open);
-  finally(
-      [&] {
-        for (const Stop& stop : {test, disconnected, test}) expect_racked(device, stop);
-      },
-      [&] { expect_racked(device, connected); });
-}
-
 }  // namespace
 
 void undo_status_counters(Device& device, const UndoStep& step) {
@@ -386,6 +358,13 @@ std::vector<TrialPlan> breaker_plans() {
 
 void add_switching_cases(Suite& suite) {
   for (const Position target : {Position::closed, Position::open}) add_order_cases(suite, target);
+  add_switching_case(
+      suite, "simple-open-protected",
+      manual_rule("Sending commands in protected mode", "simple-result",
+                  "In protected mode, command 57400 has result 0 if and only if it is carried out",
+                  Level::should),
+      expect_simple_order_reported)
+      .operations(3);
   add_switching_case(suite, "counter-wraps",
                      manual_rule("Table of registers: breaker status", "counter-wraps",
                                  "The counter of closings goes from 65535 to 0"),
@@ -400,15 +379,6 @@ void add_switching_cases(Suite& suite) {
       .operations(3)
       .action("trip")
       .action("reset");
-  if (find_module(suite.profile(), Manager::chassis) == nullptr) return;
-  add_switching_case(suite, "racked-out-and-in",
-                     manual_rule("Table of registers: chassis status", "chassis-positions",
-                                 "Each of the chassis's three positions is shown, counted and dated"),
-                     expect_chassis_moves)
-      .operations(1)
-      .action("rack-test")
-      .action("rack-out")
-      .action("rack-in");
 }
 
 }  // namespace mbconform::micrologic_com

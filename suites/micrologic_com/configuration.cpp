@@ -1,106 +1,11 @@
 // Configuration mode: writes are taken unchecked, and come into force on leaving, all or none.
 
-#include "harness/modbus/requests.hpp"
 #include "harness/runner/expect.hpp"
+#include "suites/micrologic_com/editor.hpp"
 #include "suites/micrologic_com/topics.hpp"
-#include "suites/schneider/log_reader.hpp"
 
 namespace mbconform::micrologic_com {
 namespace {
-
-/// Registers of one manager with their values, by the number of the first.
-using Settings = std::map<unsigned, Values>;
-
-unsigned label_register(Manager manager) {
-  return manager == Manager::protection ? 9604 : manager == Manager::metering ? 3303 : 534;
-}
-
-/// Changes one manager's settings.
-class Editor {
- public:
-  Editor(Commander commander, Manager manager) : commander_(commander), manager_(manager) {}
-
-  Device& device() const { return commander_.device(); }
-  Commander& commander() { return commander_; }
-  Manager manager() const { return manager_; }
-  Call enter_call() const { return make_call(device(), manager_, "enter-configuration"); }
-  Call leave_call() const { return make_call(device(), manager_, "leave-configuration"); }
-
-  /// What these registers hold now.
-  Settings read(const Settings& like) const {
-    Settings found;
-    for (const auto& [number, words] : like)
-      found[number] = read_words(device(), manager_, number, low_word(words.size()));
-    return found;
-  }
-  bool shows(const Settings& settings) const {
-    return eventually(device(), register_lag, [&] { return read(settings) == settings; });
-  }
-
-  /// Journals what the label and these registers hold, and returns that. A case calls it once.
-  Settings keep(Settings like = {}) {
-    like[label_register(manager_)] = Values(2);
-    Settings old = read(like);
-    Values data;
-    for (const auto& [number, words] : old) {
-      data.insert(data.end(), {low_word(number), low_word(words.size())});
-      data.insert(data.end(), words.begin(), words.end());
-    }
-    commander_.undo_later("configuration", manager_, data);
-    return old;
-  }
-
-  /// A label that differs from the present one.
-  Settings other_label() const {
-    const unsigned number = label_register(manager_);
-    const Values test{0x5445, 0x5354};
-    return {{number, read_words(device(), manager_, number, 2) == test ? Values{0x5453, 0x4554} : test}};
-  }
-
-  Exchange offer(unsigned number, const Values& words, Function function = Function::write_registers) const {
-    turn_to(device(), manager_);
-    Exchange exchange =
-        device().ask(request::write(function, RegisterNumber{number}.span(low_word(words.size())), words));
-    if (!exchange.is_answered()) expect(exchange).missed("a reply");
-    return exchange;
-  }
-  void write(const Settings& settings) const {
-    for (const auto& [number, words] : settings) expect(offer(number, words)).served();
-  }
-
-  /// Enters, writes and leaves, all of which must succeed, and expects the new values.
-  void expect_applied(const Settings& settings) {
-    commander_.expect_done(enter_call());
-    write(settings);
-    commander_.expect_done(leave_call());
-    expect_held(settings, "after it was configured");
-  }
-  void expect_held(const Settings& settings, std::string_view when) const {
-    if (shows(settings)) return;
-    for (const auto& [number, words] : read(settings)) {
-      if (words != settings.at(number)) {
-        fail(fmt::format("expected {} in register {} {}, got {}", describe(settings.at(number)), number, when,
-                         describe(words)));
-      }
-    }
-  }
-
-  /// Ends configuration mode, if it is on, with these values in force.
-  bool put_back(const Settings& old) {
-    const unsigned label = label_register(manager_);
-    const auto is_closed = [&] { return !offer(label, old.at(label)).is_served(); };
-    if (read(old) == old && is_closed()) return true;
-    // It may be on already, so the result says little.
-    commander_.run(enter_call());
-    for (const auto& [number, words] : old) offer(number, words);
-    commander_.run(leave_call());
-    return shows(old);
-  }
-
- private:
-  Commander commander_;
-  Manager manager_;
-};
 
 /// A write must be refused, or else ignored.
 void expect_locked(const Editor& editor, std::string_view when) {
@@ -459,20 +364,6 @@ void add_protection_cases(Suite& suite) {
 }
 
 }  // namespace
-
-void undo_configuration(Device& device, const UndoStep& step) {
-  const Manager manager = Commander::manager_of(step);
-  const Values data = Commander::data_of(step, 0);
-  Settings old;
-  for (std::size_t at = 0; at < data.size(); at += 2U + data[at + 1]) {
-    if (at + 2 > data.size() || at + 2 + data[at + 1] > data.size())
-      rig_error("the step's data is too short");
-    old[data[at]] = part_of(data, at + 2, data[at + 1]);
-  }
-  if (!old.contains(label_register(manager))) rig_error("the step's data has no label");
-  if (!Editor{Commander::resume(device, step), manager}.put_back(old))
-    rig_error("the settings do not return to their old values");
-}
 
 void add_configuration_cases(Suite& suite) {
   for (const Manager manager : managers_of(suite.profile())) {

@@ -46,6 +46,13 @@ void expect_kept_from_others(Commander& commander) {
     fail(fmt::format("the flag {} was released in the name of another", flag));
 }
 
+void expect_not_released_in_shared_mode(Commander& commander) {
+  const std::uint16_t flag = commander.take_flag();
+  commander.send(make_call(commander.device(), commander.host(), "release-flag", {flag}), Mode::shared);
+  commander.device().wait(longest_command);
+  expect_active(commander, flag, "after a release in shared mode");
+}
+
 /// The flag, last used at some moment since `used`, is still out shortly before its two minutes end.
 void expect_still_out(const Commander& commander, std::uint16_t flag, Instant used, std::string_view use) {
   Device& device = commander.device();
@@ -135,6 +142,16 @@ void add_flag_cases(Suite& suite) {
           .effects(Effect::write);
     }
   }
+  // The chassis manager's list has no release, and so no mode for it.
+  suite
+      .add("sessions/breaker-flag-release-not-shared",
+           manual_rule("Breaker manager commands", "flag-release-not-shared",
+                       "Command 59492 releases the flag in protected mode alone"),
+           [](Device& device) {
+             Commander commander{device, Manager::breaker};
+             expect_not_released_in_shared_mode(commander);
+           })
+      .effects(Effect::write);
   if (find_module(suite.profile(), Manager::chassis) != nullptr) {
     suite
         .add("sessions/flags-independent",

@@ -13,9 +13,9 @@ std::vector<Case> cases_for(const Profile& profile) {
         profile.id));
   }
   Suite suite{"micrologic-com", profile};
-  for (const auto add_cases :
-       {add_data_cases, add_clock_cases, add_file_cases, add_interface_cases, add_erasing_cases,
-        add_trial_cases, add_switching_cases, add_flag_cases, add_power_cases, add_configuration_cases}) {
+  for (const auto add_cases : {add_data_cases, add_clock_cases, add_file_cases, add_interface_cases,
+                               add_erasing_cases, add_trial_cases, add_switching_cases, add_chassis_cases,
+                               add_flag_cases, add_power_cases, add_configuration_cases}) {
     add_cases(suite);
   }
   // Logs come before commands, which would fill or erase them and pass a near wrap unseen.
@@ -61,6 +61,9 @@ std::vector<UntestableRule> untestable_rules() {
       {manual_rule("Sending commands in protected mode", "running-shown",
                    "Register 7717 shows a command for as long as it runs"),
        "a command may end before the first poll, so its code is waited out but never demanded"},
+      {manual_rule("Protection manager commands", "read-record-not-shared",
+                   "Command 63178 does nothing in shared mode"),
+       "its only effect is what it returns, and shared mode returns nothing"},
       {manual_rule("Remote configuration", "chassis-configuration",
                    "The chassis manager's labels can be written in configuration mode"),
        "its list of commands has none that enters that mode"},

@@ -11,6 +11,7 @@ void add_interface_cases(Suite& suite);
 void add_erasing_cases(Suite& suite);
 void add_trial_cases(Suite& suite);
 void add_switching_cases(Suite& suite);
+void add_chassis_cases(Suite& suite);
 void add_flag_cases(Suite& suite);
 void add_power_cases(Suite& suite);
 void add_configuration_cases(Suite& suite);

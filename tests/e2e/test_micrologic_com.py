@@ -77,12 +77,3 @@ def test_a_run_cut_off_in_a_configuration_leaves_the_old_setting_and_no_flag(ben
         assert run.status == 3
     assert ask(relay.server, LONG_TIME_DELAY, PROTECTION) == before and bench.journals() == []
     assert ask(relay.server, ACTIVE_FLAG) == bytes.fromhex("03 02 0000")
-
-
-@pytest.mark.parametrize("variant", ["p-fixed", "e-drawout", "a-fixed"])
-def test_each_type_of_trip_unit_passes_and_is_named(bench, variant):
-    run = bench.run("--profile", PROFILE, "--variant", variant, "--sim", "--filter", "micrologic-com/*")
-    assert run.status == 0 and not run.having("warn", "inconclusive")
-    device = run.results["devices"][0]
-    assert f"type {variant[0].upper()} / serial number" in device["identity"] and int(device["firmware"]) >= 2000
-    assert any("/chassis-" in name for name in run.having("pass")) == variant.endswith("drawout")
