@@ -56,11 +56,15 @@ Duration broadcast_wait(const Device& device) {
   return std::max(device.silence(), device.profile().timing.turnaround.value_or(200ms));
 }
 
+bool reads_are_harmless(const Profile& profile) {
+  return std::ranges::all_of(profile.blocks,
+                             [](const Block& block) { return block.read_effect == Effect::read; });
+}
+
 Bytes runt_frame(Device& device) {
   Bytes runt = slice(good_frame(device), 0, 2);
   const Profile& profile = device.profile();
-  const auto is_harmless = [](const Block& block) { return block.read_effect == Effect::read; };
-  if (std::ranges::all_of(profile.blocks, is_harmless)) return runt;
+  if (reads_are_harmless(profile)) return runt;
   // Firmware may take a read's missing address from anywhere. These functions have none.
   for (const Function function :
        {Function::report_server_id, Function::get_event_counter, Function::read_exception_status}) {

@@ -13,6 +13,8 @@ Requirement length_delimits_rule();
 Bytes refused_read(const Device& device);
 /// A probe's frame to the device.
 Bytes good_frame(Device& device);
+/// Whether no block has a read-effect.
+bool reads_are_harmless(const Profile& profile);
 /// An address and a function code alone.
 Bytes runt_frame(Device& device);
 /// `frame` with one bit of its CRC's low byte flipped.
