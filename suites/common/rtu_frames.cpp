@@ -12,9 +12,11 @@ namespace {
 using FrameMaker = std::function<Bytes(Device&)>;
 
 Bytes truncated(Device& device) {
-  const Bytes frame = good_frame(device);
   // Firmware may take a read's missing quantity from anywhere, and run on into a register with an effect.
-  return slice(frame, 0, reads_are_harmless(device.profile()) ? frame.size() / 2 : frame.size() - 2);
+  if (!reads_are_harmless(device.profile()) && device.profile().supports(Function::encapsulated))
+    return slice(device.frame(request::identify(IdentityAccess::basic)), 0, 5);
+  const Bytes frame = good_frame(device);
+  return slice(frame, 0, frame.size() / 2);
 }
 
 /// Cut within its data, so that a receiver that counts bytes waits for the rest.
