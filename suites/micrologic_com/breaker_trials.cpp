@@ -216,10 +216,9 @@ void expect_simple_order(Commander& commander, Position target, SimpleStatus sta
 void expect_simple_order_reported(Commander& commander) {
   Device& device = commander.device();
   require_firmware_2(device);
-  if (password_word(device, "open-close") != 0)
-    skip("needs the factory's password 'open-close', as reports do not mask P4 in protected mode");
   const Trial trial = order_trial(commander, Position::open, 0);
-  const ResultCode result = commander.run(make_call(device, Manager::breaker, "simple-open-close", {0, 0}));
+  const ResultCode result = commander.run(
+      make_call(device, Manager::breaker, "simple-open-close", {0, password_word(device, "open-close")}));
   device.note_reading("command 57400 in protected mode", describe(result));
   if (result != ResultCode::done) return expect_no_effect(device, trial, "a call with " + describe(result));
   if (reaches(device, Position::open)) return;
@@ -357,7 +356,7 @@ std::vector<TrialPlan> breaker_plans() {
 }
 
 void add_switching_cases(Suite& suite) {
-  for (const Position target : {Position::closed, Position::open}) add_order_cases(suite, target);
+  // First, while register 802 holds no status 4 from the case of the wrong password.
   add_switching_case(
       suite, "simple-open-protected",
       manual_rule("Sending commands in protected mode", "simple-result",
@@ -365,6 +364,7 @@ void add_switching_cases(Suite& suite) {
                   Level::should),
       expect_simple_order_reported)
       .operations(3);
+  for (const Position target : {Position::closed, Position::open}) add_order_cases(suite, target);
   add_switching_case(suite, "counter-wraps",
                      manual_rule("Table of registers: breaker status", "counter-wraps",
                                  "The counter of closings goes from 65535 to 0"),

@@ -16,6 +16,13 @@ void expect_locked(const Editor& editor, std::string_view when) {
                                exchange.is_served() ? "ignored" : exchange.describe_result());
 }
 
+/// A write within the mode may look ignored until the mode is left.
+void expect_mode_stayed_off(Editor& editor, const Settings& old, std::string_view when) {
+  editor.commander().run(editor.leave_call());
+  editor.device().wait(register_lag);
+  editor.expect_held(old, when);
+}
+
 void expect_mode_needed(Editor& editor) {
   editor.keep();
   expect_locked(editor, "outside configuration mode");
@@ -55,9 +62,7 @@ void expect_own_mode_needed(Editor& editor) {
   other.keep();
   other.commander().prepare(other.enter_call());
   editor.offer(label.begin()->first, label.begin()->second);
-  editor.commander().run(editor.leave_call());
-  editor.device().wait(register_lag);
-  editor.expect_held(old, "after a write in the breaker manager's configuration mode");
+  expect_mode_stayed_off(editor, old, "after a write in the breaker manager's configuration mode");
 }
 
 void expect_each_write_function(Editor& editor) {
@@ -79,15 +84,20 @@ void expect_wrong_key_refused(Editor& editor, const Call& call) {
 }
 
 void expect_key_to_enter(Editor& editor) {
-  editor.keep();
+  const Settings old = editor.keep();
   expect_wrong_key_refused(editor, editor.enter_call());
   expect_locked(editor, "after a wrong key");
+  expect_mode_stayed_off(editor, old, "after entering with a wrong key, a write and leaving");
 }
 
 void expect_key_to_leave(Editor& editor) {
-  editor.keep();
+  const Settings old = editor.keep();
   editor.commander().prepare(editor.enter_call());
+  editor.write(editor.other_label());
+  const bool shows_values_in_force = editor.read(old) == old;
   expect_wrong_key_refused(editor, editor.leave_call());
+  editor.device().wait(register_lag);
+  if (shows_values_in_force) editor.expect_held(old, "after leaving with a wrong key");
 }
 
 void expect_not_entered_in_shared_mode(Editor& editor) {
@@ -352,11 +362,12 @@ void add_protection_cases(Suite& suite) {
         configuration_rule(obstacle.name, fmt::format("After {}, entering draws {}", obstacle.begin,
                                                       describe(obstacle.result))),
         [obstacle](Editor& editor) {
-          editor.keep();
+          const Settings old = editor.keep();
           between_actions(editor.device(), obstacle.begin, obstacle.end, [&] {
             editor.commander().expect_refused(editor.enter_call(), {obstacle.result});
             expect_locked(editor, "after entering was refused");
           });
+          expect_mode_stayed_off(editor, old, "after a refusal to enter, a write and leaving");
         })
         .action(obstacle.begin)
         .action(obstacle.end);

@@ -1,6 +1,7 @@
 // What a loss of the communication module's supply does, beside resetting file 30.
 
 #include "suites/micrologic_com/clock.hpp"
+#include "suites/micrologic_com/editor.hpp"
 #include "suites/micrologic_com/topics.hpp"
 #include "suites/schneider/log_checks.hpp"
 
@@ -43,6 +44,19 @@ void expect_time_loss_marked(Device& device) {
     fail("the top bit of register 679 stays set after the clock has been set");
 }
 
+void expect_configuration_kept(Device& device) {
+  Editor editor{{device, Manager::breaker}, Manager::breaker};
+  editor.keep();
+  const Settings label = editor.other_label();
+  editor.commander().prepare(editor.enter_call());
+  editor.write(label);
+  editor.commander().prepare(editor.leave_call());
+  editor.commander().give_up_flag();
+  if (!editor.shows(label)) inconclusive("cannot be graded until the label can be configured");
+  cycle_power(device, manual);
+  editor.expect_held(label, "after a power cycle");
+}
+
 }  // namespace
 
 void add_power_cases(Suite& suite) {
@@ -62,6 +76,10 @@ void add_power_cases(Suite& suite) {
   add("sessions/control-word-changes-at-power-up",
       manual_rule(section, "control-word-random", "The control word in 553 changes at each power-up"),
       expect_new_control_word);
+  // The manual only implies it: the label's name, eeBCM_Loc, puts it in EEPROM.
+  add("sessions/breaker-configuration-outlasts-power",
+      manual_rule(section, "configuration-kept", "The label outlasts a loss of the supply", Level::should),
+      expect_configuration_kept);
   add("diagnostics/power-up-counted",
       manual_rule(section, "power-up-counted", "Registers 554 and 555 count a power-up"),
       expect_power_up_counted);

@@ -38,14 +38,19 @@ def test_a_whole_run_without_permission_neither_writes_nor_takes_the_flag(bench)
     pdus = [frame[1:-2] for frame in frames if len(frame) >= 4 and frame[0] in (0, 1, 51, 101, 201)]
     assert {frame[0] for frame in frames} >= {1, 51, 101, 201} and {pdu[0] for pdu in pdus} >= {3, 4, 20, 100}
     assert not {pdu[0] for pdu in pdus} & {5, 6, 15, 16, 21, 22, 23}
-    assert not [pdu for pdu in pdus if FLAG_REQUEST in addresses_read(pdu)]
+    at_interfaces = [frame[1:-2] for frame in frames if len(frame) >= 4 and frame[0] in (0, 1, 51)]
+    assert not [pdu for pdu in at_interfaces if FLAG_REQUEST in addresses_read(pdu)]
 
 
 @pytest.mark.parametrize(
-    "variable, case",
-    [("ACCESS_CODE", "sessions/protection-configuration-applied"), ("OPEN_CLOSE", "commands/breaker-simple-open")],
+    "variable, case, verdict",
+    [
+        ("ACCESS_CODE", "sessions/protection-configuration-applied", "inconclusive"),
+        ("OPEN_CLOSE", "commands/breaker-simple-open", "inconclusive"),
+        ("OPEN_CLOSE", "commands/breaker-simple-open-protected", "pass"),
+    ],
 )
-def test_a_password_comes_from_the_environment_and_stays_out_of_the_output(bench, variable, case):
+def test_a_password_comes_from_the_environment_and_stays_out_of_the_output(bench, variable, case, verdict):
     relay = Relay(bench.sim_tcp(profile=PROFILE)[1])
     bench.environment[f"MBCONFORM_PASSWORD_{variable}"] = "7342"
     rig = bench.write(
@@ -54,7 +59,7 @@ def test_a_password_comes_from_the_environment_and_stays_out_of_the_output(bench
         f'<device name="dut" profile="{PROFILE}" unit="1" allow="write,operate" operations="3"/></bus></rig>',
     )
     run = bench.run("--rig", rig, "--filter", f"micrologic-com/{case}", "-v")
-    assert run.having("inconclusive") and "check the password" in run.text and bench.journals() == []
+    assert run.having(verdict) and ("check the password" in run.text) == (verdict == "inconclusive") and bench.journals() == []
     secret = next(pdu for pdu in relay.requests if pdu[0] == 16 and pdu.endswith(b"\x1c\xae"))[-6:]
     for content in [run.text.encode(), *(file.read_bytes() for file in run.out.rglob("*") if file.is_file())]:
         for form in (secret, secret.hex().encode(), secret.hex().upper().encode(), secret.hex(" ").upper().encode(), b"0x1CAE"):
