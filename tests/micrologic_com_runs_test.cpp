@@ -26,7 +26,8 @@ TEST(MicrologicRuns, EveryVariantPassesAndIsNamed) {
     const RunResult run = run_micrologic({.profile = micrologic(variant)});
     EXPECT_EQ(findings_of(run), no_findings);
     for (const CaseResult& result : run.cases) {
-      if (result.verdict == Verdict::skip && !result.inapplicable) ADD_FAILURE() << result.id << ": " << result.message;
+      if (result.verdict == Verdict::skip && !result.inapplicable)
+        ADD_FAILURE() << result.id << ": " << result.message;
     }
     const bool was_racked = std::ranges::any_of(run.cases, [](const CaseResult& result) {
       return result.id.ends_with("/breaker-racked-out-and-in") && result.verdict == Verdict::pass;
