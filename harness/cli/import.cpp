@@ -106,6 +106,8 @@ Subcommand import_command() {
        {"--numbering", &given->numbering, "NAME",
         "Whether the first register is 0, 1 or 40001; asked for where the list does not settle it", false,
         numbering_choices},
+       {"--base", &choices.bases, "TABLE=NUMBER",
+        "For any other numbering, the number of a table's address 0, such as holding=40000; may be repeated"},
        {"--table", &given->table, "NAME", "The table of rows that name none (default holding)", false,
         table_choices},
        {"--sheet", &choices.sheets, "NAME", "A sheet of the workbook, by name or number; may be repeated"},

@@ -180,8 +180,9 @@ Place place_of(const AddressCell& cell, ListNumbering numbering) {
     const unsigned size = cell.digits > 5 ? 100'000 : 10'000;
     table = table_of_prefix(number / size);
     if (cell.is_hex || !table || number % size == 0 || number % size > address_space)
-      throw InputError(fmt::format("{} is no Modicon number, such as 00001, 10001, 30001, 40001 or 400001",
-                                   cell.is_hex ? fmt::format("0x{:04X}", number) : std::to_string(number)));
+      throw InputError(fmt::format(
+          "{} is no Modicon number, such as 00001, 10001, 30001, 40001 or 400001; --base takes other schemes",
+          cell.is_hex ? fmt::format("0x{:04X}", number) : std::to_string(number)));
     number %= size;
   }
   const unsigned base = numbering == ListNumbering::wire ? 0 : 1;

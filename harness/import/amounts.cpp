@@ -163,6 +163,14 @@ RangeCell range_in(std::string_view text, NumberStyle style, std::string_view un
   refuse_amount(text, "range");
 }
 
+bool has_decimal_places(std::string_view text, NumberStyle style) {
+  const char mark = style.comma == NumberStyle::Mark::decimal ? ',' : '.';
+  for (std::size_t at = 1; at + 1 < text.size(); ++at) {
+    if (text[at] == mark && is_digit(text[at - 1]) && is_digit(text[at + 1])) return true;
+  }
+  return false;
+}
+
 bool is_enumeration(std::string_view text) {
   if (text.starts_with('{')) return true;
   const std::string plain = folded(text.substr(0, 40));

@@ -39,6 +39,8 @@ struct RangeCell {
 
 /// "0..100", "-10 to +50 V", "±5", "[0;100]" or "0, 1, 5".
 RangeCell range_in(std::string_view text, NumberStyle style, std::string_view unit);
+/// Whether a number in the text has any, be they only zeros.
+bool has_decimal_places(std::string_view text, NumberStyle style);
 /// As "0=Off; 1=On".
 bool is_enumeration(std::string_view text);
 

@@ -276,7 +276,8 @@ class Drafter {
       if (is_enumeration(text) || text.size() > 40) return row.notes.push_back(one_line(text));
       const UnitCell unit = unit_in(text, style_);
       const bool is_scaled = row.factor || row.divisor.value_or(1) != 1;
-      row.unit = unit.step && is_scaled ? one_line(text) : unit.unit;
+      const bool repeats_scale = unit.step && std::abs(*unit.step * row.divisor.value_or(0) - 1) < 1e-9;
+      row.unit = unit.step && is_scaled && !repeats_scale ? one_line(text) : unit.unit;
       if (unit.step && !is_scaled) row.divisor = 1 / *unit.step;
       row.has_unknown_conversion = row.has_unknown_conversion || (unit.has_unclear_scale && !is_scaled);
     });
@@ -305,6 +306,9 @@ class Drafter {
         if (!is_prose(text)) *amount = amount_in(text, style_, row.unit);
       });
     }
+    for (const Role role : {Role::range, Role::min, Role::max})
+      row.shows_decimals =
+          row.shows_decimals || (row.range.values.empty() && has_decimal_places(entry.cell(role), style_));
     if (row.range.range.min == 0.0 && row.range.range.max == 0.0) {
       findings_.read_as("a range from 0 to 0 is taken as none, as exported lists mean it");
       row.range = {};

@@ -37,6 +37,8 @@ struct Draft {
   /// The row converts its value in a way that is not understood, so physical bounds have no raw ones.
   bool has_unknown_conversion = false;
   RangeCell range;
+  /// As in 0.00 to 50.00, which hints at a scale.
+  bool shows_decimals = false;
   std::optional<double> usual;
 };
 

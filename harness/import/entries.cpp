@@ -15,6 +15,7 @@ using Rows = std::span<const CsvRecord>;
 
 /// Trying a row as a header is slow, so a large file that is no register list is given up on early.
 constexpr std::size_t most_rows_above_header = 1000;
+constexpr std::size_t most_title_rows = 20;
 constexpr std::size_t most_cells_tried = 300'000;
 
 /// A header of one or two rows, and the rows under it.
@@ -25,13 +26,13 @@ struct Section {
   Layout layout;
 };
 
-bool starts_with_digit(const std::string& cell) {
-  return !cell.empty() && is_digit(cell[0]);
-}
-
+/// A heading may start with a digit too, as "3 phase" does.
 bool has_figures(const CsvRecord& row) {
-  return std::ranges::any_of(
-      row.cells, [](const std::string& cell) { return starts_with_digit(cell) && !meaning_of(cell); });
+  return std::ranges::any_of(row.cells, [](const std::string& cell) {
+    return !cell.empty() && is_digit(cell[0]) &&
+           (cell.find(' ') == std::string::npos ? std::ranges::all_of(cell, is_digit) || !meaning_of(cell)
+                                                : is_address(cell, false));
+  });
 }
 
 /// How many roles the columns have; 0 without an address.
@@ -102,13 +103,16 @@ std::vector<Section> sections_of(const Sheet& sheet, const Choices& choices, std
              is_address(column.in(rows[index]), true);
     };
     if (!sections.empty() && std::ranges::any_of(sections.back().layout, has_address)) continue;
-    if (rows[index].cells.size() < 2 || has_figures(rows[index])) continue;
+    const bool is_doubtful = has_figures(rows[index]);
+    if (rows[index].cells.size() < 2 || (is_doubtful && (!sections.empty() || index >= most_title_rows)))
+      continue;
     cells_tried += rows[index].cells.size();
     if (cells_tried > most_cells_tried)
       throw InputError(fmt::format(
           "more than {} cells are in rows without a number; save the register list alone", most_cells_tried));
     std::optional<Section> section = header_at(rows, index, choices);
-    if (!section) continue;
+    // The first header may have a column for each model, such as "630".
+    if (!section || (is_doubtful && section->score < 4 + choices.columns.size())) continue;
     best = std::max(best, section->score);
     index += section->header_rows - 1;
     sections.push_back(std::move(*section));

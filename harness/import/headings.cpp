@@ -79,7 +79,8 @@ constexpr std::pair<Role, std::string_view> usual_headings[] = {
      "unité unite unidad unidades unità unidade 单位 единица единицы едизм единицаизмерения "
      "единицыизмерения"},
     {Role::range,
-     "range valuerange datarange settingrange validrange rangevalues minmax limits validvalues allowedvalues "
+     "range valuerange datarange settingrange validrange scope rangevalues minmax limits validvalues "
+     "allowedvalues "
      "possiblevalues values wertebereich bereich einstellbereich plage rango intervallo faixa 范围 取值范围 "
      "数据范围 设定范围 设置范围 数值范围 диапазон диапазонзначений значения"},
     {Role::min,

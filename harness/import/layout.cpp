@@ -41,15 +41,6 @@ class Sample {
   std::vector<std::string_view> cells_;
 };
 
-void check_addresses(Column& column, const Sample& sample) {
-  const double as_hex = sample.share([](std::string_view cell) { return is_address(cell, true); });
-  const double as_decimal = sample.share([](std::string_view cell) { return is_address(cell, false); });
-  // One odd cell among hundreds is a slip, and not a sign of hex.
-  if (as_hex > as_decimal + 0.04) column.meaning.role = Role::address_hex;
-  if (as_hex < 0.3 && as_decimal < 0.3)
-    column.meaning = {sample.is_empty() ? Role::ignore : Role::name, by_content};
-}
-
 void check_words(Column& column, const Sample& sample) {
   const std::pair<Role, double> shares[] = {
       {Role::table, sample.share([](std::string_view cell) { return table_in(cell).has_value(); })},
@@ -71,6 +62,18 @@ void check_words(Column& column, const Sample& sample) {
     if (role == Role::table) role = Role::ignore;
     if (role == Role::type || role == Role::access) column.meaning.rank += 2 * by_content;
   }
+}
+
+void check_addresses(Column& column, const Sample& sample) {
+  const double as_hex = sample.share([](std::string_view cell) { return is_address(cell, true); });
+  const double as_decimal = sample.share([](std::string_view cell) { return is_address(cell, false); });
+  // One odd cell among hundreds is a slip, and not a sign of hex.
+  if (as_hex > as_decimal + 0.04) column.meaning.role = Role::address_hex;
+  if (as_hex >= 0.3 || as_decimal >= 0.3) return;
+  // "Register" may hold types, tables or names.
+  column.meaning = {Role::ignore};
+  check_words(column, sample);
+  if (column.meaning.role == Role::ignore && !sample.is_empty()) column.meaning = {Role::name, by_content};
 }
 
 /// "Size" may hold u8 and s16, and "Quantity" what is measured.
@@ -162,6 +165,7 @@ Layout layout_of(const std::vector<std::string>& headings, const Choices& choice
 }
 
 void check_against(Layout& layout, std::span<const CsvRecord> rows) {
+  if (rows.empty()) return;
   for (Column& column : layout) {
     if (column.is_chosen) continue;
     const Role role = column.meaning.role;

@@ -315,18 +315,46 @@ void report_other_registers(const Plan& plan, const AddressColumn& column, const
   }
 }
 
+/// The table whose address 0 each number is.
+using Bases = std::map<unsigned, Table>;
+
+Bases bases_of(const Choices& choices) {
+  if (!choices.bases.empty() && choices.numbering)
+    throw InputError("--base stands in place of --numbering; give one of them");
+  Bases bases;
+  for (const std::string& choice : choices.bases) {
+    const auto [name, number] = split_choice("--base", choice);
+    const std::optional<Table> table = table_in(name);
+    if (!table || !is_address(number, false) ||
+        !bases.emplace(parse_address(number, false).number, *table).second)
+      throw InputError(fmt::format("--base: {} is not a table and a number of its own, such as holding=40000",
+                                   cited(choice)));
+  }
+  return bases;
+}
+
+RowAddress address_from(const Bases& bases, const WrittenAddress& written) {
+  if (!written.cell) throw InputError(written.cause);
+  const auto above = bases.upper_bound(written.cell->number);
+  if (above == bases.begin() || written.cell->number - std::prev(above)->first >= address_space)
+    throw InputError(fmt::format("{} lies in no table of --base", cited(written.text)));
+  const auto [base, table] = *std::prev(above);
+  return {*written.cell, {table, WireAddress{written.cell->number - base}}};
+}
+
 }  // namespace
 
 std::vector<std::optional<RowAddress>> addresses_of(const std::vector<Entry>& entries, const Choices& choices,
                                                     Findings& findings) {
   std::vector<AddressColumn> columns = address_columns(entries);
   if (columns.empty()) columns.push_back({{}, {}, std::vector<WrittenAddress>(entries.size())});
-  Plan plan = pair_columns(columns);
+  const Bases bases = bases_of(choices);
+  Plan plan = bases.empty() ? pair_columns(columns) : Plan{&columns.front()};
   choices.numbering ? settle_by_user(plan, *choices.numbering) : settle_by_list(plan, entries);
   const auto example =
       std::ranges::find_if(plan.main->rows, [](const WrittenAddress& row) { return row.cell.has_value(); });
   const ListNumbering numbering = plan.numbering.value_or(ListNumbering::wire);
-  if (example != plan.main->rows.end()) {
+  if (example != plan.main->rows.end() && bases.empty()) {
     if (!plan.numbering) ask_for_numbering(*plan.main, entries, *example);
     findings.read_as(fmt::format("{} is numbered {}, {}: {}", plan.main->name,
                                  numbering_names[static_cast<std::size_t>(numbering)], plan.reason,
@@ -338,7 +366,8 @@ std::vector<std::optional<RowAddress>> addresses_of(const std::vector<Entry>& en
   std::vector<std::optional<RowAddress>> addresses(entries.size());
   for (std::size_t row = 0; row < entries.size(); ++row) {
     try {
-      addresses[row] = address_at(plan, row, numbering);
+      addresses[row] =
+          bases.empty() ? address_at(plan, row, numbering) : address_from(bases, plan.main->rows[row]);
     } catch (const InputError& error) {
       findings.remarks.push_back({entries[row].line, Remark::Kind::left_out, error.what()});
     }

@@ -39,8 +39,8 @@ void yield_to(ListedRow& kept, const ListedRow& row, Findings& findings) {
                    row.entry.span.first.value, is_repeat ? "repeats" : "overlaps", cited(kept.entry.name),
                    kept.line.describe())});
   kept.read_clears = kept.read_clears || row.read_clears;
-  if (row.entry.access == kept.entry.access || row.entry.access == RegisterAccess::none ||
-      kept.entry.access == RegisterAccess::read_and_write)
+  if (!row.states_access || row.entry.access == kept.entry.access ||
+      row.entry.access == RegisterAccess::none || kept.entry.access == RegisterAccess::read_and_write)
     return;
   kept.entry.access = RegisterAccess::read_and_write;
   findings.remarks.push_back(

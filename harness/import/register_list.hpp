@@ -17,6 +17,8 @@ struct Choices {
   /// Each SPELLING=TYPE.
   std::vector<std::string> types;
   std::optional<ListNumbering> numbering;
+  /// In place of a numbering: each TABLE=NUMBER, the number of that table's address 0.
+  std::vector<std::string> bases;
   std::optional<Table> table;
   std::optional<ByteOrder> order;
   std::optional<bool> are_ranges_raw;

@@ -208,6 +208,28 @@ TEST(Import, FindsNamesUnderAnyHeading) {
     EXPECT_EQ(rows_of(heading + ",Address,Size\nVoltage,0,1\n"), Lines{"holding,0,1,,Voltage,INT16U,,rw"});
 }
 
+TEST(Import, CountsFromTheBaseOfEachTable) {
+  const RegisterList list =
+      list_of("Address,Name\n30000,a\n97345,b\n7,c\n", {.bases = {"input=30000", "holding=40001"}});
+  EXPECT_EQ(rows_of(list), (Lines{"holding,57344,1,,b,INT16U,,rw", "input,0,1,,a,INT16U,,r"}));
+  EXPECT_EQ(remarks_of(list), Lines{"4 '7' lies in no table of --base"});
+}
+
+TEST(Import, FindsTypesUnderTheHeadingOfAnAddress) {
+  EXPECT_EQ(rows_of("Name,Modbus Register,Point Address\na,>f,0\n"), Lines{"holding,0,2,,a,FLOAT32,,rw"});
+}
+
+TEST(Import, TakesAHeaderWithFigures) {
+  EXPECT_EQ(rows_of("Address,Name,3 phase\n0,a,x\n").size(), 1U);
+  EXPECT_EQ(rows_of("Address,Name,Type,Unit,630\n0,a,u16,V,x\n").size(), 1U);
+}
+
+TEST(Import, PromisesNoRangeWhoseDecimalsHintAtAScale) {
+  const RegisterList list = list_of("Address,Name,Range\n0,a,0.00Hz~50.00Hz\n", {});
+  EXPECT_EQ(rows_of(list), Lines{"holding,0,1,,a,INT16U,,rw"});
+  expect_part(remarks_of(list).at(0), "decimal places");
+}
+
 TEST(Import, JoinsAHeaderOfTwoRows) {
   EXPECT_EQ(rows_of("Address,,Name,Range,\nDec,Hex,,Min,Max\n16,10,a,1,5\n"),
             Lines{"holding,16,1,,a,INT16U,,rw,,,1,5"});

@@ -189,6 +189,9 @@ class RowFinisher {
       throw InputError("its conversion from raw values is not understood");
     if (entry_.scale != 1 && !conventions_.are_ranges_raw)
       throw InputError("they may be raw or physical values; --ranges raw or --ranges physical says which");
+    if (draft_.shows_decimals && entry_.scale == 1 && limits_of(entry_.type) &&
+        conventions_.are_ranges_raw != true)
+      throw InputError("they have decimal places, but the row is a whole number without a scale");
     if (range.min) entry_.range.min = raw_of(*range.min, true);
     if (range.max) entry_.range.max = raw_of(*range.max, true);
     if (entry_.scale < 0 && conventions_.are_ranges_raw == false && !(range.min > range.max && range.max))

@@ -46,6 +46,9 @@ Profile profile_of(const std::vector<SearchPlan>& plans) {
     }
     profile.supported.insert(read_function(plan.table));
   }
+  if (probes_of(profile).empty()) throw InputError("--range and --exclude leave no address to read");
+  profile.supported.insert({Function::read_exception_status, Function::get_event_counter,
+                            Function::get_event_log, Function::report_server_id, Function::encapsulated});
   return profile;
 }
 
@@ -90,9 +93,7 @@ class Surveyor {
   }
 
   void make_contact() {
-    const std::vector<Bytes> first_requests = probes_of(profile_);
-    if (first_requests.empty()) throw InputError("no address is left to read");
-    for (const Bytes& pdu : first_requests) admit(pdu);
+    for (const Bytes& pdu : probes_of(profile_)) admit(pdu);
     try {
       for (const std::string& note : session_.make_contact()) options_.tell(note);
     } catch (const DeviceSilent& silence) {

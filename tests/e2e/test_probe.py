@@ -4,7 +4,7 @@ import signal
 import struct
 from xml.etree import ElementTree
 
-from bench import Relay
+from bench import Relay, wait_until
 
 DEVICE = """<profile format="1" id="secret" unmapped="exception">
   <functions supported="1 3 4 6 16 43" absent="2"/>
@@ -81,7 +81,7 @@ def test_an_interrupted_probe_keeps_what_it_found(bench):
     relay = relayed(bench)
     relay.holds = lambda pdu: pdu[0] == 3 and pdu[1:3] == struct.pack(">H", 120)
     probe = bench.mbconform("probe", "--tcp", relay.address, "--timeout", "2s", "--step", 1, "--out", "draft.xml")
-    assert relay.is_holding.wait(120)
+    wait_until(lambda: relay.is_holding.is_set() or probe.process.poll() is not None, "the held reply")
     probe.process.send_signal(signal.SIGINT)
     assert probe.status == 3, probe.text
     assert "INCOMPLETE" in (bench.folder / "draft.xml").read_text()
