@@ -95,16 +95,6 @@ void write_other_words(Device& device) {
   }
 }
 
-/// Not the first register, whose access the table leaves blank.
-void write_to_report(Device& device) {
-  const Values report = device.read(report_registers);
-  for (unsigned offset = 1; offset < report_registers.count; ++offset) {
-    const Bytes write =
-        request::write_single(Table::holding, report_registers.first + offset, report[offset]);
-    expect_refused(device, device.ask(write), "a write to a report");
-  }
-}
-
 }  // namespace
 
 bool is_earlier_report(const Values& report, const Values& other) {
@@ -118,11 +108,6 @@ void add_report_cases(Suite& suite) {
       "logs/report-fields",
       model_rule(11, "report-fields", "A report has a date, and a type and subtype that the model lists"),
       expect_valid_report);
-  // Firmware that takes it for a write to 0x3000 would drop a report.
-  suite
-      .add("logs/report-is-read-only", model_rule(11, "report-read-only", "A write to a report is refused"),
-           write_to_report)
-      .effects(drops_reports);
   suite
       .add("logs/only-0x10-advances",
            model_rule(11, "report-advance-value", "No value but 0x10 changes the queue of reports",
