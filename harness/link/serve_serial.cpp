@@ -22,13 +22,13 @@ void relay(Link& link, SerialStation& station, Duration character) {
   SimulatedWire wire{character, false};
   wire.attach(station);
   while (stop_request() == StopRequest::none) {
-    const Instant wake = std::min(wire.next_event().value_or(Instant::max()), clock.now() + 100ms);
+    const Instant wake = std::min(wire.next_event(), clock.now() + 100ms);
     const std::optional<Arrival> arrival = link.read(wake);
     const Instant now = clock.now();
     if (arrival) wire.host_sends(arrival->bytes, now);
     Bytes due;
-    while (wire.next_event().value_or(Instant::max()) <= now) {
-      if (const auto heard = wire.step()) due.push_back(heard->value);
+    for (Instant event = wire.next_event(); event <= now; event = wire.next_event()) {
+      if (const auto heard = wire.step(event)) due.push_back(heard->value);
     }
     if (!due.empty()) link.write(due);
   }

@@ -31,18 +31,17 @@ Instant SimulatedWire::release_of(const Burst& burst) const {
   return start_of(burst, burst.emission.bytes.size()) + burst.emission.driver_hold;
 }
 
-std::optional<Instant> SimulatedWire::next_event() const {
+Instant SimulatedWire::next_event() const {
   Instant next = Instant::max();
   for (const SerialStation* station : stations_) next = std::min(next, station->next_timer().value_or(next));
   for (const Burst& burst : bursts_) {
     // A character ends as the next one starts, so one time serves for both.
     if (burst.ended < burst.emission.bytes.size()) next = std::min(next, start_of(burst, burst.started));
   }
-  return next == Instant::max() ? std::nullopt : std::optional{next};
+  return next;
 }
 
-std::optional<SimulatedWire::Heard> SimulatedWire::step() {
-  const Instant now = next_event().value();
+std::optional<SimulatedWire::Heard> SimulatedWire::step(Instant now) {
   bursts_.remove_if([&](const Burst& burst) {
     return burst.ended == burst.emission.bytes.size() && release_of(burst) + character_ < now;
   });

@@ -25,9 +25,10 @@ class SimulatedWire {
   /// Sends from `start` on, or right after the host's earlier bytes. Returns the end of the last one.
   Instant host_sends(ByteView bytes, Instant start);
 
-  std::optional<Instant> next_event() const;
-  /// Runs the next event, of which there must be one.
-  std::optional<Heard> step();
+  /// Instant::max() if there is none.
+  Instant next_event() const;
+  /// Runs the next event, whose time is `now`.
+  std::optional<Heard> step(Instant now);
 
  private:
   struct Burst {
