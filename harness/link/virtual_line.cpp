@@ -115,11 +115,12 @@ Instant VirtualLine::next_delivery() const {
 bool VirtualLine::run_until_delivery(Instant deadline) {
   while (true) {
     const Instant event = wire_.next_event();
-    const Instant horizon = std::min(deadline, next_delivery());
+    const Instant delivery = next_delivery();
+    const Instant horizon = std::min(deadline, delivery);
     if (glitch_ && *glitch_ <= std::min(event, horizon)) {
       held_.push_back({0x00, *std::exchange(glitch_, std::nullopt)});
     } else if (event > horizon) {
-      return next_delivery() <= deadline;
+      return delivery <= deadline;
     } else if (const auto heard = wire_.step(event)) {
       held_.push_back(*heard);
     }

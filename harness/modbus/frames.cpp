@@ -16,6 +16,14 @@ using Defect = std::optional<FormDefect>;
 constexpr std::size_t rtu_overhead = 3;
 constexpr std::size_t mbap_length_end = 6;
 
+/// Without a copy, as it is needed for each byte that arrives.
+ByteView request_pdu(Framing framing, ByteView frame) {
+  const std::size_t start = framing == Framing::rtu ? 1 : mbap_header_size;
+  if (frame.size() <= start) return {};
+  const bool has_crc = framing == Framing::rtu && frame.size() > rtu_overhead;
+  return frame.subspan(start, frame.size() - (has_crc ? rtu_overhead : start));
+}
+
 Defect pdu_defect(ByteView request, ByteView reply) {
   if (reply.empty()) return FormDefect{FormRule::function_code, "the reply has no function code"};
   if (reply.size() > max_pdu_size)
@@ -44,14 +52,14 @@ ReplyFrame inspect_rtu(ByteView sent, ByteView received, std::size_t offset, std
     reply.defect = {FormRule::address,
                     fmt::format("the reply has address {}, the request {}", received[offset], sent[0])};
   } else {
-    reply.defect = pdu_defect(split_request(Framing::rtu, sent).pdu, reply.pdu);
+    reply.defect = pdu_defect(request_pdu(Framing::rtu, sent), reply.pdu);
   }
   return reply;
 }
 
 std::optional<ReplyFrame> find_rtu_reply(ByteView sent, ByteView received,
                                          std::optional<std::size_t> vendor_size) {
-  const Bytes request = split_request(Framing::rtu, sent).pdu;
+  const ByteView request = request_pdu(Framing::rtu, sent);
   for (std::size_t offset = 0; offset + 2 < received.size(); ++offset) {
     const bool is_ours = sent.size() >= 2 && received[offset] == sent[0] &&
                          (received[offset + 1] | exception_flag) == (sent[1] | exception_flag);
@@ -72,7 +80,7 @@ std::optional<ReplyFrame> find_rtu_reply(ByteView sent, ByteView received,
 ReplyFrame salvage_rtu_reply(ByteView sent, ByteView received) {
   if (has_valid_crc(received)) return inspect_rtu(sent, received, 0, received.size());
   std::string text = fmt::format("the {} bytes received are no frame with a good CRC", received.size());
-  const auto pdu_size = announced_size(split_request(Framing::rtu, sent).pdu, slice(received, 1));
+  const auto pdu_size = announced_size(request_pdu(Framing::rtu, sent), slice(received, 1));
   if (pdu_size && resembles_reply(Framing::rtu, sent, slice(received, 0, 2))) {
     if (received.size() < *pdu_size + rtu_overhead) {
       text =
@@ -108,7 +116,7 @@ Defect mbap_header_defect(ByteView sent, ByteView reply) {
 ReplyFrame inspect_mbap(ByteView sent, ByteView received, std::size_t size) {
   const ByteView frame = received.first(size);
   ReplyFrame reply{0, size, slice(frame, mbap_header_size), mbap_header_defect(sent, frame)};
-  if (!reply.defect) reply.defect = pdu_defect(split_request(Framing::mbap, sent).pdu, reply.pdu);
+  if (!reply.defect) reply.defect = pdu_defect(request_pdu(Framing::mbap, sent), reply.pdu);
   return reply;
 }
 
@@ -125,8 +133,8 @@ std::optional<ReplyFrame> find_mbap_reply(ByteView sent, ByteView received) {
   if (received.size() < mbap_length_end) return std::nullopt;
   const std::size_t size = mbap_length_end + word_at(received, 4);
   if (received.size() < size) return std::nullopt;
-  const Bytes rest = slice(received, mbap_header_size);
-  if (received.size() > size && announced_size(split_request(Framing::mbap, sent).pdu, rest) == rest.size()) {
+  const ByteView rest = received.subspan(std::min(received.size(), mbap_header_size));
+  if (received.size() > size && announced_size(request_pdu(Framing::mbap, sent), rest) == rest.size()) {
     return salvage_mbap_reply(received);  // The PDU is whole, so it is the length field that falls short.
   }
   return inspect_mbap(sent, received, size);
@@ -151,9 +159,7 @@ Bytes mbap_frame(TransactionId transaction, UnitId unit, ByteView pdu) {
 RequestFrame split_request(Framing framing, ByteView frame) {
   const std::size_t unit_offset = framing == Framing::rtu ? 0 : mbap_length_end;
   if (frame.size() <= unit_offset) return {};
-  const bool has_crc = framing == Framing::rtu && frame.size() > rtu_overhead;
-  return {UnitId{frame[unit_offset]},
-          slice(frame, unit_offset + 1, has_crc ? frame.size() - rtu_overhead : SIZE_MAX)};
+  return {UnitId{frame[unit_offset]}, slice(request_pdu(framing, frame), 0)};
 }
 
 std::optional<ReplyFrame> find_reply(Framing framing, ByteView sent, ByteView received,

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cstring>
 
 #include "harness/modbus/crc.hpp"
 #include "harness/runner/gate.hpp"
@@ -22,11 +23,12 @@ Bytes bytes_of(std::string_view text) {
 
 std::vector<std::size_t> places_of(ByteView needle, ByteView bytes) {
   std::vector<std::size_t> places;
-  for (auto rest = bytes.begin();; ++rest) {
-    rest = std::search(rest, bytes.end(), needle.begin(), needle.end());
-    if (rest == bytes.end()) return places;
-    places.push_back(static_cast<std::size_t>(rest - bytes.begin()));
+  for (ByteView rest = bytes; !rest.empty(); rest = bytes.subspan(places.back() + 1)) {
+    const void* found = ::memmem(rest.data(), rest.size(), needle.data(), needle.size());
+    if (found == nullptr) break;
+    places.push_back(static_cast<std::size_t>(static_cast<const std::uint8_t*>(found) - bytes.data()));
   }
+  return places;
 }
 
 bool replace_all(std::string& text, const std::string& from, const std::string& to) {
@@ -239,6 +241,7 @@ std::vector<Masks> Censor::mask(std::span<TrafficEvent> events) {
     find_needles(stream);
   }
   std::vector<Masks> transfers;
+  transfers.reserve(events.size());
   for (TrafficEvent& event : events) {
     if (event.kind == TrafficKind::received) {
       transfers.push_back(streams[{event.tcp, event.connection}].next_masks(event.bytes.size()));
@@ -257,6 +260,7 @@ bool Censor::redact(std::string& text) const {
   if (text.empty()) return false;
   bool changed = false;
   for (const auto& [bytes, needle] : needles_) {
+    if (text.find(to_hex(ByteView{bytes}.first(shortest_needle))) == std::string::npos) continue;
     Bytes shown = slice(bytes, 0, needle.context);
     shown.resize(bytes.size(), mask_byte);
     changed = replace_all(text, to_hex(bytes), to_hex(shown)) || changed;

@@ -65,7 +65,7 @@ bool Receiver::pull(Instant deadline) {
   while (!closed_ && inbox_.size() < inbox_capacity) {
     port_.recorder().check_stop();
     const Instant until = std::min(deadline, port_.clock().now() + stop_check_period);
-    const std::optional<Arrival> arrival = link_->read(until);
+    std::optional<Arrival> arrival = link_->read(until);
     if (!arrival) {
       if (until == deadline) break;
       continue;
@@ -76,11 +76,15 @@ bool Receiver::pull(Instant deadline) {
                            arrival->when.latest - last_arrival_ <=
                                traits.line.wire_time(arrival->bytes.size()) + traits.line.character() / 4;
     last_arrival_ = arrival->when.latest;
-    Bytes shown;
-    for (const std::uint8_t byte : arrival->bytes) shown.push_back(accept(byte, arrival->when));
-    port_.recorder().record(
-        event_of(closed_ ? TrafficKind::closed_by_peer : TrafficKind::received, arrival->bytes),
-        last_arrival_, shown, continues);
+    // Only an echo is shown otherwise than it came.
+    Bytes shown(echo_due_.empty() ? 0 : arrival->bytes.size());
+    for (std::size_t index = 0; index < arrival->bytes.size(); ++index) {
+      const std::uint8_t byte = accept(arrival->bytes[index], arrival->when);
+      if (!shown.empty()) shown[index] = byte;
+    }
+    TrafficEvent event = event_of(closed_ ? TrafficKind::closed_by_peer : TrafficKind::received);
+    event.bytes = std::move(arrival->bytes);
+    port_.recorder().record(std::move(event), last_arrival_, shown, continues);
     return !closed_;
   }
   return false;

@@ -97,9 +97,8 @@ void RtuPort::on_character(std::uint8_t value, Instant start, bool damaged) {
 }
 
 std::optional<Instant> RtuPort::next_timer() const {
-  const std::optional<Instant> sending = transmitter_.next_timer();
-  if (!frame_) return sending;
-  return std::min(frame_deadline(), sending.value_or(Instant::max()));
+  if (!frame_) return transmitter_.next_timer();
+  return std::min(frame_deadline(), transmitter_.next_timer().value_or(Instant::max()));
 }
 
 std::vector<Emission> RtuPort::on_timer(Instant now) {
