@@ -33,6 +33,17 @@ def test_a_failure_shows_its_bytes_and_a_command_that_repeats_it(bench):
     assert again.verdicts == {"common/exceptions/fc05-illegal-value": "fail"} and again.results["seed"] == 7
 
 
+def test_selfcheck_finds_a_case_that_cannot_fail_and_a_fault_that_no_case_catches(bench):
+    bench.write("idle.xml", """<scenarios format="1" suite="own">
+      <case topic="data" name="idle" rule="Time passes"><wait time="1ms"/></case></scenarios>""")
+    profile = bench.write("own.xml", """<profile format="1" id="own"><functions supported="3"/>
+      <block table="holding" from="0" to="9" access="r"/><scenarios file="idle.xml"/></profile>""")
+    idle = bench.mbconform("selfcheck", "--profile", profile, "--filter", "own/*")
+    assert idle.status == 1 and "own/data/idle fails its own requirement under no fault" in idle.text
+    blind = bench.mbconform("selfcheck", "--profile", PLAIN, "--filter", "*/fc03-*", "--fault", "coil-value-unchecked")
+    assert blind.status == 1 and "no case catches the fault coil-value-unchecked" in blind.text
+
+
 def test_a_missed_should_fails_only_a_strict_run(bench):
     arguments = [*SIM, "--fault", "tcp-later-requests-lost", "--filter", "*/tcp/*"]
     run = bench.run(*arguments)
