@@ -1,10 +1,11 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<testsuites name="mbconform" tests="3" failures="0" errors="0" time="0.306">
-  <testsuite name="dut.common.timing" timestamp="2026-12-20T23:40:13Z" tests="1" failures="0" errors="0" time="0.143" skipped="0">
+<testsuites name="mbconform" tests="4" failures="0" errors="0" time="0.306">
+  <testsuite name="dut.common.timing" timestamp="2026-12-21T03:12:31Z" tests="1" failures="0" errors="0" time="0.143" skipped="0">
     <properties>
       <property name="mbconform" value="0.1.0" />
-      <property name="commit" value="abe244a0a420-modified" />
+      <property name="commit" value="83cfb7e404d7" />
       <property name="meta.firmware" value="1.0" />
+      <property name="meta.operator" value="Kim" />
       <property name="seed" value="1" />
       <property name="profile" value="plain-server" />
       <property name="target" value="simulated line at 19200 8E1" />
@@ -14,11 +15,12 @@
     </properties>
     <testcase name="common/timing/request-after-silence" classname="dut.common.timing" time="0.143" />
   </testsuite>
-  <testsuite name="dut.common.exceptions" timestamp="2026-12-20T23:40:13Z" tests="2" failures="0" errors="0" time="0.163" skipped="1">
+  <testsuite name="dut.common.exceptions" timestamp="2026-12-21T03:12:31Z" tests="2" failures="0" errors="0" time="0.163" skipped="1">
     <properties>
       <property name="mbconform" value="0.1.0" />
-      <property name="commit" value="abe244a0a420-modified" />
+      <property name="commit" value="83cfb7e404d7" />
       <property name="meta.firmware" value="1.0" />
+      <property name="meta.operator" value="Kim" />
       <property name="seed" value="1" />
       <property name="profile" value="plain-server" />
       <property name="target" value="simulated line at 19200 8E1" />
@@ -40,5 +42,20 @@
   rerun     mbconform run --profile plain_server.xml --sim --fault coil-value-unchecked --filter common/exceptions/fc05-illegal-value
 </skipped>
     </testcase>
+  </testsuite>
+  <testsuite name="dut.common.tcp" timestamp="2026-12-21T03:12:31Z" tests="1" failures="0" errors="0" time="0.000" skipped="0">
+    <properties>
+      <property name="mbconform" value="0.1.0" />
+      <property name="commit" value="83cfb7e404d7" />
+      <property name="meta.firmware" value="1.0" />
+      <property name="meta.operator" value="Kim" />
+      <property name="seed" value="1" />
+      <property name="profile" value="plain-server" />
+      <property name="target" value="simulated line at 19200 8E1" />
+      <property name="unit" value="1" />
+      <property name="simulated" value="true" />
+      <property name="allowed" value="write,erase,operate,broadcast" />
+    </properties>
+    <testcase name="common/tcp/largest-request" classname="dut.common.tcp" time="0.000" />
   </testsuite>
 </testsuites>
