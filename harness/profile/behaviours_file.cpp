@@ -196,7 +196,7 @@ class BehaviourReader {
 
   Trigger trigger(const XmlElement& parent, const std::string& name) const {
     std::optional<Trigger> found = optional_trigger(parent, name);
-    if (!found) parent.reject(fmt::format("<{}> needs a <{}> element", parent.name(), name));
+    if (!found) parent.reject(fmt::format("<{}> needs the element <{}>", parent.name(), name));
     return std::move(*found);
   }
 

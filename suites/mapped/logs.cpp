@@ -48,6 +48,19 @@ void wrap_log(Device& device, const RegisterLog& log, std::optional<Duration> sp
   });
 }
 
+/// Whatever the order of the slots, each new entry may replace only one.
+void expect_entries_kept(const LogState& before, const LogState& after, std::uint64_t modulus) {
+  const std::uint64_t made = (modulus + after.total.value() - before.total.value()) % modulus;
+  std::multiset<Values> lost{before.slots.begin(), before.slots.end()};
+  for (const Values& record : after.slots) {
+    if (const auto same = lost.find(record); same != lost.end()) lost.erase(same);
+  }
+  if (lost.size() > made) {
+    fail(fmt::format("{} entries took the total from 0x{:X} to 0x{:X}, but {} older ones are gone", made,
+                     before.total.value(), after.total.value(), lost.size()));
+  }
+}
+
 /// Takes the total past the next multiple of `period`. `preset` is the rig action that brings it near.
 void pass_boundary(Device& device, const RegisterLog& log, std::uint64_t period, const std::string& preset) {
   const std::uint64_t modulus = std::uint64_t{1} << (16 * log.total.value().count);
@@ -65,6 +78,7 @@ void pass_boundary(Device& device, const RegisterLog& log, std::uint64_t period,
     skip(fmt::format("the total is {}, more than {} entries away; the rig action '{}' would bring it near",
                      total, near_enough, preset));
   }
+  const LogState start = LogWatch{device, log, false}.state();
   for (auto left = static_cast<std::int64_t>(distance(total)) + 1; left > 0;) {
     const std::uint32_t before = total;
     fire(device, log.raise.value());
@@ -78,6 +92,7 @@ void pass_boundary(Device& device, const RegisterLog& log, std::uint64_t period,
       inconclusive(fact + "; an event of the device's own may have come just then");
     left -= static_cast<std::int64_t>(made);
   }
+  expect_entries_kept(start, LogWatch{device, log, false}.state(), modulus);
 }
 
 void add_cases_of_log(Suite& suite, const Tailoring& tailoring, const RegisterLog& log) {
@@ -99,7 +114,8 @@ void add_cases_of_log(Suite& suite, const Tailoring& tailoring, const RegisterLo
   }
   if (log.total) {
     const Requirement rule = tailoring.rule(
-        "log", "log-total", "The total counts each entry, carries into its high word, and wraps to 0");
+        "log", "log-total",
+        "The total counts each entry, carries into its high word, and wraps to 0 without a loss of entries");
     if (log.total->count == 2)
       add("total-carries", rule, near_enough + 1,
           [=](Device& device) { pass_boundary(device, log, 0x10000, "preset-carry"); });

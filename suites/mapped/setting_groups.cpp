@@ -43,6 +43,8 @@ void expect_others_undisturbed(std::vector<SettingArea>& areas, const SettingAre
 void write_each_group(Device& device, const SettingGroups& groups, const std::vector<Item>& samples) {
   const Profile& profile = device.profile();
   std::vector<SettingArea> areas = areas_of(device, groups);
+  std::optional<SettingArea> selector;
+  if (groups.selector) selector.emplace(device, Span{Table::holding, *groups.selector, 1});
   bool has_written = false;
   for (unsigned index = 0; index < groups.count; ++index) {
     SettingArea& area = areas[index];
@@ -57,6 +59,7 @@ void write_each_group(Device& device, const SettingGroups& groups, const std::ve
                           item.values_near(area.original(item)).at(round));
       expect_others_undisturbed(areas, &area, area.last_write(),
                                 fmt::format("a write to group {}", index + 1));
+      if (selector) selector->expect_undisturbed(area.last_write());
       has_written = true;
     }
     for (const Item& item : items) area.put_back(function_for(profile, item).value(), item);
@@ -107,7 +110,7 @@ void add_setting_group_cases(Suite& suite, const Tailoring& tailoring) {
     suite
         .add(fmt::format("settings/{}-groups-apart", groups.name),
              tailoring.rule("setting-groups", "groups-apart",
-                            "A write to one setting group changes no other group"),
+                            "A write to one setting group changes no other group, and selects none"),
              [=](Device& device) { write_each_group(device, groups, samples); })
         .effects(effects)
         .only_if(!samples.empty(), "the register map gives no setting of the first group two legal values");

@@ -96,6 +96,11 @@ void add_clock_cases(Suite& suite) {
   };
   const Requirement runs =
       manual_rule("4.6 and 4.8", "clock-runs", "Events are stamped by a clock that follows the calendar");
+  suite.add(
+      "clock/is-write-only",
+      manual_rule("2.5 and 4.8", "clock-write-only", "A read of the clock's registers is refused",
+                  Level::should),
+      [](Device& device) { expect(device.ask(request::read(clock_registers))).refused_with(any_refusal()); });
   suite.add("clock/runs", runs, keep_running).effects(any_change);
   add("set-by-broadcast",
       manual_rule("4.8", "clock-set",

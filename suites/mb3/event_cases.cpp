@@ -33,6 +33,15 @@ void expect_setting_logged(Device& device) {
   log.expect_new(EventCode::setting_changed, "a change of a setting");
 }
 
+void expect_refusal_unlogged(Device& device) {
+  EventWatch log{device};
+  const Exchange exchange = device.ask(write_register(spare_setting, 0));
+  if (!exchange.exception())
+    inconclusive("cannot be graded until a value out of range is refused", exchange.evidence());
+  if (std::ranges::count(log.take_new(), EventCode::setting_changed, &Event::code) > 0)
+    fail("the write was refused, yet it made event 4/5", exchange.evidence());
+}
+
 void clear_log(Device& device) {
   // At a total of 1, clearing would leave it as it is.
   while (read_event_total(device) < 2) {
@@ -59,6 +68,10 @@ void clear_log(Device& device) {
   if (std::ranges::none_of(
           log.records(), [](const Values& record) { return EventCode{record[0]} == EventCode::log_cleared; }))
     fail("expected event 4/4 in the cleared log, but no slot holds it", exchange.evidence());
+  if (const auto left = std::ranges::count_if(log.records(), is_well_formed_event); left > 1) {
+    fail(manual_rule("4.2", "log-erased", "A cleared log shows none of its old events", Level::should),
+         fmt::format("the total is 1, but {} slots still hold an event", left), exchange.evidence());
+  }
 }
 
 }  // namespace
@@ -72,6 +85,12 @@ void add_event_cases(Suite& suite) {
       .add("logs/setting-change-is-logged",
            manual_rule("appendix A", "setting-event", "A change of a setting is event 4/5"),
            expect_setting_logged)
+      .effects(any_change);
+  suite
+      .add("logs/refusal-is-not-logged",
+           manual_rule("appendix A", "no-setting-event",
+                       "A refused write is no change of a setting, and no event 4/5"),
+           expect_refusal_unlogged)
       .effects(any_change);
   suite
       .add("logs/clearing",

@@ -39,6 +39,12 @@ void expect_firmware_date(Device& device) {
                      words[4]));
 }
 
+void expect_protocol_version(Device& device) {
+  // A later edition of the protocol is no fault.
+  if (const std::uint16_t found = read_register(device, 2012); found < 10 || found > 99)
+    fail(fmt::format("expected 10 for V1.0, or up to 99 for a later one, got {}", found));
+}
+
 void expect_one_rating(Device& device) {
   const std::uint16_t among_settings = read_register(device, rated_current);
   if (const std::uint16_t on_nameplate = read_register(device, 2020); on_nameplate != among_settings)

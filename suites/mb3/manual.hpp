@@ -49,6 +49,7 @@ constexpr std::uint16_t other_spare_value(std::uint16_t present) {
 inline constexpr unsigned rated_current = 1086;
 
 void add_identity_cases(Suite& suite);
+void add_measurement_cases(Suite& suite);
 void add_event_cases(Suite& suite);
 void add_exception_cases(Suite& suite);
 void add_open_range_cases(Suite& suite);

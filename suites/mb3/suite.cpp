@@ -37,8 +37,8 @@ std::vector<Case> cases_for(const Profile& profile) {
   Suite suite{"mb3", profile};
   mapped::add_all_cases(suite, tailoring());
   for (const auto add_cases :
-       {add_identity_cases, add_event_cases, add_exception_cases, add_open_range_cases, add_line_cases,
-        add_clock_cases, add_timing_cases, add_timer_cases, add_order_cases}) {
+       {add_identity_cases, add_measurement_cases, add_event_cases, add_exception_cases, add_open_range_cases,
+        add_line_cases, add_clock_cases, add_timing_cases, add_timer_cases, add_order_cases}) {
     add_cases(suite);
   }
   return suite.take(mapped::topic_order());
@@ -58,7 +58,7 @@ std::vector<UntestableRule> untestable_rules() {
                    "An alarm is raised, and the breaker trips and recloses, at the set levels and delays"),
        "it needs a source of the voltages, currents and temperatures"},
       {manual_rule("4.2 and 4.3", "measurements",
-                   "Measurements and energies have the stated scales, and an energy wraps after 999,999,999"),
+                   "Measurements and energies are accurate, and an energy wraps after 999,999,999"),
        "it needs a reference meter, and the manual gives no way to preset an energy"},
       {manual_rule("4.7", "timer-closes", "A timer closes the breaker"),
        "a run that is cut off would leave a timer armed to close, so none is ever set to"}};
