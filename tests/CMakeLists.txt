@@ -4,17 +4,20 @@ add_unit_tests(runs SOURCES disturbed_runs_test.cpp endless_devices_test.cpp sce
 add_unit_tests(timing_property SOURCES timing_property_test.cpp USES mbconform::cli)
 add_unit_tests(dcr150_runs SOURCES dcr150_runs_test.cpp USES mbconform::cli)
 add_unit_tests(micrologic_com_runs SOURCES micrologic_com_runs_test.cpp USES mbconform::cli)
+add_unit_tests(mapped_runs SOURCES mapped_runs_test.cpp USES mbconform::cli)
 add_unit_tests(pact_runs SOURCES pact_runs_test.cpp USES mbconform::cli)
 
 if(MBCONFORM_SANITIZED)
   # The whole proof would take half an hour here, and its verdicts are the same. These faults send the most bytes astray.
   add_test(NAME selfcheck COMMAND mbconform selfcheck --profile generic --fault reply-byte* --fault id-* --fault tcp-length*)
-  set_tests_properties(unit.micrologic_com_runs unit.pact_runs PROPERTIES ENVIRONMENT MBCONFORM_DEFAULT_VARIANTS_ONLY=1)
+  set_tests_properties(unit.mapped_runs unit.micrologic_com_runs unit.pact_runs PROPERTIES ENVIRONMENT MBCONFORM_DEFAULT_VARIANTS_ONLY=1)
 else()
   add_test(NAME selfcheck COMMAND mbconform selfcheck)
+  add_test(NAME selfcheck.sample COMMAND mbconform selfcheck --profile ${PROJECT_SOURCE_DIR}/fixtures/devices/mapped/sample/controller.xml)
+  set_tests_properties(selfcheck.sample PROPERTIES RESOURCE_LOCK processor)
 endif()
 # One at a time, so that the tests in real time are not starved of processor.
-set_tests_properties(unit.runs unit.timing_property unit.micrologic_com_runs unit.pact_runs selfcheck PROPERTIES RESOURCE_LOCK processor COST 300)
+set_tests_properties(unit.runs unit.timing_property unit.mapped_runs unit.micrologic_com_runs unit.pact_runs selfcheck PROPERTIES RESOURCE_LOCK processor COST 300)
 
 add_subdirectory(fuzz)
 

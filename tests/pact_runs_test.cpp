@@ -21,19 +21,6 @@ RunResult run_on(DeviceSpec device, const std::string& filter = "*", const std::
       bus, {.cases = [&](const Profile& profile) { return cases_matching(profile, filter); }})});
 }
 
-/// The PDU of each frame that was sent on a serial line.
-std::vector<Bytes> requests_in(const RunResult& run) {
-  std::vector<Bytes> pdus;
-  for (const CaseResult& result : run.cases) {
-    for (const Attempt& attempt : result.attempts) {
-      for (const TrafficEvent& event : attempt.traffic) {
-        if (event.kind == TrafficKind::sent) pdus.push_back(slice(event.bytes, 1));
-      }
-    }
-  }
-  return pdus;
-}
-
 /// Commands that open, close or reset a breaker, or switch an output, a light or a load.
 std::size_t movements_in(const RunResult& run) {
   return static_cast<std::size_t>(std::ranges::count_if(requests_in(run), [](const Bytes& pdu) {

@@ -46,6 +46,19 @@ inline RunResult run_on_line(const Profile& profile, SerialStation& station, std
       {{"line", open, {{.profile = profile, .granted = Effect::all, .cases = std::move(cases)}}}}, settings);
 }
 
+/// The PDU of each frame that was sent on a serial line.
+inline std::vector<Bytes> requests_in(const RunResult& run) {
+  std::vector<Bytes> pdus;
+  for (const CaseResult& result : run.cases) {
+    for (const Attempt& attempt : result.attempts) {
+      for (const TrafficEvent& event : attempt.traffic) {
+        if (event.kind == TrafficKind::sent) pdus.push_back(slice(event.bytes, 1));
+      }
+    }
+  }
+  return pdus;
+}
+
 /// "id: verdict: message" for each case that is worse than `tolerated`.
 inline std::vector<std::string> findings_of(const RunResult& run, Verdict tolerated = Verdict::skip) {
   std::vector<std::string> findings;

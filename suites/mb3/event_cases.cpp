@@ -89,7 +89,7 @@ void add_event_cases(Suite& suite) {
   suite
       .add("logs/refusal-is-not-logged",
            manual_rule("appendix A", "no-setting-event",
-                       "A refused write is no change of a setting, and no event 4/5"),
+                       "A refused write is no change of a setting, and no event 4/5", Level::should),
            expect_refusal_unlogged)
       .effects(any_change);
   suite

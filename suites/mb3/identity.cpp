@@ -1,4 +1,4 @@
-// Registers 2000 to 2020: the device type, the name, the firmware's date and the rated current.
+// Registers 2000 to 2020: the device type, the name, the versions and the rated current.
 
 #include <algorithm>
 
@@ -67,6 +67,9 @@ void add_identity_cases(Suite& suite) {
   suite.add("identity/firmware-date",
             manual_rule("4.10", "firmware-date", "The firmware has a date that exists"),
             expect_firmware_date);
+  suite.add("identity/protocol-version",
+            manual_rule("4.10", "protocol-version", "Register 2012 gives the protocol's version in tenths"),
+            expect_protocol_version);
   suite.add(
       "identity/rated-current",
       manual_rule("4.4 and 4.10", "rated-current", "Registers 1086 and 2020 both give the rated current"),

@@ -9,9 +9,8 @@ namespace {
 
 /// Wide enough for a load that changes between two samples, and too narrow for a misplaced decimal.
 constexpr double widest_ratio = 3;
-/// Below these, the last digit of the power is too coarse.
-constexpr double least_amperes = 1;
-constexpr double least_volts = 10;
+/// Below this, the last digit of the power is too coarse.
+constexpr double least_voltamperes = 100;
 
 void expect_power_from_its_factors(Device& device) {
   std::string finding;
@@ -19,9 +18,11 @@ void expect_power_from_its_factors(Device& device) {
     const double volts = read_register(device, 12) / 100.0;
     const double amperes = read_register(device, 20) / 100.0;
     const double voltamperes = read_register(device, 33) * 10.0;
-    if (amperes < least_amperes || volts < least_volts) skip("phase A shows less than 1 A or less than 10 V");
-    if (std::max(volts * amperes, voltamperes) <= widest_ratio * std::min(volts * amperes, voltamperes))
-      return;
+    const double less = std::min(volts * amperes, voltamperes);
+    const double more = std::max(volts * amperes, voltamperes);
+    // With three wires, a phase may show no voltage or power of its own.
+    if (less == 0 || more < least_voltamperes) skip("phase A shows no load of 100 VA or more");
+    if (more <= widest_ratio * less) return;
     finding = fmt::format("phase A shows {} V and {} A, but {} VA", volts, amperes, voltamperes);
   }
   fail(finding);

@@ -1,0 +1,97 @@
+// Whole runs of the MB3 and of the sample controller: what they send, and what they leave behind.
+
+#include <gtest/gtest.h>
+
+#include "harness/runner/device.hpp"
+#include "virtual_bench.hpp"
+
+namespace mbconform {
+namespace {
+
+Profile mb3_type(const std::string& variant = "") {
+  return load_profile(MBCONFORM_SOURCE_DIR "/fixtures/profiles/mb3.xml", variant);
+}
+
+Profile controller() {
+  return profile_from("devices/mapped/sample/controller.xml");
+}
+
+RunResult run_whole(DeviceSpec device, const cli::PlanOptions& options = {}) {
+  const BusSpec bus{.target = SimulatedTarget{device.profile.line, {}, true}, .devices = {device}};
+  return run_buses({cli::plan_bus(bus, options)});
+}
+
+/// Reads every setting, timer and scratch register before the first case and after the last.
+RunResult run_and_compare_settings(const DeviceSpec& spec) {
+  std::vector<Values> looks;
+  const Case look{.id = "test/settings/look", .body = [&](Device& device) {
+                    Values all;
+                    for (const Block& block : device.profile().blocks) {
+                      if (block.settings || block.staged || block.scratch)
+                        std::ranges::copy(device.read(block.span), std::back_inserter(all));
+                    }
+                    looks.push_back(all);
+                  }};
+  RunResult run = run_whole(spec, {.cases = [&](const Profile& profile) {
+                              std::vector<Case> cases = cli::cases_of(profile);
+                              cases.insert(cases.begin(), look);
+                              cases.push_back(look);
+                              cases.back().id += "-again";
+                              return cases;
+                            }});
+  EXPECT_EQ(looks.size(), 2U);
+  EXPECT_GT(looks.at(0).size(), 30U);
+  EXPECT_EQ(looks.front(), looks.back());
+  return run;
+}
+
+TEST(MappedRuns, EveryMb3TypePassesAndIsLeftAsItWas) {
+  std::vector<std::string> variants = mb3_type().variants;
+  ASSERT_EQ(variants.size(), 7U);
+  if (std::getenv("MBCONFORM_DEFAULT_VARIANTS_ONLY") != nullptr) variants.resize(1);
+  for (const std::string& variant : variants) {
+    SCOPED_TRACE(variant);
+    const RunResult run = run_and_compare_settings({.profile = mb3_type(variant)});
+    EXPECT_EQ(findings_of(run), no_findings);
+    EXPECT_GT(run.count(Verdict::pass), 100U);
+  }
+}
+
+TEST(MappedRuns, TheControllerPassesAndIsLeftAsItWas) {
+  EXPECT_EQ(findings_of(run_and_compare_settings({.profile = controller()})), no_findings);
+}
+
+TEST(MappedRuns, AnMb3ThatFailsIsLeftAsItWas) {
+  for (const char* fault : {"upper-bound-unchecked", "lower-bound-unchecked", "refused-setting-stored",
+                            "timer-never-fires", "timer-part-written"}) {
+    SCOPED_TRACE(fault);
+    EXPECT_GT(run_and_compare_settings({.profile = mb3_type(), .fault = fault}).count(Verdict::fail), 0U);
+  }
+}
+
+TEST(MappedRuns, OnlyReadWithoutPermission) {
+  for (const Profile& profile : {mb3_type(), controller()}) {
+    const RunResult run = run_whole({.profile = profile, .allowed = Effect::read});
+    EXPECT_EQ(findings_of(run), no_findings);
+    ASSERT_GT(requests_in(run).size(), 500U);
+    for (const Bytes& pdu : requests_in(run))
+      ASSERT_TRUE(pdu.empty() || (pdu[0] != 5 && pdu[0] != 6 && pdu[0] != 16)) << to_hex(pdu);
+  }
+}
+
+TEST(MappedRuns, NoMb3TimerIsSetToClose) {
+  unsigned armed = 0;
+  for (const Bytes& pdu : requests_in(run_whole({.profile = mb3_type()}))) {
+    if (pdu.size() < 10 || pdu[0] != 16 || word_at(pdu, 1) < 1500 || word_at(pdu, 1) > 1579) continue;
+    if (word_at(pdu, 6) == 0 || word_at(pdu, 8) != 0) {
+      EXPECT_EQ(word_at(pdu, 6), 0) << to_hex(pdu);
+      EXPECT_NE(word_at(pdu, 8), 0xFF00) << to_hex(pdu);
+    } else {
+      ++armed;
+    }
+  }
+  EXPECT_GT(armed, 5U);
+}
+
+}  // namespace
+}  // namespace mbconform
