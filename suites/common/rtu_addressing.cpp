@@ -1,5 +1,6 @@
 // Whom a frame is for: other units, reserved addresses and broadcast; and writes that must have no effect.
 
+#include "harness/profile/behaviours.hpp"
 #include "suites/common/bad_frames.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"
@@ -53,13 +54,19 @@ void broadcast_write(Device& device, Function function) {
 }
 
 void add_function_cases(Suite& suite, Function function) {
+  const Profile& profile = suite.profile();
+  const Trigger* const spare = spare_setting(profile, function);
+  const Effect effects =
+      spare == nullptr
+          ? Effect::write
+          : classify(profile, request::write(function, spare->written.value(), spare->values)).effects;
   const auto add = [&](const std::string& name, const Requirement& rule, void (*body)(Device&, Function)) {
     return suite
         .add(fmt::format("framing/{}-{}", label_of(function), name), rule,
              [=](Device& device) { body(device, function); })
         .needs(Needs::rtu)
-        .effects(Effect::write)
-        .only_if(plain_request(suite.profile(), function).has_value(), no_scratch);
+        .effects(effects)
+        .only_if(spare != nullptr || plain_request(profile, function), no_scratch);
   };
   add("bad-crc-not-written", bad_crc_rule(), write_with_bad_crc);
   add("other-unit-not-written", other_address(), write_to_other_unit);
@@ -70,7 +77,7 @@ void add_function_cases(Suite& suite, Function function) {
                        "A broadcast write is carried out, and not answered"),
       broadcast_write)
       .effects(Effect::broadcast)
-      .only_if(takes_broadcast_of(suite.profile(), function), no_broadcast);
+      .only_if(takes_broadcast_of(profile, function), no_broadcast);
 }
 
 void add_invalid_broadcast(Suite& suite) {

@@ -1,5 +1,6 @@
 #include "suites/common/writing.hpp"
 
+#include "harness/profile/behaviours.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"
 
@@ -33,9 +34,25 @@ Values read_records(Device& device, RecordSpan span) {
   return device.fetch(request::read_records({span})).values();
 }
 
-ScratchItem::ScratchItem(Device& device, Function function) : device_(device), function_(function) {
-  if (const std::optional<Table> table = table_of(function))
+const Trigger* spare_setting(const Profile& profile, Function function) {
+  if ((function != Function::write_register && function != Function::write_registers) ||
+      plain_request(profile, function))
+    return nullptr;
+  for (const Behaviours::RegisterLog& log : behaviours_of(profile).logs) {
+    if (log.raise && log.raise->other_values && log.raise->written &&
+        log.raise->written->table == Table::holding && log.raise->written->count == 1)
+      return &*log.raise;
+  }
+  return nullptr;
+}
+
+ScratchItem::ScratchItem(Device& device, Function function)
+    : device_(device), function_(function), spare_(spare_setting(device.profile(), function)) {
+  if (spare_ != nullptr) {
+    span_ = spare_->written;
+  } else if (const std::optional<Table> table = table_of(function)) {
     span_ = workspace(device.profile(), *table).value().part(0, 1);
+  }
 }
 
 std::uint16_t ScratchItem::read() const {
@@ -50,6 +67,8 @@ Bytes ScratchItem::write_request(std::uint16_t value) const {
 }
 
 std::uint16_t ScratchItem::other_than(std::uint16_t value) const {
+  if (spare_ != nullptr)
+    return (value == spare_->values[0] ? spare_->other_values.value() : spare_->values)[0];
   if (span_ && holds_bits(span_->table)) return value == 0 ? 1 : 0;
   return value == 0x1234 ? 0x4321 : 0x1234;
 }

@@ -4,6 +4,10 @@
 
 // Steps that cases about writes have in common.
 
+namespace mbconform {
+struct Trigger;
+}
+
 namespace mbconform::common {
 
 Values random_values(Device& device, Table table, unsigned count);
@@ -15,10 +19,14 @@ Values inverted(Table table, Values values);
 Exchange store(Device& device, Function function, Span span, const Values& values);
 Values read_records(Device& device, RecordSpan span);
 
-/// One scratch item that a write function can change: the first of its workspace, or of the scratch file.
+/// A setting for which the profile names two values, if `function` can write it and has no scratch item.
+const Trigger* spare_setting(const Profile& profile, Function function);
+
+/// One item that a write function can change: the first of its workspace or of the scratch file, or else the
+/// spare setting.
 class ScratchItem {
  public:
-  /// The profile must have a plain_request for `function`.
+  /// The profile must have a plain_request or a spare_setting for `function`.
   ScratchItem(Device& device, Function function);
 
   std::uint16_t read() const;
@@ -33,6 +41,7 @@ class ScratchItem {
  private:
   Device& device_;
   Function function_;
+  const Trigger* spare_;
   /// Nothing for a file record.
   std::optional<Span> span_;
 };

@@ -64,11 +64,6 @@ bool largest_pdu_is_valid(const Profile& profile, Function /*function*/) {
          all<usable, file_is_long>(profile, Function::write_file_record);
 }
 
-bool write_can_be_oversize(const Profile& profile, Function /*function*/) {
-  return usable(profile, Function::write_coils) || usable(profile, Function::write_registers) ||
-         usable(profile, Function::read_write_registers);
-}
-
 bool unmapped_is_refused(const Profile& profile, Function /*function*/) {
   return profile.unmapped_is_refused;
 }

@@ -31,6 +31,7 @@ bool exception_code_is_absent(const Profile& profile, Function function);
 bool length_is_fixed(const Profile& profile, Function function);
 bool limit_fits(const Profile& profile, Function function);
 bool more_than_limit_fits(const Profile& profile, Function function);
+bool quantity_can_be_huge(const Profile& profile, Function function);
 bool largest_pdu_is_valid(const Profile& profile, Function function);
 bool write_can_be_oversize(const Profile& profile, Function function);
 

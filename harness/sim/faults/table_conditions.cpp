@@ -93,6 +93,30 @@ unsigned quantity_limit(const Profile& profile, Function function) {
   return writes(function) ? write_limit(profile.limits, function) : read_limit(profile.limits, function);
 }
 
+/// Whether a write could reach a writable item that is not scratch: directly, one address off, or in firmware
+/// that drops high address bits.
+bool endangers_live_item(const Profile& profile, Table table, WireAddress first, unsigned count) {
+  for (unsigned offset = 0; offset < count; ++offset) {
+    const WireAddress address = first + offset;
+    std::vector<WireAddress> reached{address};
+    if (profile.block_at(table, address) == nullptr) {
+      reached = {address - 1, address + 1};
+      for (unsigned bits = 8; bits < 16; ++bits) reached.emplace_back(address.value % (1U << bits));
+    }
+    for (const WireAddress place : reached) {
+      const Block* block = profile.block_at(table, place);
+      if (block != nullptr && block->writable && !block->scratch) return true;
+    }
+  }
+  return false;
+}
+
+bool has_room_to_write(const Profile& profile, Function function, unsigned quantity) {
+  return any_usable_block(profile, function, [&](const Block& block) {
+    return !endangers_live_item(profile, block.span.table, block.span.first, quantity);
+  });
+}
+
 bool over_64_round_trip(const Profile& profile, Function read) {
   return round_trips(profile, read) &&
          any_block(profile, read, [](const Block& block) { return block.scratch && block.span.count > 64; });
@@ -128,6 +152,17 @@ bool more_than_limit_fits(const Profile& profile, Function function) {
     if (longest_run(profile, function, quantity) >= quantity) return true;
   }
   return false;
+}
+
+bool quantity_can_be_huge(const Profile& profile, Function function) {
+  return !writes(function) || function == Function::read_write_registers ||
+         has_room_to_write(profile, function, 0x101);
+}
+
+bool write_can_be_oversize(const Profile& profile, Function /*function*/) {
+  return std::ranges::any_of(FunctionSet{15, 16, 23}.members(), [&](Function write) {
+    return profile.supports(write) && has_room_to_write(profile, write, quantity_limit(profile, write) + 1);
+  });
 }
 
 bool address_can_be_refused(const Profile& profile, Function function) {
@@ -186,6 +221,9 @@ bool top_address_is_usable(const Profile& profile, Function function) {
 
 bool top_address_is_specified(const Profile& profile, Function function) {
   const Table table = table_of(function);
+  if (writes(function) && function != Function::read_write_registers &&
+      endangers_live_item(profile, table, WireAddress{0xFFFF}, 2))
+    return false;
   return (profile.unmapped_is_refused &&
           !behaviours_of(profile).is_unspecified(table, WireAddress{0xFFFF})) ||
          top_address_is_usable(profile, function);
@@ -232,7 +270,13 @@ bool several_round_trip(const Profile& profile, Function function) {
 }
 
 bool any_write_round_trips(const Profile& profile, Function /*function*/) {
-  return round_trips(profile, Function::read_coils) || round_trips(profile, Function::read_holding_registers);
+  const auto toggles_a_register = [](const Behaviours::RegisterLog& log) {
+    return log.raise && log.raise->other_values && log.raise->values.size() == 1 &&
+           log.raise->written.value().table == Table::holding;
+  };
+  return round_trips(profile, Function::read_coils) ||
+         round_trips(profile, Function::read_holding_registers) ||
+         std::ranges::any_of(behaviours_of(profile).logs, toggles_a_register);
 }
 
 bool contents_vary(const Profile& profile, Function function) {
