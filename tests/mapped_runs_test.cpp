@@ -17,7 +17,7 @@ Profile controller() {
 }
 
 RunResult run_whole(DeviceSpec device, const cli::PlanOptions& options = {}) {
-  const BusSpec bus{.target = SimulatedTarget{device.profile.line, {}, true}, .devices = {device}};
+  const BusSpec bus{.target = SimulatedTarget{device.profile.line}, .devices = {device}};
   return run_buses({cli::plan_bus(bus, options)});
 }
 
@@ -74,8 +74,14 @@ TEST(MappedRuns, OnlyReadWithoutPermission) {
     const RunResult run = run_whole({.profile = profile, .allowed = Effect::read});
     EXPECT_EQ(findings_of(run), no_findings);
     ASSERT_GT(requests_in(run).size(), 500U);
-    for (const Bytes& pdu : requests_in(run))
-      ASSERT_TRUE(pdu.empty() || (pdu[0] != 5 && pdu[0] != 6 && pdu[0] != 16)) << to_hex(pdu);
+    const std::set<unsigned> reads{1, 2, 3, 4, 7, 11, 12, 17, 20, 24};
+    for (const Bytes& pdu : requests_in(run)) {
+      // Noise, made-up replies and the second piece of a split read hold no function code here.
+      if (pdu.empty() || pdu[0] == 0 || pdu[0] >= 0x80) continue;
+      ASSERT_TRUE(reads.contains(pdu[0]) || starts_with(pdu, from_hex("08 00 00")) ||
+                  starts_with(pdu, from_hex("2B 0E")))
+          << profile.id << ": " << to_hex(pdu);
+    }
   }
 }
 

@@ -15,6 +15,7 @@ using RegisterLog = Behaviours::RegisterLog;
 constexpr unsigned few_entries = 3;
 /// The most entries that a case makes to bring a total to its carry or wrap.
 constexpr unsigned near_enough = 200;
+constexpr unsigned boundary_tries = 2;
 /// A log of more registers is not read whole after every entry.
 constexpr unsigned small_log = 1024;
 
@@ -61,38 +62,52 @@ void expect_entries_kept(const LogState& before, const LogState& after, std::uin
   }
 }
 
-/// Takes the total past the next multiple of `period`. `preset` is the rig action that brings it near.
-void pass_boundary(Device& device, const RegisterLog& log, std::uint64_t period, const std::string& preset) {
-  const std::uint64_t modulus = std::uint64_t{1} << (16 * log.total.value().count);
-  const auto distance = [&](std::uint32_t total) { return period - total % period; };
-  // The carry of the wrap itself is left to the case about the wrap.
-  const auto is_near = [&](std::uint32_t total) {
-    return distance(total) <= near_enough && (period == modulus || total + distance(total) < modulus);
-  };
-  std::uint32_t total = read_total(device, log);
-  if (!is_near(total) && device.has_action(preset)) {
-    device.perform(preset);
-    total = read_total(device, log);
-  }
-  if (!is_near(total)) {
-    skip(fmt::format("the total is {}, more than {} entries away; the rig action '{}' would bring it near",
-                     total, near_enough, preset));
-  }
+std::uint64_t modulus_of(const RegisterLog& log) {
+  return std::uint64_t{1} << (16 * log.total.value().count);
+}
+
+/// Makes entries until the total is one past the boundary that lies `distance` ahead. If it jumps just there,
+/// which an event of the device's own can cause too, that is returned.
+std::optional<std::string> count_across(Device& device, const RegisterLog& log, std::uint64_t distance) {
+  const std::uint64_t modulus = modulus_of(log);
   const LogState start = LogWatch{device, log, false}.state();
-  for (auto left = static_cast<std::int64_t>(distance(total)) + 1; left > 0;) {
+  std::uint32_t total = start.total.value();
+  for (std::uint64_t done = 0; done <= distance;) {
     const std::uint32_t before = total;
     fire(device, log.raise.value());
     comes_true(device, [&] { return (total = read_total(device, log)) != before; });
     const std::uint64_t made = (modulus + total - before) % modulus;
-    const std::string fact =
-        fmt::format("expected one entry to take the total from 0x{:X} to 0x{:X}, got 0x{:X}", before,
-                    (before + std::uint64_t{1}) % modulus, total);
+    std::string fact = fmt::format("expected one entry to take the total from 0x{:X} to 0x{:X}, got 0x{:X}",
+                                   before, (before + std::uint64_t{1}) % modulus, total);
     if (made == 0 || made > few_entries) fail(fact);
-    if (made > 1 && made >= distance(before))
-      inconclusive(fact + "; an event of the device's own may have come just then");
-    left -= static_cast<std::int64_t>(made);
+    if (made > 1 && done < distance && done + made >= distance) return fact;
+    done += made;
   }
   expect_entries_kept(start, LogWatch{device, log, false}.state(), modulus);
+  return std::nullopt;
+}
+
+/// Takes the total past the next multiple of `period`. `preset` is the rig action that brings it near.
+void pass_boundary(Device& device, const RegisterLog& log, std::uint64_t period, const std::string& preset) {
+  const auto distance = [&](std::uint32_t total) { return period - total % period; };
+  // The carry of the wrap itself is left to the case about the wrap.
+  const auto is_near = [&](std::uint32_t total) {
+    return distance(total) <= near_enough &&
+           (period == modulus_of(log) || total + distance(total) < modulus_of(log));
+  };
+  std::optional<std::string> jump;
+  for (unsigned tries = 0; tries < boundary_tries; ++tries) {
+    if (!is_near(read_total(device, log)) && device.has_action(preset)) device.perform(preset);
+    const std::uint32_t total = read_total(device, log);
+    if (!is_near(total)) {
+      if (jump) inconclusive(*jump + "; an event of the device's own may have come just then");
+      skip(fmt::format("the total is {}, more than {} entries away; the rig action '{}' would bring it near",
+                       total, near_enough, preset));
+    }
+    jump = count_across(device, log, distance(total));
+    if (!jump) return;
+  }
+  fail(fmt::format("{}, and it jumped there in each of {} tries", jump.value(), boundary_tries));
 }
 
 void add_cases_of_log(Suite& suite, const Tailoring& tailoring, const RegisterLog& log) {
@@ -117,11 +132,10 @@ void add_cases_of_log(Suite& suite, const Tailoring& tailoring, const RegisterLo
         "log", "log-total",
         "The total counts each entry, carries into its high word, and wraps to 0 without a loss of entries");
     if (log.total->count == 2)
-      add("total-carries", rule, near_enough + 1,
+      add("total-carries", rule, boundary_tries * (near_enough + 1),
           [=](Device& device) { pass_boundary(device, log, 0x10000, "preset-carry"); });
-    const std::uint64_t modulus = std::uint64_t{1} << (16 * log.total->count);
-    add("total-wraps", rule, near_enough + 1,
-        [=](Device& device) { pass_boundary(device, log, modulus, "preset-wrap"); });
+    add("total-wraps", rule, boundary_tries * (near_enough + 1),
+        [=](Device& device) { pass_boundary(device, log, modulus_of(log), "preset-wrap"); });
   }
   const std::optional<Duration> spacing = tailoring.entries_differ_after;
   add("new-entry",

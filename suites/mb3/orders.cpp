@@ -19,7 +19,7 @@ Event order_and_see(Device& device, Breaker& breaker, Position wanted) {
 
 void close_and_open(Device& device) {
   Breaker breaker{device};
-  breaker.prepare(Position::open);
+  if (breaker.position() == Position::closed) order_and_see(device, breaker, Position::open);
   const Event closing = order_and_see(device, breaker, Position::closed);
   const Event opening = order_and_see(device, breaker, Position::open);
   // 4.6 has 0 for closing, and appendix A has 1.
