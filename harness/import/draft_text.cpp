@@ -92,7 +92,7 @@ std::string draft_text(const Survey& survey, const SurveyOptions& options,
       "  <!-- Observed, not specified: this is what {} did, right or wrong. Check it against the manual.\n"
       "       Searched with {} reads at a step of {}: {}.\n"
       "       Nothing was written, so the access of each block is unknown, and 'r' stands for that. -->\n",
-      comment_safe(survey.target), survey.requests, survey.step, describe(options.ranges));
+      comment_safe(survey.target), survey.requests, options.step, describe(options.ranges));
   if (!survey.cut_short.empty())
     text += fmt::format("  <!-- INCOMPLETE: {}. -->\n", comment_safe(survey.cut_short));
   text +=

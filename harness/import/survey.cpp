@@ -16,13 +16,9 @@ namespace mbconform::importer {
 namespace {
 
 constexpr Duration between_reports = 2s;
-/// The steps for a device that answers within `quick_reply` on a network, and for any other.
-constexpr unsigned quick_step = 8;
-constexpr unsigned slow_step = 100;
-constexpr Duration quick_reply = 2ms;
 
 SearchPlan plan_for(Table table, const SurveyOptions& options) {
-  SearchPlan plan{table, std::vector<bool>(address_space, false)};
+  SearchPlan plan{table, std::vector<bool>(address_space, false), options.step};
   for (const auto& [spans, may_read] : {std::pair{&options.ranges, true}, {&options.excluded, false}}) {
     for (const Span span : *spans) {
       if (span.table == table) std::fill_n(plan.may_read.begin() + span.first.value, span.count, may_read);
@@ -71,7 +67,10 @@ class Surveyor {
     make_contact();
     try {
       read_identity();
-      choose_step();
+      if (options_.step > 1)
+        options_.tell(
+            fmt::format("a lone block of fewer than {} items may be missed; --step 1 tries every address",
+                        options_.step));
       for (const Table table : {Table::holding, Table::input, Table::coils, Table::discrete})
         search(plans_[static_cast<std::size_t>(table)]);
     } catch (const std::runtime_error& error) {
@@ -147,19 +146,6 @@ class Surveyor {
       try_function(request::bare(function));
   }
 
-  void choose_step() {
-    bool is_quick = false;
-    for (unsigned attempt = 0;
-         attempt < 20 && !is_quick && !options_.step && port_.traits().medium == Medium::network; ++attempt) {
-      const Exchange exchange = ask(session_.probe());
-      is_quick = exchange.is_answered() && exchange.reply_time.low < quick_reply;
-    }
-    survey_.step = options_.step.value_or(is_quick ? quick_step : slow_step);
-    if (survey_.step > 1)
-      options_.tell(fmt::format(
-          "a lone block of fewer than {} items may be missed; --step 1 tries every address", survey_.step));
-  }
-
   ReadAnswer read(Span span) {
     const Bytes pdu = request::read(span);
     Exchange exchange = ask(pdu);
@@ -179,9 +165,8 @@ class Surveyor {
                                                     : ReadAnswer::other_refusal;
   }
 
-  void search(SearchPlan& plan) {
+  void search(const SearchPlan& plan) {
     if (std::ranges::count(plan.may_read, true) == 0) return;
-    plan.step = survey_.step;
     TableSurvey& found = survey_.tables.emplace_back();
     Instant reported = port_.clock().now();
     const auto progress = [&](unsigned address) {

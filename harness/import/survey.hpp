@@ -16,8 +16,7 @@ struct SurveyOptions {
   std::vector<Span> ranges;
   /// No request touches these.
   std::vector<Span> excluded;
-  /// Nothing chooses one by the link's speed.
-  std::optional<unsigned> step;
+  unsigned step = 100;
   /// Takes a line for the user.
   std::function<void(const std::string&)> tell;
 };
@@ -31,7 +30,6 @@ struct Survey {
   Identification identification;
   Bytes server_id;
   std::vector<TableSurvey> tables;
-  unsigned step = 1;
   /// Of every reply, in the order of their length.
   std::vector<Duration> reply_times;
   unsigned requests = 0;

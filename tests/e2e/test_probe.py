@@ -37,7 +37,7 @@ def was_read(relay, address):
 
 def test_the_draft_has_what_the_device_serves_and_passes_on_it(bench):
     _, address = bench.sim_tcp(profile=bench.write("secret.xml", DEVICE))
-    probe = bench.mbconform("probe", "--tcp", address, "--step", 100, "--timeout", "30s", "--out", "draft.xml")
+    probe = bench.mbconform("probe", "--tcp", address, "--range", "holding:0-7800,input:4950-5050,coils:0-30,discrete", "--timeout", "30s", "--out", "draft.xml")
     assert probe.status == 0, probe.text
     draft = draft_of(bench)
     assert draft.get("observed") == "true"
