@@ -49,7 +49,12 @@ class QueueTrial {
            (queue_.raise->written || device_.has_action(queue_.raise->action)))
       raise();
     if (count_ == 0) skip("the queue is empty, and no entry can be raised");
-    for (unsigned left = std::min(count_, few()); left > 0; --left) advance();
+    for (unsigned left = std::min(count_, few()); left > 0; --left) {
+      const Values dropped = head();
+      advance();
+      if (queue_.sequence && count_ > 0 && head() == dropped)
+        fail("an advance left the same entry, " + describe(Table::holding, dropped));
+    }
   }
 
   void keeps_order() {

@@ -106,8 +106,7 @@ void add_cases_of_session(Suite& suite, const Tailoring& tailoring, const TimedS
                        "The state shows a session from when it is opened until it is closed"),
         false, [](OpenSession& open) { open.expect_closing(); });
   }
-  add("lasts", tailoring.rule("session", "session-lasts", "A session stays open until its timeout"), false,
-      [](OpenSession& open) { open.expect_lasting("it was opened"); });
+  // First, as the next case may leave a session open that nothing but its lapse can end.
   add("lapses",
       tailoring.rule("session", "session-lapses",
                      "A session lapses at its timeout, and reading its state does not renew it"),
@@ -116,6 +115,8 @@ void add_cases_of_session(Suite& suite, const Tailoring& tailoring, const TimedS
         open.is_open();
         open.expect_lapse("its opening");
       });
+  add("lasts", tailoring.rule("session", "session-lasts", "A session stays open until its timeout"), false,
+      [](OpenSession& open) { open.expect_lasting("it was opened"); });
   if (!session.renew) return;
   add("is-renewed",
       tailoring.rule("session", "session-renewal", "A renewal starts the session's timeout anew"), true,

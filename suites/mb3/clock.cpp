@@ -64,6 +64,7 @@ bool undo_clock_step(Device& device, const UndoStep& step) {
   device.transmit(clock_broadcast(device, due().words()));
   device.drain();
   device.sleep(device.profile().timing.turnaround.value_or(100ms));
+  device.revive();
   try {
     const ShownDate shown = read_clock(device);
     if (std::chrono::abs(clock_error(shown.reading(), due_now(device, step.data))) > 2 * clock_tolerance)

@@ -18,6 +18,36 @@ std::string describe(const Whereabouts& place) {
   return fmt::format("unit {} at {}", raw(place.unit), place.line.describe());
 }
 
+bool shows_line_settings(const Device& device) {
+  return device.link().medium == Medium::wire && std::ranges::count(baud_rates, device.link().line.baud) > 0;
+}
+
+/// How the line registers contradict the link on which they were read; empty if they do not.
+std::string misfit_of(const Device& device, const Values& found) {
+  const LineSettings& line = device.link().line;
+  if (found[address_field] != raw(device.unit()))
+    return fmt::format("the breaker answers as unit {}, but register 1000 reads {}", raw(device.unit()),
+                       found[address_field]);
+  if (!shows_line_settings(device)) return {};
+  if (found[baud_field] >= std::size(baud_rates) || baud_rates[found[baud_field]] != line.baud)
+    return fmt::format("the breaker answers at {} baud, but register 1001 reads {}", line.baud,
+                       found[baud_field]);
+  // A receiver takes any number of stop bits, so only the parity is known.
+  if (found[format_field] >= std::size(formats) ||
+      formats[found[format_field]][1] != static_cast<char>(line.parity))
+    return fmt::format("the breaker answers at {}, but register 1002 reads {}", line.format(),
+                       found[format_field]);
+  return {};
+}
+
+/// The values that bring the breaker back. Writing back wrong ones would lose it.
+Values read_way_home(Device& device) {
+  Values found = device.read(line_registers);
+  if (const std::string misfit = misfit_of(device, found); !misfit.empty())
+    inconclusive("nothing was changed, as it might not come back: " + misfit);
+  return found;
+}
+
 /// Unjudged, since the reply to a move may already come from the new address, or be garbled by the new
 /// settings.
 Bytes reply_if_any(Device& device, const Bytes& frame) {
@@ -59,7 +89,7 @@ void send_home(Device& device, const Values& old) {
 }
 
 void move_and_return(Device& device, const Whereabouts& place, LineField field, std::uint16_t value) {
-  const Values old = device.read(line_registers);
+  const Values old = read_way_home(device);
   Values wanted = old;
   wanted[field] = value;
   device.expect_move(place);
@@ -118,7 +148,7 @@ void change_format(Device& device) {
 }
 
 void write_illegal_line_value(Device& device, LineField field, std::uint16_t value) {
-  const Values old = device.read(line_registers);
+  const Values old = read_way_home(device);
   device.undo_later({std::string{line_step}, old});
   const Exchange exchange = device.ask(write_register(line_registers.first.value + field, value));
   // No clean-up looks for the breaker at an illegal address, so it is called back from there at once.
@@ -130,23 +160,11 @@ void write_illegal_line_value(Device& device, LineField field, std::uint16_t val
 }
 
 void expect_line_shown(Device& device) {
-  const Values found = device.read(line_registers);
+  if (const std::string misfit = misfit_of(device, device.read(line_registers)); !misfit.empty())
+    fail(misfit);
+  if (!shows_line_settings(device))
+    skip("this link does not show that the breaker runs at one of its own baud rates");
   const LineSettings& line = device.link().line;
-  if (found[address_field] != raw(device.unit()))
-    fail(fmt::format("the breaker answers as unit {}, but register 1000 reads {}", raw(device.unit()),
-                     found[address_field]));
-  if (found[baud_field] >= std::size(baud_rates) || baud_rates[found[baud_field]] != line.baud) {
-    if (device.link().medium != Medium::wire || std::ranges::count(baud_rates, line.baud) == 0)
-      skip("this link does not show that the breaker runs at one of its own baud rates");
-    fail(fmt::format("the breaker answers at {} baud, but register 1001 reads {}", line.baud,
-                     found[baud_field]));
-  }
-  // A receiver takes any number of stop bits, so only the parity is known.
-  if (device.link().medium == Medium::wire &&
-      (found[format_field] >= std::size(formats) ||
-       formats[found[format_field]][1] != static_cast<char>(line.parity)))
-    fail(fmt::format("the breaker answers at {}, but register 1002 reads {}", line.format(),
-                     found[format_field]));
   if (device.is_factory_fresh() && (line.baud != 9600 || line.parity != Parity::even))
     device.note("the line settings are not the factory's, which are 9600 baud and even parity");
 }
