@@ -41,6 +41,12 @@ TEST(MicrologicRuns, EveryVariantPassesAndIsNamed) {
   }
 }
 
+TEST(MicrologicRuns, EachCasePassesRightAfterItself) {
+  const BusSpec bus{.target = SimulatedTarget{}, .devices = {{.profile = micrologic()}}};
+  const auto own_cases = [](const Profile& profile) { return cases_matching(profile, "micrologic-com/*"); };
+  EXPECT_EQ(findings_of(run_buses({cli::plan_bus(bus, {.cases = own_cases})}, {.repeat = 2})), no_findings);
+}
+
 /// Looks at the breaker with plain requests, and fails unless it is as at the first look.
 class Inspector {
  public:

@@ -251,12 +251,15 @@ void expect_alarm_raised(Editor& editor) {
   const std::uint16_t current = word(1016);
   if (current < 20 || current == 0x8000) skip("needs a current of 20 A or more in phase 1");
   if (high_byte(word(6000)) == 0) skip("analog alarm 1 is in use");
+  const auto is_shown = [&] { return (word(5703) & 0x0002U) != 0; };
+  // One that has only just been switched off would not begin anew.
+  if (!eventually(device, 10s, std::not_fn(is_shown))) skip("register 5703 shows alarm 1 already");
   const Settings alarm{
       {6000, {0x0001}}, {6003, {low_word(current / 2U)}}, {6005, {1, low_word(current / 4U)}}, {6008, {1}}};
   editor.keep(alarm);
   const std::uint16_t newest = word(7185);
   editor.expect_applied(alarm);
-  if (!eventually(device, 10s, [&] { return (word(5703) & 0x0002U) != 0; }))
+  if (!eventually(device, 10s, is_shown))
     fail(fmt::format("with {} A against a pickup of {} A, register 5703 does not show alarm 1", current,
                      current / 2));
   if (word(7164) != 0 && !eventually(device, register_lag, [&] { return word(7185) != newest; }))

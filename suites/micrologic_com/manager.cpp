@@ -58,6 +58,13 @@ const Module& turn_to(Device& device, Manager manager) {
   return *module;
 }
 
+const Log& file_of(Device& device, Manager manager, std::uint16_t number) {
+  const Module& module = turn_to(device, manager);
+  const auto found = std::ranges::find(module.logs, number, &Log::file);
+  if (found == module.logs.end() || !found->applies) skip(fmt::format("the profile has no file {}", number));
+  return *found;
+}
+
 Values read_words(Device& device, Manager manager, unsigned first, unsigned count) {
   turn_to(device, manager);
   return manual.read(device, RegisterNumber{first}.span(count));

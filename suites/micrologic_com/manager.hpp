@@ -40,6 +40,8 @@ const Command* find_command(const Profile& whole, Manager manager, std::string_v
 
 /// Sends the device's requests to the manager from now on. Each function below does so too.
 const Module& turn_to(Device& device, Manager manager);
+/// Skips the case if this variant lacks the file.
+const Log& file_of(Device& device, Manager manager, std::uint16_t number);
 /// Registers, as the manual numbers them.
 Values read_words(Device& device, Manager manager, unsigned first, unsigned count);
 inline std::uint16_t read_word(Device& device, Manager manager, unsigned number) {

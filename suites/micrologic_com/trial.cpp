@@ -106,6 +106,7 @@ void expect_no_effect(Device& device, const Trial& trial, std::string_view of_wh
 void add_trial_cases(Suite& suite) {
   for (const TrialPlan& plan : breaker_plans()) add_plan_cases(suite, plan);
   for (const TrialPlan& plan : trip_unit_plans(suite.profile())) add_plan_cases(suite, plan);
+  for (const TrialPlan& plan : file_plans()) add_plan_cases(suite, plan);
 }
 
 }  // namespace mbconform::micrologic_com

@@ -32,6 +32,7 @@ struct TrialPlan {
 
 std::vector<TrialPlan> breaker_plans();
 std::vector<TrialPlan> trip_unit_plans(const Profile& profile);
+std::vector<TrialPlan> file_plans();
 
 /// Fails unless the effect shows soon.
 void expect_effect(Device& device, const Trial& trial);

@@ -1,4 +1,4 @@
-// The commands of the metering and protection managers.
+// The commands of the metering and protection managers, but for those on files.
 
 #include "suites/micrologic_com/clock.hpp"
 #include "suites/micrologic_com/topics.hpp"
@@ -55,13 +55,6 @@ Trial reset_trial(Device& device, const Peak& peak, const Values& parameters) {
   return trial;
 }
 
-const Log& file_of(Device& device, Manager manager, std::uint16_t number) {
-  const Module& module = turn_to(device, manager);
-  const auto found = std::ranges::find(module.logs, number, &Log::file);
-  if (found == module.logs.end() || !found->applies) skip(fmt::format("the profile has no file {}", number));
-  return *found;
-}
-
 /// How often file 12 has seen the maxima reset, if the trip unit has that file.
 std::optional<std::uint16_t> resets_of_maxima(Device& device) {
   if (!has_row(device, Manager::metering, 7228) || metering_word(device, 7228) == 0) return std::nullopt;
@@ -88,6 +81,19 @@ Trial maxima_trial(Commander& commander) {
 
 Trial minima_trial(Commander& commander) {
   return dated_trial(commander.device(), 3032, {1, 0});
+}
+
+/// Bit 2 stands for phase 2. The peak of phase 1 stays, and shows the reset of all phases later.
+Trial one_phase_trial(Commander& commander) {
+  Device& device = commander.device();
+  const std::uint16_t other = metering_word(device, 2204);
+  Trial trial = reset_trial(device, {2205, 2201, 3026}, {0x0004});
+  trial.check_the_rest = [=, &device, check_phase = trial.check_the_rest] {
+    if (check_phase) check_phase();
+    if (const std::uint16_t after = metering_word(device, 2204); other != 0x8000 && after < other)
+      fail(fmt::format("a reset of phase 2 took the peak of phase 1 from {} to {}", other, after));
+  };
+  return trial;
 }
 
 constexpr unsigned energy_counters = 7;
@@ -168,114 +174,6 @@ void expect_energies_reset(Device& device) {
   expect_recent_date(device, Manager::metering, 3038, device.now() - start);
 }
 
-Trial capture_trial(Commander& commander) {
-  Device& device = commander.device();
-  const Log& log = file_of(device, Manager::metering, waveform_file);
-  const LogReader reader{device, manual, log};
-  // The first record has the date of the capture.
-  const auto heading = [reader] { return reader.status().count == 0 ? Values{} : reader.record(1); };
-  device.wait(1s);
-  return {{0x0000, 0x0010},
-          "file 5 holds a new capture",
-          [heading, before = heading()] {
-            const Values now = heading();
-            return !now.empty() && now != before;
-          },
-          [reader, &device] {
-            check_file(reader);
-            const Values shown = part_of(reader.record(1), 12, 2);
-            const Values due{metering_word(device, 3314), read_word(device, Manager::protection, 8750)};
-            if (shown != due)
-              fail(fmt::format("the capture gives the system type and the rated current as {}; expected {}",
-                               describe(shown), describe(due)));
-          }};
-}
-
-/// The event log of a manager, on which the commands for files are tried.
-class EventFile {
- public:
-  EventFile(Commander& commander, Manager manager)
-      : commander_(&commander),
-        manager_(manager),
-        log_(&file_of(commander.device(), manager, manager == Manager::protection ? 20 : 10)) {
-    if (manager != Manager::metering) return;
-    // The commands are listed for the protection manager alone, with the masks of all files. This one changes
-    // nothing.
-    const Call idle = call(is_on() ? "enable-files" : "disable-files");
-    if (commander.run(idle) != ResultCode::done) destination_ = 2;
-    commander.device().note_reading("P2 of a command for the metering manager's files",
-                                    destination_ ? "2" : "8");
-  }
-
-  /// P3 and P4: file n is bit n - 1 of the two together.
-  Values mask() const {
-    const std::uint32_t bit = 1U << (log_->file - 1U);
-    return {low_word(bit >> 16U), low_word(bit)};
-  }
-  Call call(std::string_view name) const {
-    Call made = make_call(commander_->device(), manager_, name, mask());
-    if (destination_) made.destination = destination_;
-    return made;
-  }
-  Trial trial(const std::string& state, std::function<bool()> has_acted) const {
-    return {mask(), fmt::format("file {} is {}", number(), state), std::move(has_acted), {}, destination_};
-  }
-  /// The register with the date of its last clearing.
-  unsigned date_register() const { return RegisterNumber{log_->count_register.value() + 3}.value; }
-  Manager manager() const { return manager_; }
-  unsigned number() const { return log_->file; }
-  bool is_on() const { return word(log_->header_register.value()) != 0; }
-  unsigned records() const { return word(log_->count_register.value()); }
-
-  /// Returns whether the header follows.
-  bool switch_to(bool on) const {
-    Device& device = commander_->device();
-    if (is_on() != on) commander_->prepare(call(on ? "enable-files" : "disable-files"));
-    return eventually(device, register_lag, [&] { return is_on() == on; });
-  }
-  /// Journals how the file was found.
-  void start_as(bool on) const {
-    commander_->undo_later("file-switch", manager_, {low_word(is_on() ? 1 : 0)});
-    if (!switch_to(on)) inconclusive("cannot be graded until the file can be enabled and disabled");
-  }
-
- private:
-  std::uint16_t word(WireAddress address) const {
-    return read_word(commander_->device(), manager_, RegisterNumber{address}.value);
-  }
-
-  Commander* commander_;
-  Manager manager_;
-  const Log* log_;
-  std::optional<std::uint16_t> destination_;
-};
-
-Trial switch_trial(const EventFile& file, bool on) {
-  file.start_as(!on);
-  return file.trial(on ? "enabled" : "disabled", [file, on] { return file.is_on() == on; });
-}
-
-Trial clear_trial(Device& device, const EventFile& file, bool leaves_enabled) {
-  const auto has_records = [file] { return file.records() > 0; };
-  if (!has_records() && device.has_action("raise-alarm")) device.perform("raise-alarm");
-  if (!eventually(device, register_lag, has_records))
-    skip(fmt::format("file {} is empty, and the rig's raise-alarm does not fill it", file.number()));
-  file.start_as(leaves_enabled);
-  Trial trial = file.trial("empty", std::not_fn(has_records));
-  trial.check_the_rest = [file, &device, start = device.now()] {
-    expect_recent_date(device, file.manager(), file.date_register(), device.now() - start);
-  };
-  return trial;
-}
-
-void expect_enabled_file_kept(Device& device, Manager manager) {
-  Commander commander{device, manager};
-  const EventFile file{commander, manager};
-  const Trial trial = clear_trial(device, file, true);
-  device.note_reading("clearing an enabled file", describe(commander.run(file.call("clear-files"))));
-  expect_no_effect(device, trial, "clear-files on an enabled file");
-}
-
 bool is_relay_on(Device& device) {
   return (read_word(device, Manager::protection, 8857) & 1U) != 0;
 }
@@ -327,12 +225,6 @@ void undo_energy(Device& device, const UndoStep& step) {
   }
 }
 
-void undo_file_switch(Device& device, const UndoStep& step) {
-  Commander commander = Commander::resume(device, step);
-  if (!EventFile{commander, Commander::manager_of(step)}.switch_to(Commander::data_of(step, 1).front() != 0))
-    rig_error("the file's header does not return to its old state");
-}
-
 void undo_relay(Device& device, const UndoStep& step) {
   Commander commander = Commander::resume(device, step);
   if (!switch_relay(commander, false)) rig_error("relay 1 stays latched");
@@ -344,6 +236,8 @@ std::vector<TrialPlan> trip_unit_plans(const Profile& profile) {
       {metering, "reset-min-max", "resets and dates the maxima that P4 names", maxima_trial},
       {metering, "reset-min-max", "resets and dates the minima that P3 names", minima_trial, Effect::write,
        "minima"},
+      {metering, "reset-peak-current-demand", "resets only the phases that its bits name", one_phase_trial,
+       Effect::write, "one-phase"},
       {metering, "reset-peak-current-demand", "resets the peaks of current demand",
        [](Commander& commander) {
          return reset_trial(commander.device(), {2204, 2200, 3026}, {0x001E});
@@ -352,7 +246,6 @@ std::vector<TrialPlan> trip_unit_plans(const Profile& profile) {
        [](Commander& commander) { return energy_trial(commander, false); }},
       {metering, "preset-energy", "presets several counters, with parameters past 7729",
        [](Commander& commander) { return energy_trial(commander, true); }, Effect::write, "several"},
-      {metering, "capture-waveform", "captures a waveform in file 5", capture_trial},
       {Manager::protection, "release-relays", "releases a latched relay",
        [](Commander& commander) { return relay_trial(commander, false); }},
       {Manager::protection, "energize-relays", "latches a relay",
@@ -364,34 +257,10 @@ std::vector<TrialPlan> trip_unit_plans(const Profile& profile) {
            return reset_trial(commander.device(), {2225, 2224, 3029}, {0x1110});
          }});
   }
-  for (const Manager manager : {Manager::protection, metering}) {
-    plans.push_back(
-        {manager, "disable-files", "disables the files that its bits name", [=](Commander& commander) {
-           return switch_trial({commander, manager}, false);
-         }});
-    plans.push_back({manager, "enable-files", "enables the files that its bits name",
-                     [=](Commander& commander) {
-                       return switch_trial({commander, manager}, true);
-                     },
-                     Effect::erase});
-    plans.push_back(
-        {manager, "clear-files", "empties the disabled files that its bits name", [=](Commander& commander) {
-           return clear_trial(commander.device(), {commander, manager}, false);
-         }});
-  }
   return plans;
 }
 
-void add_erasing_cases(Suite& suite) {
-  for (const Manager manager : {Manager::protection, Manager::metering}) {
-    if (find_command(suite.profile(), manager, "clear-files") == nullptr) continue;
-    suite
-        .add(fmt::format("commands/{}-clear-files-while-enabled", name_of(manager)),
-             manual_rule("Protection manager commands", "clear-needs-disabled",
-                         "A file is cleared only after it has been disabled"),
-             [manager](Device& device) { expect_enabled_file_kept(device, manager); })
-        .effects(Effect::write | Effect::erase);
-  }
+void add_energy_cases(Suite& suite) {
   if (find_command(suite.profile(), Manager::metering, "preset-energy") == nullptr) return;
   suite
       .add("commands/metering-reset-energy",
