@@ -45,6 +45,7 @@ class StreamLink : public Link {
 
   std::optional<Arrival> read(Instant deadline) override {
     std::array<std::uint8_t, 4096> buffer;  // NOLINT(cppcoreguidelines-init-variables): filled by the read
+    if (!closed_ && deadline <= drained_at_) return std::nullopt;
     bool stalled = false;
     // No reply can be there yet, so the first look is saved.
     if (std::exchange(has_just_written_, false) && !precise_ && !closed_ && clock_.now() < deadline) {
@@ -62,6 +63,8 @@ class StreamLink : public Link {
       }
       // A stall may have held the driver up too, so the first look after one proves nothing.
       if (!stalled && count < buffer.size()) empty_at_ = before;
+      // A wait of no time after this read needs no look of its own.
+      if (count > 0 && empty_at_ == before && when.latest - before < precise_slice) drained_at_ = when.latest;
       if (count > 0) return Arrival{slice(buffer, 0, count), when};
       if (before >= deadline && !stalled) return std::nullopt;
       const Instant wake = before >= deadline || precise_ ? when.latest + precise_slice : deadline;
@@ -105,6 +108,7 @@ class StreamLink : public Link {
 
   std::optional<RealtimeScope> priority_;
   Instant empty_at_ = clock_.now();
+  Instant drained_at_ = Instant::min();
   bool precise_ = false;
   bool has_just_written_ = false;
   bool closed_ = false;

@@ -23,7 +23,9 @@ void append(Bytes& bytes, ByteView more) {
 }
 
 Bytes joined(ByteView first, ByteView second) {
-  Bytes both(first.begin(), first.end());
+  Bytes both;
+  both.reserve(first.size() + second.size());
+  append(both, first);
   append(both, second);
   return both;
 }
@@ -41,6 +43,7 @@ bool starts_with(ByteView bytes, ByteView prefix) {
 std::string to_hex(ByteView bytes) {
   constexpr std::string_view digits = "0123456789ABCDEF";
   std::string text;
+  text.reserve(3 * bytes.size());
   for (const std::uint8_t byte : bytes) {
     if (!text.empty()) text += ' ';
     text += digits[byte >> 4U];

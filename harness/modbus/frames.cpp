@@ -148,6 +148,7 @@ Bytes rtu_frame(UnitId unit, ByteView pdu) {
 
 Bytes mbap_frame(TransactionId transaction, UnitId unit, ByteView pdu) {
   Bytes frame;
+  frame.reserve(mbap_header_size + pdu.size());
   append_word(frame, static_cast<std::uint16_t>(transaction));
   append_word(frame, 0);
   append_word(frame, pdu.size() + 1);

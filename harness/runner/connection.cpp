@@ -117,6 +117,7 @@ void Connection::time_reply(Exchange& exchange, const ReplyFrame& frame) const {
   const LinkTraits& traits = port_.traits();
   const Interval character = traits.transfer_time(1);
   std::vector<Window>& ends = exchange.character_ends;
+  ends.reserve(frame.size);
   for (std::size_t index = 0; index < frame.size; ++index) {
     const Window arrival = receiver_.arrival_of(frame.offset + index);
     if (arrival.width() > stall_threshold) exchange.stalled = true;

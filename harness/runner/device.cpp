@@ -93,14 +93,16 @@ void Device::finish_sending(Exchange& begun) {
 }
 
 Exchange Device::transmit(const Message& message, Client client) {
-  clear_to_send(message.bytes(), client);
+  const Bytes bytes = message.bytes();
+  clear_to_send(bytes, client);
   Connection& line = connection(client);
   if (precise_) line.set_precise(true);
   if (!message.start) refuse_unasked(line.listen_until(now()));
   session().port().recorder().check_stop();
+  Bytes shown = masked(profile(), link().framing(), bytes);
+  if (shown == bytes) return line.transmit(message);
   Message guarded = message;
-  if (Bytes shown = masked(profile(), link().framing(), message.bytes()); shown != message.bytes())
-    guarded.shown = std::move(shown);
+  guarded.shown = std::move(shown);
   return line.transmit(guarded);
 }
 
