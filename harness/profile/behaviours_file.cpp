@@ -208,7 +208,7 @@ class BehaviourReader {
       return Trigger{.action = element->identifier("action")};
     }
     std::vector<std::string> attributes{"write", "table", "value"};
-    if (name == "raise") attributes.emplace_back("other-value");
+    if (name == "raise") attributes.insert(attributes.end(), {"other-value", "action"});
     element->allow(attributes);
     const Table table = writable_table_in(*element);
     const unsigned highest = holds_bits(table) ? 1 : 0xFFFF;

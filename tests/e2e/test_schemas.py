@@ -15,7 +15,7 @@ KINDS = ["profile", "rig", "scenarios"]
 
 
 def files_of(kind):
-    found = [file for folder in ("tests/samples", "examples", "rigs", "fixtures") for file in sorted((ROOT / folder).rglob("*.xml"))]
+    found = [file for folder in ("tests/samples", "rigs", "fixtures", "examples") for file in sorted((ROOT / folder).rglob("*.xml"))]
     return [file for file in found if ElementTree.parse(file).getroot().tag == kind]
 
 
@@ -57,7 +57,7 @@ def test_a_mistake_is_invalid(bench, right, wrong):
 def test_each_element_has_the_attributes_and_children_that_the_program_takes(bench, kind):
     """The program lists what it knows when it refuses a name."""
     schema, expected = Schema(kind), {}
-    for folder in ("tests/samples", "examples", "rigs", "fixtures/profiles", "fixtures/peers"):
+    for folder in ("tests/samples", "examples", "rigs", "fixtures"):
         shutil.copytree(ROOT / folder, bench.folder / folder)
     unseen = set(schema.types)
     for file in files_of(kind):
