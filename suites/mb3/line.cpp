@@ -132,18 +132,18 @@ void change_address(Device& device) {
 }
 
 void change_baud_rate(Device& device) {
-  for (std::uint16_t code = 0; code < std::size(baud_rates); ++code) {
+  for (std::size_t code = 0; code < std::size(baud_rates); ++code) {
     Whereabouts place = device.home();
     place.line.baud = baud_rates[code];
-    if (place != device.home()) move_and_return(device, place, baud_field, code);
+    if (place != device.home()) move_and_return(device, place, baud_field, low_word(code));
   }
 }
 
 void change_format(Device& device) {
-  for (std::uint16_t code = 0; code < std::size(formats); ++code) {
+  for (std::size_t code = 0; code < std::size(formats); ++code) {
     Whereabouts place = device.home();
     place.line.set_format(formats[code]);
-    if (place != device.home()) move_and_return(device, place, format_field, code);
+    if (place != device.home()) move_and_return(device, place, format_field, low_word(code));
   }
 }
 
