@@ -17,7 +17,8 @@ inline CaseResult case_of(const std::string& name, Verdict verdict, Level level 
 }
 
 inline RunResult run_of(std::vector<CaseResult> cases) {
-  return {.devices = {{.name = "dut", .planned_cases = cases.size()}}, .cases = std::move(cases)};
+  const std::size_t planned = cases.size();
+  return {.devices = {{.name = "dut", .planned_cases = planned}}, .cases = std::move(cases)};
 }
 
 /// An RTU frame of unit 1 around the PDU, a millisecond after the event before it.

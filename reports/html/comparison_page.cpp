@@ -91,7 +91,8 @@ View comparison_view(const Comparison& comparison) {
   page.set("summary", comparison.summary())
       .set("caveats", comparison.caveats)
       .set("versions", version_views(comparison));
-  page.set("groups", std::move(groups)).flag("has_shifts", !shifts.empty()).set("shifts", std::move(shifts));
+  page.set("groups", std::move(groups)).flag("has_shifts", !shifts.empty());
+  page.set("shifts", std::move(shifts));
   page.flag("has_matrix", comparison.versions.size() > 2).set("matrix", matrix_views(comparison));
   page.set("left_out", comparison.left_out_of_matrix);
   return page;

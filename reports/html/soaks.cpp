@@ -46,7 +46,8 @@ void add_soaks(View& page, const RunResult& run) {
         .flag("has_drifts", !drifts.empty());
     view.set("periods", std::move(periods)).set("drifts", std::move(drifts));
   }
-  page.flag("has_soaks", !soaks.empty()).set("soaks", std::move(soaks));
+  page.flag("has_soaks", !soaks.empty());
+  page.set("soaks", std::move(soaks));
 }
 
 }  // namespace mbconform::html

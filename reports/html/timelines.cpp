@@ -176,7 +176,8 @@ View timeline_of(const CaseResult& result, bool lists_frames) {
   gauges.reserve(attempt.measurements.size());
   for (const Measurement& measurement : attempt.measurements)
     gauges.push_back(gauge_of(measurement, scale_for(measurement, attempt.measurements)));
-  view.flag("has_gauges", !gauges.empty()).set("gauges", std::move(gauges));
+  view.flag("has_gauges", !gauges.empty());
+  view.set("gauges", std::move(gauges));
 
   const std::vector<Transaction> transactions = transactions_in(attempt.traffic);
   std::vector<std::chrono::nanoseconds> moments = moments_of(transactions);
@@ -207,7 +208,8 @@ void add_timelines(View& page, const RunResult& run) {
     timelines.push_back(timeline_of(result, timelines.size() < most_in_full));
     timelines.back().set("number", number_of(run, result));
   }
-  page.flag("has_timelines", !timelines.empty()).set("timelines", std::move(timelines));
+  page.flag("has_timelines", !timelines.empty());
+  page.set("timelines", std::move(timelines));
 }
 
 }  // namespace mbconform::html
