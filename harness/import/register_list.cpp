@@ -19,9 +19,12 @@ std::uint32_t bits_taken(const Register& entry, unsigned offset) {
   return mask >> (16 * (is_low_first ? offset : entry.span.count - 1 - offset)) & 0xFFFFU;
 }
 
-/// A register and the bits within it may each have a row.
+/// A whole number and the bits within it may each have a row.
 bool collide(const Register& one, const Register& other) {
-  if (one.bits.has_value() != other.bits.has_value()) return false;
+  const DataType whole = one.bits ? other.type : one.type;
+  const bool has_fields =
+      whole != DataType::float32 && whole != DataType::float64 && whole != DataType::octet_string;
+  if (one.bits.has_value() != other.bits.has_value() && has_fields) return false;
   for (unsigned at = std::max(one.span.first, other.span.first).value;
        at < std::min(one.span.end(), other.span.end()); ++at) {
     if ((bits_taken(one, at - one.span.first.value) & bits_taken(other, at - other.span.first.value)) != 0)

@@ -230,6 +230,17 @@ TEST(Import, PromisesNoRangeWhoseDecimalsHintAtAScale) {
   expect_part(remarks_of(list).at(0), "decimal places");
 }
 
+TEST(Import, ReadsFullWidthLettersAndDigits) {
+  EXPECT_EQ(rows_of("地址,名称,读写\n１Ｆｈ,a,Ｒ\n"), Lines{"holding,31,1,,a,INT16U,,r"});
+}
+
+TEST(Import, ReportsWhatContradictsItself) {
+  const Lines remarks =
+      remarks_of(list_of("Address,Name,Type,Min,Values\n0,a,float\n1.3,b,bool\n2,c,u16,2,1/2/5\n", {}));
+  expect_part(remarks.at(0), "3 'b' at holding 1 overlaps 'a'");
+  expect_part(remarks.at(1), "a listed value lies outside the bounds");
+}
+
 TEST(Import, JoinsAHeaderOfTwoRows) {
   EXPECT_EQ(rows_of("Address,,Name,Range,\nDec,Hex,,Min,Max\n16,10,a,1,5\n"),
             Lines{"holding,16,1,,a,INT16U,,rw,,,1,5"});

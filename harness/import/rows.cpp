@@ -191,7 +191,9 @@ class RowFinisher {
       throw InputError("they may be raw or physical values; --ranges raw or --ranges physical says which");
     if (draft_.shows_decimals && entry_.scale == 1 && limits_of(entry_.type) &&
         conventions_.are_ranges_raw != true)
-      throw InputError("they have decimal places, but the row is a whole number without a scale");
+      throw InputError(
+          "they have decimal places, but the row is a whole number without a scale; --ranges raw takes them "
+          "as they are");
     if (range.min) entry_.range.min = raw_of(*range.min, true);
     if (range.max) entry_.range.max = raw_of(*range.max, true);
     if (entry_.scale < 0 && conventions_.are_ranges_raw == false && !(range.min > range.max && range.max))
@@ -199,10 +201,14 @@ class RowFinisher {
     if (entry_.range.max && entry_.range.min > entry_.range.max)
       throw InputError("the minimum is above the maximum");
     for (const double value : draft_.range.values) entry_.values.push_back(raw_of(value, false));
+    const auto is_outside = [&](double value) {
+      return value < entry_.range.min.value_or(value) || value > entry_.range.max.value_or(value);
+    };
+    if (std::ranges::any_of(entry_.values, is_outside))
+      throw InputError("a listed value lies outside the bounds");
     if (!draft_.usual) return;
     const double usual = raw_of(*draft_.usual, false);
-    if (usual < entry_.range.min.value_or(usual) || usual > entry_.range.max.value_or(usual) ||
-        (!entry_.values.empty() && std::ranges::count(entry_.values, usual) == 0))
+    if (is_outside(usual) || (!entry_.values.empty() && std::ranges::count(entry_.values, usual) == 0))
       throw InputError("the default lies outside the range");
     usual_ = usual;
   }

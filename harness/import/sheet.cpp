@@ -1,5 +1,7 @@
 #include "harness/import/sheet.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "harness/import/headings.hpp"
@@ -18,8 +20,9 @@ std::vector<Sheet> read_sheets(std::string bytes, const std::string& origin, con
   const std::string used = encoding.empty() ? guess_encoding(bytes) : encoding;
   const std::string text = decode_text(
       std::move(bytes), origin, used, "name its encoding, such as --encoding gbk or --encoding windows-1251");
-  if (text.find('\0') != std::string::npos)
-    throw InputError(origin + ": this is neither text nor an xlsx workbook");
+  if (const auto zero = std::ranges::find(text, '\0'); zero != text.end())
+    throw InputError(fmt::format("{}:{}: a NUL byte, so this is neither text nor an xlsx workbook", origin,
+                                 std::count(text.begin(), zero, '\n') + 1));
   CsvTable table =
       split_csv(text, origin, [](std::string_view cell) { return meaning_of(cell).has_value(); });
   std::vector<Sheet> sheets;

@@ -173,6 +173,7 @@ std::optional<TypeCell> type_in(std::string_view text) {
   if (text.size() > longest_spelling) return std::nullopt;
   // Python's struct, where the case matters.
   constexpr std::string_view struct_letters = "HhIiQq fd";
+  if (text == ">l" || text == ">L") text = text[1] == 'l' ? ">i" : ">I";
   if (text.size() == 2 && (text[0] == '>' || text[0] == '<') && text[1] != ' ' &&
       struct_letters.find(text[1]) != std::string_view::npos)
     return TypeCell{.type = static_cast<DataType>(struct_letters.find(text[1])),

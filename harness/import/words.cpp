@@ -8,8 +8,25 @@
 
 namespace mbconform::importer {
 
+namespace {
+
+/// With ASCII in place of its full-width forms, U+FF01 to U+FF5E.
+std::string narrowed(std::string_view text) {
+  std::string narrow;
+  while (!text.empty()) {
+    const bool is_wide = text.size() >= 3 && text[0] == '\xEF' && (text[1] == '\xBC' || text[1] == '\xBD');
+    const unsigned code =
+        is_wide ? (text[1] == '\xBC' ? 0x20U : 0x60U) + (static_cast<std::uint8_t>(text[2]) & 0x3FU) : 0x80;
+    narrow += code < 0x7F ? static_cast<char>(code) : text[0];
+    text.remove_prefix(code < 0x7F ? 3 : 1);
+  }
+  return narrow;
+}
+
+}  // namespace
+
 std::string folded(std::string_view text) {
-  std::string lower = lower_case(plain_punctuation(trimmed(text)));
+  std::string lower = lower_case(narrowed(plain_punctuation(trimmed(text))));
   for (std::size_t index = 0; index + 1 < lower.size(); ++index) {
     const auto lead = static_cast<std::uint8_t>(lower[index]);
     if (lead != 0xC3 && lead != 0xD0) continue;

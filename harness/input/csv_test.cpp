@@ -40,6 +40,7 @@ TEST(Encoding, FollowsAMarkAndTellsWesternTextFromOtherCodePages) {
                            "C, Z\xE4hler"),
             "WINDOWS-1252");
   EXPECT_EQ(guess_encoding("\xC0\xE4\xF0\xE5\xF1"), "UTF-8");
+  EXPECT_EQ(guess_encoding("20 °C, Zähler, Zo\xEB"), "UTF-8");
   EXPECT_THROW(decode_text("\xC0\xE4\xF0\xE5\xF1", "f"), InputError);
 }
 

@@ -85,13 +85,19 @@ std::string guess_encoding(std::string_view bytes) {
   if (as_utf8.left == 0) return "UTF-8";
   std::size_t high = 0;
   std::size_t in_runs = 0;
+  std::size_t in_utf8_pairs = 0;
   std::size_t run = 0;
+  char last = 0;
   for (const char byte : bytes) {
+    in_utf8_pairs +=
+        (last == '\xC2' || last == '\xC3') && (static_cast<std::uint8_t>(byte) & 0xC0U) == 0x80 ? 2 : 0;
+    last = byte;
     run = static_cast<std::uint8_t>(byte) >= 0x80 ? run + 1 : 0;
     high += run > 0 ? 1 : 0;
     in_runs += run == 3 ? 3 : run > 3 ? 1 : 0;
   }
-  return in_runs * 4 <= high ? "WINDOWS-1252" : "UTF-8";
+  // UTF-8 with a stray byte is still UTF-8, and is refused at that byte.
+  return (in_runs + in_utf8_pairs) * 4 <= high ? "WINDOWS-1252" : "UTF-8";
 }
 
 }  // namespace mbconform
