@@ -107,7 +107,7 @@ class Surveyor {
   Exchange ask(ByteView pdu) {
     port_.recorder().check_stop();
     admit(pdu);
-    const Exchange exchange = session_.ask(pdu);
+    Exchange exchange = session_.ask(pdu);
     ++survey_.requests;
     if (exchange.is_answered()) survey_.reply_times.push_back(exchange.reply_time.high);
     return exchange;
