@@ -23,7 +23,8 @@ TEST(FurtherUnits, GetTheCommonCasesForTheirOwnFunctions) {
   const RunResult clean = run_buses({cli::plan_bus(bus_with(UnitId{47}), {})});
   EXPECT_EQ(findings_of(clean), no_findings);
   const RunResult faulty = run_buses({cli::plan_bus(bus_with(UnitId{47}, "quantity-zero-accepted"), {})});
-  for (const char* id : {"common/exceptions/fc03-quantity-zero", "common/exceptions/meter-fc04-quantity-zero"}) {
+  for (const char* id :
+       {"common/exceptions/fc03-quantity-zero", "common/exceptions/meter-fc04-quantity-zero"}) {
     const auto result = std::ranges::find(faulty.cases, id, &CaseResult::id);
     ASSERT_NE(result, faulty.cases.end()) << id;
     EXPECT_EQ(result->verdict, Verdict::fail) << id;
@@ -33,7 +34,8 @@ TEST(FurtherUnits, GetTheCommonCasesForTheirOwnFunctions) {
 TEST(FurtherUnits, AreJudgedByTheGateWithTheirOwnBlocks) {
   const Profile profile = bus_with(UnitId{47}).devices[0].profile;
   const auto write_to = [&](unsigned unit) {
-    return classify(profile, Framing::rtu, {UnitId{47}, UnitId{246}}, rtu_frame(UnitId{low_byte(unit)}, request::write_single(Table::holding, {}, 1)));
+    return classify(profile, Framing::rtu, {UnitId{47}, UnitId{246}},
+                    rtu_frame(UnitId{low_byte(unit)}, request::write_single(Table::holding, {}, 1)));
   };
   EXPECT_EQ(to_string(write_to(47).effects), "write");
   EXPECT_EQ(to_string(write_to(247).effects), "write,operate");

@@ -25,7 +25,11 @@ void keeps_a_message(Device& device) {
 
 std::vector<Case> cases_for(const Profile& profile) {
   Suite suite{"mailbox", profile};
-  suite.add("data/keeps-a-message", {"mailbox-keeps", "Mailbox manual 2.1", Level::must, "A message stays for ten minutes"}, keeps_a_message).effects(Effect::write);
+  suite
+      .add("data/keeps-a-message",
+           {"mailbox-keeps", "Mailbox manual 2.1", Level::must, "A message stays for ten minutes"},
+           keeps_a_message)
+      .effects(Effect::write);
   return suite.take({"data"});
 }
 

@@ -21,7 +21,7 @@ struct ListOptions {
   std::string profile = "generic";
   std::string variant;
   std::vector<std::string> scenarios;
-bool json = false;
+  bool json = false;
 };
 
 namespace json = boost::json;
@@ -167,7 +167,7 @@ std::vector<Entry> entries_for(const ListOptions& options) {
   if (options.what == "profiles") return profiles();
   if (options.what == "ports") return ports();
   Profile profile = profile_named(options.profile, options.variant);
-add_scenarios(profile, options.scenarios);
+  add_scenarios(profile, options.scenarios);
   if (options.what == "cases") return cases(profile);
   if (options.what == "faults") return faults(profile);
   return options.what == "readings" ? readings(profile) : requirements(profile);
@@ -196,7 +196,8 @@ Subcommand list_command() {
                                    "What to show",
                                    true,
                                    {"profiles", "cases", "faults", "readings", "requirements", "ports"}},
-                                  scenarios_option(given->scenarios), {"--json", &given->json, "", "Print a JSON array"}},
+                                  scenarios_option(given->scenarios),
+                                  {"--json", &given->json, "", "Print a JSON array"}},
           [given] { return list(*given); }};
 }
 

@@ -24,7 +24,12 @@ namespace mbconform::cli {
 namespace {
 
 std::vector<FamilySuite>& family_suites() {
-  static std::vector<FamilySuite> suites{{"", mapped::cases_for, mapped::undo, mapped::untestable_rules}, {"pact", pact::cases_for, pact::undo, pact::untestable_rules}, {"mb3", mb3::cases_for, mb3::undo, mb3::untestable_rules}, {"dcr150", dcr150::cases_for, dcr150::undo, dcr150::untestable_rules}, {"micrologic-com", micrologic_com::cases_for, micrologic_com::undo, micrologic_com::untestable_rules}};
+  static std::vector<FamilySuite> suites{
+      {"", mapped::cases_for, mapped::undo, mapped::untestable_rules},
+      {"pact", pact::cases_for, pact::undo, pact::untestable_rules},
+      {"mb3", mb3::cases_for, mb3::undo, mb3::untestable_rules},
+      {"dcr150", dcr150::cases_for, dcr150::undo, dcr150::untestable_rules},
+      {"micrologic-com", micrologic_com::cases_for, micrologic_com::undo, micrologic_com::untestable_rules}};
   return suites;
 }
 
@@ -32,7 +37,8 @@ std::vector<FamilySuite>& family_suites() {
 const FamilySuite& suite_of(const Profile& profile) {
   const auto found = std::ranges::find(family_suites(), profile.family, &FamilySuite::family);
   if (found == family_suites().end())
-    throw InputError(fmt::format("profile '{}': this program has no suite for the family '{}'", profile.id, profile.family));
+    throw InputError(fmt::format("profile '{}': this program has no suite for the family '{}'", profile.id,
+                                 profile.family));
   return *found;
 }
 
@@ -75,13 +81,14 @@ std::vector<Case> cases_of(const Profile& profile) {
   std::vector<Case> cases = common::cases_for(profile);
   std::ranges::move(suite_of(profile).cases_for(profile), std::back_inserter(cases));
   scenario::add_cases(profile, cases);
-std::ranges::stable_sort(cases, {}, &Case::last);
+  std::ranges::stable_sort(cases, {}, &Case::last);
   return cases;
 }
 
 std::vector<UntestableRule> untestable_rules_of(const Profile& profile) {
   std::vector<UntestableRule> rules = common::untestable_rules();
-  if (const auto& of_family = suite_of(profile).untestable_rules) std::ranges::move(of_family(), std::back_inserter(rules));
+  if (const auto& of_family = suite_of(profile).untestable_rules)
+    std::ranges::move(of_family(), std::back_inserter(rules));
   return rules;
 }
 

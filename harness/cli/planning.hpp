@@ -1,8 +1,8 @@
 #pragma once
 
+#include "harness/cli/program.hpp"
 #include "harness/rig/rig.hpp"
 #include "harness/runner/plan.hpp"
-#include "harness/cli/program.hpp"
 
 namespace mbconform::cli {
 

@@ -7,11 +7,11 @@
 #include <algorithm>
 #include <cstdio>
 
+#include "harness/cli/planning.hpp"
 #include "harness/cli/subcommand.hpp"
 #include "harness/input/files.hpp"
 #include "harness/input/input_error.hpp"
 #include "harness/link/stop_signal.hpp"
-#include "harness/cli/planning.hpp"
 #include "harness/profile/load.hpp"
 
 namespace mbconform::cli {
@@ -78,7 +78,8 @@ ExitStatus report(const std::exception& error, ExitStatus status) {
 
 }  // namespace
 
-int run_program(int argc, char** argv, const std::vector<FamilySuite>& more_suites, const std::filesystem::path& built_in_profiles) {
+int run_program(int argc, char** argv, const std::vector<FamilySuite>& more_suites,
+                const std::filesystem::path& built_in_profiles) {
   try {
     for (const FamilySuite& suite : more_suites) add_family_suite(suite);
     if (!built_in_profiles.empty()) built_in_folder() = built_in_profiles;

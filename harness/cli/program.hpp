@@ -20,7 +20,8 @@ struct FamilySuite {
   std::function<std::vector<UntestableRule>()> untestable_rules;
 };
 
-// The CMake package defines it, since a program that is installed elsewhere cannot find the built-in profiles itself.
+// The CMake package defines it, since a program that is installed elsewhere cannot find the built-in profiles
+// itself.
 #ifndef MBCONFORM_PROFILES
 #define MBCONFORM_PROFILES ""
 #endif

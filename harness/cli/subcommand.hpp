@@ -39,8 +39,10 @@ inline std::vector<Option> operator+(std::vector<Option> first, const std::vecto
   return first;
 }
 
-inline constexpr std::string_view program_summary = "Tests a Modbus device against the specifications and its own profile.";
-inline constexpr std::string_view exit_statuses = "0 nothing failed, 1 a case failed, 2 bad usage or a bad file, 3 the rig failed.";
+inline constexpr std::string_view program_summary =
+    "Tests a Modbus device against the specifications and its own profile.";
+inline constexpr std::string_view exit_statuses =
+    "0 nothing failed, 1 a case failed, 2 bad usage or a bad file, 3 the rig failed.";
 
 std::vector<Subcommand> subcommands();
 

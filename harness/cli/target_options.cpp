@@ -9,7 +9,8 @@ std::vector<Option> profile_options(std::string& profile, std::string& variant) 
 }
 
 Option scenarios_option(std::vector<std::string>& files) {
-return {"--scenarios", &files, "FILE", "Your own cases, beside those that the profile names; may be repeated"};
+  return {"--scenarios", &files, "FILE",
+          "Your own cases, beside those that the profile names; may be repeated"};
 }
 
 std::vector<Option> device_options(TargetOptions& target) {

@@ -13,7 +13,7 @@ struct TargetOptions {
   std::string variant;
   std::string unit;
   std::string unused_unit;
-std::vector<std::string> scenarios;
+  std::vector<std::string> scenarios;
 
   bool sim = false;
   std::string fault;

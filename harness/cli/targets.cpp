@@ -146,9 +146,9 @@ Rig rig_from(const TargetOptions& options) {
     if (bus.has_unit(bus.free_unit()))
       throw InputError(fmt::format("--unused-unit: {} is the address of a device", options.unused_unit));
     for (DeviceSpec& device : bus.devices) {
-require_probe(device.profile);
-add_scenarios(device.profile, options.scenarios);
-}
+      require_probe(device.profile);
+      add_scenarios(device.profile, options.scenarios);
+    }
   }
   return rig;
 }
@@ -177,7 +177,7 @@ std::string arguments_for(const TargetOptions& options, const std::string& devic
                                             : Arguments{{"--rig", options.rig}, {"--device", device}};
   arguments.insert(arguments.end(), {{"--unused-unit", options.unused_unit}, {"--timeout", options.timeout}});
   for (const std::string& file : options.scenarios) arguments.emplace_back("--scenarios", file);
-std::vector<std::string> words;
+  std::vector<std::string> words;
   for (const auto& [name, value] : arguments) {
     if (!value.empty()) words.push_back(value == " " ? name : name + " " + shell_quoted(value));
   }

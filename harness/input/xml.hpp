@@ -21,9 +21,9 @@ class XmlElement {
                           unsigned newest_format);
 
   /// What kind of file it is.
-static std::string root_name(const std::filesystem::path& file);
+  static std::string root_name(const std::filesystem::path& file);
 
-/// Refuses each attribute and child that is not listed, and any text: a misspelling is never ignored.
+  /// Refuses each attribute and child that is not listed, and any text: a misspelling is never ignored.
   void allow(const std::vector<std::string>& attributes, const std::vector<std::string>& children = {}) const;
   /// As allow, for an element whose content is text.
   const std::string& text(const std::vector<std::string>& attributes = {}) const;
@@ -69,8 +69,8 @@ static std::string root_name(const std::filesystem::path& file);
 
   const std::string& name() const { return name_; }
   /// "pump.xml:12"
-std::string place() const { return origin_ + ":" + std::to_string(line_); }
-int line() const { return line_; }
+  std::string place() const { return origin_ + ":" + std::to_string(line_); }
+  int line() const { return line_; }
   [[noreturn]] void reject(const std::string& cause) const;
   [[noreturn]] void reject_attribute(const std::string& attribute, const std::string& cause) const;
 

@@ -13,7 +13,12 @@ namespace {
 constexpr std::string_view step_prefix = "clean-up of ";
 
 /// In the journal a task is its kind, its unit's offset, a count and that many bytes. The numbers are stored.
-enum class Task : std::uint8_t { request = 1, request_that_may_be_refused = 2, wait_milliseconds = 3, action = 4 };
+enum class Task : std::uint8_t {
+  request = 1,
+  request_that_may_be_refused = 2,
+  wait_milliseconds = 3,
+  action = 4
+};
 
 void add_task(Values& data, Task task, unsigned offset, ByteView bytes) {
   data.insert(data.end(), {static_cast<std::uint16_t>(task), low_word(offset), low_word(bytes.size())});
@@ -49,14 +54,18 @@ void CleanUp::journal(Device& device, const Variables& variables) {
     if (const auto* write = std::get_if<Write>(&step.what); write != nullptr && variables.knows(write->value))
       add_request(write->place.unit, variables.request(*write));
     if (const auto* request = std::get_if<Request>(&step.what)) add_request(request->unit, request->pdu);
-    if (const auto* wait = std::get_if<Wait>(&step.what)) add_task(data, Task::wait_milliseconds, 0, bytes_of(std::to_string(wait->time / 1ms)));
-    if (const auto* action = std::get_if<Action>(&step.what)) add_task(data, Task::action, 0, bytes_of(action->name));
+    if (const auto* wait = std::get_if<Wait>(&step.what))
+      add_task(data, Task::wait_milliseconds, 0, bytes_of(std::to_string(wait->time / 1ms)));
+    if (const auto* action = std::get_if<Action>(&step.what))
+      add_task(data, Task::action, 0, bytes_of(action->name));
   }
   if (data == journalled_.data) return;
   // The new one first, so that the journal is never without.
   const std::string old_name = journalled_.name;
   ++revisions_;
-  journalled_ = {fmt::format("{}{}{}", step_prefix, scenario_.test.id, revisions_ == 1 ? "" : fmt::format(" ({})", revisions_)), std::move(data)};
+  journalled_ = {fmt::format("{}{}{}", step_prefix, scenario_.test.id,
+                             revisions_ == 1 ? "" : fmt::format(" ({})", revisions_)),
+                 std::move(data)};
   device.undo_later(journalled_);
   device.undone(old_name);
 }
@@ -66,7 +75,8 @@ bool undo_clean_up(Device& device, const UndoStep& step) {
   constexpr std::ptrdiff_t head = 3;
   std::vector<std::string> failures;
   for (auto task = step.data.begin(); task != step.data.end(); task += head + task[2]) {
-    if (step.data.end() - task < head || step.data.end() - task < head + task[2] || task[0] < 1 || task[0] > 4 || task[2] == 0)
+    if (step.data.end() - task < head || step.data.end() - task < head + task[2] || task[0] < 1 ||
+        task[0] > 4 || task[2] == 0)
       rig_error("its entry in the journal is damaged");
     Bytes bytes;
     std::transform(task + head, task + head + task[2], std::back_inserter(bytes), low_byte);

@@ -5,7 +5,8 @@
 
 namespace mbconform::scenario {
 
-/// A scenario's clean-up goes into the journal as finished requests, so that `restore` needs no scenario file.
+/// A scenario's clean-up goes into the journal as finished requests, so that `restore` needs no scenario
+/// file.
 class CleanUp {
  public:
   explicit CleanUp(const Scenario& scenario) : scenario_(scenario) {}

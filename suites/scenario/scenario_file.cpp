@@ -21,9 +21,11 @@ class Demands {
 
   void add(const Step& step, std::uint64_t times, bool in_clean_up) {
     const auto refuse = [&](const std::string& cause) { throw InputError(step.origin + ": " + cause); };
-    if (const auto* poll = std::get_if<Poll>(&step.what)) times *= static_cast<std::uint64_t>(poll->within / poll->every) + 2;
+    if (const auto* poll = std::get_if<Poll>(&step.what))
+      times *= static_cast<std::uint64_t>(poll->within / poll->every) + 2;
     steps_run_ += times;
-    if (steps_run_ > most_steps_run) refuse(fmt::format("the case could run more than {} steps", most_steps_run));
+    if (steps_run_ > most_steps_run)
+      refuse(fmt::format("the case could run more than {} steps", most_steps_run));
     if (const auto* repeat = std::get_if<Repeat>(&step.what)) {
       for (const Step& inner : repeat->steps) add(inner, times * repeat->times, in_clean_up);
     }
@@ -33,16 +35,22 @@ class Demands {
     const Classification action = std::visit([&](const auto& what) { return of(what); }, step.what);
     if (!action.forbidden.empty()) refuse(action.forbidden);
     if (in_clean_up && action.operations > 0) {
-      refuse(R"(clean-up never moves a contact, and by the profile this step could; if it cannot, give its block settings="true" or another write-effect)");
+      refuse(
+          R"(clean-up never moves a contact, and by the profile this step could; if it cannot, give its block settings="true" or another write-effect)");
     }
     test_.effects |= action.effects;
     test_.operations += static_cast<unsigned>(action.operations * times);
   }
 
  private:
-  Classification of(const Read& read) const { return classify(unit_named(*profile_, read.place.unit), request::read(span_to_read(*profile_, read.place))); }
+  Classification of(const Read& read) const {
+    return classify(unit_named(*profile_, read.place.unit),
+                    request::read(span_to_read(*profile_, read.place)));
+  }
   Classification of(const Poll& poll) const { return of(poll.read); }
-  Classification of(const Request& request) const { return classify(unit_named(*profile_, request.unit), request.pdu); }
+  Classification of(const Request& request) const {
+    return classify(unit_named(*profile_, request.unit), request.pdu);
+  }
   static Classification of(const Wait& /*wait*/) { return {}; }
   static Classification of(const Repeat& /*repeat*/) { return {}; }
 
@@ -55,13 +63,15 @@ class Demands {
 
   Classification of(const Send& send) const {
     const Units units;
-    return classify(*profile_, test_.needs == Needs::modbus_tcp ? Framing::mbap : Framing::rtu, units, send.for_unit(units.own).bytes());
+    return classify(*profile_, test_.needs == Needs::modbus_tcp ? Framing::mbap : Framing::rtu, units,
+                    send.for_unit(units.own).bytes());
   }
 
   Classification of(const Action& action) {
     if (std::ranges::count(test_.actions, action.name) == 0) test_.actions.push_back(action.name);
     const bool trips = action.name == "trip";
-    return {.effects = trips || action.name == "power-cycle" ? Effect::operate : Effect::read, .operations = trips ? 1U : 0U};
+    return {.effects = trips || action.name == "power-cycle" ? Effect::operate : Effect::read,
+            .operations = trips ? 1U : 0U};
   }
 
   const Profile* profile_;
@@ -70,12 +80,15 @@ class Demands {
 };
 
 Case read_heading(const XmlElement& element, const std::string& suite, const std::string& source) {
-  const std::vector<std::string> topics{"exceptions", "framing", "timing", "data", "diagnostics", "identity", "tcp", "commands", "sessions", "logs", "settings", "clock"};
+  const std::vector<std::string> topics{"exceptions",  "framing",  "timing",   "data",
+                                        "diagnostics", "identity", "tcp",      "commands",
+                                        "sessions",    "logs",     "settings", "clock"};
   const std::string& topic = topics[element.choice("topic", topics)];
   const std::string& name = element.identifier("name");
   const bool is_should = element.has("level") && element.choice("level", {"must", "should"}) == 1;
   Case test{.id = fmt::format("{}/{}/{}", suite, topic, name),
-            .requirement = {fmt::format("{}-{}-{}", suite, topic, name), element.optional("source", source), is_should ? Level::should : Level::must, element.required("rule")}};
+            .requirement = {fmt::format("{}-{}-{}", suite, topic, name), element.optional("source", source),
+                            is_should ? Level::should : Level::must, element.required("rule")}};
   if (element.has("effects")) test.effects = element.parsed("effects", parse_effects);
   if (element.has("link")) {
     constexpr Needs needs[] = {Needs::any_link, Needs::rtu, Needs::serial, Needs::modbus_tcp};
@@ -95,11 +108,14 @@ Scenario read_case(const XmlElement& element, Case heading, const Profile* profi
   if (scenario.steps.empty()) element.reject("the case has no step");
   if (clean_up != nullptr) {
     clean_up->allow({}, {"write", "request", "wait", "action"});
-    for (const XmlElement& child : clean_up->children()) scenario.clean_up.push_back(reader.read(child, true));
+    for (const XmlElement& child : clean_up->children())
+      scenario.clean_up.push_back(reader.read(child, true));
   }
   Case& test = scenario.test;
-  if (!reader.missing_register().empty()) test.inapplicable = fmt::format("this variant has no register '{}'", reader.missing_register());
-  if (profile != nullptr && !holds(element.optional("variants"), profile->tags)) test.inapplicable = "it is for another variant";
+  if (!reader.missing_register().empty())
+    test.inapplicable = fmt::format("this variant has no register '{}'", reader.missing_register());
+  if (profile != nullptr && !holds(element.optional("variants"), profile->tags))
+    test.inapplicable = "it is for another variant";
   Demands demands{test.inapplicable.empty() ? profile : nullptr, test};
   for (const Step& step : scenario.steps) demands.add(step, 1, false);
   for (const Step& step : scenario.clean_up) demands.add(step, 1, true);
@@ -112,13 +128,15 @@ std::vector<Scenario> load_scenarios(const std::filesystem::path& file, const Pr
   const XmlElement root = XmlElement::load(file, "scenarios", scenario_format);
   root.allow({"format", "suite", "source"}, {"case"});
   const std::string& suite = root.identifier("suite");
-  if (suite == "common") root.reject_attribute("suite", "'common' is the built-in suite of the specifications");
+  if (suite == "common")
+    root.reject_attribute("suite", "'common' is the built-in suite of the specifications");
   std::vector<std::string> children = step_names();
   children.emplace_back("clean-up");
   std::vector<Scenario> scenarios;
   for (const XmlElement* element : root.children("case")) {
     element->allow({"topic", "name", "rule", "source", "level", "effects", "link", "variants"}, children);
-    scenarios.push_back(read_case(*element, read_heading(*element, suite, root.optional("source", file.filename())), profile));
+    scenarios.push_back(read_case(
+        *element, read_heading(*element, suite, root.optional("source", file.filename())), profile));
   }
   if (scenarios.empty()) root.reject("<scenarios> needs a <case>");
   return scenarios;

@@ -34,7 +34,8 @@ std::uint8_t parse_byte(const std::string& text) {
 Bytes parse_pdu(const std::string& text) {
   Bytes pdu;
   for (const std::string& item : split_list(text)) pdu.push_back(parse_byte(item));
-  if (pdu.empty() || pdu.size() > longest_send) throw InputError(fmt::format("it takes 1 to {} bytes", longest_send));
+  if (pdu.empty() || pdu.size() > longest_send)
+    throw InputError(fmt::format("it takes 1 to {} bytes", longest_send));
   return pdu;
 }
 
@@ -48,17 +49,21 @@ void add_piece(Send& send, std::size_t& size, const std::string& text, Duration 
     append(piece.bytes, item == "crc" ? Bytes{0, 0} : item == "unit" ? Bytes{0} : Bytes{parse_byte(item)});
   }
   size += piece.bytes.size();
-  if (piece.bytes.empty() || size > longest_send) throw InputError(fmt::format("it takes 1 to {} bytes", longest_send));
+  if (piece.bytes.empty() || size > longest_send)
+    throw InputError(fmt::format("it takes 1 to {} bytes", longest_send));
 }
 
 Send read_pieces(const XmlElement& element) {
   Send send;
   std::size_t size = 0;
-  if (element.has("bytes") == !element.children("piece").empty()) element.reject("<send> needs either 'bytes' or <piece> elements");
-  if (element.has("bytes")) element.parsed("bytes", [&](const std::string& text) { add_piece(send, size, text, {}); });
+  if (element.has("bytes") == !element.children("piece").empty())
+    element.reject("<send> needs either 'bytes' or <piece> elements");
+  if (element.has("bytes"))
+    element.parsed("bytes", [&](const std::string& text) { add_piece(send, size, text, {}); });
   for (const XmlElement* piece : element.children("piece")) {
     piece->allow({"bytes", "gap"});
-    if (send.pieces.empty() && piece->has("gap")) piece->reject_attribute("gap", "a gap lies before its piece, so the first has none");
+    if (send.pieces.empty() && piece->has("gap"))
+      piece->reject_attribute("gap", "a gap lies before its piece, so the first has none");
     const Duration gap = piece->duration("gap").value_or(0s);
     piece->parsed("bytes", [&](const std::string& text) { add_piece(send, size, text, gap); });
   }
@@ -72,7 +77,9 @@ Function write_function(const XmlElement& element, const Profile* unit, Span spa
   Function function = span.count == 1 && (unit == nullptr || unit->supports(single)) ? single : multiple;
   if (element.has("function")) function = Function{low_byte(element.number("function", 1, 127))};
   if (function != multiple && (function != single || span.count != 1))
-    element.reject_attribute("function", fmt::format("function {} does not write {} of the {} table", raw(function), span.count == 1 ? "one item" : "several items", name_of(span.table)));
+    element.reject_attribute(
+        "function", fmt::format("function {} does not write {} of the {} table", raw(function),
+                                span.count == 1 ? "one item" : "several items", name_of(span.table)));
   return function;
 }
 
@@ -92,7 +99,8 @@ Message Send::for_unit(UnitId unit) const {
 }
 
 const std::vector<std::string>& step_names() {
-  static const std::vector<std::string> names{"read", "write", "request", "send", "poll", "wait", "action", "repeat"};
+  static const std::vector<std::string> names{"read", "write", "request", "send",
+                                              "poll", "wait",  "action",  "repeat"};
   return names;
 }
 
@@ -103,7 +111,8 @@ const Profile* StepReader::unit_of(const XmlElement& element) const {
     if (unit.name == element.required("unit")) return unit.profile.get();
     names.push_back(unit.name);
   }
-  element.reject_attribute("unit", fmt::format("the profile has no unit '{}'; {}", element.required("unit"), suggest(element.required("unit"), names)));
+  element.reject_attribute("unit", fmt::format("the profile has no unit '{}'; {}", element.required("unit"),
+                                               suggest(element.required("unit"), names)));
 }
 
 Register StepReader::row_named(const XmlElement& element, const Profile& unit) {
@@ -114,7 +123,10 @@ Register StepReader::row_named(const XmlElement& element, const Profile& unit) {
     for (const Register& row : module->registers) {
       if (row.name.size() != name.size() || lower_case(row.name) != wanted) continue;
       if (found != nullptr && found->applies && row.applies)
-        element.reject_attribute("register", fmt::format("{} {} and {} {} both have this name; give 'address' and 'table' instead", name_of(found->span.table), found->span.first.value, name_of(row.span.table), row.span.first.value));
+        element.reject_attribute(
+            "register", fmt::format("{} {} and {} {} both have this name; give 'address' and 'table' instead",
+                                    name_of(found->span.table), found->span.first.value,
+                                    name_of(row.span.table), row.span.first.value));
       if (found == nullptr || row.applies) found = &row;
     }
   }
@@ -123,27 +135,34 @@ Register StepReader::row_named(const XmlElement& element, const Profile& unit) {
     return *found;
   }
   std::vector<std::string> names;
-  for (const auto& module : unit.modules) std::ranges::transform(module->registers, std::back_inserter(names), &Register::name);
+  for (const auto& module : unit.modules)
+    std::ranges::transform(module->registers, std::back_inserter(names), &Register::name);
   std::string hint = names.empty() ? "the profile has no register map" : suggest(name, names);
   if (hint.size() > 200) hint = "see the 'name' column of the profile's register map";
   element.reject_attribute("register", fmt::format("no register '{}'; {}", name, hint));
 }
 
 Place StepReader::read_place(const XmlElement& element) {
-  if (element.has("register") == element.has("address")) element.reject(fmt::format("<{}> needs either 'register' or 'address'", element.name()));
+  if (element.has("register") == element.has("address"))
+    element.reject(fmt::format("<{}> needs either 'register' or 'address'", element.name()));
   const Profile* unit = unit_of(element);
   Place place{.unit = element.optional("unit")};
   if (element.has("register")) {
     for (const char* name : {"table", "count", "type"}) {
-      if (element.has(name)) element.reject_attribute(name, "the register map says this, so it goes only with 'address'");
+      if (element.has(name))
+        element.reject_attribute(name, "the register map says this, so it goes only with 'address'");
     }
     if (unit != nullptr) place.row = row_named(element, *unit);
     return place;
   }
   Register& row = place.row;
-  if (element.has("table")) row.span.table = static_cast<Table>(element.choice("table", {"coils", "discrete", "holding", "input"}));
-  row.type = element.has("type") ? element.parsed("type", parse_data_type) : holds_bits(row.span.table) ? DataType::bit : DataType::int16u;
-  if (holds_bits(row.span.table) != (row.type == DataType::bit)) element.reject_attribute("type", "coils and discrete inputs have the type BIT, and registers any other");
+  if (element.has("table"))
+    row.span.table = static_cast<Table>(element.choice("table", {"coils", "discrete", "holding", "input"}));
+  row.type = element.has("type")          ? element.parsed("type", parse_data_type)
+             : holds_bits(row.span.table) ? DataType::bit
+                                          : DataType::int16u;
+  if (holds_bits(row.span.table) != (row.type == DataType::bit))
+    element.reject_attribute("type", "coils and discrete inputs have the type BIT, and registers any other");
   row.span.first = WireAddress{element.number("address", 0, 0xFFFF)};
   row.span.count = element.number_or("count", 1, holds_bits(row.span.table) ? 1968 : 125, size_of(row.type));
   row.name = fmt::format("{} {}", name_of(row.span.table), row.span.first.value);
@@ -157,46 +176,56 @@ Operand StepReader::parse_operand(const std::string& text, const Place& place) c
     if (is_unknown) return {};
     if (!place.holds_number()) return {.words = parse_value(row.type, row.span.count, text)};
     // A float in hex is its bit pattern.
-    const double number = row.type == DataType::float32 ? number_in({.type = row.type}, parse_value(row.type, 2, text)) : parse_amount(text);
+    const double number = row.type == DataType::float32
+                              ? number_in({.type = row.type}, parse_value(row.type, 2, text))
+                              : parse_amount(text);
     const Values words = words_for(row, number);
     const bool is_float = row.type == DataType::float32 || row.type == DataType::float64;
     if (!is_float) parse_value(row.type, row.span.count, text);
-// Manuals print a negative value in hex too.
-const bool is_pattern = is_float || (text.starts_with("0x") && !row.bits);
-if ((!is_pattern && number_in(row, words) != number) || (row.type == DataType::bit && words.front() > 1))
-throw InputError(fmt::format("'{}' does not fit its type", text));
+    // Manuals print a negative value in hex too.
+    const bool is_pattern = is_float || (text.starts_with("0x") && !row.bits);
+    if ((!is_pattern && number_in(row, words) != number) || (row.type == DataType::bit && words.front() > 1))
+      throw InputError(fmt::format("'{}' does not fit its type", text));
     return {.number = number_in(row, words), .words = words};
   }
   const std::size_t sign = text.find_first_of("+-");
   Operand operand{.variable = text.substr(1, sign - 1)};
   const auto variable = variables_.find(operand.variable);
-  if (variable == variables_.end()) throw InputError(fmt::format("no step before this captures '{}'", operand.variable));
+  if (variable == variables_.end())
+    throw InputError(fmt::format("no step before this captures '{}'", operand.variable));
   if (!is_unknown && variable->second != (place.holds_number() ? 0 : row.span.count))
-    throw InputError(fmt::format("'{}' was captured from a register of another size or kind", operand.variable));
+    throw InputError(
+        fmt::format("'{}' was captured from a register of another size or kind", operand.variable));
   if (sign == std::string::npos) return operand;
-  if (variable->second != 0) throw InputError(fmt::format("'{}' is not one number, so nothing can be added", operand.variable));
+  if (variable->second != 0)
+    throw InputError(fmt::format("'{}' is not one number, so nothing can be added", operand.variable));
   operand.number = parse_amount(text.substr(sign + 1)) * (text[sign] == '-' ? -1 : 1);
   return operand;
 }
 
-void StepReader::read_expected_value(const XmlElement& element, const Place& place, Expected& expected) const {
+void StepReader::read_expected_value(const XmlElement& element, const Place& place,
+                                     Expected& expected) const {
   const auto one = [&](const std::string& text) { return parse_operand(text, place); };
   const auto several = [&](const std::string& list) {
     std::vector<Operand> operands;
-    for (const std::string& item : place.holds_number() ? split_list(list) : std::vector{list}) operands.push_back(one(item));
+    for (const std::string& item : place.holds_number() ? split_list(list) : std::vector{list})
+      operands.push_back(one(item));
     if (operands.empty()) throw InputError("it is empty");
     return operands;
   };
   if (element.has("value")) expected.values = element.parsed("value", several);
   if (element.has("not")) expected.other_than = element.parsed("not", several);
   for (const char* name : {"min", "max", "mask"}) {
-    if (element.has(name) && !place.holds_number()) element.reject_attribute(name, "the register does not hold one number");
+    if (element.has(name) && !place.holds_number())
+      element.reject_attribute(name, "the register does not hold one number");
   }
   if (element.has("min")) expected.min = element.parsed("min", one);
   if (element.has("max")) expected.max = element.parsed("max", one);
   if (!element.has("mask")) return;
-  if (!element.has("value") && !element.has("not")) element.reject_attribute("mask", "it goes with 'value' or 'not'");
-  if (place.row.type == DataType::float32 || place.row.type == DataType::float64) element.reject_attribute("mask", "the register holds a float");
+  if (!element.has("value") && !element.has("not"))
+    element.reject_attribute("mask", "it goes with 'value' or 'not'");
+  if (place.row.type == DataType::float32 || place.row.type == DataType::float64)
+    element.reject_attribute("mask", "the register holds a float");
   expected.mask = element.number("mask", 1, 0xFFFFFFFF);
 }
 
@@ -205,22 +234,29 @@ Expected StepReader::read_expected(const XmlElement& step, const Place* place) c
   const XmlElement* element = step.child("expect");
   if (element == nullptr) return expected;
   const std::vector<std::string> of_any_step{"exception", "silence", "within", "pdu"};
-  element->allow(place == nullptr ? of_any_step : of_any_step + std::vector<std::string>{"value", "not", "min", "max", "mask"});
+  element->allow(place == nullptr
+                     ? of_any_step
+                     : of_any_step + std::vector<std::string>{"value", "not", "min", "max", "mask"});
   if (place != nullptr) read_expected_value(*element, *place, expected);
   expected.is_silence = element->flag("silence");
   expected.is_refusal = element->has("exception");
   expected.within = element->duration("within");
   if (expected.is_refusal && lower_case(element->required("exception")) != "any") {
     element->parsed("exception", [&](const std::string& list) {
-      for (const std::string& item : split_list(list)) expected.exceptions.push_back(ExceptionCode{low_byte(parse_number(item, 1, 255))});
+      for (const std::string& item : split_list(list))
+        expected.exceptions.push_back(ExceptionCode{low_byte(parse_number(item, 1, 255))});
       if (expected.exceptions.empty()) throw InputError("it takes exception codes, or 'any'");
     });
   }
   for (const std::string& item : split_list(element->optional("pdu"))) {
-    expected.pdu.push_back(item == "??" ? std::nullopt : std::optional{element->parsed("pdu", [&](const std::string&) { return parse_byte(item); })});
+    expected.pdu.push_back(item == "??" ? std::nullopt
+                                        : std::optional{element->parsed(
+                                              "pdu", [&](const std::string&) { return parse_byte(item); })});
   }
-  const int kinds = int{expected.is_silence} + int{expected.is_refusal} + int{expected.judges_value() || !expected.pdu.empty()};
-  if (kinds > 1) element->reject("a reply is a value, an exception or silence, and <expect> names more than one of those");
+  const int kinds = int{expected.is_silence} + int{expected.is_refusal} +
+                    int{expected.judges_value() || !expected.pdu.empty()};
+  if (kinds > 1)
+    element->reject("a reply is a value, an exception or silence, and <expect> names more than one of those");
   if (kinds == 0 && !expected.within) element->reject("<expect> expects nothing");
   return expected;
 }
@@ -229,8 +265,10 @@ Read StepReader::read_read(const XmlElement& element) {
   Read read{.place = read_place(element), .capture = element.optional("capture")};
   read.expected = read_expected(element, &read.place);
   if (!element.has("capture")) return read;
-  if (element.identifier("capture").find('-') != std::string::npos) element.reject_attribute("capture", "a variable's name has no '-', which subtracts");
-  if (read.expected.is_refusal || read.expected.is_silence) element.reject_attribute("capture", "the step expects no value");
+  if (element.identifier("capture").find('-') != std::string::npos)
+    element.reject_attribute("capture", "a variable's name has no '-', which subtracts");
+  if (read.expected.is_refusal || read.expected.is_silence)
+    element.reject_attribute("capture", "the step expects no value");
   variables_[read.capture] = read.place.holds_number() ? 0 : read.place.row.span.count;
   return read;
 }
@@ -238,20 +276,25 @@ Read StepReader::read_read(const XmlElement& element) {
 Write StepReader::read_write(const XmlElement& element) {
   Write write{.place = read_place(element), .expected = read_expected(element)};
   const Register& row = write.place.row;
-  if (row.span.table == Table::input || row.span.table == Table::discrete) element.reject(fmt::format("no function writes the {} table", name_of(row.span.table)));
-  if (row.bits) element.reject_attribute("register", "it is only some bits of a register; write the whole register");
+  if (row.span.table == Table::input || row.span.table == Table::discrete)
+    element.reject(fmt::format("no function writes the {} table", name_of(row.span.table)));
+  if (row.bits)
+    element.reject_attribute("register", "it is only some bits of a register; write the whole register");
   write.function = write_function(element, unit_of(element), row.span);
-  write.value = element.parsed("value", [&](const std::string& text) { return parse_operand(text, write.place); });
+  write.value =
+      element.parsed("value", [&](const std::string& text) { return parse_operand(text, write.place); });
   return write;
 }
 
 Poll StepReader::read_poll(const XmlElement& element) {
   element.required("within");
-  Poll poll{read_read(element), element.duration("every").value_or(usual_poll_period), element.duration("within").value()};
+  Poll poll{read_read(element), element.duration("every").value_or(usual_poll_period),
+            element.duration("within").value()};
   if (!poll.read.expected.judges_value() || poll.read.expected.within || !poll.read.expected.pdu.empty())
     element.reject("<poll> needs an <expect> with the value to wait for, and nothing else");
   if (poll.every < 1ms || poll.within / poll.every > most_repeats)
-    element.reject(fmt::format("'every' is at least 1ms, and fits at most {} times into 'within'", most_repeats));
+    element.reject(
+        fmt::format("'every' is at least 1ms, and fits at most {} times into 'within'", most_repeats));
   return poll;
 }
 
@@ -267,7 +310,8 @@ Repeat StepReader::read_repeat(const XmlElement& element) {
 Step StepReader::read(const XmlElement& element, bool in_clean_up) {
   using Names = std::vector<std::string>;
   const auto allow = [&](const Names& attributes) {
-    element.allow(in_clean_up ? attributes + Names{"may-be-refused"} : attributes, in_clean_up ? Names{} : Names{"expect"});
+    element.allow(in_clean_up ? attributes + Names{"may-be-refused"} : attributes,
+                  in_clean_up ? Names{} : Names{"expect"});
   };
   Step step{.origin = element.place(), .may_be_refused = element.flag("may-be-refused")};
   const std::string& name = element.name();

@@ -14,12 +14,15 @@ namespace mbconform::scenario {
 namespace {
 
 void expect_pdu(const Exchange& exchange, const std::vector<std::optional<std::uint8_t>>& pattern) {
-  const auto fits = [](std::optional<std::uint8_t> wanted, std::uint8_t found) { return !wanted || wanted == found; };
+  const auto fits = [](std::optional<std::uint8_t> wanted, std::uint8_t found) {
+    return !wanted || wanted == found;
+  };
   if (exchange.is_answered() && std::ranges::equal(pattern, exchange.reply, fits)) return;
   std::vector<std::string> bytes;
   bytes.reserve(pattern.size());
   for (const std::optional<std::uint8_t> byte : pattern) bytes.push_back(byte ? to_hex(Bytes{*byte}) : "??");
-  expect(exchange).missed("the PDU " + join(bytes, " "), exchange.is_answered() ? to_hex(exchange.reply) : "");
+  expect(exchange).missed("the PDU " + join(bytes, " "),
+                          exchange.is_answered() ? to_hex(exchange.reply) : "");
 }
 
 class Player {
@@ -39,7 +42,9 @@ class Player {
   [[noreturn]] void end_with(Outcome outcome) const {
     outcome.evidence.insert(outcome.evidence.begin(), {"step", "", origin_ + round_});
     if (outcome.verdict == Verdict::fail && !outcome.broken && !late_wait_.empty())
-      inconclusive(fmt::format("{}; but {}, so run the case without other devices on the bus", outcome.what(), late_wait_), outcome.evidence);
+      inconclusive(fmt::format("{}; but {}, so run the case without other devices on the bus", outcome.what(),
+                               late_wait_),
+                   outcome.evidence);
     throw std::move(outcome);
   }
 
@@ -47,9 +52,12 @@ class Player {
   void judge_time(const std::string& name, Interval time, Duration within, const Exchange& exchange) {
     const TimeLimit limit{Bound::at_most, within};
     device_.record(limit.measured(name, time));
-    if (limit.is_broken_by(time)) expect(exchange).missed(fmt::format("a {} of {}", name, limit.describe()), describe(time));
+    if (limit.is_broken_by(time))
+      expect(exchange).missed(fmt::format("a {} of {}", name, limit.describe()), describe(time));
     if (limit.is_kept_by(time)) return;
-    inconclusive(fmt::format("the {} is {}, and must be {}; use a link with less latency", name, describe(time), limit.describe()), exchange.evidence());
+    inconclusive(fmt::format("the {} is {}, and must be {}; use a link with less latency", name,
+                             describe(time), limit.describe()),
+                 exchange.evidence());
   }
 
   void judge(const Exchange& exchange, const Expected& expected) {
@@ -96,8 +104,11 @@ class Player {
     return {std::move(exchange), Values{first, first + read.place.row.span.count}};
   }
 
-  [[noreturn]] void miss(const Read& read, const Exchange& exchange, const Values& found, const std::string& when = {}) const {
-    expect(exchange).missed(fmt::format("{} to be {}{}", read.place.row.name, variables_.describe(read.expected, read.place), when), describe_value(read.place, found));
+  [[noreturn]] void miss(const Read& read, const Exchange& exchange, const Values& found,
+                         const std::string& when = {}) const {
+    expect(exchange).missed(fmt::format("{} to be {}{}", read.place.row.name,
+                                        variables_.describe(read.expected, read.place), when),
+                            describe_value(read.place, found));
   }
 
   void play(const Read& read) {
@@ -118,11 +129,13 @@ class Player {
       const Instant now = device_.now();
       if (variables_.accepts(read.expected, read.place, found)) {
         if (!read.capture.empty()) variables_.capture(read.capture, read.place, found);
-        return judge_time("time until " + read.place.row.name + " is as expected", {unmet_at - start, now - start}, poll.within, exchange);
+        return judge_time("time until " + read.place.row.name + " is as expected",
+                          {unmet_at - start, now - start}, poll.within, exchange);
       }
       if (asked > deadline) miss(read, exchange, found, " within " + format_duration(poll.within));
       unmet_at = asked;
-      // One read ends just before the deadline and one starts just after it, so that little is left undecided.
+      // One read ends just before the deadline and one starts just after it, so that little is left
+      // undecided.
       const Instant last_in_time = deadline - (now - asked) * 3 / 2;
       const Instant next = now < last_in_time ? std::min(asked + poll.every, last_in_time) : deadline + 1us;
       if (next > now) device_.wait(next - now);

@@ -17,7 +17,8 @@ void add_cases(const Profile& profile, std::vector<Case>& cases) {
     for (Scenario& loaded : load_scenarios(file, &profile)) {
       const auto scenario = std::make_shared<const Scenario>(std::move(loaded));
       if (const auto [first, is_new] = origins.emplace(scenario->test.id, "at " + scenario->origin); !is_new)
-        throw InputError(fmt::format("{}: the case {} is already {}", scenario->origin, first->first, first->second));
+        throw InputError(
+            fmt::format("{}: the case {} is already {}", scenario->origin, first->first, first->second));
       cases.push_back(scenario->test);
       cases.back().body = [scenario](Device& device) { run_steps(device, *scenario); };
     }

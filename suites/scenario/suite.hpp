@@ -5,7 +5,8 @@
 
 namespace mbconform::scenario {
 
-/// Appends the cases of the profile's scenario files. Throws InputError, also for an id that `cases` already has.
+/// Appends the cases of the profile's scenario files. Throws InputError, also for an id that `cases` already
+/// has.
 void add_cases(const Profile& profile, std::vector<Case>& cases);
 
 }  // namespace mbconform::scenario

@@ -17,7 +17,8 @@ bool Place::holds_number() const {
 }
 
 std::string describe_value(const Place& place, const Values& words) {
-  return place.holds_number() ? fmt::format("{}", number_in(place.row, words)) : describe(place.row.span.table, words);
+  return place.holds_number() ? fmt::format("{}", number_in(place.row, words))
+                              : describe(place.row.span.table, words);
 }
 
 void Variables::capture(const std::string& name, const Place& place, const Values& words) {
@@ -40,7 +41,8 @@ Bytes Variables::request(const Write& write) const {
   return request::write(write.function, write.place.row.span, words(write.value, write.place));
 }
 
-bool Variables::equals(const Operand& operand, const Expected& expected, const Place& place, const Values& found) const {
+bool Variables::equals(const Operand& operand, const Expected& expected, const Place& place,
+                       const Values& found) const {
   const Values wanted = words(operand, place);
   if (!place.holds_number() || (!expected.mask && wanted == found)) return wanted == found;
   const double one = number_in(place.row, wanted);

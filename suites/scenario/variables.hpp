@@ -11,7 +11,9 @@ class Variables {
  public:
   void capture(const std::string& name, const Place& place, const Values& words);
   void set(const std::string& name, double number) { values_[name] = {number, {}}; }
-  bool knows(const Operand& operand) const { return operand.variable.empty() || values_.contains(operand.variable); }
+  bool knows(const Operand& operand) const {
+    return operand.variable.empty() || values_.contains(operand.variable);
+  }
 
   double number(const Operand& operand) const;
   /// As `place` would hold it. A sum wraps as the register does.
@@ -28,7 +30,8 @@ class Variables {
     Values words;
   };
 
-  bool equals(const Operand& operand, const Expected& expected, const Place& place, const Values& found) const;
+  bool equals(const Operand& operand, const Expected& expected, const Place& place,
+              const Values& found) const;
 
   std::map<std::string, Value> values_;
 };

@@ -14,15 +14,18 @@ bool is_positional(const Option& option) {
 
 std::string roff(std::string_view text) {
   std::string escaped = "\\&";
-  for (const char letter : text) escaped += letter == '-' ? "\\-" : letter == '\\' ? "\\e" : std::string{letter};
+  for (const char letter : text)
+    escaped += letter == '-' ? "\\-" : letter == '\\' ? "\\e" : std::string{letter};
   return escaped;
 }
 
 void print_option(const Option& option) {
   const std::string kind = option.choices.empty() ? option.kind : join(option.choices, "|");
-  const bool takes_several = is_positional(option) && std::holds_alternative<std::vector<std::string>*>(option.value);
-  fmt::print(".TP\n\\fB{}\\fI{}{}\\fR\n{}.\n", is_positional(option) ? "" : roff(join(split_list(option.names)) + " "),
-             roff(kind), takes_several ? "..." : "", roff(option.help));
+  const bool takes_several =
+      is_positional(option) && std::holds_alternative<std::vector<std::string>*>(option.value);
+  fmt::print(".TP\n\\fB{}\\fI{}{}\\fR\n{}.\n",
+             is_positional(option) ? "" : roff(join(split_list(option.names)) + " "), roff(kind),
+             takes_several ? "..." : "", roff(option.help));
 }
 
 void print_manual_page() {
@@ -38,7 +41,8 @@ mbconform \- Modbus conformance test harness
 It runs cases over a serial port or TCP, or on its own simulator, and writes JUnit XML and evidence.
 The device may be a live circuit breaker: without \fB\-\-allow\fR it only reads.
 .SH COMMANDS
-)", MBCONFORM_VERSION, program_summary);
+)",
+             MBCONFORM_VERSION, program_summary);
   for (const Subcommand& command : subcommands()) {
     fmt::print(".SS {}\n{}.\n", command.name, roff(command.summary));
     for (const Option& option : command.options) print_option(option);
@@ -58,7 +62,8 @@ Journals of values to put back are in its folder \fImbconform\fR.
 Plain output.
 .SH SEE ALSO
 The manual in \fIshare/doc/mbconform\fR under the installation's prefix.
-)", exit_statuses);
+)",
+             exit_statuses);
 }
 
 void print_completion() {
@@ -75,9 +80,12 @@ void print_completion() {
         continue;
       }
       words.push_back(split_list(option.names).back());
-      if (!option.choices.empty()) values += fmt::format("    '{} {}') words='{}' ;;\n", command.name, words.back(), join(option.choices, " "));
+      if (!option.choices.empty())
+        values += fmt::format("    '{} {}') words='{}' ;;\n", command.name, words.back(),
+                              join(option.choices, " "));
     }
-    options += fmt::format("    '{0} '*) [[ $typed == -* ]] && words='{1}' || words='{2}' ;;\n", command.name, join(words, " "), otherwise);
+    options += fmt::format("    '{0} '*) [[ $typed == -* ]] && words='{1}' || words='{2}' ;;\n", command.name,
+                           join(words, " "), otherwise);
   }
   fmt::print(R"sh(# shellcheck shell=bash
 _mbconform() {{
@@ -94,7 +102,8 @@ _mbconform() {{
   mapfile -t COMPREPLY < <(compgen -W "$words" -- "$typed")
 }}
 complete -o default -F _mbconform mbconform
-)sh", join(names, " "), values, options);
+)sh",
+             join(names, " "), values, options);
 }
 
 }  // namespace
