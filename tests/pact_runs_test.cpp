@@ -64,6 +64,33 @@ TEST(PactBreaker, PassesBehindACoarseEchoingAdapter) {
   EXPECT_EQ(findings_of(run, Verdict::inconclusive), no_findings);
 }
 
+TEST(PactBreaker, CasesForOtherInstallationsPassOnThem) {
+  for (const auto& [reading, filter, count] : {std::tuple{"latching-outputs", "pact/*-releases", 2U},
+                                               std::tuple{"no-motor-mechanism", "pact/*-no-mechanism", 1U}}) {
+    EXPECT_EQ(run_on({.profile = pact("nsx"), .readings = {reading}}, filter).count(Verdict::pass), count)
+        << reading;
+  }
+  const RunResult stuck =
+      run_on({.profile = pact("nsx"), .fault = "latch-never-released"}, "pact/*-releases");
+  EXPECT_EQ(stuck.count(Verdict::fail), 2U);
+}
+
+TEST(PactBreaker, ALatchingOutputIsNotPulsedToFillALog) {
+  const RunResult run =
+      run_on({.profile = pact("nsx"), .readings = {"latching-outputs"}}, "pact/logs/io1-events-new-entries");
+  EXPECT_EQ(run.count(Verdict::pass), 1U);
+  for (const Bytes& pdu : requests_in(run)) {
+    const bool sets_output = starts_with(pdu, from_hex("10 1F 3F")) && word_at(pdu, 6) == 1672;
+    EXPECT_FALSE(sets_output && word_at(pdu, 18) == 1) << to_hex(pdu);
+  }
+}
+
+TEST(PactBreaker, ItsStateIsNoExcuseForTakingAnotherModulesCommand) {
+  const RunResult run = run_on({.profile = pact("nsx"), .fault = "destination-unchecked"},
+                               "pact/commands/bscm-reset-breaker-wrong-destination");
+  EXPECT_EQ(run.count(Verdict::fail), 1U);
+}
+
 TEST(PactBreaker, NoReportHoldsAPassword) {
   // The echo brings each password back, in pieces, and the fault puts its frame into the evidence.
   const RunResult run = run_on({.profile = pact("nsx"), .fault = "password-unchecked"},

@@ -270,6 +270,8 @@ void with_trip(CaseOptions options, Controller controller, unsigned orders) {
   // Closing, the trip, and afterwards either a reset by command or the opening of a breaker that stayed
   // closed.
   options.action("trip").operations(orders + 3);
+  // The trip displaces a real one from the trip log or the last-trip registers.
+  options.effects(Effect::write | Effect::erase | Effect::operate);
   if (controller != Controller::bscm) options.action("reset");
 }
 

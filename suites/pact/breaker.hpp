@@ -23,7 +23,8 @@ void require_tripped(const Breaker& breaker);
 CaseOptions add_switching_case(Suite& suite, std::string_view name, Requirement rule, BreakerTest test);
 /// As add_switching_case, and skipped unless the breaker is under remote control.
 CaseOptions add_breaker_case(Suite& suite, std::string_view name, Requirement rule, BreakerTest test);
-/// Declares what a case needs that trips the breaker once, and sends that many `orders` of its own.
+/// Declares the effects and needs of a case that trips the breaker once, and sends that many `orders` of its
+/// own.
 void with_trip(CaseOptions options, Controller controller, unsigned orders);
 
 void add_interlock_cases(Suite& suite, const Module& module);

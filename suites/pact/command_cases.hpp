@@ -54,5 +54,11 @@ bool add_fetch_case(Suite& suite, Target target);
 bool add_reset_case(Suite& suite, Target target);
 bool add_output_cases(Suite& suite, Target target);
 void add_refusal_cases(Suite& suite, Target target);
+/// Must come before the command's other cases, which would release what it looks for.
+void add_acknowledgement_case(Suite& suite, Target target);
+
+/// Presets the time since the breaker was last racked out to its 11 months, and back. Returns whether the
+/// cradle's alarm showed meanwhile; if so it may stay until it is reset.
+bool raise_overdue_alarm(Device& device, const Module& module);
 
 }  // namespace mbconform::pact

@@ -149,15 +149,15 @@ void try_delays(Device& device, Target target, bool are_legal) {
 
 }  // namespace
 
-std::vector<unsigned> plain_outputs(Device& device, const Module& module) {
+std::vector<unsigned> outputs_in_mode(Device& device, const Module& module, double mode) {
   Snapshot now{device, module};
-  std::vector<unsigned> plain;
+  std::vector<unsigned> found;
   for (unsigned output = 1; output <= outputs; ++output) {
     const bool is_forced = now.bit(of_output(output, 14411), 2);
-    if (!is_forced && now.item(of_output(output, 14448)) == 0 && now.item(of_output(output, 14450)) == 0)
-      plain.push_back(output);
+    if (!is_forced && now.item(of_output(output, 14448)) == mode && now.item(of_output(output, 14450)) == 0)
+      found.push_back(output);
   }
-  return plain;
+  return found;
 }
 
 bool add_output_cases(Suite& suite, Target target) {

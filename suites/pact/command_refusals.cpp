@@ -149,6 +149,25 @@ Attempts between_listed_values(const Trial& trial) {
   return attempts;
 }
 
+bool has_rated_pickup(const Command& command) {
+  return !command.name.starts_with("get-") &&
+         (command.name.ends_with("-long-time") || command.name.ends_with("-ground-fault"));
+}
+
+/// The ranges of Ir and Ig depend on In and are not printed, so these values lie far outside any.
+Attempts far_from_rating(Snapshot now, const Trial& trial) {
+  const Command& command = *trial.visible().command;
+  if (command.name == "set-ground-fault")
+    return {with_illegal(trial, field_named(command.parameters, "coefficient"), 200)};
+  const double rating = now.item(now.has_tag("x") ? 8155 : 8750);
+  if (!std::isfinite(rating) || rating < 10 || rating > 8000) skip("the unit shows no rated current");
+  const Field& pickup = field_named(command.parameters, "pickup");
+  Attempts attempts{with_illegal(trial, pickup, 2 * rating)};
+  if (command.name.ends_with("-long-time"))
+    attempts.push_back(with_illegal(trial, pickup, std::round(rating / 10)));
+  return attempts;
+}
+
 }  // namespace
 
 void keeping_breaker_open(Device& device, const std::function<void(Breaker&)>& body) {
@@ -189,7 +208,8 @@ Trial::Attempt with_wrong_destination(Call call) {
   return {std::move(call),
           "a destination that no module has",
           {unsupported_destination, unsupported_component, unsupported_command, resource_missing,
-           resource_unavailable, timed_out, out_of_range, unsupported_value}};
+           resource_unavailable, timed_out, out_of_range, unsupported_value},
+          false};
 }
 
 Attempts past_bounds(const Trial& trial) {
@@ -254,6 +274,17 @@ void add_refusal_cases(Suite& suite, Target target) {
   if (bounded > 0) {
     add("past-bounds", range_rule(), 2 * static_cast<std::size_t>(bounded),
         [=](Device& device) { refuse(device, target, past_bounds); });
+  }
+  if (has_rated_pickup(command)) {
+    add("far-from-rating",
+        manual_rule(command.section, "result-16-rating",
+                    "An Ir or Ig of twice In, or an Ir of a tenth of In, gets result 16 or 20",
+                    Level::should),
+        2, [=](Device& device) {
+          refuse(device, target, [&](const Trial& trial) {
+            return far_from_rating({device, *target.module}, trial);
+          });
+        });
   }
   if (std::ranges::any_of(command.parameters, [&](const Field& parameter) {
         return has_bounds(suite.profile().tags, *target.module, command, parameter) &&

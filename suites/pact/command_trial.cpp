@@ -38,6 +38,12 @@ std::optional<std::string> lasting_difference(Device& device, const Call& call, 
   return first_difference({device, *call.module, key}, call);
 }
 
+/// Results that only a module which has set about the command can give.
+bool shows_it_was_tried(ResultCode code) {
+  using enum ResultCode;
+  return code >= breaker_tripped && code <= output_assigned && code != busy && code != bad_asic;
+}
+
 void observe_words(Observations& seen, std::string_view name, const Values& words) {
   for (std::size_t index = 0; index < words.size(); ++index)
     seen.push_back({fmt::format("word {} of {}", index, name), static_cast<double>(words[index])});
@@ -157,10 +163,10 @@ void Trial::expect_stored(const Call& call, const std::string& what) {
 
 void Trial::expect_refused(const std::vector<Attempt>& attempts) {
   const Observations before = observe();
-  for (const auto& [call, what, codes] : attempts) {
+  for (const auto& [call, what, codes, is_for_the_module] : attempts) {
     const Result result = execute_either(device_, call);
     if (result.succeeded() || std::ranges::count(codes, result.code()) == 0) {
-      excuse(result);
+      if (is_for_the_module || !shows_it_was_tried(result.code())) excuse(result);
       device_.note("sent with " + what);
       result.expect_refused(codes);
     }

@@ -38,6 +38,8 @@ class Trial {
     Call call;
     std::string what;
     std::vector<ResultCode> codes;
+    /// False if no module may act on it, so that a result about the breaker's state is no excuse.
+    bool is_for_the_module = true;
   };
   void expect_refused(const std::vector<Attempt>& attempts);
 
@@ -63,8 +65,12 @@ Result execute_either(Device& device, const Call& call);
 /// Puts back the settings that a Trial journalled.
 bool undo_setting_step(Device& device, const UndoStep& step);
 
-/// The outputs of an IO module that simply follow a command: not latching, timed, forced or inverted.
-std::vector<unsigned> plain_outputs(Device& device, const Module& module);
+/// The outputs of an IO module that have this operating mode, and are neither forced nor inverted.
+std::vector<unsigned> outputs_in_mode(Device& device, const Module& module, double mode);
+/// Those that simply follow a command: not latching or timed.
+inline std::vector<unsigned> plain_outputs(Device& device, const Module& module) {
+  return outputs_in_mode(device, module, 0);
+}
 /// The manual's registers that date the resets of a module's reset-min-max.
 std::vector<unsigned> reset_stamps(const Snapshot& now);
 

@@ -78,11 +78,12 @@ void keep_previous_value(Device& device, Target target) {
   }
 }
 
-void set_clock_at(Device& device, Trial& trial, const Call& call, const std::string& what) {
+void set_clock_at(Device& device, Trial& trial, const Call& call, const std::string& what,
+                  YearBase base = YearBase::from_2000) {
   const Instant start = device.now();
   const Result result = trial.expect_accepted(call, what);
   const DeviceTime sent =
-      time_from_words({call.parameters.begin(), call.parameters.begin() + 4}, YearBase::from_2000).value();
+      time_from_words({call.parameters.begin(), call.parameters.begin() + 4}, base).value();
   const std::optional<DeviceTime> found =
       time_from_words(prepare(device, {*call.module, "get-time"}).data, YearBase::from_2000);
   if (!found || *found < sent - 1s || *found - sent > device.now() - start + 2s) {
@@ -90,6 +91,45 @@ void set_clock_at(Device& device, Trial& trial, const Call& call, const std::str
                      found ? pact::describe(*found) : "no valid time"),
          result.evidence("the new time"));
   }
+}
+
+/// Of a set-time that is printed as one XDATE.
+YearBase find_year_base(Device& device) {
+  const DeviceTime time = make_time(2025, 3, 3, 12, 0, 0).value();
+  for (const YearBase base : {YearBase::from_1900, YearBase::from_2000}) {
+    if (execute(device, set_time_call(device.profile(), time, base)).succeeded() &&
+        std::chrono::abs(read_clock(device).time - time) < 1min)
+      return base;
+  }
+  inconclusive("cannot be graded until set-time sets the clock");
+}
+
+void set_date_at_bounds(Device& device, Target target) {
+  Trial trial = target.trial(device);
+  const YearBase base = find_year_base(device);
+  for (const DeviceTime time :
+       {make_time(2025, 1, 1, 0, 0, 0).value(), make_time(2024, 12, 31, 23, 59, 59999).value()})
+    set_clock_at(device, trial, set_time_call(device.profile(), time, base), pact::describe(time), base);
+}
+
+void set_date_past_bounds(Device& device, Target target) {
+  Trial trial = target.trial(device);
+  const Call good =
+      set_time_call(device.profile(), make_time(2025, 6, 15, 0, 0, 0).value(), find_year_base(device));
+  std::vector<Trial::Attempt> attempts;
+  const auto add = [&](std::size_t index, unsigned word, const std::string& what) {
+    attempts.push_back({good, what, {ResultCode::out_of_range, ResultCode::unsupported_value}});
+    attempts.back().call.parameters[index] = low_word(word);
+  };
+  add(0, 0x000F, "month 0");
+  add(0, 0x0D0F, "month 13");
+  add(0, 0x0600, "day 0");
+  add(0, 0x0720, "day 32");
+  add(1, good.parameters[1] + 24U, "hour 24");
+  add(2, 0x3C00, "minute 60");
+  add(2, 0x003C, "second 60");
+  add(3, 1000, "millisecond 1000");
+  trial.expect_refused(attempts);
 }
 
 void set_at_bounds(Device& device, Target target) {
@@ -127,7 +167,7 @@ void set_names(Device& device, Target target) {
   }
 }
 
-/// The manual describes no effect of these that a register shows at once.
+/// These have no effect that a register is sure to show in any state.
 void give_command(Device& device, Target target) {
   if (target.command->name == "synchronise-demand") {
     constexpr double synchronised = 5;
@@ -166,6 +206,16 @@ void add_good_path(Suite& suite, Target target) {
 
 void add_bounds_case(Suite& suite, Target target) {
   const Command& command = *target.command;
+  if (command.name == "set-time" && command.parameters.front().type == DataType::xdate) {
+    suite
+        .add(target.case_name("at-bounds"), bounds_rule(),
+             [=](Device& device) { set_date_at_bounds(device, target); })
+        .effects(command.effects);
+    suite
+        .add(target.case_name("past-bounds"), range_rule(),
+             [=](Device& device) { set_date_past_bounds(device, target); })
+        .effects(command.effects);
+  }
   const bool is_bounded = std::ranges::any_of(command.parameters, [&](const Field& parameter) {
     return has_settable_bounds(suite.profile().tags, *target.module, command, parameter) &&
            // Both values of a switch are part of the good path.
@@ -204,6 +254,7 @@ void add_command_cases(Suite& suite) {
   std::ranges::stable_partition(targets,
                                 [](Target target) { return target.command->name == "reset-min-max"; });
   for (const Target target : targets) {
+    add_acknowledgement_case(suite, target);
     if (!has_own_topic(*target.command)) add_good_path(suite, target);
     add_bounds_case(suite, target);
     add_refusal_cases(suite, target);

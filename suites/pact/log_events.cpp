@@ -207,6 +207,7 @@ void get_filtered(Device& device, LogPlace place) {
 }
 
 void compare_with_registers(Device& device, LogPlace place, LogPlace registers) {
+  require_documented_format(device, registers);
   const Events events = fetch_page(device, place, newest(place)).events;
   if (events.empty()) skip("the module holds no event");
   const LogSnapshot history = read_log(device, registers);

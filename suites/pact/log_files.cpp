@@ -1,5 +1,7 @@
 // The files of function 20.
 
+#include <algorithm>
+
 #include "suites/pact/breaker.hpp"
 #include "suites/pact/logs.hpp"
 
@@ -36,6 +38,18 @@ void count_resets(Device& device, LogPlace place) {
   }
 }
 
+void check_capture_header(Device& device, LogPlace place) {
+  const LogReader reader{device, manual, *place.log};
+  if (reader.status().count == 0) skip("the file holds no capture");
+  const Values header = reader.record(1);
+  if (!decode_time(DataType::xdate, part_of(header, 0, 4))) skip("the file holds no dated capture");
+  if (header[11] < 1000 || header[11] > 1031)
+    fail(fmt::format("register 12 of the first record names the alarm {} as the trigger", header[11]));
+  // The record's table leaves out 30, which the table of system types has.
+  if (std::ranges::count(Values{30, 31, 40, 41}, header[12]) == 0)
+    fail(fmt::format("register 13 of the first record gives the system type as {}", header[12]));
+}
+
 }  // namespace
 
 void add_file_form_case(Suite& suite, LogPlace place) {
@@ -58,6 +72,12 @@ void add_file_form_case(Suite& suite, LogPlace place) {
                     .refused_with({ExceptionCode::illegal_address, ExceptionCode::illegal_value,
                                    ExceptionCode::device_failure});
               });
+  }
+  if (place.log->file == fault_waveform_file) {
+    suite.add(place.case_name("header"),
+              manual_rule("Fault waveform capture: records", "capture-header",
+                          "A capture's first record names an alarm from 1000 to 1031, and the system type"),
+              [=](Device& device) { check_capture_header(device, place); });
   }
   if (place.log->file != min_max_file) return;
   suite.add(place.case_name("matches-registers"),

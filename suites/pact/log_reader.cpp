@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "harness/runner/not_applicable.hpp"
+#include "suites/pact/switchgear.hpp"
+
 namespace mbconform::pact {
 namespace {
 
@@ -11,6 +14,14 @@ constexpr unsigned event_size = 11;
 
 std::string LogPlace::case_name(std::string_view suffix) const {
   return fmt::format("logs/{}-{}-{}", module->name, log->name, suffix);
+}
+
+void require_documented_format(Device& device, LogPlace place) {
+  if (place.module->kind != "io" || place.log->kind != LogKind::newest_first) return;
+  const RegisterNumber format{14731 + place.module->offset};
+  if (read_qualified_bit(device, format, 0) == false && read_qualified_bit(device, format, 1) == true)
+    not_applicable(
+        fmt::format("by register {} the history is not in ULP format, the only one described", format.value));
 }
 
 LogSnapshot read_log(Device& device, LogPlace place, Depth depth) {

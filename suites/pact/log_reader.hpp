@@ -15,6 +15,8 @@ struct LogPlace {
   std::string case_name(std::string_view suffix) const;
 };
 
+/// Skips the case for the register history of an IO module that says it keeps its events in the other format.
+void require_documented_format(Device& device, LogPlace place);
 /// As LogReader::read, and also for the events that a command gets.
 LogSnapshot read_log(Device& device, LogPlace place, Depth depth = Depth::whole);
 

@@ -1,6 +1,7 @@
 #include "suites/pact/log_sources.hpp"
 
 #include "suites/pact/breaker.hpp"
+#include "suites/pact/command_cases.hpp"
 
 namespace mbconform::pact {
 namespace {
@@ -52,14 +53,15 @@ Source trip(const Module& controller) {
   return source;
 }
 
-/// Switches an output over and back. Those that an application has taken refuse, so it tries each in turn.
-void pulse_output(Device& device, const Module& module, unsigned& output) {
-  for (; output < outputs; ++output) {
+/// Switches an output over and back. Those that an application has taken refuse, and are struck off.
+void pulse_output(Device& device, const Module& module, std::vector<unsigned>& candidates) {
+  for (; !candidates.empty(); candidates.erase(candidates.begin())) {
+    const unsigned output = candidates.front();
     const std::optional<bool> is_on =
-        read_qualified_bit(device, RegisterNumber{14601 + module.offset}, output);
+        read_qualified_bit(device, RegisterNumber{14601 + module.offset}, output - 1);
     if (!is_on) continue;
     const auto call = [&](bool on) {
-      return Call{module, "set-output"}.set("output", output + 1.0).set("state", on ? 256.0 : 0.0);
+      return Call{module, "set-output"}.set("output", output).set("state", on ? 256.0 : 0.0);
     };
     device.require_operations(2);
     const Result result = execute(device, call(!*is_on));
@@ -69,11 +71,11 @@ void pulse_output(Device& device, const Module& module, unsigned& output) {
                    result.evidence("status 0"));
     const Result back = execute(device, call(*is_on));
     if (back.succeeded()) return;
-    inconclusive(fmt::format("output {} is left {}: switching it back got {}", output + 1,
-                             *is_on ? "off" : "on", back.describe()),
+    inconclusive(fmt::format("output {} is left {}: switching it back got {}", output, *is_on ? "off" : "on",
+                             back.describe()),
                  back.evidence("status 0"));
   }
-  skip("no output is user-defined");
+  skip("no output is user-defined and simply follows a command");
 }
 
 bool apply(Breaker& breaker, Stimulus stimulus) {
@@ -101,6 +103,12 @@ std::vector<Source> sources_of(const Profile& profile, LogPlace place) {
   const std::string& name = place.log->name;
   const std::string& kind = place.module->kind;
   if (kind == "io") return {output_pulse(*place.module)};
+  if (kind == "ife") {
+    return {{.stimulus = Stimulus::alarm,
+             .name = "a cradle timer preset to 11 months",
+             .effects = Effect::write | Effect::erase,
+             .codes = {2308}}};
+  }
   if (name == "maintenance") return {min_max_reset({2041})};
   if (name == "alarms" || name == "protection-events" || name == "metering-events")
     return {{.stimulus = Stimulus::alarm, .name = "an alarm", .actions = {"raise-alarm"}}};
@@ -124,19 +132,27 @@ std::vector<Source> sources_of(const Profile& profile, LogPlace place) {
 
 void with_source(Device& device, LogPlace place, const Source& source,
                  const std::function<void(const Raise&)>& body) {
-  unsigned output = 0;
   switch (source.stimulus) {
     case Stimulus::min_max_reset:
       return body([&] {
         prepare(device, Call{*place.module, "reset-min-max"});
         return false;
       });
-    case Stimulus::output_pulse:
+    case Stimulus::output_pulse: {
+      // A latching output would stay on.
+      std::vector<unsigned> candidates = plain_outputs(device, *place.module);
       return body([&] {
-        pulse_output(device, *place.module, output);
+        pulse_output(device, *place.module, candidates);
         return false;
       });
+    }
     case Stimulus::alarm:
+      if (place.module->kind == "ife") {
+        return body([&] {
+          if (raise_overdue_alarm(device, *place.module)) prepare(device, {*place.module, "reset-alarms"});
+          return false;
+        });
+      }
       // The rig's alarm may be of a kind that this log does not take.
       return body([&] {
         device.perform("raise-alarm");

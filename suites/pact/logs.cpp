@@ -25,6 +25,7 @@ using FeedingTest = std::function<void(Device&, Feeder&)>;
 CaseOptions add_feeding_case(Suite& suite, LogPlace place, const Source& source, std::string_view suffix,
                              Requirement rule, const FeedingTest& test) {
   CaseOptions options = suite.add(place.case_name(suffix), std::move(rule), [=](Device& device) {
+    require_documented_format(device, place);
     with_source(device, place, source, [&](const Raise& raise) {
       Feeder feeder{device, *place.log, [&](Depth depth) { return read_log(device, place, depth); }, source,
                     raise};
@@ -48,6 +49,7 @@ void add_form_case(Suite& suite, LogPlace place) {
             manual_rule("Log mechanism: reading a log", "log-form",
                         "A log's entries have their documented fields, and its unused records read 0x8000"),
             [=](Device& device) {
+              require_documented_format(device, place);
               check_register_log({device, manual, *place.log});
             });
 }
@@ -89,6 +91,42 @@ void add_filling_cases(Suite& suite, LogPlace place, const std::vector<Source>& 
   if (!is_by_command) spare_budget(options, sources.front());
 }
 
+void record_last_trip(Breaker& breaker) {
+  Device& device = breaker.device();
+  const auto read_record = [&] { return read_registers(device, RegisterNumber{552}.span(5)); };
+  breaker.require_remote_control();
+  breaker.bring_to(Position::closed);
+  // Long enough for the stamp of an earlier trip not to pass for this one's.
+  device.wait(2 * register_lag);
+  const Values before = read_record();
+  const std::optional<DeviceTime> earliest = read_clock(device, breaker.module());
+  breaker.trip();
+  require_tripped(breaker);
+  if (!eventually(device, register_lag, [&] { return read_record() != before; }))
+    fail("after a trip, registers 552 to 556 still read " + describe(before));
+  device.wait(register_lag);
+  const Values record = read_record();
+  if (record[0] < 25600 || record[0] > 25650)
+    fail(fmt::format("register 552 reads {}, which is no trip code", record[0]));
+  const std::optional<DeviceTime> stamp = decode_time(DataType::datetime, part_of(record, 1, 4));
+  const std::optional<DeviceTime> latest = read_clock(device, breaker.module());
+  if (!stamp) fail("the last trip has no date: registers 552 to 556 read " + describe(record));
+  if (earliest && latest && (*stamp < *earliest - register_lag || *stamp > *latest + register_lag)) {
+    fail(fmt::format("a trip between {} and {} by the unit's clock is stamped {}", describe(*earliest),
+                     describe(*latest), describe(*stamp)));
+  }
+}
+
+void add_last_trip_case(Suite& suite) {
+  const Module* module = module_with(suite.profile(), "open-breaker");
+  if (module == nullptr || controller_of(*module) != Controller::x) return;
+  with_trip(suite.add(fmt::format("logs/{}-last-trip", module->name),
+                      manual_rule("Trip data: last trip event", "last-trip",
+                                  "Registers 552 to 556 hold the code and the time of the last trip"),
+                      [](Device& device) { Breaker::use(device, record_last_trip); }),
+            Controller::x, 0);
+}
+
 }  // namespace
 
 void add_log_cases(Suite& suite) {
@@ -114,6 +152,7 @@ void add_log_cases(Suite& suite) {
     if (place.log->kind == LogKind::events) add_event_query_cases(suite, place);
     if (place.log->kind == LogKind::file) add_file_change_cases(suite, place);
   }
+  add_last_trip_case(suite);
 }
 
 }  // namespace mbconform::pact
