@@ -9,6 +9,15 @@
 #include "harness/runner/expect.hpp"
 
 namespace mbconform::schneider {
+namespace {
+
+/// No event has one of these codes. Whether it is the right marker is judged with the log's form.
+bool is_unused(const Log& log, const Values& record) {
+  const std::uint16_t code = code_of(log, record);
+  return code == 0x8000 || code == 0 || code == 0xFFFF;
+}
+
+}  // namespace
 
 Values part_of(const Values& words, std::size_t offset, std::size_t count) {
   const auto first = words.begin() + static_cast<std::ptrdiff_t>(offset);
@@ -41,7 +50,7 @@ Device& LogReader::device() const {
 }
 
 /// Every record in the order of the registers. The manual has them read whole.
-std::vector<Values> LogReader::read_records() const {
+std::vector<Values> LogReader::read_records(Depth depth) const {
   const unsigned at_once = std::min(device().profile().limits.read_registers, 120U) / log_->record_size;
   std::vector<Values> records;
   records.reserve(log_->records);
@@ -52,18 +61,17 @@ std::vector<Values> LogReader::read_records() const {
                                 count * log_->record_size});
     for (std::size_t index = 0; index < count; ++index)
       records.push_back(part_of(words, index * log_->record_size, log_->record_size));
+    if (depth == Depth::glance && is_unused(*log_, records.back())) break;
   }
   return records;
 }
 
-LogSnapshot LogReader::read_newest_first() const {
+LogSnapshot LogReader::read_newest_first(Depth depth) const {
   LogSnapshot snapshot;
   if (log_->counter_register) snapshot.mark = word(log_->counter_register.value());
-  for (Values& entry : read_records()) {
-    // No event has one of these codes. Whether it is the right marker is judged with the log's form.
-    const std::uint16_t code = code_of(*log_, entry);
-    const bool is_unused = code == 0x8000 || code == 0 || code == 0xFFFF || !snapshot.unused.empty();
-    (is_unused ? snapshot.unused : snapshot.entries).push_back(std::move(entry));
+  for (Values& record : read_records(depth)) {
+    const bool is_entry = snapshot.unused.empty() && !is_unused(*log_, record);
+    (is_entry ? snapshot.entries : snapshot.unused).push_back(std::move(record));
   }
   snapshot.size = static_cast<unsigned>(snapshot.entries.size());
   return snapshot;
@@ -79,7 +87,7 @@ LogSnapshot LogReader::read_ring() const {
     fail(fmt::format("a ring of {} records has the count {} and the pointer {}", log_->records, snapshot.size,
                      snapshot.mark));
   }
-  const std::vector<Values> records = read_records();
+  const std::vector<Values> records = read_records(Depth::whole);
   for (unsigned age = 0; age < log_->records; ++age) {
     (age < snapshot.size ? snapshot.entries : snapshot.unused)
         .push_back(records[(snapshot.mark + log_->records - age) % log_->records]);
@@ -102,13 +110,22 @@ LogSnapshot LogReader::glance_at_file() const {
   return {.size = status.count, .mark = status.last};
 }
 
-LogSnapshot LogReader::read_once() const {
-  if (log_->kind == LogKind::newest_first) return read_newest_first();
+LogSnapshot LogReader::read_once(Depth depth) const {
+  if (log_->kind == LogKind::newest_first) return read_newest_first(depth);
   return log_->kind == LogKind::ring ? read_ring() : glance_at_file();
 }
 
+/// A new entry would have displaced the first record, so a long log need not be read twice.
+bool LogReader::has_same_head(const LogSnapshot& snapshot) const {
+  if (log_->kind != LogKind::newest_first || log_->counter_register) return false;
+  const Values head =
+      manual_.read(device(), {Table::holding, log_->first_register.value(), log_->record_size});
+  return head == (snapshot.entries.empty() ? snapshot.unused : snapshot.entries).front();
+}
+
 LogSnapshot LogReader::read(Depth depth) const {
-  LogSnapshot snapshot = read_once();
+  LogSnapshot snapshot = read_once(depth);
+  if (has_same_head(snapshot)) return snapshot;
   for (unsigned tries = 0; tries < 4; ++tries) {
     std::vector<Values> records;
     std::optional<Outcome> refusal;
@@ -122,7 +139,7 @@ LogSnapshot LogReader::read(Depth depth) const {
       // The oldest record may have been overwritten meanwhile.
       refusal = outcome;
     }
-    LogSnapshot again = read_once();
+    LogSnapshot again = read_once(depth);
     if (again == snapshot) {
       if (refusal) throw Outcome{*refusal};
       if (log_->kind == LogKind::file) snapshot.entries = std::move(records);

@@ -35,7 +35,8 @@ struct LogSnapshot {
   bool operator==(const LogSnapshot&) const = default;
 };
 
-/// Reading a file takes a request for each record, so a glance at its status often has to do.
+/// Reading a file takes a request for each record, so a glance at its status often has to do. A glance at a
+/// log in registers may leave out unused records.
 enum class Depth : std::uint8_t { glance, whole };
 
 /// The registers that describe a file's content.
@@ -71,11 +72,12 @@ class LogReader {
   Values record(unsigned number) const;
 
  private:
-  std::vector<Values> read_records() const;
-  LogSnapshot read_newest_first() const;
+  std::vector<Values> read_records(Depth depth) const;
+  LogSnapshot read_newest_first(Depth depth) const;
   LogSnapshot read_ring() const;
   LogSnapshot glance_at_file() const;
-  LogSnapshot read_once() const;
+  LogSnapshot read_once(Depth depth) const;
+  bool has_same_head(const LogSnapshot& snapshot) const;
 
   Device* device_;
   Manual manual_;
