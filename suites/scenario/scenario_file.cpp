@@ -4,6 +4,7 @@
 
 #include "harness/input/text.hpp"
 #include "harness/modbus/requests.hpp"
+#include "harness/profile/block_file.hpp"
 #include "harness/runner/gate.hpp"
 #include "suites/scenario/step_file.hpp"
 #include "suites/scenario/steps.hpp"
@@ -114,7 +115,7 @@ Scenario read_case(const XmlElement& element, Case heading, const Profile* profi
   Case& test = scenario.test;
   if (!reader.missing_register().empty())
     test.inapplicable = fmt::format("this variant has no register '{}'", reader.missing_register());
-  if (profile != nullptr && !holds(element.optional("variants"), profile->tags))
+  if (profile != nullptr && !is_in_variant(element, *profile))
     test.inapplicable = "it is for another variant";
   Demands demands{test.inapplicable.empty() ? profile : nullptr, test};
   for (const Step& step : scenario.steps) demands.add(step, 1, false);
@@ -134,6 +135,8 @@ std::vector<Scenario> load_scenarios(const std::filesystem::path& file, const Pr
   children.emplace_back("clean-up");
   std::vector<Scenario> scenarios;
   for (const XmlElement* element : root.children("case")) {
+    for (const XmlElement* stray : element->children("expect"))
+      stray->reject("<expect> goes within its step, as in <read ...><expect .../></read>");
     element->allow({"topic", "name", "rule", "source", "level", "effects", "link", "variants"}, children);
     scenarios.push_back(read_case(
         *element, read_heading(*element, suite, root.optional("source", file.filename())), profile));

@@ -25,6 +25,13 @@ std::vector<std::string> place_attributes() {
   return {"register", "address", "table", "count", "type", "unit"};
 }
 
+/// "12,5", but not the list "1,2,5".
+bool has_decimal_comma(const std::string& text) {
+  const std::size_t comma = text.find(',');
+  return comma != std::string::npos && comma == text.rfind(',') &&
+         text.find_first_not_of("-0123456789,") == std::string::npos;
+}
+
 std::uint8_t parse_byte(const std::string& text) {
   if (text.size() != 2 || lower_case(text).find_first_not_of("0123456789abcdef") != std::string::npos)
     throw InputError(fmt::format("'{}' is not a byte in hex, such as 0A", text));
@@ -181,6 +188,10 @@ Operand StepReader::parse_operand(const std::string& text, const Place& place) c
                               : parse_amount(text);
     const Values words = words_for(row, number);
     const bool is_float = row.type == DataType::float32 || row.type == DataType::float64;
+    if (!is_float && number != std::floor(number)) {
+      throw InputError(fmt::format(
+          "'{}' is no whole number; values are raw, as the register holds them, whatever its scale", text));
+    }
     if (!is_float) parse_value(row.type, row.span.count, text);
     // Manuals print a negative value in hex too.
     const bool is_pattern = is_float || (text.starts_with("0x") && !row.bits);
@@ -188,6 +199,8 @@ Operand StepReader::parse_operand(const std::string& text, const Place& place) c
       throw InputError(fmt::format("'{}' does not fit its type", text));
     return {.number = number_in(row, words), .words = words};
   }
+  if (text.find_first_of(" */()") != std::string::npos)
+    throw InputError(fmt::format("'{}' is none of $name, $name+N and $name-N, without spaces", text));
   const std::size_t sign = text.find_first_of("+-");
   Operand operand{.variable = text.substr(1, sign - 1)};
   const auto variable = variables_.find(operand.variable);
@@ -207,6 +220,10 @@ void StepReader::read_expected_value(const XmlElement& element, const Place& pla
                                      Expected& expected) const {
   const auto one = [&](const std::string& text) { return parse_operand(text, place); };
   const auto several = [&](const std::string& list) {
+    if (place.holds_number() && has_decimal_comma(list)) {
+      throw InputError(fmt::format(
+          "'{}' could be one number or two; write a decimal point, or a space between values", list));
+    }
     std::vector<Operand> operands;
     for (const std::string& item : place.holds_number() ? split_list(list) : std::vector{list})
       operands.push_back(one(item));
@@ -221,12 +238,25 @@ void StepReader::read_expected_value(const XmlElement& element, const Place& pla
   }
   if (element.has("min")) expected.min = element.parsed("min", one);
   if (element.has("max")) expected.max = element.parsed("max", one);
+  if (expected.min && expected.max && expected.min->variable == expected.max->variable &&
+      expected.min->number > expected.max->number)
+    element.reject_attribute("min", "it is above 'max'");
   if (!element.has("mask")) return;
   if (!element.has("value") && !element.has("not"))
     element.reject_attribute("mask", "it goes with 'value' or 'not'");
   if (place.row.type == DataType::float32 || place.row.type == DataType::float64)
     element.reject_attribute("mask", "the register holds a float");
   expected.mask = element.number("mask", 1, 0xFFFFFFFF);
+  // With mask="0x10", value="1" is meant as "set" and would pass on "clear".
+  const auto misses_mask = [&](const Operand& operand) {
+    return operand.variable.empty() && operand.number != 0 &&
+           (std::llround(operand.number) & *expected.mask) == 0;
+  };
+  if (std::ranges::any_of(expected.values, misses_mask) ||
+      std::ranges::any_of(expected.other_than, misses_mask))
+    element.reject_attribute("mask",
+                             "a value has none of these bits; values are not shifted, so give the mask "
+                             "itself for set and 0 for clear");
 }
 
 Expected StepReader::read_expected(const XmlElement& step, const Place* place) const {
