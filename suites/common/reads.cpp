@@ -1,11 +1,13 @@
-// Functions 01 to 04 on their own, without knowing or changing what the device holds.
+// Functions 01 to 04 on their own, without knowing what the device holds. Only the pattern cases change it.
 
 #include <algorithm>
 
 #include "harness/runner/groups.hpp"
+#include "harness/runner/not_applicable.hpp"
 #include "suites/common/access.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"
+#include "suites/common/writing.hpp"
 
 namespace mbconform::common {
 namespace {
@@ -68,18 +70,44 @@ void compare_item(Device& device, Span window, unsigned index, std::uint16_t amo
   }
 }
 
-void compare_overlapping_reads(Device& device, const Access& access) {
+/// Returns whether the items differ, without which no order shows.
+bool compare_window(Device& device, Span window) {
   constexpr unsigned items_compared = 19;
+  const Values values = device.fetch(request::read(window)).values();
+  if (std::ranges::min(values) == std::ranges::max(values)) return false;
+  const unsigned first = window.count - std::min(window.count, items_compared);
+  for (unsigned index = first; index < window.count; ++index)
+    compare_item(device, window, index, values[index]);
+  return true;
+}
+
+/// Scratch items that can be given a pattern, from an address that need not be round.
+std::optional<Span> room_for_pattern(const Profile& profile, const Access& access) {
+  const std::optional<Span> space = workspace(profile, access.table);
+  if (!space || space->count < 3 || write_functions(profile, access.table).empty()) return std::nullopt;
+  return space->part(1, std::min({space->count - 1, access.limit, holds_bits(access.table) ? 19U : 6U}));
+}
+
+void compare_overlapping_reads(Device& device, const Access& access) {
   bool has_variety = false;
-  for (const Span& window : windows_to_compare(device.profile(), access)) {
-    const Values values = device.fetch(request::read(window)).values();
-    if (std::ranges::min(values) == std::ranges::max(values)) continue;
-    has_variety = true;
-    const unsigned first = window.count - std::min(window.count, items_compared);
-    for (unsigned index = first; index < window.count; ++index)
-      compare_item(device, window, index, values[index]);
-  }
-  if (!has_variety) skip("the items that were read are all alike, so their order cannot be seen");
+  for (const Span& window : windows_to_compare(device.profile(), access))
+    has_variety = compare_window(device, window) || has_variety;
+  if (has_variety) return;
+  if (room_for_pattern(device.profile(), access))
+    not_applicable(fmt::format("the items that were read are all alike; {}-pattern-in-order sees their order",
+                               access.label));
+  skip(
+      "the items that were read are all alike, so their order cannot be seen; give some of them other values "
+      "first");
+}
+
+void compare_reads_of_pattern(Device& device, Span window) {
+  Values pattern = holds_bits(window.table) ? Values{1, 0, 0, 1, 1, 0, 1, 0, 1, 1, 1, 0, 0, 0, 0, 1, 0, 1, 0}
+                                            : Values{0x0102, 0x0304, 0x0506, 0x0708, 0x090A, 0x0B0C};
+  pattern.resize(window.count);
+  store(device, write_functions(device.profile(), window.table).front(), window, pattern);
+  if (!compare_window(device, window))
+    inconclusive("the pattern that was written does not read back, so the order of its items cannot be seen");
 }
 
 }  // namespace
@@ -98,11 +126,16 @@ void add_read_cases(Suite& suite) {
     add("every-address", requirement::served(access.function), [=](Device& device) {
       for (const Span& area : access.areas) device.read(area);
     });
-    add("overlapping-reads",
+    const Requirement order =
         application_rule(section_of(access.function), Level::must, access.label + "-order",
                          fmt::format("Function {:02} returns items in address order{}", raw(access.function),
-                                     holds_bits(access.table) ? ", from the lowest bit up" : "")),
-        [=](Device& device) { compare_overlapping_reads(device, access); });
+                                     holds_bits(access.table) ? ", from the lowest bit up" : ""));
+    add("overlapping-reads", order, [=](Device& device) { compare_overlapping_reads(device, access); });
+    if (const std::optional<Span> window = room_for_pattern(suite.profile(), access)) {
+      add("pattern-in-order", order, [=](Device& device) {
+        compare_reads_of_pattern(device, *window);
+      }).effects(Effect::write);
+    }
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include "harness/profile/behaviours.hpp"
 #include "suites/common/bad_frames.hpp"
+#include "suites/common/diagnosing.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"
 #include "suites/common/writing.hpp"
@@ -51,6 +52,16 @@ void broadcast_write(Device& device, Function function) {
   const Exchange exchange =
       device.send_ignored(device.frame(item.write_request(value), UnitId::broadcast), broadcast_wait(device));
   if (item.read() != value) fail("the broadcast write was not carried out", exchange.evidence());
+}
+
+/// Firmware often has a path of its own for broadcasts, and no reply shows that it checks nothing there.
+void broadcast_with_bad_crc(Device& device) {
+  const ScratchItem item{device, broadcast_function(device.profile()).value()};
+  const std::uint16_t held = item.prove_writable();
+  const Bytes frame =
+      with_bad_crc(device.frame(item.write_request(item.other_than(held)), UnitId::broadcast));
+  device.send_ignored(frame, broadcast_wait(device));
+  expect_not_written(item, held, frame);
 }
 
 void add_function_cases(Suite& suite, Function function) {
@@ -132,6 +143,11 @@ void add_rtu_addressing_cases(Suite& suite) {
            })
       .needs(Needs::rtu);
   add_invalid_broadcast(suite);
+  if (broadcast_function(suite.profile())) {
+    suite.add("framing/broadcast-bad-crc-not-written", bad_crc_rule(), broadcast_with_bad_crc)
+        .needs(Needs::rtu)
+        .effects(Effect::write | Effect::broadcast);
+  }
   for (const Function function : suite.profile().supported) {
     if (is_write(function)) add_function_cases(suite, function);
   }

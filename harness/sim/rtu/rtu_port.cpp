@@ -153,7 +153,8 @@ void RtuPort::take_damaged(const Frame& frame, Damage damage) {
   if (loses_next_request(damage, fault_)) confusion_.loses_frame_until = Instant::max();
   if (server_.is_listen_only()) return;
 
-  if (damage == Damage::bad_crc && fault_.is("rtu-bad-crc-write-applied"))
+  const bool is_broadcast = damage == Damage::noise && frame.address() == UnitId::broadcast;
+  if ((damage == Damage::bad_crc || is_broadcast) && fault_.is("rtu-bad-crc-write-applied"))
     server_.apply_if_write(frame.pdu());
   if (draws_exception(damage, fault_)) {
     const Function function{frame.bytes.size() > 1 ? frame.bytes[1] : std::uint8_t{0}};
