@@ -11,6 +11,7 @@
 #include "harness/cli/subcommand.hpp"
 #include "harness/input/files.hpp"
 #include "harness/input/input_error.hpp"
+#include "harness/input/text.hpp"
 #include "harness/link/stop_signal.hpp"
 #include "harness/profile/load.hpp"
 
@@ -50,13 +51,26 @@ void add_command(CLI::App& app, const Subcommand& subcommand) {
   }
 }
 
+void refuse_unknown_command(const std::string& word, const std::vector<Subcommand>& commands) {
+  std::vector<std::string> names;
+  std::ranges::transform(commands, std::back_inserter(names), &Subcommand::name);
+  if (!word.starts_with('-') && std::ranges::count(names, word) == 0)
+    throw InputError("no command '" + word + "'; " + suggest(word, names));
+}
+
 ExitStatus parse_and_dispatch(int argc, char** argv) {
   CLI::App app{std::string{program_summary}, "mbconform"};
   app.set_version_flag("--version", "mbconform " MBCONFORM_VERSION);
-  app.footer("Exit status: " + std::string{exit_statuses});
+  app.footer("Exit status: " + std::string{exit_statuses} +
+             "\nverify, diff, selfcheck and import --strict exit with 1 on a finding.");
   app.require_subcommand(1);
   const std::vector<Subcommand> commands = subcommands();
   for (const Subcommand& command : commands) add_command(app, command);
+  if (argc < 2) {
+    std::fputs(app.help().c_str(), stderr);
+    return ExitStatus::bad_usage;
+  }
+  refuse_unknown_command(argv[1], commands);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

@@ -172,7 +172,7 @@ class Surveyor {
     const auto progress = [&](unsigned address) {
       if (port_.clock().now() < reported + between_reports) return;
       reported = port_.clock().now();
-      options_.tell(fmt::format("{}: at address {} of 65535, {} blocks so far", name_of(plan.table), address,
+      options_.tell(fmt::format("{}: at address {}; blocks so far: {}", name_of(plan.table), address,
                                 found.blocks.size()));
     };
     search_blocks(

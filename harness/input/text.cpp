@@ -113,7 +113,14 @@ std::string suggest(std::string_view word, const std::vector<std::string>& known
   const auto distance = [&](const std::string& candidate) { return edit_distance(lower, candidate); };
   const std::string& nearest = *std::ranges::min_element(known, {}, distance);
   if (distance(nearest) <= 2) return fmt::format("did you mean '{}'?", nearest);
-  return "known: " + join(known);
+  constexpr std::size_t longest_list = 40;
+  constexpr std::size_t sample = 10;
+  if (known.size() <= longest_list) return "known: " + join(known);
+  std::vector<std::string> some = known;
+  std::ranges::stable_partition(
+      some, [&](const std::string& name) { return name.find(lower) != std::string::npos; });
+  some.resize(sample);
+  return fmt::format("known: {}, and {} more", join(some), known.size() - some.size());
 }
 
 unsigned parse_number(std::string_view text, unsigned lowest, unsigned highest) {

@@ -26,6 +26,8 @@ class XmlBuilder {
     // Parsed in place, so that the address of a name gives its offset in the file.
     const pugi::xml_parse_result result =
         document.load_buffer_inplace(text_.data(), text_.size(), pugi::parse_default, pugi::encoding_utf8);
+    if (result.status == pugi::status_no_document_element)
+      refuse(1, "this is no XML file: it has no element");
     if (!result)
       refuse(line_at(result.offset), "not well-formed XML: " + lower_case(result.description()) +
                                          typography_hint(original, result.offset));

@@ -89,6 +89,18 @@ class RigReader {
             fmt::format("{}:{}", file_.string(), element.line())};
   }
 
+  /// A misspelt user would send the factory's password instead. A profile without users may have a suite
+  /// that knows its own.
+  static std::string user_of(const XmlElement& password, const Profile& profile) {
+    const std::string& user = password.required("name");
+    if (profile.factory_passwords.empty() || profile.factory_passwords.contains(user)) return user;
+    std::vector<std::string> users;
+    users.reserve(profile.factory_passwords.size());
+    for (const auto& entry : profile.factory_passwords) users.push_back(entry.first);
+    password.reject_attribute("name",
+                              fmt::format("the profile has no user '{}'; {}", user, suggest(user, users)));
+  }
+
   DeviceSpec read_device(const XmlElement& element, const std::string& kind) {
     element.allow({"name", "profile", "variant", "unit", "allow", "operations", "fault", "factory-fresh"},
                   {"action", "password"});
@@ -113,7 +125,7 @@ class RigReader {
     }
     for (const XmlElement* password : element.children("password")) {
       claim(*password, fmt::format("password '{}' of '{}'", password->identifier("name"), device.name));
-      device.passwords[password->required("name")] = read_password_source(*password);
+      device.passwords[user_of(*password, device.profile)] = read_password_source(*password);
     }
     return device;
   }

@@ -62,6 +62,7 @@ def test_the_seed_decides_the_bytes(bench):
     ([*SIM, "--filter", "nothing"], "no case is selected"),
     ([*SIM, "--allow", "wrte"], "--allow: 'wrte'"),
     ([*SIM, "--fault", "coil-value-uncheked"], "did you mean 'coil-value-unchecked'?"),
+    ([*SIM, "--fault", "tcp"], "no fault 'tcp'; known: tcp-"),
     ([*SIM, "--timeout", "5"], "--timeout: '5' is not a duration"),
     ([*SIM, "--unit", "0"], "--unit"),
     ([*SIM, "--unit", "9", "--unused-unit", "9"], "is the address of a device"),
@@ -71,6 +72,23 @@ def test_the_seed_decides_the_bytes(bench):
 def test_bad_usage_is_status_2(bench, arguments, message):
     run = bench.run(*arguments)
     assert run.status == 2 and message in run.text and not run.out.exists()
+
+
+def test_a_faultless_device_that_holds_only_zeros_gets_the_best_grade_once_it_may_be_written(bench):
+    assert "unconditionally compliant" in bench.run("--profile", PLAIN, "--sim").text
+    order = bench.run("--profile", PLAIN, "--sim", "--filter", "*/data/fc0[13]-*", "--fault", "read-bits-reversed")
+    assert "common/data/fc01-pattern-in-order" in order.having("fail")
+
+
+def test_first_mistakes_are_named(bench):
+    bench.write("list.csv", "Register;Name\n1;Flow\n")
+    bench.write("rig.xml", """<rig format="1"><bus name="b"><simulated/><device name="d" profile="pact-nsx" unit="1">
+        <password name="administator" env="HOME"/></device></bus></rig>""")
+    for arguments, message in [([], "Subcommands:"), (["rnu"], "no command 'rnu'; did you mean 'run'?"),
+                               (["run", "--sim", "--profile", "list.csv"], "list.csv:1: this is no XML file"),
+                               (["check", "rig.xml"], "rig.xml:2: attribute 'name' of <password>: the profile has no user 'administator'")]:
+        done = bench.mbconform(*arguments)
+        assert done.status == 2 and message in done.text
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])

@@ -49,11 +49,14 @@ The device may be a live circuit breaker: without \fB\-\-allow\fR it only reads.
   }
   fmt::print(R"(.SH EXIT STATUS
 {}
-\fBverify\fR, \fBdiff\fR and \fBselfcheck\fR exit with 1 on a finding.
+\fBverify\fR, \fBdiff\fR, \fBselfcheck\fR and \fBimport \-\-strict\fR exit with 1 on a finding.
 .SH ENVIRONMENT
 .TP
 .BI MBCONFORM_PASSWORD_ USER
 The password of one of the profile's users.
+.TP
+.B MBCONFORM_KEY_PASSPHRASE
+Opens an encrypted signing key.
 .TP
 .B XDG_STATE_HOME
 Journals of values to put back are in its folder \fImbconform\fR.
