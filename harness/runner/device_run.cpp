@@ -52,6 +52,15 @@ bool is_worth_retrying(Verdict verdict) {
   return verdict == Verdict::fail || verdict == Verdict::error || verdict == Verdict::inconclusive;
 }
 
+/// They say how the device is left, which whoever stands beside it must see without opening a report.
+std::vector<std::string> clean_up_notes(const Attempt& attempt, std::size_t first) {
+  std::vector<std::string> notes;
+  for (std::size_t index = first; index < attempt.notes.size(); ++index) {
+    if (!attempt.notes[index].starts_with("reading:")) notes.push_back(attempt.notes[index]);
+  }
+  return notes;
+}
+
 }  // namespace
 
 DeviceRun::DeviceRun(const DevicePlan& plan, const std::string& target, const RunSettings& settings,
@@ -277,11 +286,13 @@ Attempt DeviceRun::attempt(const Seat& seat, const Case& test, Session& session,
   });
   seat.recorder.set_cleaning_up(true);
   device.finish();
+  const std::size_t notes_of_case = attempt.notes.size();
   if (session.has_contact()) clean_up_after(test, session, attempt);
   attempt.duration = clock.now() - start;
   guarded(test, attempt, [&] { seat.recorder.host().end_attempt(); });
   seat.recorder.record_into(device_.traffic, plan_.name);
   seat.recorder.censor().redact(attempt);
+  for (const std::string& note : clean_up_notes(attempt, notes_of_case)) notice(note);
   return attempt;
 }
 
@@ -315,6 +326,8 @@ void DeviceRun::last_clean_up(const Seat& seat) {
       Attempt outside_any_case;
       keeper_->find_device(sessions_.front());
       undo_steps(plan_, sessions_.front(), *keeper_, outside_any_case, true);
+      seat.recorder.censor().redact(outside_any_case);
+      for (const std::string& note : clean_up_notes(outside_any_case, 0)) notice(note);
       keeper_->put_back(sessions_.front(), true);
     }
   } catch (const std::exception& error) {
