@@ -8,6 +8,11 @@ namespace {
 constexpr unsigned state_register = 3;
 /// The manual gives no time for the motor.
 constexpr Duration longest_move = 10s;
+constexpr std::string_view position_step = "the breaker's position (only checked)";
+
+Position position_of(Device& device) {
+  return (read_register(device, state_register) & 1U) != 0 ? Position::closed : Position::open;
+}
 
 std::string_view name_of(Position position) {
   return position == Position::open ? "open" : "closed";
@@ -27,6 +32,43 @@ bool is_locked(Device& device, Lock lock) {
   return (read_register(device, state_register) >> static_cast<unsigned>(lock) & 1U) != 0;
 }
 
+void watch_position(Device& device, const std::function<void(Device&)>& body) {
+  const Position found = position_of(device);
+  const unsigned operations = device.operations_left();
+  device.undo_later({std::string{position_step}, {static_cast<std::uint16_t>(found)}});
+  const auto leave = [&] {
+    const bool may_open = device.operations_left() > 0 && device.operations_left() < operations;
+    if (found == Position::open && may_open && position_of(device) == Position::closed) {
+      device.ask(order_request(Order::open));
+      mapped::comes_true(
+          device, [&] { return position_of(device) == found; }, longest_move);
+    }
+    if (position_of(device) == found) device.undone(std::string{position_step});
+  };
+  try {
+    body(device);
+  } catch (const Outcome&) {
+    try {
+      leave();
+    } catch (const Outcome& trouble) {
+      device.note(fmt::format("the breaker may be left closed: {}", trouble.what()));
+    }
+    throw;
+  }
+  leave();
+}
+
+bool undo_position_step(Device& device, const UndoStep& step) {
+  if (step.name != position_step || step.data.size() != 1) return false;
+  const Position found = step.data.front() == 0 ? Position::open : Position::closed;
+  // The motor may still be running.
+  if (mapped::comes_true(
+          device, [&] { return position_of(device) != found; }, longest_move))
+    device.note(found == Position::open ? "the breaker was found open, and is left CLOSED"
+                                        : "the breaker was found closed, and is left open");
+  return true;
+}
+
 Breaker::Breaker(Device& device) : device_(device) {
   if (has(Lock::local) || has(Lock::voltage_recovery) || has(Lock::remote))
     skip("the breaker is locked, and no case lifts a lock that it did not set");
@@ -34,7 +76,7 @@ Breaker::Breaker(Device& device) : device_(device) {
 }
 
 Position Breaker::position() const {
-  return (read_register(device_, state_register) & 1U) != 0 ? Position::closed : Position::open;
+  return position_of(device_);
 }
 
 bool Breaker::has(Lock lock) const {

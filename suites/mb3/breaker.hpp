@@ -46,6 +46,10 @@ class Breaker {
   std::uint16_t changes_ = 0;
 };
 
+/// Runs a case that moves the breaker. One that was found open is opened again even if the case fails, and
+/// the clean-up says so if it is not where it was found.
+void watch_position(Device& device, const std::function<void(Device&)>& body);
+
 Bytes order_request(Order coil, std::uint16_t value = coil_on);
 std::uint16_t read_change_count(Device& device);
 bool is_locked(Device& device, Lock lock);

@@ -66,6 +66,7 @@ bool has_open_range(const Register& row);
 bool undo_line_step(Device& device, const UndoStep& step);
 bool undo_clock_step(Device& device, const UndoStep& step);
 bool undo_timer_step(Device& device, const UndoStep& step);
+bool undo_position_step(Device& device, const UndoStep& step);
 bool undo_lock_step(Device& device, const UndoStep& step);
 
 }  // namespace mbconform::mb3

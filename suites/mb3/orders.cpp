@@ -175,7 +175,9 @@ void count_from_power_up(Device& device) {
 void add_order_cases(Suite& suite) {
   const auto add = [&](const std::string& name, const Requirement& rule, unsigned operations,
                        void (*body)(Device&)) {
-    return suite.add("commands/" + name, rule, body).effects(any_change).operations(operations);
+    return suite.add("commands/" + name, rule, [body](Device& device) { watch_position(device, body); })
+        .effects(any_change)
+        .operations(operations);
   };
   add("close-and-open",
       manual_rule("4.1, 4.9 and appendix A", "orders",

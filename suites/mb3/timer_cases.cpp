@@ -116,6 +116,31 @@ class DueTimer {
   }
 
   void expect_firing(bool stays_armed) {
+    paying_if_it_fails([&] { judge_firing(stays_armed); });
+    pay_for_firing();
+  }
+
+  void expect_no_firing(std::string_view timer) {
+    wait_until(due_ + margin_);
+    paying_if_it_fails([&] { breaker_.expect_no_move(timer); });
+  }
+
+  void end_open() { breaker_.prepare(Position::open); }
+
+ private:
+  /// The gate cannot see a timer fire, so an order to open takes that opening from the rig's budget.
+  void pay_for_firing() const { breaker_.order(Order::open); }
+
+  void paying_if_it_fails(const std::function<void()>& step) const {
+    try {
+      step();
+    } catch (const Outcome&) {
+      pay_for_firing();
+      throw;
+    }
+  }
+
+  void judge_firing(bool stays_armed) {
     wait_until(due_ - margin_ - 1s);
     if (breaker_.position() == Position::open && device_.now() < due_ - margin_)
       fail(fmt::format("the breaker opened {} or more before the timer's time",
@@ -128,14 +153,6 @@ class DueTimer {
                        : "the timer is still armed after it fired once");
   }
 
-  void expect_no_firing(std::string_view timer) {
-    wait_until(due_ + margin_);
-    breaker_.expect_no_move(timer);
-  }
-
-  void end_open() { breaker_.prepare(Position::open); }
-
- private:
   void wait_until(Instant moment) { device_.wait(std::max(moment - device_.now(), Duration::zero())); }
 
   Device& device_;
@@ -181,6 +198,11 @@ void add_timer_cases(Suite& suite) {
   const auto add = [&](const std::string& name, const Requirement& rule, void (*body)(Device&)) {
     return suite.add(name, rule, body).effects(any_change);
   };
+  const auto add_moving = [&](const std::string& name, const Requirement& rule, void (*body)(Device&)) {
+    suite.add("commands/" + name, rule, [body](Device& device) { watch_position(device, body); })
+        .effects(any_change)
+        .operations(2);
+  };
   const Requirement stores =
       manual_rule("4.7", "timer-stores",
                   "Each timer takes any values within their ranges, reads back, and changes no other");
@@ -194,20 +216,18 @@ void add_timer_cases(Suite& suite) {
       manual_rule("2.5 and 4.7", "timer-whole",
                   "A write of part of a timer draws exception 03, and changes nothing"),
       write_part_of_timer);
-  add("commands/timer-fires-once",
-      manual_rule("4.7", "timer-once",
-                  "A timer opens the breaker at its date, as event 1/19, and is then disarmed"),
-      fire_once)
-      .operations(2);
-  add("commands/timer-fires-weekly",
-      manual_rule("4.7", "timer-weekly",
-                  "A weekly timer fires on its weekdays whatever its date, and stays armed"),
-      fire_weekly)
-      .operations(2);
-  add("commands/timer-stays-idle",
+  add_moving("timer-fires-once",
+             manual_rule("4.7", "timer-once",
+                         "A timer opens the breaker at its date, as event 1/19, and is then disarmed"),
+             fire_once);
+  add_moving("timer-fires-weekly",
+             manual_rule("4.7", "timer-weekly",
+                         "A weekly timer fires on its weekdays whatever its date, and stays armed"),
+             fire_weekly);
+  add_moving(
+      "timer-stays-idle",
       manual_rule("4.7", "timer-idle", "A timer fires only if it is armed, and only on its date or weekdays"),
-      stay_idle)
-      .operations(2);
+      stay_idle);
 }
 
 }  // namespace mbconform::mb3
