@@ -60,6 +60,7 @@ void add_remote_control_cases(Suite& suite);
 
 // These return false if the step is another topic's.
 bool undo_clock_step(Device& device, const UndoStep& step);
+bool undo_position_step(Device& device, const UndoStep& step);
 bool undo_mode_step(Device& device, const UndoStep& step);
 bool undo_energy_step(Device& device, const UndoStep& step);
 

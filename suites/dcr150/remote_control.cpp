@@ -11,8 +11,9 @@ namespace {
 constexpr std::string_view mode_step = "local mode";
 constexpr unsigned control_count = 3;
 constexpr Effect operates = Effect::write | Effect::operate;
-/// A second more than the longest closing time that can be set.
-constexpr Duration longest_movement = 4s;
+/// The manual gives no time for a disconnector, whose motor is far slower than a breaker.
+constexpr Duration longest_movement = 15s;
+constexpr std::string_view position_step = "the switches' positions (only checked)";
 
 enum class Order : std::uint8_t { open, close };
 
@@ -46,6 +47,12 @@ Duration longest_line_test(Device& device) {
   return std::chrono::ceil<Duration>(std::chrono::duration<double>{seconds});
 }
 
+std::string name_of_position(const Profile& profile, std::size_t index) {
+  const Register* row =
+      profile.register_at(position_signals(profile).first + unsigned(index), Table::discrete);
+  return row != nullptr ? row->name : fmt::format("position {}", index + 1);
+}
+
 class Switchgear {
  public:
   /// Runs `body`. However that ends, a switch that it may have closed is told to open.
@@ -64,10 +71,7 @@ class Switchgear {
   /// As last seen.
   const Values& positions() const { return positions_; }
   bool is_main_closed() const { return positions_.front() != 0; }
-  std::string name_of_signal(std::size_t index) const {
-    const Register* row = device_.profile().register_at(signals_.first + unsigned(index), Table::discrete);
-    return row != nullptr ? row->name : fmt::format("position {}", index + 1);
-  }
+  std::string name_of_signal(std::size_t index) const { return name_of_position(device_.profile(), index); }
 
   /// Waits until a switch moves, and returns which.
   std::optional<std::size_t> await_movement(Duration limit = longest_movement) {
@@ -122,6 +126,7 @@ class Switchgear {
     positions_ = found_;
     const Register* local = row_named(device.profile(), "local control");
     if (local != nullptr && device.read(local->span).front() != 0) skip("the relay is under local control");
+    device.undo_later({std::string{position_step}, found_});
   }
 
   void leave() {
@@ -135,13 +140,9 @@ class Switchgear {
         give(1, Order::open);
         await_movement();
       }
+      if (positions_ == found_) device_.undone(std::string{position_step});
     } catch (const Outcome& outcome) {
       device_.note(fmt::format("a switch may be left closed: {}", outcome.what()));
-    }
-    for (std::size_t index = 0; index < found_.size(); ++index) {
-      if (positions_[index] == found_[index]) continue;
-      device_.note(fmt::format("'{}' was {}, and is left at {}", name_of_signal(index), found_[index],
-                               positions_[index]));
     }
   }
 
@@ -253,6 +254,21 @@ void show_local_control(Device& device) {
 }
 
 }  // namespace
+
+bool undo_position_step(Device& device, const UndoStep& step) {
+  const Span signals = position_signals(device.profile());
+  if (step.name != position_step || step.data.size() != signals.count) return false;
+  Values positions;
+  // A switch may still be on its way.
+  mapped::comes_true(
+      device, [&] { return (positions = device.read(signals)) != step.data; }, longest_movement);
+  for (std::size_t index = 0; index < positions.size(); ++index) {
+    if (positions[index] == step.data[index]) continue;
+    device.note(fmt::format("'{}' was {}, and is left at {}", name_of_position(device.profile(), index),
+                            step.data[index], positions[index]));
+  }
+  return true;
+}
 
 bool undo_mode_step(Device& device, const UndoStep& step) {
   if (step.name != mode_step) return false;

@@ -41,7 +41,8 @@ std::vector<Case> cases_for(const Profile& profile) {
 }
 
 void undo(Device& device, const UndoStep& step) {
-  for (const auto undo_step : {undo_clock_step, undo_energy_step, undo_mode_step, mapped::undo_step}) {
+  for (const auto undo_step :
+       {undo_clock_step, undo_energy_step, undo_mode_step, undo_position_step, mapped::undo_step}) {
     if (undo_step(device, step)) return;
   }
   rig_error("this version of mbconform does not know the step");
