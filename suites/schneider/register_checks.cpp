@@ -198,31 +198,31 @@ void expect_scattered_read(Device& device, Rows rows, unsigned origin) {
   std::vector<WireAddress> listed = addresses;
   for (WireAddress& address : listed) address = address + origin;
 
-  // A live value may change between two reads, but not each time while function 03 sees it stand still.
-  constexpr int attempts = 3;
-  std::map<std::size_t, int> misses;
-  const auto read_singly = [&] {
-    Values values(count);
-    for (std::size_t index = 0; index < count; ++index)
-      values[index] = device.read({Table::holding, addresses[index], 1}).front();
-    return values;
+  const auto read_singly = [&](std::size_t index) {
+    return device.read({Table::holding, addresses[index], 1}).front();
   };
-  for (int attempt = 1; attempt <= attempts; ++attempt) {
-    const Values before = read_singly();
+  Exchange exchange;
+  const auto read_scattered = [&] {
     const Bytes pdu = scattered_request(listed, low_byte(1 + device.random() % 255));
-    const Exchange exchange = device.ask_vendor(pdu, pdu.size());
+    exchange = device.ask_vendor(pdu, pdu.size());
     expect(exchange).served();
     if (!starts_with(exchange.reply, slice(pdu, 0, 4)) || exchange.reply.size() != pdu.size())
       expect(exchange).missed("the request's length, sub-function and transmission number, then the values");
-    const Values found = unpack(Table::holding, slice(exchange.reply, 4), static_cast<unsigned>(count));
-    if (found == before) return;
-    const Values after = read_singly();
-    for (std::size_t index = 0; index < count; ++index) {
-      if (before[index] != after[index] || found[index] == before[index] || ++misses[index] < attempts)
-        continue;
-      expect(exchange).missed(fmt::format("0x{:04X} for register {}, as function 03 reads it", before[index],
+    return unpack(Table::holding, slice(exchange.reply, 4), static_cast<unsigned>(count));
+  };
+  // A live value flickers, and often comes back to what it was. So one is wrong only if function 03 sees it
+  // stand still just before and after, time and again.
+  constexpr int confirmations = 10;
+  const Values first = read_scattered();
+  for (std::size_t index = 0; index < count; ++index) {
+    const std::uint16_t steady = read_singly(index);
+    for (int seen = 1; steady != first[index]; ++seen) {
+      const std::uint16_t found = read_scattered()[index];
+      if (found == steady || read_singly(index) != steady) break;
+      if (seen < confirmations) continue;
+      expect(exchange).missed(fmt::format("0x{:04X} for register {}, as function 03 reads it", steady,
                                           RegisterNumber{addresses[index]}.value),
-                              fmt::format("0x{:04X}", found[index]));
+                              fmt::format("0x{:04X}", found));
     }
   }
 }
