@@ -87,15 +87,23 @@ void with_breaker(Commander& commander, const std::function<void()>& body) {
   if (has_row(device, Manager::breaker, 670) && read_word(device, Manager::breaker, 670) == 0)
     skip("the breaker is in manual mode (register 670)");
   const Position found = position_of(device);
+  device.undo_later({std::string{position_step}, {static_cast<std::uint16_t>(found)}});
   finally(body, [&] {
-    if (position_of(device) == found) return;
-    if (found == Position::closed) return device.note("the breaker was found closed, and is left open");
     try {
-      move_to(commander, Position::open);
+      if (found == Position::open) move_to(commander, Position::open);
     } catch (const Outcome& outcome) {
       rig_error(fmt::format("the breaker was found open, and is left CLOSED: {}", outcome.what()));
     }
+    if (position_of(device) == found) device.undone(std::string{position_step});
   });
+}
+
+void check_position(Device& device, const UndoStep& step) {
+  if (step.data.size() != 1) rig_error("the step's data is no position");
+  const Position found = step.data.front() == 0 ? Position::open : Position::closed;
+  if (reaches(device, opposite(found)))
+    device.note(found == Position::open ? "the breaker was found open, and is left CLOSED"
+                                        : "the breaker was found closed, and is left open");
 }
 
 void trip_and_reset(Commander& commander, const std::function<void()>& while_tripped) {

@@ -14,6 +14,12 @@ struct Stop {
   unsigned date = 0;
 };
 
+constexpr Stop connected{"rack-in", 0x0200, 662, 684};
+
+bool is_connected(Device& device) {
+  return (read_word(device, Manager::chassis, 661) & connected.bit) != 0;
+}
+
 void expect_racked(Device& device, const Stop& stop) {
   const Values before = read_words(device, Manager::chassis, 662, 3);
   const Instant start = device.now();
@@ -37,13 +43,12 @@ void expect_racked(Device& device, const Stop& stop) {
 
 void expect_chassis_moves(Commander& commander) {
   Device& device = commander.device();
-  constexpr Stop connected{"rack-in", 0x0200, 662, 684};
   constexpr Stop test{"rack-test", 0x0400, 664, 690};
   constexpr Stop disconnected{"rack-out", 0x0100, 663, 687};
   // Racking in a breaker that someone has withdrawn could make a dead circuit live.
-  if ((read_word(device, Manager::chassis, 661) & connected.bit) == 0)
-    skip("the breaker is not in the connected position, and is left where it is");
+  if (!is_connected(device)) skip("the breaker is not in the connected position, and is left where it is");
   move_to(commander, Position::open);
+  device.undo_later({std::string{chassis_step}, {}});
   finally(
       [&] {
         for (const Stop& stop : {test, disconnected, test}) expect_racked(device, stop);
@@ -52,6 +57,10 @@ void expect_chassis_moves(Commander& commander) {
 }
 
 }  // namespace
+
+void check_chassis(Device& device, const UndoStep& /*step*/) {
+  if (!is_connected(device)) device.note("the breaker was found connected, and is left withdrawn");
+}
 
 void add_chassis_cases(Suite& suite) {
   if (find_module(suite.profile(), Manager::chassis) == nullptr) return;

@@ -287,7 +287,11 @@ CaseOptions add_editing_case(Suite& suite, Manager manager, std::string_view nam
              Editor editor{{device, manager}, manager};
              test(editor);
            })
-      .effects(manager == Manager::protection ? Effect::write | Effect::operate : Effect::write);
+      .effects(Effect::write)
+      // File 30 logs each stored configuration of the breaker manager, and drops its oldest record for it.
+      .effects(manager == Manager::protection ? Effect::operate
+               : manager == Manager::breaker  ? Effect::erase
+                                              : Effect::write);
 }
 
 Requirement configuration_rule(const std::string& id, std::string text) {
@@ -318,7 +322,8 @@ void add_mode_cases(Suite& suite, Manager manager) {
       .effects(manager == Manager::metering ? Effect::erase : Effect::write);
   if (manager == Manager::breaker) return;
   add("configuration-own-mode", "Another manager's configuration mode opens none of its settings",
-      expect_own_mode_needed);
+      expect_own_mode_needed)
+      .effects(Effect::erase);
   add("settings-at-bounds", "A setting takes both of its printed bounds", expect_bounds_taken)
       .effects(of_settings);
   add("settings-past-bounds", "A setting one step past either bound is refused on leaving",
@@ -332,9 +337,11 @@ void add_metering_cases(Suite& suite) {
         .effects(Effect::erase);
   };
   add("unlisted-values", "A value that a setting's list lacks is refused on leaving",
-      expect_unlisted_rejected);
+      expect_unlisted_rejected)
+      .effects(Effect::operate);
   add("system-type", "With system type 31, the values that need a neutral are not available",
-      expect_no_neutral_values);
+      expect_no_neutral_values)
+      .effects(Effect::operate);
   if (find_row(suite.profile(), Manager::metering, 6000) != nullptr)
     add("analog-alarm", "An analog alarm that is configured and exceeded is shown and logged",
         expect_alarm_raised);

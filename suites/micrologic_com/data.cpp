@@ -194,15 +194,16 @@ std::vector<Copy> copies_in_profile(Device& device) {
 }
 
 void expect_profile_copies(Device& device) {
-  constexpr int rounds = 3;
+  constexpr int rounds = 16;
   require_firmware_2(device);
   if (read_word(device, Manager::breaker, profile_switch.value) != 1)
     expect(device.ask(request::write(Function::write_register, profile_switch.span(), {1}))).served();
   std::vector<Copy> suspects = copies_in_profile(device);
   Findings findings;
-  // A copy may be 5 s old, so it is wrong only if its source stands still throughout.
+  // A copy may be 5 s old, so it is wrong only if its source stands still throughout. Many looks, as a
+  // flickering value often comes back to what it was.
   for (int round = 1; round <= rounds && !suspects.empty(); ++round) {
-    device.wait(6s);
+    device.wait(round == 1 ? 6s : 1s);
     std::erase_if(suspects, [&](const Copy& copy) {
       const unsigned count = copy.row->span.count;
       const Values shown = read_words(device, Manager::breaker, number_of(*copy.row), count);

@@ -98,8 +98,21 @@ void finally(const std::function<void()>& body, const std::function<void()>& aft
 
 void between_actions(Device& device, const std::string& first, const std::string& last,
                      const std::function<void()>& body) {
-  device.perform(first);
-  finally(body, [&] { device.perform(last); });
+  const UndoStep step{std::string{action_step} + last, {}};
+  device.undo_later(step);
+  finally(
+      [&] {
+        device.perform(first);
+        body();
+      },
+      [&] {
+        undo_action(device, step);
+        device.undone(step.name);
+      });
+}
+
+void undo_action(Device& device, const UndoStep& step) {
+  device.perform(step.name.substr(action_step.size()));
 }
 
 }  // namespace mbconform::micrologic_com

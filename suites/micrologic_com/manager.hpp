@@ -60,8 +60,10 @@ void require_firmware_2(Device& device);
 void require_remote_access(Device& device);
 /// Runs `body`, and then `after` even if the body has ended the case. The worse verdict stands.
 void finally(const std::function<void()>& body, const std::function<void()>& after);
-/// Runs `body` between two of the rig's actions.
+/// Runs `body` between two of the rig's actions. The last is journalled, for a run that is cut off.
 void between_actions(Device& device, const std::string& first, const std::string& last,
                      const std::function<void()>& body);
+inline constexpr std::string_view action_step = "the rig action ";
+void undo_action(Device& device, const UndoStep& step);
 
 }  // namespace mbconform::micrologic_com

@@ -24,6 +24,9 @@ std::vector<Case> cases_for(const Profile& profile) {
 
 void undo(Device& device, const UndoStep& step) {
   const std::pair<std::string_view, void (*)(Device&, const UndoStep&)> kinds[] = {
+      {position_step, check_position},
+      {chassis_step, check_chassis},
+      {action_step, undo_action},
       {"flag ", undo_flag},
       {"clock ", undo_clock},
       {"coil-authorisation ", undo_coils},

@@ -17,6 +17,12 @@ void add_flag_cases(Suite& suite);
 void add_power_cases(Suite& suite);
 void add_configuration_cases(Suite& suite);
 
+// Clean-up moves nothing, so these two steps only say what is not where it was found.
+inline constexpr std::string_view position_step = "the breaker's position (only checked)";
+inline constexpr std::string_view chassis_step = "the position in the chassis (only checked)";
+void check_position(Device& device, const UndoStep& step);
+void check_chassis(Device& device, const UndoStep& step);
+
 void undo_clock(Device& device, const UndoStep& step);
 void undo_coils(Device& device, const UndoStep& step);
 void undo_configuration(Device& device, const UndoStep& step);

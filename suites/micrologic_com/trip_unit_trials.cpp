@@ -114,6 +114,8 @@ Values keep_energies(const Commander& commander) {
   Values old = read_words(commander.device(), Manager::metering, 2000, energy_counters * energy_words);
   if (std::ranges::count(old, 0x8000) > 0)
     skip("an energy counter is not available, and could not be put back");
+  if (std::ranges::any_of(old, [](std::uint16_t digit) { return digit > 9999; }))
+    skip("an energy counter is negative, and the manual does not say that a preset can put that back");
   commander.undo_later("energy", Manager::metering, old);
   return old;
 }
