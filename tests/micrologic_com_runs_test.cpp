@@ -131,8 +131,8 @@ TEST(MicrologicRuns, NorDoesACaseThatFails) {
 
 TEST(MicrologicRuns, TheInspectionSeesWhatIsLeft) {
   const auto left_by = [](const std::function<void(Device&)>& body) {
-    return leftovers_of(
-        run_inspected(unforgiving_breaker(), {{.id = "careless", .body = body, .effects = Effect::write}}));
+    return leftovers_of(run_inspected(
+        unforgiving_breaker(), {{.id = "careless", .body = body, .effects = Effect::write | Effect::erase}}));
   };
   const auto take_flag = [](Device& device) { return device.read(RegisterNumber{7715}.span()).at(0); };
   const auto command = [](Device& device, const Values& words) {
