@@ -35,6 +35,7 @@ void put_back(const DevicePlan& device, Port& port, const fs::path& file, const 
   }
   Session session{port, device.profile, device.units.own, timeout_from(options.target)};
   Keeper keeper{device.profile, file, journal};
+  let_last_command_end(session, keeper);
   keeper.find_device(session);
   keeper.end_listen_only(session);
   session.make_contact();

@@ -300,6 +300,7 @@ void DeviceRun::clean_up_after(const Case& test, Session& session, Attempt& atte
   const bool is_cut_short = !stop_.empty();
   if (link_is_lost_ || device_is_lost_ || (is_cut_short && keeper_->journal().empty())) return;
   guarded(test, attempt, [&] {
+    if (is_cut_short) let_last_command_end(session, *keeper_);
     keeper_->find_device(session);
     keeper_->end_listen_only(session);
     const Session::Recovery recovery = session.recover();

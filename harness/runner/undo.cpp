@@ -4,6 +4,12 @@
 
 namespace mbconform {
 
+void let_last_command_end(Session& session, const Keeper& keeper) {
+  constexpr Duration command_time = 1s;
+  Clock& clock = session.port().clock();
+  if (!keeper.journal().steps.empty()) clock.sleep_until(clock.now() + command_time);
+}
+
 std::vector<std::string> undo_steps(const DevicePlan& plan, Session& session, Keeper& keeper,
                                     Attempt& attempt, bool everything) {
   // Some clocks are set by broadcast alone. Only a case that was allowed to broadcast journals such a step.

@@ -13,6 +13,9 @@ FLAG_REQUEST = 7714
 PROTECTION = 101
 LONG_TIME_DELAY = bytes.fromhex("03 2235 0001")
 ACTIVE_FLAG = bytes.fromhex("03 1E23 0001")
+FILE_20_STATE = bytes.fromhex("03 26AB 0001")
+DISABLE_FILES_IN_SHARED_MODE = bytes.fromhex("10 1E13 0005 0A F791")
+ENABLE_FILES = bytes.fromhex("F790")
 LEAVE_PROTECTION_CONFIGURATION = bytes.fromhex("10 1E27 0004 08 C033")
 
 
@@ -82,3 +85,16 @@ def test_a_run_cut_off_in_a_configuration_leaves_the_old_setting_and_no_flag(ben
         assert run.status == 3
     assert ask(relay.server, LONG_TIME_DELAY, PROTECTION) == before and bench.journals() == []
     assert ask(relay.server, ACTIVE_FLAG) == bytes.fromhex("03 02 0000")
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+def test_a_command_that_is_still_running_when_the_run_is_cut_off_is_undone(bench, number):
+    relay = Relay(bench.sim_tcp("--reading", "commands-take-long", profile=PROFILE)[1])
+    target = ["--profile", PROFILE, "--tcp", relay.address]
+    relay.holds = lambda pdu: pdu.startswith(DISABLE_FILES_IN_SHARED_MODE)
+    run = bench.run(*target, "--allow", "write,erase", "--timeout", "10min", "--filter", "*/protection-disable-files-shared")
+    assert relay.is_holding.wait(120)
+    run.process.send_signal(number)
+    assert run.status == 3 if number == signal.SIGINT else run.status == -number and bench.mbconform("restore", *target).status == 0
+    assert any(pdu[6:8] == ENABLE_FILES for pdu in relay.requests) and bench.journals() == []
+    assert ask(relay.server, FILE_20_STATE, PROTECTION) == bytes.fromhex("03 02 FFFF")
