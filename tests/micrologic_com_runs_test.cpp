@@ -47,6 +47,18 @@ TEST(MicrologicRuns, EachCasePassesRightAfterItself) {
   EXPECT_EQ(findings_of(run_buses({cli::plan_bus(bus, {.cases = own_cases})}, {.repeat = 2})), no_findings);
 }
 
+TEST(MicrologicRuns, FlickeringMeasurementsNeverFailAComparisonOfTwoReads) {
+  const BusSpec bus{
+      .target = SimulatedTarget{},
+      .devices = {{.profile = micrologic(), .readings = {"measurements-flicker", "dataset-lags"}}}};
+  for (const char* filter : {"*/metering-scattered-read", "*/profile-copies"}) {
+    const auto cases = [&](const Profile& profile) { return cases_matching(profile, filter); };
+    const RunResult run = run_buses({cli::plan_bus(bus, {.cases = cases})}, {.repeat = 40});
+    EXPECT_EQ(findings_of(run), no_findings);
+    EXPECT_EQ(run.count(Verdict::pass), 1U) << filter;
+  }
+}
+
 /// Looks at the breaker with plain requests, and fails unless it is as at the first look.
 class Inspector {
  public:
