@@ -33,6 +33,9 @@ void keeping_breaker_open(Device& device, const std::function<void(Breaker&)>& b
 /// Whether the command only fetches, without a session.
 bool is_plain_fetch(const Command& command);
 
+/// What the command may do besides its own effects when a parameter is at or past a bound.
+Effect effects_at_bounds(const Profile& profile, const Command& command);
+
 // Calls with one fault each, and the results that the manual's list has for it.
 Trial::Attempt with_wrong_password(Call call);
 Trial::Attempt with_length(Call call, unsigned length);

@@ -227,7 +227,7 @@ void add_refusal_cases(Suite& suite, Target target) {
   const unsigned positioning = needs_position(command) ? 3 : 0;
   const auto add = [&](std::string_view suffix, const Requirement& rule, std::size_t sends,
                        const std::function<void(Device&)>& body) {
-    suite.add(target.case_name(suffix), rule, body)
+    return suite.add(target.case_name(suffix), rule, body)
         .effects(command.effects)
         .operations(target.operations(static_cast<unsigned>(sends)) + positioning);
   };
@@ -272,8 +272,9 @@ void add_refusal_cases(Suite& suite, Target target) {
     return has_illegal_values(suite.profile().tags, *target.module, command, parameter);
   });
   if (bounded > 0) {
-    add("past-bounds", range_rule(), 2 * static_cast<std::size_t>(bounded),
-        [=](Device& device) { refuse(device, target, past_bounds); });
+    add("past-bounds", range_rule(), 2 * static_cast<std::size_t>(bounded), [=](Device& device) {
+      refuse(device, target, past_bounds);
+    }).effects(effects_at_bounds(suite.profile(), command));
   }
   if (has_rated_pickup(command)) {
     add("far-from-rating",

@@ -20,7 +20,7 @@ bool has_own_topic(const Command& command) {
          std::ranges::count(names, command.name) > 0;
 }
 
-std::string describe(const Field& parameter, double amount) {
+std::string describe_setting(const Field& parameter, double amount) {
   return fmt::format("'{}' at {:.10g}", parameter.name, amount);
 }
 
@@ -30,7 +30,7 @@ void try_guesses(Device& device, Trial& trial, const Field& parameter) {
     const Call call = with(trial.gentle(), parameter, amount);
     const ResultCode code = execute_either(device, call).code();
     if (code == ResultCode::out_of_range || code == ResultCode::unsupported_value) continue;
-    return trial.expect_stored(call, describe(parameter, amount));
+    return trial.expect_stored(call, describe_setting(parameter, amount));
   }
 }
 
@@ -38,7 +38,7 @@ void change_each_setting(Device& device, Target target) {
   Trial trial = target.trial(device);
   for (const Field& parameter : target.command->parameters) {
     if (const std::optional<double> amount = trial.limits(parameter).neighbour)
-      trial.expect_stored(with(trial.gentle(), parameter, *amount), describe(parameter, *amount));
+      trial.expect_stored(with(trial.gentle(), parameter, *amount), describe_setting(parameter, *amount));
     try_guesses(device, trial, parameter);
   }
   trial.expect_stored(trial.gentle(), "the values that change nothing");
@@ -139,8 +139,8 @@ void set_at_bounds(Device& device, Target target) {
   for (const Field& parameter : target.command->parameters) {
     for (const double amount : trial.limits(parameter).at_bounds) {
       const Call call = with(trial.gentle(), parameter, amount);
-      if (is_clock) set_clock_at(device, trial, call, describe(parameter, amount));
-      if (!is_clock) trial.expect_stored(call, describe(parameter, amount));
+      if (is_clock) set_clock_at(device, trial, call, describe_setting(parameter, amount));
+      if (!is_clock) trial.expect_stored(call, describe_setting(parameter, amount));
       has_tried = true;
     }
   }
@@ -222,15 +222,20 @@ void add_bounds_case(Suite& suite, Target target) {
            parameter.values.size() != 2;
   });
   if (!is_bounded || command.moves_contacts) return;
-  // A threshold below its counter adds an event to the log.
-  const Effect logged = command.name == "set-counter-thresholds" ? Effect::erase : Effect::read;
   suite
       .add(target.case_name("at-bounds"), bounds_rule(),
            [=](Device& device) { set_at_bounds(device, target); })
-      .effects(command.effects | logged);
+      .effects(command.effects | effects_at_bounds(suite.profile(), command));
 }
 
 }  // namespace
+
+Effect effects_at_bounds(const Profile& profile, const Command& command) {
+  // A threshold below its counter adds an event to the log, and in 2099 a Digital Module's licence may lapse.
+  const bool leaves_a_trace =
+      command.name == "set-counter-thresholds" || (command.name == "set-time" && profile.tags.contains("x"));
+  return leaves_a_trace ? Effect::erase : Effect::read;
+}
 
 Requirement bounds_rule() {
   return manual_rule("Command interface: data structure", "parameter-bounds",

@@ -62,6 +62,13 @@ TEST(PactValues, XdateCountsYearsFrom1900) {
   EXPECT_EQ(time_words(make_time(2025, 5, 19, 10, 34, 46856).value(), YearBase::from_1900), example);
 }
 
+TEST(PactValues, TheTopBitOfAnXdateExcusesItsContent) {
+  EXPECT_TRUE(is_disclaimed({0x8101, 0, 0, 0}, Dates::from_1980));
+  EXPECT_FALSE(is_disclaimed({0x0101, 0, 0, 0}, Dates::from_1980));
+  EXPECT_FALSE(is_disclaimed({0x8000, 0x8000, 0x8000, 0x8000}, Dates::from_1980));
+  EXPECT_FALSE(is_disclaimed({0x8101, 0, 0, 0}, Dates::from_1980, DataType::datetime));
+}
+
 TEST(PactValues, SetTimeFunctionCarriesADatetime) {
   EXPECT_EQ(set_time_request(make_time(2025, 10, 2, 14, 32, 3500).value()),
             from_hex("2B 10 00 00 19 0A 02 0E 20 0D AC"));

@@ -193,7 +193,7 @@ void expect_well_formed(const Log& log, const Values& entry, Dates dates) {
     if (may_be_missing && is_not_applicable(field.type, words)) continue;
     if (is_date(field.type)) {
       const bool was_never_set = is_fixed_file && std::ranges::count(words, 0) == std::ssize(words);
-      if (was_never_set || is_disclaimed(words, dates) ||
+      if (was_never_set || is_disclaimed(words, dates, field.type) ||
           (!is_not_applicable(field.type, words) && decode_time(field.type, words, dates)))
         continue;
       fail(fmt::format("the {} of the record {} does not exist", field.name, describe_entry(entry)));

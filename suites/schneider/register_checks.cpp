@@ -53,7 +53,7 @@ std::string flaw_of_date(DataType type, const Values& words, Dates dates) {
   const bool is_unset = is_not_applicable(type, words) ||
                         std::ranges::count(words, 0xFFFF) == std::ssize(words) ||
                         (type == DataType::datetime ? (words[1] & 0x0F00U) == 0 : words[0] == 0);
-  return is_unset || is_disclaimed(words, dates) || decode_time(type, words, dates)
+  return is_unset || is_disclaimed(words, dates, type) || decode_time(type, words, dates)
              ? ""
              : describe(words) + " is no date";
 }

@@ -76,8 +76,10 @@ bool is_date(DataType type) {
          type == DataType::ulp_date;
 }
 
-bool is_disclaimed(const Values& words, Dates dates) {
-  return dates == Dates::loose && (words.at(0) & 0x8000U) != 0;
+bool is_disclaimed(const Values& words, Dates dates, DataType type) {
+  if ((words.at(0) & 0x8000U) == 0) return false;
+  return dates == Dates::loose ||
+         ((type == DataType::date || type == DataType::xdate) && !is_not_applicable(type, words));
 }
 
 std::optional<DeviceTime> decode_time(DataType type, const Values& words, Dates dates) {

@@ -31,12 +31,12 @@ std::optional<DeviceTime> make_time(unsigned year, unsigned month, unsigned day,
 enum class Dates : std::uint8_t {
   /// The year byte counts from 1900, and is 80 or more.
   from_1980,
-  /// It may also count modulo 100, and a date whose top bit is set may be wrong.
+  /// It may also count modulo 100, and a date that may be wrong may be missing altogether.
   loose
 };
 bool is_date(DataType type);
-/// Whether the date says of itself that it may be wrong.
-bool is_disclaimed(const Values& words, Dates dates);
+/// Whether the date says of itself that it may be wrong, as a DATE or XDATE does by its top bit.
+bool is_disclaimed(const Values& words, Dates dates, DataType type = DataType::xdate);
 /// DATE, XDATE, DATETIME or ULP DATE, without their quality bits; nothing for a date that does not exist.
 std::optional<DeviceTime> decode_time(DataType type, const Values& words, Dates dates = Dates::from_1980);
 /// "2025-05-19 10:34:46.856"
