@@ -17,8 +17,9 @@ class Scenarios : public testing::Test {
   void SetUp() override {
     fs::create_directories(folder);
     std::ofstream{folder / "map.csv"}
-        << "register,count,name,type,access,table,order,bits,variants\n"
-           "0,1,Speed,INT16,rw\n1,2,Total,INT32U,rw,,cdab\n3,2,Gain,FLOAT32,rw\n5,3,Tag,OCTET_STRING,rw\n"
+        << "register,count,name,type,access,table,order,bits,variants,default\n"
+           "0,1,Speed,INT16,rw,,,,,0\n1,2,Total,INT32U,rw,,cdab\n3,2,Gain,FLOAT32,rw\n5,3,Tag,OCTET_STRING,"
+           "rw\n"
            "0,1,Speed sign,BITS,r,,,15\n9,1,Extra,INT16U,rw,,,,big\n0,1,Lamp,BIT,rw,coils\n";
     std::ofstream{folder / "p.xml"}
         << R"(<profile format="1" id="p" unmapped="exception" variants="small big">
