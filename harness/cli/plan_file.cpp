@@ -43,6 +43,8 @@ std::string device_element(const DevicePlan& device) {
 /// right one with another end.
 std::string stand_in(unsigned length, unsigned number) {
   std::string password = fmt::format("{}{}", 1 + number % 5, 1 + number / 5);
+  // Six digits do not fit a register, as the password 0x1234 does.
+  if (length == 6) password.insert(0, "0x");
   password.resize(length, '7');
   return password;
 }

@@ -183,6 +183,13 @@ def test_a_password_that_is_a_number_is_in_no_byte_of_the_bundle(bench):
     assert_replays(bench, run)
 
 
+def test_a_run_with_a_password_in_hex_replays(bench):
+    bench.write("own.xml", '<profile format="1" id="own" extends="micrologic-com"><password name="access-code" factory="0x0000"/></profile>')
+    run = bench.run("--profile", "own.xml", "--sim", "--filter", "*/protection-energize-relays")
+    assert run.having("pass")
+    assert_replays(bench, run)
+
+
 def test_a_password_that_the_device_gives_away_is_masked_too(bench):
     server = bench.sim_tcp()[1]
     assert ask(server, bytes.fromhex("10 0000 0002 04") + b"Zq7x")[0] == 16
