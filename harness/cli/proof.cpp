@@ -139,9 +139,9 @@ bool Proof::run(Catches& leads) {
 }
 
 RunResult Proof::run_under(const std::string& fault, const std::vector<std::string>& readings,
-                           std::vector<Case> cases) const {
+                           std::vector<Case> cases, const AdapterModel& adapter) const {
   if (cases.empty()) return {};
-  const BusSpec bus{.target = SimulatedTarget{profile_.line, {}, true},
+  const BusSpec bus{.target = SimulatedTarget{profile_.line, adapter, true},
                     .devices = {{.profile = profile_, .fault = fault, .readings = readings}}};
   std::vector<BusPlan> plan;
   plan.push_back(plan_bus(bus, {.cases = [&](const Profile&) { return std::move(cases); }}));
@@ -160,11 +160,22 @@ void Proof::check_faultless() {
   }
 }
 
+std::vector<CaseResult> Proof::results_under_reading(const std::string& reading) const {
+  // Bytes that come in batches cost half the time. What that leaves undecided is run again without.
+  std::vector<CaseResult> results = run_under("", {reading}, cases_, {.batch = 32}).cases;
+  std::vector<Case> undecided;
+  for (std::size_t index = 0; index < results.size(); ++index) {
+    if (results[index].verdict == Verdict::inconclusive) undecided.push_back(cases_[index]);
+  }
+  std::ranges::move(run_under("", {reading}, std::move(undecided)).cases, std::back_inserter(results));
+  return results;
+}
+
 std::size_t Proof::check_readings() {
   std::vector<std::vector<std::string>> findings(readings_.size());
   for_each_at_once(readings_.size(), [&](std::size_t index) {
     const std::string& reading = readings_[index].name;
-    for (const CaseResult& result : run_under("", {reading}, cases_).cases) {
+    for (const CaseResult& result : results_under_reading(reading)) {
       // A reading may leave a case undecided, but not fail it.
       if (!is_finding(result) && result.verdict != Verdict::error) continue;
       findings[index].push_back(fmt::format("{} is {} under the reading {}: {}", result.id,

@@ -3,6 +3,7 @@
 #include <map>
 #include <set>
 
+#include "harness/link/virtual_line.hpp"
 #include "harness/result/run_result.hpp"
 #include "harness/runner/case.hpp"
 #include "harness/sim/simulated_device.hpp"
@@ -31,7 +32,8 @@ class Proof {
   using Choice = std::function<bool(const sim::FaultInfo&, const Case&)>;
 
   RunResult run_under(const std::string& fault, const std::vector<std::string>& readings,
-                      std::vector<Case> cases) const;
+                      std::vector<Case> cases, const AdapterModel& adapter = {}) const;
+  std::vector<CaseResult> results_under_reading(const std::string& reading) const;
   void check_faultless();
   /// Returns how many pass.
   std::size_t check_readings();
