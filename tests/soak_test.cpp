@@ -91,9 +91,9 @@ TEST(Soak, EndsAtOnceWhenNothingIsLeftToRun) {
 
 TEST(Soak, KeepsToTheBudgetOfBreakerOperations) {
   Profile profile = plain_profile();
-  profile.blocks.push_back({.span = {Table::holding, WireAddress{200}, 1},
-                            .writable = true,
-                            .write_effect = Effect::write | Effect::operate});
+  profile.blocks = parse_profile(R"(<profile format="1" id="p"><functions supported="3 6"/>
+    <block table="holding" from="200" to="200" access="rw"/></profile>)")
+                       .blocks;
   Case moves{
       .id = "soak/commands/moves",
       .body = [](Device& device) { device.ask(request::write_single(Table::holding, WireAddress{200}, 1)); },

@@ -53,8 +53,8 @@ TEST_F(RegisterMap, ErrorsNameLineAndCause) {
   EXPECT_EQ(error_of("1,3,INT32\n"), ":2: 3 registers are no whole number of INT32");
   EXPECT_EQ(error_of("0,1,INT16\n"), ":2: column 'register': '0' is not a whole number from 1 to 65536");
   EXPECT_EQ(error_of("1,1,INT16,5,4\n"), ":2: min is above max");
-  EXPECT_EQ(error_of("1,1,INT16,\"0,5\"\n"),
-            ":2: column 'min': '0,5' is not a number such as 12, -0.5 or 0x1F");
+  EXPECT_EQ(error_of("1,1,INT16,half\n"),
+            ":2: column 'min': 'half' is not a number such as 12, -0.5 or 0x1F");
   EXPECT_EQ(error_of("1,1,\"INT16\n"), ":2: a quote is never closed");
 }
 
