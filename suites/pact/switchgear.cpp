@@ -17,6 +17,7 @@ constexpr RegisterNumber interface_lock{11891};
 constexpr std::string_view setting_step = "breaker setting ";
 constexpr std::string_view action_step = "breaker rig action ";
 constexpr std::string_view trip_step = "breaker trip";
+constexpr std::string_view found_open_step = "breaker found open";
 
 std::string step_name(std::string_view kind, std::string_view subject) {
   return fmt::format("{}{}", kind, subject);
@@ -64,6 +65,7 @@ Breaker::Breaker(Device& device)
 void Breaker::use(Device& device, const std::function<void(Breaker&)>& body) {
   Breaker breaker{device};
   if (breaker.found_ == Position::tripped) skip("the breaker is tripped: find the cause and reset it first");
+  if (breaker.found_ == Position::open) device.undo_later({std::string{found_open_step}, {}});
   try {
     body(breaker);
   } catch (const Outcome&) {
@@ -84,6 +86,7 @@ void Breaker::leave() {
     bring_to(Position::open);
   if (const Position now = position(); now != found_)
     device_.note(fmt::format("the breaker was {} and is left {}", name_of(found_), name_of(now)));
+  if (found_ == Position::open) device_.undone(std::string{found_open_step});
 }
 
 std::uint16_t Breaker::status() const {
@@ -231,6 +234,11 @@ bool undo_breaker_step(Device& device, const UndoStep& step) {
   }
   const Module* module = module_with(device.profile(), "open-breaker");
   if (module == nullptr) return false;
+  if (step.name == found_open_step) {
+    if (Breaker{device}.reaches(Position::closed))
+      device.note("the breaker was found open, and is left CLOSED");
+    return true;
+  }
   if (step.name == trip_step) {
     if (Breaker{device}.found_ != Position::tripped) return true;
     if (device.has_action("reset")) device.perform("reset");

@@ -8,10 +8,12 @@ from bench import Relay, ask, wait_until
 
 MICROLOGIC_CLOSE = bytes.fromhex("10 1E27 0005 0A E592")
 MICROLOGIC_SIMPLE_OPEN = bytes.fromhex("10 1E13 0005 0A E038 0004 0004 0000 0000")
+PACT_OPEN = "10 1F3F 0014 28 0388 000A 1101 0001 3030 3030" + " 0000" * 11 + " 1F53 1F54 1F55"
 # The case, the orders to open and to close, the read of the position, and what must be said.
 FAMILIES = {
     "mb3": ("close-and-open", "05 0709 FF00", "05 0708 FF00", "03 0003 0001", "found open, and is left CLOSED"),
     "dcr150d": ("control-1-closes-and-opens", "05 0100 FF00", "05 0101 FF00", "02 0022 0001", "was 0, and is left at 1"),
+    "pact-nsx": ("bscm-close-breaker", PACT_OPEN, "10 1F3F 0014 28 0389", "03 0232 0001", "found open, and is left CLOSED"),
     "micrologic-com": ("breaker-close", MICROLOGIC_SIMPLE_OPEN.hex(), MICROLOGIC_CLOSE.hex(), "03 0294 0001", "found open, and is left CLOSED"),
 }
 
