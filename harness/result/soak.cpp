@@ -31,7 +31,7 @@ std::string Rounds::describe() const {
 }
 
 std::string SoakPeriod::describe() const {
-  const std::string text =
+  std::string text =
       fmt::format("from {}: attempts {}; {} replies", format_duration(start), attempts.describe(), replies);
   if (replies == 0) return text;
   return fmt::format("{}, median {}, p99 up to {}, longest up to {}", text, range_of(median),
