@@ -22,7 +22,7 @@ void relay(Link& link, SerialStation& station, Duration character) {
   SimulatedWire wire{character, false};
   wire.attach(station);
   while (stop_request() == StopRequest::none) {
-    const Instant wake = std::min(wire.next_event(), clock.now() + 100ms);
+    const Instant wake = std::min(wire.next_urgent_event(), clock.now() + 100ms);
     const std::optional<Arrival> arrival = link.read(wake);
     const Instant now = clock.now();
     if (arrival) wire.host_sends(arrival->bytes, now);

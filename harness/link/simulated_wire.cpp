@@ -41,6 +41,18 @@ Instant SimulatedWire::next_event() const {
   return next;
 }
 
+Instant SimulatedWire::next_urgent_event() const {
+  Instant next = Instant::max();
+  for (const SerialStation* station : stations_) next = std::min(next, station->next_timer().value_or(next));
+  for (const Burst& burst : bursts_) {
+    const std::size_t size = burst.emission.bytes.size();
+    if (burst.ended == size) continue;
+    const bool can_wait = burst.source == nullptr && !echo_ && burst.started > 0;
+    next = std::min(next, start_of(burst, can_wait ? std::max(burst.started, size - 1) : burst.started));
+  }
+  return next;
+}
+
 std::optional<SimulatedWire::Heard> SimulatedWire::step(Instant now) {
   bursts_.remove_if([&](const Burst& burst) {
     return burst.ended == burst.emission.bytes.size() && release_of(burst) + character_ < now;

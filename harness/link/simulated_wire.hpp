@@ -27,6 +27,8 @@ class SimulatedWire {
 
   /// Instant::max() if there is none.
   Instant next_event() const;
+  /// As next_event, without the host's characters before its last: those can be run late, and all at once.
+  Instant next_urgent_event() const;
   /// Runs the next event, whose time is `now`.
   std::optional<Heard> step(Instant now);
 

@@ -3,11 +3,14 @@
 #include <fmt/core.h>
 #include <poll.h>
 
+#include <algorithm>
 #include <array>
+#include <atomic>
 #include <boost/asio/connect.hpp>
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/ip/tcp.hpp>
 #include <boost/asio/posix/stream_descriptor.hpp>
+#include <thread>
 #include <utility>
 
 #include "harness/link/system_clock.hpp"
@@ -24,6 +27,24 @@ constexpr Duration write_timeout = 5s;
 /// How often a precise read looks at an idle stream: each empty look raises the next arrival's lower bound.
 constexpr Duration precise_slice = 100us;
 constexpr Duration stall_threshold = 500us;
+
+/// Held by each link that is measuring. Many at once look less often, or they would starve each other.
+class Precision {
+ public:
+  Precision() { ++holders; }
+  Precision(const Precision&) = delete;
+  Precision& operator=(const Precision&) = delete;
+  ~Precision() { --holders; }
+
+  static Duration slice() {
+    static const unsigned cores = std::max(std::thread::hardware_concurrency(), 1U);
+    return precise_slice * std::clamp(holders / (2 * cores), 1U, 4U);
+  }
+
+ private:
+  static inline std::atomic<unsigned> holders = 0;
+  RealtimeScope priority_;
+};
 
 template <class Stream>
 class StreamLink : public Link {
@@ -46,13 +67,14 @@ class StreamLink : public Link {
   std::optional<Arrival> read(Instant deadline) override {
     std::array<std::uint8_t, 4096> buffer;  // NOLINT(cppcoreguidelines-init-variables): filled by the read
     if (!closed_ && deadline <= drained_at_) return std::nullopt;
-    bool stalled = false;
-    // No reply can be there yet, so the first look is saved.
-    if (std::exchange(has_just_written_, false) && !precise_ && !closed_ && clock_.now() < deadline) {
-      await(POLLIN, deadline);
-      stalled = clock_.now() > deadline + stall_threshold;
-    }
+    // Right after a write, or a read that took all there was, nothing new is there, so the first look is
+    // saved.
+    const Instant called = clock_.now();
+    const bool is_empty = std::exchange(has_just_written_, false) || called < drained_at_ + precise_slice;
+    Waited waited = is_empty && !closed_ && called < deadline ? await_input(deadline) : Waited::woken;
     while (!closed_) {
+      if (waited == Waited::in_vain) return std::nullopt;
+      const bool stalled = waited == Waited::stalled;
       const Instant before = clock_.now();
       error_code error;
       const std::size_t count = stream_.read_some(asio::buffer(buffer), error);
@@ -62,22 +84,25 @@ class StreamLink : public Link {
         break;
       }
       // A stall may have held the driver up too, so the first look after one proves nothing.
-      if (!stalled && count < buffer.size()) empty_at_ = before;
-      // A wait of no time after this read needs no look of its own.
-      if (count > 0 && empty_at_ == before && when.latest - before < precise_slice) drained_at_ = when.latest;
+      const bool drained = !stalled && count < buffer.size();
+      if (drained) empty_at_ = before;
+      if (drained && count > 0 && when.latest - before < precise_slice) drained_at_ = when.latest;
       if (count > 0) return Arrival{slice(buffer, 0, count), when};
-      if (before >= deadline && !stalled) return std::nullopt;
-      const Instant wake = before >= deadline || precise_ ? when.latest + precise_slice : deadline;
-      await(POLLIN, before < deadline ? std::min(wake, deadline) : wake);
-      stalled = before < deadline && clock_.now() > wake + stall_threshold;
+      if (before < deadline) {
+        waited = await_input(deadline);
+      } else if (stalled) {
+        await(POLLIN, when.latest + precise_slice);
+        waited = Waited::woken;
+      } else {
+        return std::nullopt;
+      }
     }
     return Arrival{{}, {empty_at_, clock_.now()}};
   }
 
   void set_precise(bool precise) override {
-    precise_ = precise;
-    if (!precise) priority_.reset();
-    if (precise && !priority_) priority_.emplace();
+    if (!precise) precision_.reset();
+    if (precise && !precision_) precision_.emplace();
   }
 
  protected:
@@ -93,23 +118,36 @@ class StreamLink : public Link {
     closed_ = true;
   }
 
-  /// Asio has no wait with a deadline but through a timer and its reactor, which costs four more system
-  /// calls.
-  void await(short event, Instant deadline) {
+  enum class Waited : std::uint8_t { woken, stalled, in_vain };
+
+  Waited await_input(Instant deadline) {
+    while (true) {
+      const Instant wake = precision_ ? std::min(clock_.now() + Precision::slice(), deadline) : deadline;
+      const bool timed_out = await(POLLIN, wake);
+      if (clock_.now() > wake + stall_threshold) return Waited::stalled;
+      if (!timed_out) return Waited::woken;
+      // A wait that times out has looked once more at its end.
+      empty_at_ = wake;
+      if (wake == deadline) return Waited::in_vain;
+    }
+  }
+
+  /// Returns whether it timed out. Asio has no wait with a deadline but through a timer and its reactor,
+  /// which costs four more system calls.
+  bool await(short event, Instant deadline) {
     const Duration left = std::max(deadline - clock_.now(), Duration::zero());
     const timespec timeout{left / 1s, (left % 1s).count()};
     pollfd stream{stream_.native_handle(), event, 0};
-    ::ppoll(&stream, 1, &timeout, nullptr);
+    return ::ppoll(&stream, 1, &timeout, nullptr) == 0;
   }
 
   SystemClock clock_;
   asio::io_context io_{1};
   Stream stream_{io_};
 
-  std::optional<RealtimeScope> priority_;
+  std::optional<Precision> precision_;
   Instant empty_at_ = clock_.now();
   Instant drained_at_ = Instant::min();
-  bool precise_ = false;
   bool has_just_written_ = false;
   bool closed_ = false;
 };
