@@ -1,6 +1,7 @@
 """verify --replay: honest bundles come out alike, and forged ones do not."""
 
 import json
+import os
 import signal
 
 import pytest
@@ -9,6 +10,9 @@ from bench import PLAIN, ROOT, SAMPLES, Relay, free_port
 from evidence import CASE, FAULTY, SIM, assert_replays, bundle_of, files_of, forge
 
 PROFILES = sorted(file.stem for file in (ROOT / "fixtures/profiles").glob("*.xml"))
+if "MBCONFORM_DEFAULT_VARIANTS_ONLY" in os.environ:
+    # Under the sanitizers, one of each family.
+    PROFILES = ["generic", "mb3", "dcr150d", "micrologic-com", "pact-mtz-active"]
 STORED = SAMPLES.parent / "bundle-1"
 
 
