@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cctype>
 
-#include "harness/input/files.hpp"
+#include "harness/input/input_error.hpp"
 #include "harness/input/text.hpp"
 
 namespace mbconform::importer {
@@ -99,11 +99,9 @@ std::string profile_text(const RegisterList& list, const std::filesystem::path& 
                          const std::filesystem::path& map_file, const std::filesystem::path& source) {
   const std::vector<Block> blocks = blocks_of(list.rows);
   std::set<Function> functions;
-  std::string lines;
   for (const Block& block : blocks) {
     if (block.readable && block.read_effect == Effect::read)
       functions.insert(read_function(block.span.table));
-    lines += block_line(block);
   }
   if (functions.empty())
     throw InputError(fmt::format("{}: no row is harmless to read, and a profile needs one", source.string()));
@@ -115,40 +113,40 @@ std::string profile_text(const RegisterList& list, const std::filesystem::path& 
     if (function > Function::read_input_registers && std::ranges::any_of(blocks, is_written))
       functions.insert(function);
   }
-  return fmt::format(
-      "{}>\n"
-      "  <!-- Imported from {}. It promises only what that list says, and addresses count from 0.\n"
-      "       To test more, state what the manual promises: the write functions and the absent ones, a "
-      "response time, that other\n"
-      "       addresses are refused, and which blocks are safe to overwrite. See importing.md. -->\n"
-      "  <functions supported=\"{}\"/>\n"
-      "  <registers file=\"{}\" numbering=\"wire\"/>\n"
-      "{}</profile>\n",
-      profile_start(profile_file), comment_safe(source.filename().string()), function_list(functions),
-      xml_escaped(map_file.filename().string()), lines);
+  const XmlWriter writer{"profile", 1};
+  const XmlNode profile = writer.root();
+  set_profile_names(profile, profile_file);
+  profile.comment(fmt::format(
+      "Imported from {}. This profile states only what that list says. Addresses count from 0.\n"
+      "To test more, add what the manual says: the write functions, the absent functions, the response "
+      "time,\n"
+      "whether other addresses are refused, and which blocks are safe to overwrite. See importing.md.",
+      source.filename().string()));
+  profile.add("functions").set("supported", function_list(functions));
+  profile.add("registers").set("file", map_file.filename().string()).set("numbering", "wire");
+  for (const Block& block : blocks) add_block_element(profile, block);
+  return writer.text();
 }
 
-std::string profile_start(const std::filesystem::path& file) {
+void set_profile_names(const XmlNode& profile, const std::filesystem::path& file) {
   const std::string name = file.stem();
   std::string id = name;
   std::ranges::replace_if(
       id, [](unsigned char letter) { return std::isalnum(letter) == 0 && letter != '_' && letter != '.'; },
       '-');
   if (id.find_first_not_of('-') == std::string::npos) id = "device";
-  return fmt::format(
-      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<profile format=\"1\" id=\"{}\" name=\"{}\"", id,
-      xml_escaped(name));
+  profile.set("id", id).set("name", name);
 }
 
-std::string block_line(const Block& block) {
-  std::string line = fmt::format(R"(  <block table="{}" from="{}" to="{}" access="{}{}")",
-                                 name_of(block.span.table), block.span.first.value, block.span.last().value,
-                                 block.readable ? "r" : "", block.writable ? "w" : "");
-  if (block.read_group > 1) line += fmt::format(R"( read-group="{}")", block.read_group);
-  if (block.read_effect != Effect::read)
-    line += fmt::format(R"( read-effect="{}")", to_string(block.read_effect));
-  if (includes(block.write_effect, Effect::operate)) line += R"( write-effect="operate")";
-  return line + "/>\n";
+void add_block_element(const XmlNode& profile, const Block& block) {
+  const XmlNode element = profile.add("block");
+  element.set("table", name_of(block.span.table))
+      .set_number("from", block.span.first.value)
+      .set_number("to", block.span.last().value)
+      .set("access", fmt::format("{}{}", block.readable ? "r" : "", block.writable ? "w" : ""));
+  if (block.read_group > 1) element.set_number("read-group", block.read_group);
+  if (block.read_effect != Effect::read) element.set("read-effect", to_string(block.read_effect));
+  if (includes(block.write_effect, Effect::operate)) element.set("write-effect", "operate");
 }
 
 std::string function_list(const std::set<Function>& functions) {
@@ -156,13 +154,6 @@ std::string function_list(const std::set<Function>& functions) {
   codes.reserve(functions.size());
   for (const Function function : functions) codes.push_back(std::to_string(raw(function)));
   return join(codes, " ");
-}
-
-std::string comment_safe(std::string_view text) {
-  std::string safe;
-  for (const char letter : sanitised(text))
-    safe.append(letter == '-' && safe.ends_with('-') ? " " : "").push_back(letter);
-  return safe;
 }
 
 }  // namespace mbconform::importer

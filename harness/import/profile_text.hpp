@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "harness/import/register_list.hpp"
+#include "harness/input/xml_writer.hpp"
 #include "harness/profile/profile.hpp"
 
 namespace mbconform::importer {
@@ -16,11 +17,10 @@ std::string profile_text(const RegisterList& list, const std::filesystem::path& 
 
 // The parts that a probed profile shares.
 
-/// The XML declaration, and the root's start tag up to its name, still open.
-std::string profile_start(const std::filesystem::path& file);
-std::string block_line(const Block& block);
+/// Gives the profile an id and a name, both made from the name of its file.
+void set_profile_names(const XmlNode& profile, const std::filesystem::path& file);
+void add_block_element(const XmlNode& profile, const Block& block);
+/// "3 4 16"
 std::string function_list(const std::set<Function>& functions);
-/// Fit to stand in an XML comment.
-std::string comment_safe(std::string_view text);
 
 }  // namespace mbconform::importer

@@ -332,12 +332,12 @@ TEST(Import, WritesACautiousProfile) {
   const std::string text =
       profile_text(list_of("Address,Name,Access\n0,a,R\n1,b,R\n2,c,RW\n3,Reserved,\n4,d,RC\n5,e,W\n", {}),
                    "m.xml", "m.csv", "list.csv");
-  EXPECT_EQ(text.substr(text.find("<functions")), R"(<functions supported="3"/>
-  <registers file="m.csv" numbering="wire"/>
-  <block table="holding" from="0" to="1" access="r"/>
-  <block table="holding" from="2" to="2" access="rw"/>
-  <block table="holding" from="4" to="4" access="r" read-effect="erase"/>
-  <block table="holding" from="5" to="5" access="w"/>
+  EXPECT_EQ(text.substr(text.find("<functions")), R"(<functions supported="3" />
+  <registers file="m.csv" numbering="wire" />
+  <block table="holding" from="0" to="1" access="r" />
+  <block table="holding" from="2" to="2" access="rw" />
+  <block table="holding" from="4" to="4" access="r" read-effect="erase" />
+  <block table="holding" from="5" to="5" access="w" />
 </profile>
 )");
 }

@@ -6,6 +6,11 @@
 #include "harness/input/files.hpp"
 
 namespace mbconform {
+namespace {
+
+constexpr const char* indent = "  ";
+
+}  // namespace
 
 XmlNode XmlNode::add(const char* name) const {
   return XmlNode{pugi::xml_node{node_}.append_child(name).internal_object()};
@@ -28,8 +33,21 @@ const XmlNode& XmlNode::set_flag(const char* attribute, bool value) const {
   return set(attribute, value ? "true" : "false");
 }
 
+const XmlNode& XmlNode::set_text(std::string_view text) const {
+  pugi::xml_node{node_}.text() = sanitised(text).c_str();
+  return *this;
+}
+
 const XmlNode& XmlNode::comment(std::string_view text) const {
-  pugi::xml_node{node_}.append_child(pugi::node_comment).set_value((" " + sanitised(text) + " ").c_str());
+  pugi::xml_node node{node_};
+  std::string margin(std::string_view{"<!-- "}.size(), ' ');
+  for (pugi::xml_node above = node.parent(); above; above = above.parent()) margin += indent;
+  std::string lines = " ";
+  for (const char letter : sanitised(text)) {
+    lines += letter;
+    if (letter == '\n') lines += margin;
+  }
+  node.append_child(pugi::node_comment).set_value((lines + " ").c_str());
   return *this;
 }
 
@@ -51,7 +69,7 @@ XmlNode XmlWriter::root() const {
 
 std::string XmlWriter::text() const {
   std::ostringstream text;
-  document_->save(text, "  ", pugi::format_default, pugi::encoding_utf8);
+  document_->save(text, indent, pugi::format_default, pugi::encoding_utf8);
   return std::move(text).str();
 }
 

@@ -23,7 +23,9 @@ class XmlNode {
   const XmlNode& set_if_given(const char* attribute, std::string_view value) const;
   const XmlNode& set_number(const char* attribute, long long value) const;
   const XmlNode& set_flag(const char* attribute, bool value) const;
-  /// Adds a comment after the children so far.
+  const XmlNode& set_text(std::string_view text) const;
+  /// Adds a comment after the children so far. Its lines are aligned, and "--", which XML forbids there,
+  /// becomes "- -".
   const XmlNode& comment(std::string_view text) const;
 
  private:
