@@ -100,7 +100,8 @@ std::vector<std::string> behaviour_changes(const CaseResult& before, const CaseR
   for (const auto& [question, answers] : new_readings) old_readings.try_emplace(question);
   for (const auto& [question, answers] : old_readings) {
     if (const Answers& now = new_readings[question]; now != answers)
-      lines.push_back(fmt::format("reading of {}: was {}; now {}", question, listed(answers), listed(now)));
+      lines.push_back(
+          fmt::format("interpretation of {}: was {}; now {}", question, listed(answers), listed(now)));
   }
   std::ranges::move(changed_answers(conduct_in(before), conduct_in(after)), std::back_inserter(lines));
   return lines;

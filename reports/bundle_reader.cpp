@@ -36,7 +36,7 @@ Sums parse_sums(std::string_view text, const std::string& origin) {
       reject("expected a SHA-256 and a file's name, as sha256sum prints them");
     std::string_view name = line.substr(digits + 2);
     if (name.starts_with("./")) name.remove_prefix(2);
-    if (!stays_inside(name)) reject(fmt::format("'{}' is no file within the bundle", name));
+    if (!stays_inside(name)) reject(fmt::format("'{}' is not a file inside the bundle", name));
     if (!sums.emplace(name, lower_case(line.substr(0, digits))).second)
       reject(fmt::format("'{}' is listed twice", name));
   }
@@ -51,7 +51,7 @@ BundleReader::BundleReader(fs::path folder) : folder_(std::move(folder)) {
       (type == fs::file_type::regular ? files_ : others_).insert(entry.path().lexically_relative(folder_));
       if (files_.size() + others_.size() > most_files)
         throw InputError(
-            fmt::format("{}: has more than {} files, so it is no bundle", folder_.string(), most_files));
+            fmt::format("{}: has more than {} files, so it is not a bundle", folder_.string(), most_files));
     }
   } catch (const fs::filesystem_error& error) {
     throw InputError(

@@ -92,8 +92,8 @@ BundleWriter::BundleWriter(fs::path folder, const std::vector<std::string>& name
         (earlier.contains(name) || type_of(folder_ / name) == fs::file_type::not_found))
       continue;
     throw InputError(
-        fmt::format("--out: something that is no part of a bundle stands in the way of {}; move it, or "
-                    "name another folder",
+        fmt::format("--out: {} cannot be written, because a file or link that is not part of a bundle is in "
+                    "its path; move that, or name another folder",
                     (folder_ / name).string()));
   }
   fs::remove_all(draft_, error);
@@ -115,7 +115,7 @@ void BundleWriter::reserve(std::size_t bytes) {
   if (failure != 0 && failure != EOPNOTSUPP) {
     throw std::system_error(
         failure, std::generic_category(),
-        fmt::format("cannot set aside {} KiB for the bundle in {}", bytes >> 10U, folder_.string()));
+        fmt::format("cannot reserve {} KiB for the bundle in {}", bytes >> 10U, folder_.string()));
   }
 }
 

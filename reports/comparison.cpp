@@ -16,13 +16,13 @@ namespace mbconform {
 namespace {
 
 constexpr std::string_view change_titles[] = {"Regressions",
-                                              "Findings in cases that were not judged before",
-                                              "No longer judged",
+                                              "Findings in cases that were not tested before",
+                                              "No longer tested",
                                               "Fixes",
-                                              "Changed behaviour within a pass",
-                                              "Passes in cases that were not judged before",
-                                              "Cases that appeared",
-                                              "Cases that vanished"};
+                                              "Changed behaviour in cases that still pass",
+                                              "Passes in cases that were not tested before",
+                                              "Added cases",
+                                              "Removed cases"};
 
 /// One case through all the runs.
 struct CaseHistory {
@@ -231,12 +231,12 @@ std::string Comparison::summary() const {
   };
   add(count(ChangeKind::new_finding), "new finding", "new findings");
   add(still_failing, "case still failing", "cases still failing");
-  add(count(ChangeKind::no_longer_judged), "case no longer judged", "cases no longer judged");
+  add(count(ChangeKind::no_longer_judged), "case no longer tested", "cases no longer tested");
   add(count(ChangeKind::newly_passing), "new pass", "new passes");
   add(count(ChangeKind::behaviour), "change of behaviour", "changes of behaviour");
-  add(count(ChangeKind::appeared), "case appeared", "cases appeared");
-  add(count(ChangeKind::vanished), "case vanished", "cases vanished");
-  add(shifts.size(), "response time moved", "response times moved");
+  add(count(ChangeKind::appeared), "case added", "cases added");
+  add(count(ChangeKind::vanished), "case removed", "cases removed");
+  add(shifts.size(), "response time changed", "response times changed");
   return join(parts);
 }
 

@@ -58,7 +58,7 @@ TEST(Comparison, MatchesDevicesByNameOnlyIfThereAreSeveral) {
   runs[1].run.devices[0].name = runs[1].run.cases[0].device = "renamed";
   EXPECT_EQ(compare_runs(runs).summary(), "1 regression, 0 fixes");
   runs[1].run.cases.push_back(case_of("y", Verdict::pass));
-  EXPECT_EQ(compare_runs(runs).summary(), "0 regressions, 0 fixes, 2 cases appeared, 1 case vanished");
+  EXPECT_EQ(compare_runs(runs).summary(), "0 regressions, 0 fixes, 2 cases added, 1 case removed");
 }
 
 TEST(Comparison, TheMatrixHasEachVersionAndTheLastStepDecides) {
@@ -120,7 +120,8 @@ TEST(Behaviour, AnotherReadingIsAChangeAndAnotherNoteIsNot) {
   CaseResult after = before;
   before.attempts[0].notes = {"reading: the year: from 1900", "3 events"};
   after.attempts[0].notes = {"reading: the year: from 2000", "4 events"};
-  EXPECT_EQ(behaviour_changes(before, after), Lines{"reading of the year: was from 1900; now from 2000"});
+  EXPECT_EQ(behaviour_changes(before, after),
+            Lines{"interpretation of the year: was from 1900; now from 2000"});
 }
 
 /// Its replies take from `shortest` up to a millisecond longer, and the rig blurs each by `blur`.

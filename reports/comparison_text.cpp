@@ -16,7 +16,7 @@ namespace {
 /// The first row is the heading.
 using TextTable = std::vector<std::vector<std::string>>;
 
-constexpr std::string_view shifts_title = "Response times that moved by more than their uncertainty";
+constexpr std::string_view shifts_title = "Response times that changed by more than their uncertainty";
 
 TextTable versions_table(const Comparison& comparison) {
   TextTable table{{"#", "Folder", "Firmware", "Grade", "Verdicts"}};
@@ -46,7 +46,7 @@ TextTable matrix_table(const Comparison& comparison) {
 }
 
 std::string matrix_legend(const Comparison& comparison) {
-  return fmt::format("Marks: ! regression, + fix, ~ changed behaviour, - absent. {} alike in all runs.",
+  return fmt::format("Marks: ! regression, + fix, ~ changed behaviour, - absent. {} in all runs.",
                      counted(comparison.left_out_of_matrix, "other case passes or is skipped",
                              "other cases pass or are skipped"));
 }

@@ -29,7 +29,7 @@ struct LevelCounts {
   }
 };
 
-/// "a MUST was broken in 3 cases (1 waived)"
+/// "a MUST requirement failed in 3 cases (1 waived)"
 std::string in_cases(std::string_view what, std::size_t count, std::size_t some, std::string_view of_some) {
   return fmt::format("{} in {}{}", what, counted(count, "case", "cases"),
                      some == 0 ? "" : fmt::format(" ({} {})", some, of_some));
@@ -86,19 +86,20 @@ Grading grade_of(const RunResult& run, const std::string& device) {
     grading.reasons.push_back(reason);
   };
   cap_if(must.broken > 0, Grade::not_conformant,
-         in_cases("a MUST was broken", must.broken, must.waived, "waived"));
+         in_cases("a MUST requirement failed", must.broken, must.waived, "waived"));
   const std::string partial = why_partial(run, device, cases.size());
   cap_if(!partial.empty(), Grade::incomplete, partial);
   cap_if(must.untested > 0, Grade::incomplete,
-         in_cases("a MUST was left unproved", must.untested, must.unpermitted, "not permitted"));
+         in_cases("a MUST requirement was not verified", must.untested, must.unpermitted, "not permitted"));
   const auto has_trouble = [](const DeviceResult* described) { return !described->trouble.empty(); };
   cap_if(std::ranges::any_of(descriptions_of(run, device), has_trouble), Grade::incomplete,
-         "the run did not end in order");
-  cap_if(grading.reasons.empty() && must.met == 0, Grade::incomplete, "no MUST was tested");
+         "the run did not end normally");
+  cap_if(grading.reasons.empty() && must.met == 0, Grade::incomplete, "no MUST requirement was tested");
   cap_if(should.broken > 0, Grade::conditional,
-         in_cases("a SHOULD was missed", should.broken, should.waived, "waived"));
+         in_cases("a SHOULD requirement was not met", should.broken, should.waived, "waived"));
   cap_if(should.untested > 0, Grade::conditional,
-         in_cases("a SHOULD was left unproved", should.untested, should.unpermitted, "not permitted"));
+         in_cases("a SHOULD requirement was not verified", should.untested, should.unpermitted,
+                  "not permitted"));
   return grading;
 }
 

@@ -18,14 +18,14 @@ Standing standing_of(const CaseResult& result);
 
 struct Grading {
   Grade grade = Grade::incomplete;
-  /// What keeps it from being better, gravest first: "a MUST was broken in 2 cases".
+  /// What keeps it from being better, gravest first: "a MUST requirement failed in 2 cases".
   std::vector<std::string> reasons;
 };
 
 Grading grade_of(const RunResult& run, const std::string& device);
 /// The worst of its devices.
 Grade grade_of(const RunResult& run);
-/// "not conformant: a MUST was broken in 2 cases; a SHOULD was missed in 1 case"
+/// "not conformant: a MUST requirement failed in 2 cases; a SHOULD requirement was not met in 1 case"
 std::string describe(const Grading& grading);
 
 }  // namespace mbconform

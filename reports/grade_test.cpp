@@ -36,7 +36,7 @@ TEST(Grade, AWaivedFailureStaysAFailure) {
   failure.waiver = Waiver{"known"};
   const RunResult run = run_of({failure});
   EXPECT_EQ(exit_status(run), ExitStatus::passed);
-  EXPECT_EQ(describe(grade_of(run, "dut")), "not conformant: a MUST was broken in 1 case (1 waived)");
+  EXPECT_EQ(describe(grade_of(run, "dut")), "not conformant: a MUST requirement failed in 1 case (1 waived)");
 }
 
 TEST(Grade, AMustBrokenInTheCaseOfAShouldCounts) {
@@ -55,10 +55,10 @@ TEST(Grade, OnlyASkipThatDoesNotApplyLeavesNoGap) {
   CaseResult skipped = case_of("x", Verdict::skip);
   skipped.message = "not permitted: needs --allow write";
   EXPECT_EQ(describe(grade_of(run_of({skipped}), "dut")),
-            "incomplete: a MUST was left unproved in 1 case (1 not permitted)");
+            "incomplete: a MUST requirement was not verified in 1 case (1 not permitted)");
   skipped.inapplicable = true;
   EXPECT_EQ(grade_beside_a_pass(skipped), Grade::unconditional);
-  EXPECT_EQ(describe(grade_of(run_of({skipped}), "dut")), "incomplete: no MUST was tested");
+  EXPECT_EQ(describe(grade_of(run_of({skipped}), "dut")), "incomplete: no MUST requirement was tested");
   EXPECT_EQ(grade_of(RunResult{}), Grade::incomplete);
 }
 

@@ -55,8 +55,8 @@ void add_device(RunResult& merged, DeviceResult device, const std::string& origi
     if (known.name != device.name) continue;
     if (known.profile != device.profile || known.variant != device.variant) {
       throw InputError(
-          fmt::format("{}: its device '{}' has profile {}, but an earlier one of that name has {}; give "
-                      "devices their own names in a rig file",
+          fmt::format("{}: its device '{}' has profile {}, but a device of that name in an earlier run has "
+                      "{}; give the devices different names in a rig file",
                       origin, device.name, device.profile, known.profile));
     }
     if (known.target != device.target || known.identity != device.identity || known.trouble != device.trouble)
@@ -96,7 +96,7 @@ CaseResult missing_shard(Shard shard) {
   return {.device = "rig",
           .id = fmt::format("merge/shards/{}-of-{}", shard.index, shard.count),
           .requirement = {"all-shards", "mbconform merge", Level::must,
-                          "Every shard of a run is among the folders"},
+                          "The merged folders include every shard of the run"},
           .verdict = Verdict::error,
           .message =
               fmt::format("shard {}/{} is missing, so its cases have no verdict", shard.index, shard.count)};

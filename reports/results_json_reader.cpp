@@ -274,7 +274,8 @@ RunResult load_results(const std::filesystem::path& file) {
   root.require("format", format);
   if (format < 1 || format > results_format) {
     root.reject(
-        fmt::format("format {} needs another mbconform; this one reads up to {}", format, results_format));
+        fmt::format("format {} needs another version of mbconform; this version reads formats up to {}",
+                    format, results_format));
   }
   RunResult run;
   root.read("tool_version", run.tool_version);

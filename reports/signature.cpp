@@ -58,7 +58,7 @@ std::string Sha256::finish() {
 SigningKey::SigningKey(EVP_PKEY* key, const std::filesystem::path& pem, const char* what_is_needed)
     : key_(key, EVP_PKEY_free) {
   if (key == nullptr || EVP_PKEY_is_a(key, "ED25519") != 1)
-    throw InputError(fmt::format("{}: this is no {}", pem.string(), what_is_needed));
+    throw InputError(fmt::format("{}: this is not a {}", pem.string(), what_is_needed));
 }
 
 SigningKey SigningKey::read_private(const std::filesystem::path& pem) {

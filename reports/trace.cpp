@@ -132,10 +132,9 @@ TraceWriter::TraceWriter(Sink sink) : sink_(std::move(sink)) {
       .number(1, 2)
       .number(0, 2)
       .number(UINT64_MAX, 8)
-      .option(
-          1,
-          "The IP, TCP and UDP headers are made up. Modbus/UDP stands for RTU: each frame follows a made-up "
-          "header of 6 bytes, whole and with its CRC.")
+      .option(1,
+              "The IP, TCP and UDP headers were added by mbconform, and were not on the wire. RTU is shown "
+              "as Modbus/UDP: each whole frame, with its CRC, follows an added header of 6 bytes.")
       .option(application_option, "mbconform")
       .write_to(sink_);
 }

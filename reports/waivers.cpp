@@ -53,7 +53,7 @@ std::vector<VersionPart> parts_of(std::string_view version) {
 std::string parse_version(const std::string& text) {
   if (text.find_first_of(digits) == std::string::npos || text.find_first_of("*?<>=,") != std::string::npos ||
       text.find("..") != std::string::npos || lower_case(text).ends_with(".x"))
-    throw InputError(fmt::format("'{}' is not one version, such as 1.4.2", text));
+    throw InputError(fmt::format("'{}' is not a single version, such as 1.4.2", text));
   return text;
 }
 
@@ -103,11 +103,11 @@ Waivers::Waivers(const std::filesystem::path& file) {
                     optional("firmware-before", parse_version),
                     {element.required("reason"), optional("expires", parse_date)}};
     if (rule.cases.empty())
-      element.reject_attribute("case", "it needs a case id, in which * matches any part");
+      element.reject_attribute("case", "it needs a case id, in which * matches any text");
     if (rule.devices.empty()) element.reject_attribute("device", "it needs a device's name");
     if (rule.waiver.reason.empty()) element.reject_attribute("reason", "a waiver needs a reason");
     if (!rule.to.empty() && !rule.before.empty())
-      element.reject("a range ends either at 'firmware-to' or before 'firmware-before'");
+      element.reject("give either 'firmware-to' or 'firmware-before', not both");
     if (!rule.from.empty() && !rule.covers(rule.from))
       element.reject_attribute("firmware-from", "the range ends before it begins");
     rules_.push_back(rule);
@@ -147,7 +147,8 @@ std::string waiver_remark(const RunResult& run, const CaseResult& result) {
       expired && result.verdict != Verdict::skip)
     return fmt::format("its waiver expired on {}: {}", expired->expires, expired->reason);
   if (!result.waiver) return {};
-  if (result.verdict == Verdict::pass) return "passes now, so its waiver can go: " + result.waiver->reason;
+  if (result.verdict == Verdict::pass)
+    return "passes now, so its waiver can be removed: " + result.waiver->reason;
   if (!run.is_waived(result)) return {};
   return fmt::format("waived{}{}: {}", result.waiver->expires.empty() ? "" : " until ",
                      result.waiver->expires, result.waiver->reason);

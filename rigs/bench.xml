@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- A template for a real bench. Put in your own ports, hosts, commands and profile. -->
+<!-- A template for a real bench. Replace the ports, hosts, commands and profile with your own. -->
 <rig format="1" name="Firmware bench">
   <bus name="rs485-a" unused-unit="200">
     <serial usb-serial="FT0ABCDE" baud="19200" format="8E1" biased="true"/>

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- A template for a profile. It marks nothing as scratch, so no case writes a value of its own. -->
+<!-- A template for a profile. No block is marked as safe to overwrite (scratch="true"), so no case writes test values. -->
 <profile format="1" id="my-device" name="My device">
   <functions supported="3 4 6 16"/>
   <timing response="500ms"/>

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Needs no hardware: mbconform run with this rig tries three simulated devices on two buses. -->
+<!-- This rig needs no hardware. It has three simulated devices on two buses. -->
 <rig format="1" name="All simulated">
   <bus name="shared-line">
     <simulated baud="9600" format="8E1" adapter="usb-16ms,echo"/>

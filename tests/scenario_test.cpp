@@ -90,7 +90,7 @@ TEST_F(Scenarios, EachKindOfExpectationCanFail) {
   EXPECT_EQ(result.attempts[0].evidence[0].meaning, (folder / "s.xml:2").string());
   EXPECT_EQ(after_five(R"(value="0x14" mask="0x04")"), "pass");
   EXPECT_EQ(after_five(R"(value="4" mask="0x05")"),
-            "fail: expected Speed to be 4 under the mask 0x0005, got 5");
+            "fail: expected Speed to be 4 with the mask 0x0005, got 5");
   EXPECT_EQ(after_five(R"(not="5")"), "fail: expected Speed to be other than 5, got 5");
   EXPECT_EQ(after_five(R"(min="6")"), "fail: expected Speed to be at least 6, got 5");
   EXPECT_EQ(after_five(R"(max="4")"), "fail: expected Speed to be at most 4, got 5");
@@ -172,20 +172,20 @@ TEST_F(Scenarios, EffectsAndOperationsFollowFromTheProfile) {
 
 TEST_F(Scenarios, MistakesAreRefusedWithTheirPlace) {
   const std::pair<std::string, std::string> mistakes[] = {
-      {R"(<read register="Sped"/>)", "no register 'Sped'; did you mean 'Speed'?"},
+      {R"(<read register="Sped"/>)", "unknown register 'Sped'; did you mean 'Speed'?"},
       {R"(<write register="Speed" value="40000"/>)", "'40000' does not fit its type"},
       {R"(<read register="Total"><expect min="-1"/></read>)", "'-1' does not fit its type"},
-      {R"(<write register="Speed" value="12.5"/>)", "values are raw"},
+      {R"(<write register="Speed" value="12.5"/>)", "give the raw value"},
       {R"(<read register="Gain"><expect value="12,5"/></read>)", "could be one number or two"},
       {R"(<read register="Speed"><expect min="5" max="1"/></read>)", "it is above 'max'"},
       {R"(<read register="Speed"><expect value="1" mask="0x10"/></read>)", "values are not shifted"},
-      {R"(<read register="Speed"/><expect value="1"/>)", "<expect> goes within its step"},
-      {R"(<read register="Speed" capture="x"/><write register="Speed" value="$x*2"/>)", "none of $name"},
+      {R"(<read register="Speed"/><expect value="1"/>)", "<expect> must be inside its step"},
+      {R"(<read register="Speed" capture="x"/><write register="Speed" value="$x*2"/>)", "must be $name"},
       {R"(<read address="0"/></case><case topic="data" name="y" rule="r" variants="bgi"><read address="1"/>)",
-       "no variant 'bgi'; did you mean 'big'?"},
-      {R"(<write register="Speed" value="$x"/>)", "no step before this captures 'x'"},
+       "unknown variant 'bgi'; did you mean 'big'?"},
+      {R"(<write register="Speed" value="$x"/>)", "no earlier step captures 'x'"},
       {R"(<read register="Tag" capture="t"/><write register="Speed" value="$t"/>)", "another size or kind"},
-      {R"(<read register="Speed"><expect value="1" exception="2"/></read>)", "more than one of those"},
+      {R"(<read register="Speed"><expect value="1" exception="2"/></read>)", "only one of these"},
       {R"(<request pdu="41 00"/>)", "function 65 as neither supported nor absent"},
       {R"(<send bytes="01 03"/>)", "raw bytes suit one framing"},
       {R"(<read address="0"/><clean-up><write address="100" value="1"/></clean-up>)",

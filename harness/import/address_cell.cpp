@@ -150,7 +150,7 @@ std::optional<AddressCell> written_address(std::string_view text, bool is_hex) {
 
 AddressCell parse_address(std::string_view text, bool is_hex) {
   if (const std::optional<AddressCell> cell = written_address(text, is_hex)) return *cell;
-  throw InputError(fmt::format("{} is no address{}", cited(text), number_hint(text.substr(0, 200))));
+  throw InputError(fmt::format("{} is not an address{}", cited(text), number_hint(text.substr(0, 200))));
 }
 
 bool is_address(std::string_view text, bool is_hex) {
@@ -168,8 +168,8 @@ std::pair<std::string_view, std::string_view> split_twin(std::string_view text) 
 
 BitRange parse_bit_range(std::string_view text) {
   if (const std::optional<BitRange> bits = bits_in(folded(text))) return *bits;
-  throw InputError(
-      fmt::format("{} is no bit or range of bits from 0 to 31{}", cited(text), number_hint(text)));
+  throw InputError(fmt::format("{} is not a bit number or a range of bits from 0 to 31{}", cited(text),
+                               number_hint(text)));
 }
 
 Place place_of(const AddressCell& cell, ListNumbering numbering) {
@@ -180,14 +180,15 @@ Place place_of(const AddressCell& cell, ListNumbering numbering) {
     const unsigned size = cell.digits > 5 ? 100'000 : 10'000;
     table = table_of_prefix(number / size);
     if (cell.is_hex || !table || number % size == 0 || number % size > address_space)
-      throw InputError(fmt::format(
-          "{} is no Modicon number, such as 00001, 10001, 30001, 40001 or 400001; --base takes other schemes",
-          cell.is_hex ? fmt::format("0x{:04X}", number) : std::to_string(number)));
+      throw InputError(
+          fmt::format("{} is not a Modicon number, such as 00001, 10001, 30001, 40001 or 400001; for another "
+                      "numbering, use --base",
+                      cell.is_hex ? fmt::format("0x{:04X}", number) : std::to_string(number)));
     number %= size;
   }
   const unsigned base = numbering == ListNumbering::wire ? 0 : 1;
   if (number < base || number - base >= address_space)
-    throw InputError(fmt::format("{} is no {} number, which is from {} to {}", number,
+    throw InputError(fmt::format("{} is not a {} number, which must be from {} to {}", number,
                                  base == 0 ? "wire" : "one-based", base, 0xFFFF + base));
   return {table, WireAddress{number - base}};
 }

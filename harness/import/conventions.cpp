@@ -56,11 +56,11 @@ void settle_text_units(const std::vector<Draft>& drafts, const Gaps& gaps, Conve
   // Without evidence, the shorter reading promises less.
   conventions.text_units = for_registers > 0 ? 1 : 2;
   if (example == nullptr) return;
-  findings.read_as(fmt::format("a string's length counts {}{}: that on {} has {} registers",
-                               for_registers > 0 ? "registers" : "characters",
-                               for_registers == 0 ? "" : ", as the next addresses show",
-                               example->line.describe(),
-                               (example_length + conventions.text_units - 1) / conventions.text_units));
+  findings.read_as(
+      fmt::format("the length of a string is read as a number of {}{}: the string on {} has {} registers",
+                  for_registers > 0 ? "registers" : "characters",
+                  for_registers == 0 ? "" : ", as the next addresses show", example->line.describe(),
+                  (example_length + conventions.text_units - 1) / conventions.text_units));
 }
 
 std::vector<double> amounts_of(const Draft& row) {
@@ -83,7 +83,7 @@ void settle_factors(const std::vector<Draft>& drafts, Conventions& conventions, 
   const auto example = std::ranges::find_if(drafts, [](const Draft& row) { return row.factor.has_value(); });
   if (example == drafts.end()) return;
   findings.read_as(fmt::format(
-      "the scale {} the raw value: on {}, raw 1000 is {}; --column {}=COLUMN says otherwise",
+      "the scale {} the raw value: on {}, raw 1000 is {}; if that is wrong, use --column {}=COLUMN",
       conventions.factors_divide ? "divides" : "multiplies", example->line.describe(),
       tidy(1000 / conventions.scale_of(*example)), conventions.factors_divide ? "multiplier" : "divisor"));
 }
@@ -107,9 +107,10 @@ void settle_ranges(const std::vector<Draft>& drafts, Conventions& conventions, F
   if (for_raw > 4 * for_physical) conventions.are_ranges_raw = true;
   if (for_physical > 4 * for_raw) conventions.are_ranges_raw = false;
   if (conventions.are_ranges_raw) {
-    findings.read_as(fmt::format(
-        "ranges and defaults are {} values, as only those fit the type in {} rows; --ranges says otherwise",
-        *conventions.are_ranges_raw ? "raw" : "physical", std::max(for_raw, for_physical)));
+    findings.read_as(
+        fmt::format("ranges and defaults are read as {} values, because only those fit the type in {} rows; "
+                    "if that is wrong, use --ranges",
+                    *conventions.are_ranges_raw ? "raw" : "physical", std::max(for_raw, for_physical)));
   }
 }
 
@@ -124,7 +125,7 @@ Conventions conventions_of(const std::vector<Draft>& drafts, const Choices& choi
   Conventions conventions{.length_units = length_units_of(drafts, gaps),
                           .are_ranges_raw = choices.are_ranges_raw};
   if (conventions.length_units > 1)
-    findings.read_as(fmt::format("lengths count {}, as the types and addresses show",
+    findings.read_as(fmt::format("lengths are read as numbers of {}, as the types and addresses show",
                                  conventions.length_units == 2 ? "bytes" : "bits"));
   settle_text_units(drafts, gaps, conventions, findings);
   settle_factors(drafts, conventions, findings);

@@ -41,8 +41,8 @@ class Drafter {
       const auto [spelling, name] = split_choice("--type", choice);
       const std::optional<TypeCell> type = type_in(name);
       if (!type)
-        throw InputError(
-            fmt::format("--type: {} is no type, such as uint16, int32, float32 or string[8]", cited(name)));
+        throw InputError(fmt::format("--type: {} is not a type, such as uint16, int32, float32 or string[8]",
+                                     cited(name)));
       own_types_[folded(spelling)] = *type;
     }
     bool has_exponent = false;
@@ -61,11 +61,13 @@ class Drafter {
     follows_titles_ = !choices.table || titled.size() > 1;
     has_exponents_ = has_exponent && !has_factor;
     if (has_exponents_)
-      findings.read_as("the scales are powers of ten: -1 makes the raw value 25 the physical 2.5");
+      findings.read_as(
+          "the scales are read as powers of ten: with -1, the raw value 25 is the physical value 2.5");
     if (devices.size() > 1)
-      findings.read_as(fmt::format(
-          "the rows are of {} unit addresses, and a profile is of one; --where COLUMN=TEXT picks its rows",
-          devices.size()));
+      findings.read_as(
+          fmt::format("the list has rows for {} unit addresses, but a profile describes one; select its rows "
+                      "with --where COLUMN=TEXT",
+                      devices.size()));
   }
 
   /// Throws InputError if the row cannot be imported.
@@ -83,8 +85,8 @@ class Drafter {
     read_access(entry, row);
     if (entry.may_be_shifted()) {
       row.doubts.push_back(
-          fmt::format("it has {} cells and the header {}, so its scale, range and default are not taken; a "
-                      "cell with a comma needs quotes",
+          fmt::format("the row has {} cells but the header has {}, so its scale, range and default are not "
+                      "imported; put quotes around a cell that contains a comma",
                       entry.record->cells.size(), entry.layout->size()));
     } else {
       read_scale(entry, row);
@@ -132,7 +134,7 @@ class Drafter {
       row.type = own != own_types_.end() ? own->second : type_in(text);
       if (!row.type && !row.is_reserved) {
         const std::string cause =
-            fmt::format("the type {0} is not known; --type {0}=TYPE says what it is", cited(text));
+            fmt::format("the type {0} is not known; say what it means with --type {0}=TYPE", cited(text));
         if (!row.extent && !row.length) throw InputError(cause);
         row.doubts.push_back(cause);
         row.notes.push_back("type: " + one_line(text));
@@ -149,7 +151,7 @@ class Drafter {
           try_cell(entry, of_words ? Role::word_order : Role::byte_order, row, [&](std::string_view text) {
             orders[of_words ? 1 : 0] = order_in(text, of_words);
             if (!orders[of_words ? 1 : 0])
-              throw InputError(cited(text) + " is no order, such as ABCD, CDAB or big-endian");
+              throw InputError(cited(text) + " is not a byte order, such as ABCD, CDAB or big-endian");
           });
       row.has_unknown_conversion = row.has_unknown_conversion || !is_known;
     }
@@ -164,7 +166,7 @@ class Drafter {
     if (const std::string_view text = entry.cell(Role::end); !text.empty()) {
       const unsigned last = parse_address(text, first.is_hex).number;
       if (last < first.number || last - first.number >= address_space)
-        throw InputError(fmt::format("{} cannot be its last address", cited(text)));
+        throw InputError(fmt::format("{} cannot be the last address of this row", cited(text)));
       row.extent = last - first.number + 1;
     }
     if (const std::string_view text = entry.cell(Role::bit); !text.empty() && !row.bits) {
@@ -181,47 +183,51 @@ class Drafter {
       row.is_length_in_bytes = true;
     } else if (digits == 0 || (!measure.empty() &&
                                !is_among("w word words reg regs register registers 字 слово", measure))) {
-      throw InputError(fmt::format("the length {} is no number of registers or bytes", cited(text)));
+      throw InputError(fmt::format("the length {} is not a number of registers or bytes", cited(text)));
     }
     const double length = amount_in(text.substr(0, digits), style_);
     if (length < 1 || length > 2 * address_space || length != std::floor(length))
-      throw InputError(fmt::format("{} is no length", cited(text)));
+      throw InputError(fmt::format("{} is not a valid length", cited(text)));
     row.length = static_cast<unsigned>(is_in_bits ? std::ceil(length / 8) : length);
   }
 
   void read_table(const Entry& entry, std::optional<Table> by_address, Draft& row) {
     for (const std::string_view text : entry.cells(Role::function)) {
       const std::optional<std::set<Function>> functions = functions_in(text);
-      if (!functions) throw InputError(cited(text) + " names no function that reads or writes a table");
+      if (!functions)
+        throw InputError(cited(text) + " does not name a function that reads or writes a table");
       row.functions.insert(functions->begin(), functions->end());
     }
     std::optional<Table> table = table_of(row.functions);
-    if (!table && !row.functions.empty()) throw InputError("its functions are of different tables");
+    if (!table && !row.functions.empty())
+      throw InputError("the row's function codes belong to different tables");
     if (const std::string_view text = entry.cell(Role::table); !text.empty()) {
       const std::optional<Table> named = table_in(text);
       if (!named)
         throw InputError(
-            fmt::format("the table {} is none of coils, discrete, holding and input", cited(text)));
+            fmt::format("the table {} is not one of coils, discrete, holding and input", cited(text)));
       if (table && table != named && !row.functions.contains(read_function(*named)))
-        throw InputError(fmt::format("its functions are not those of the {} table", name_of(*named)));
+        throw InputError(
+            fmt::format("the row's function codes do not belong to the {} table", name_of(*named)));
       table = named;
     }
     if (table && by_address && table != by_address && !row.functions.contains(read_function(*by_address)))
-      throw InputError(fmt::format("its address is of the {} table, but the row says {}",
+      throw InputError(fmt::format("the address belongs to the {} table, but the row says {}",
                                    name_of(*by_address), name_of(*table)));
     if (by_address) table = by_address;
     if (!table && follows_titles_) table = entry.titled_table;
     // "Coil" as a type.
     if (!table && key_of(entry.cell(Role::type)) == "coil") table = Table::coils;
     if (!table && !choices_.table)
-      findings_.read_as("rows that name no table are taken as holding registers; --table names another");
+      findings_.read_as(
+          "rows that name no table are imported as holding registers; for another table, use --table");
     row.table = table.value_or(choices_.table.value_or(Table::holding));
   }
 
   void read_access(const Entry& entry, Draft& row) const {
     const auto flag = [](std::string_view text) {
       const std::optional<bool> value = flag_in(text);
-      if (!value) throw InputError(cited(text) + " is no access, such as R, RW, W, yes or no");
+      if (!value) throw InputError(cited(text) + " is not an access mode, such as R, RW, W, yes or no");
       return *value;
     };
     const auto by_flag = [&](Role role, bool yes_writes) {
@@ -232,7 +238,7 @@ class Drafter {
     };
     try_cell(entry, Role::access, row, [&](std::string_view text) {
       row.access = access_in(text);
-      if (!row.access) throw InputError(cited(text) + " is no access, such as R, RW or W");
+      if (!row.access) throw InputError(cited(text) + " is not an access mode, such as R, RW or W");
     });
     if (!row.access) by_flag(Role::read_only, false);
     if (!row.access) by_flag(Role::writable, true);
@@ -291,8 +297,8 @@ class Drafter {
       const bool is_list = is_enumeration(text);
       if (is_list)
         findings_.read_as(
-            "values that are listed with their meanings go into the note and are not promised, as such lists "
-            "are often partial");
+            "values that are listed with their meanings are copied to the note and are not tested, because "
+            "such lists are often incomplete");
       if (is_list || is_text) row.notes.push_back(one_line(text));
       return is_list || is_text;
     };
@@ -310,7 +316,7 @@ class Drafter {
       row.shows_decimals =
           row.shows_decimals || (row.range.values.empty() && has_decimal_places(entry.cell(role), style_));
     if (row.range.range.min == 0.0 && row.range.range.max == 0.0) {
-      findings_.read_as("a range from 0 to 0 is taken as none, as exported lists mean it");
+      findings_.read_as("a range from 0 to 0 is read as no range, which is what it means in exported lists");
       row.range = {};
       if (row.usual == 0.0) row.usual.reset();
     }

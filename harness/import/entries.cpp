@@ -109,7 +109,8 @@ std::vector<Section> sections_of(const Sheet& sheet, const Choices& choices, std
     cells_tried += rows[index].cells.size();
     if (cells_tried > most_cells_tried)
       throw InputError(fmt::format(
-          "more than {} cells are in rows without a number; save the register list alone", most_cells_tried));
+          "more than {} cells are in rows without a number; save the register list in a file of its own",
+          most_cells_tried));
     std::optional<Section> section = header_at(rows, index, choices);
     // The first header may have a column for each model, such as "630".
     if (!section || (is_doubtful && section->score < 4 + choices.columns.size())) continue;
@@ -222,7 +223,7 @@ class SheetReader {
     };
     if (row.further_lines == 0 || std::ranges::none_of(row.cells, holds_a_row)) return;
     remark(row, Remark::Kind::doubt,
-           fmt::format("a quote runs on to line {}; if it takes in rows, they are not imported",
+           fmt::format("a quoted cell continues to line {}; any rows inside the quotes are not imported",
                        row.line + row.further_lines));
   }
 
@@ -276,7 +277,7 @@ std::vector<const Sheet*> named_sheets(const std::vector<Sheet>& sheets, const C
   }
   for (const std::string& name : choices.sheets) {
     if (sheets.size() == 1 && sheets[0].separator != 0)
-      throw InputError("--sheet is for a workbook, and this is text");
+      throw InputError("--sheet needs a workbook, but this is a text file");
     auto found =
         std::ranges::find(sheets, folded(name), [](const Sheet& sheet) { return folded(sheet.name); });
     if (found == sheets.end())
@@ -298,10 +299,11 @@ std::vector<const Sheet*> named_sheets(const std::vector<Sheet>& sheets, const C
   std::vector<std::string> cells;
   for (std::size_t index = 0; index < std::min<std::size_t>(widest.cells.size(), 26); ++index)
     cells.push_back(Column{index, widest.cells[index]}.describe());
-  throw InputError(fmt::format(
-      "no header{} names a column of addresses{}. Line {} has {}. Name the columns by heading or letter, "
-      "such as --column address=A --column name=B",
-      where, choices.columns.empty() ? "" : " and all that --column names", widest.line, join(cells)));
+  throw InputError(
+      fmt::format("no header{} has an address column{}. Line {} has {}. Name the columns by heading or "
+                  "letter, such as --column address=A --column name=B",
+                  where, choices.columns.empty() ? "" : " and all the columns given with --column",
+                  widest.line, join(cells)));
 }
 
 }  // namespace
@@ -345,16 +347,17 @@ std::vector<Entry> entries_of(const std::vector<Sheet>& sheets, const Choices& c
   // Sheets that are not one for each table may be one for each model.
   if (choices.sheets.empty() && lists.size() > 1 &&
       (tables.size() < lists.size() || tables.contains(std::nullopt)))
-    throw InputError(
-        fmt::format("{} sheets hold register lists; name one or more: {}", lists.size(), join(options, " ")));
+    throw InputError(fmt::format("{} sheets contain register lists; choose one or more: {}", lists.size(),
+                                 join(options, " ")));
 
   std::vector<std::string> others;
   for (const Sheet& sheet : sheets) {
     if (std::ranges::none_of(lists, [&](const auto& list) { return list.first == &sheet; }))
       others.push_back(cited(sheet.name));
     if (!sheet.guessed_encoding.empty())
-      findings.read_as(fmt::format("the text is not UTF-8, and is read as {}; --encoding names another",
-                                   sheet.guessed_encoding));
+      findings.read_as(
+          fmt::format("the text is not UTF-8, and is read as {}; for another encoding, use --encoding",
+                      sheet.guessed_encoding));
   }
   if (!others.empty())
     findings.read_as(fmt::format("read {}; not read: {}", join(options, " "), join(others)));

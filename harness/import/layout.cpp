@@ -149,7 +149,7 @@ Layout layout_of(const std::vector<std::string>& headings, const Choices& choice
     const auto known = std::ranges::find(role_names(), lower_case(role_name));
     if (known == role_names().end())
       throw InputError(
-          fmt::format("--column: no role {}; {}", cited(role_name), suggest(role_name, role_names())));
+          fmt::format("--column: unknown role {}; {}", cited(role_name), suggest(role_name, role_names())));
     const auto role = static_cast<Role>(known - role_names().begin());
     const Column* chosen = column_named(layout, name);
     if (chosen == nullptr) continue;

@@ -193,23 +193,24 @@ void settle_by_list(Plan& plan, const std::vector<Entry>& entries) {
     plan.reason = std::move(reason);
   };
   if (plan.second != nullptr && plan.relation <= Relation::modicon_of)
-    settle(ListNumbering::wire, fmt::format("since {} counts the same registers from 1", plan.second->name));
+    settle(ListNumbering::wire,
+           fmt::format("because {} counts the same registers from 1", plan.second->name));
   if (main.count([](const AddressCell& cell) { return !cell.numbering; }) == 0)
-    settle(ListNumbering::wire, "as %MW and the like count");
+    settle(ListNumbering::wire, "because addresses such as %MW100 count from 0");
   const bool looks_modicon =
       main.mostly([](const AddressCell& cell) { return !cell.is_hex && cell.number >= 30000; });
   if (const auto stated = numbering_in_heading(main.heading);
       stated && (stated != ListNumbering::one_based || !looks_modicon))
     settle(*stated, "as the heading says");
   const bool has_zero = main.count([](const AddressCell& cell) { return cell.number == 0; }) > 0;
-  if (has_zero && !looks_modicon) settle(ListNumbering::wire, "since there is an address 0");
+  if (has_zero && !looks_modicon) settle(ListNumbering::wire, "because there is an address 0");
   if (has_zero || main.count([](const AddressCell& cell) { return cell.number % 100'000 == 0; }) > 0) return;
   if (main.mostly([](const AddressCell& cell) {
         return !cell.is_hex && (cell.number > address_space || cell.table);
       }))
-    settle(ListNumbering::modicon, "since they start with their table's digit");
+    settle(ListNumbering::modicon, "because the numbers start with the digit of their table");
   if (prefixes_match_tables(main, entries))
-    settle(ListNumbering::modicon, "since their first digits match the tables");
+    settle(ListNumbering::modicon, "because the first digits match the tables");
 }
 
 void settle_by_user(Plan& plan, ListNumbering chosen) {
@@ -222,7 +223,7 @@ void settle_by_user(Plan& plan, ListNumbering chosen) {
   if ((plan.relation == Relation::one_more && chosen == ListNumbering::one_based) ||
       (plan.relation == Relation::modicon_of && chosen != ListNumbering::wire)) {
     plan.numbering = ListNumbering::wire;
-    plan.reason = fmt::format("since {} counts the same registers from 1", plan.second->name);
+    plan.reason = fmt::format("because {} counts the same registers from 1", plan.second->name);
   } else if (!has_modicon && plan.relation == Relation::one_more && chosen == ListNumbering::modicon) {
     plan = {plan.second, nullptr, Relation::same, chosen, plan.reason};
   }
@@ -245,8 +246,8 @@ std::string meaning_under(const WrittenAddress& row, ListNumbering numbering) {
     text += fmt::format("\n  --numbering {:<10} {}", numbering_names[static_cast<std::size_t>(numbering)],
                         meaning_under(example, numbering));
   throw InputError(text +
-                   "\nAn example frame in the manual shows which is right, and 'mbconform probe' shows where "
-                   "the device answers");
+                   "\nTo find the right one, look at an example frame in the manual, or run 'mbconform "
+                   "probe' to see at which addresses the device answers");
 }
 
 RowAddress address_at(const Plan& plan, std::size_t row, ListNumbering numbering) {
@@ -260,8 +261,9 @@ RowAddress address_at(const Plan& plan, std::size_t row, ListNumbering numbering
   // The Modicon number of a coil may look like any other.
   const bool is_coil = plan.relation == Relation::prefixed && second->number == address.cell.number;
   if (!follows(plan.relation, address.cell, *second) && !is_coil)
-    throw InputError(fmt::format("{} and {} are not the same register, as they are in the other rows",
-                                 cited(written.text), cited(plan.second->rows[row].text)));
+    throw InputError(fmt::format(
+        "{} and {} are different registers, but in the other rows these two columns give the same register",
+        cited(written.text), cited(plan.second->rows[row].text)));
   if (plan.relation == Relation::modicon_of || plan.relation == Relation::prefixed) {
     AddressCell first_of_table = *second;
     first_of_table.number = second->number - second->number % (second->digits > 5 ? 100'000 : 10'000) + 1;
@@ -278,8 +280,8 @@ void report_plan(const Plan& plan, const std::vector<AddressColumn>& columns, Fi
   if (hex > 0 &&
       plan.main->count([](const AddressCell& cell) { return !cell.is_hex && cell.number > 9; }) > 0)
     findings.read_as(
-        "addresses without 0x or H are read as decimal, though others are hex; --column address-hex=COLUMN "
-        "reads all as hex");
+        "addresses without 0x or H are read as decimal, although others are hex; to read all as hex, use "
+        "--column address-hex=COLUMN");
   const auto may_be_hex = [](const WrittenAddress& row) {
     if (!row.cell) return is_address(row.text, true);
     return !row.cell->is_hex && row.cell->digits == 4 && row.cell->number > 9 && row.text.starts_with('0');
@@ -287,13 +289,14 @@ void report_plan(const Plan& plan, const std::vector<AddressColumn>& columns, Fi
   if (const auto padded = std::ranges::find_if(plan.main->rows, may_be_hex);
       hex == 0 && plan.second == nullptr && padded != plan.main->rows.end())
     findings.read_as(
-        fmt::format("the addresses are read as decimal, though {} may be hex; --column address-hex=COLUMN "
-                    "reads all as hex",
+        fmt::format("the addresses are read as decimal, although {} may be hex; to read all as hex, use "
+                    "--column address-hex=COLUMN",
                     cited(padded->text)));
   for (const AddressColumn& column : columns) {
     if (&column != plan.main && &column != plan.second && column.name != plan.main->name)
       findings.read_as(fmt::format(
-          "the addresses in {} are not imported; --column address=COLUMN takes them instead", column.name));
+          "the addresses in {} are not imported; to import them instead, use --column address=COLUMN",
+          column.name));
   }
 }
 
@@ -309,9 +312,9 @@ void report_other_registers(const Plan& plan, const AddressColumn& column, const
     if (!written.cell || !taken.cell || (written.text == taken.text && written.table == taken.table) ||
         (!is_other && !written.table))
       continue;
-    findings.remarks.push_back(
-        {entries[row].line, Remark::Kind::doubt,
-         fmt::format("its other address, {} in {}, is not imported", cited(written.text), column.name)});
+    findings.remarks.push_back({entries[row].line, Remark::Kind::doubt,
+                                fmt::format("the row's other address, {} in {}, is not imported",
+                                            cited(written.text), column.name)});
   }
 }
 
@@ -320,15 +323,16 @@ using Bases = std::map<unsigned, Table>;
 
 Bases bases_of(const Choices& choices) {
   if (!choices.bases.empty() && choices.numbering)
-    throw InputError("--base stands in place of --numbering; give one of them");
+    throw InputError("--base and --numbering cannot be used together; give only one of them");
   Bases bases;
   for (const std::string& choice : choices.bases) {
     const auto [name, number] = split_choice("--base", choice);
     const std::optional<Table> table = table_in(name);
     if (!table || !is_address(number, false) ||
         !bases.emplace(parse_address(number, false).number, *table).second)
-      throw InputError(fmt::format("--base: {} is not a table and a number of its own, such as holding=40000",
-                                   cited(choice)));
+      throw InputError(fmt::format(
+          "--base: {} must be a table and a number that no other --base has, such as holding=40000",
+          cited(choice)));
   }
   return bases;
 }
@@ -337,7 +341,7 @@ RowAddress address_from(const Bases& bases, const WrittenAddress& written) {
   if (!written.cell) throw InputError(written.cause);
   const auto above = bases.upper_bound(written.cell->number);
   if (above == bases.begin() || written.cell->number - std::prev(above)->first >= address_space)
-    throw InputError(fmt::format("{} lies in no table of --base", cited(written.text)));
+    throw InputError(fmt::format("{} is outside every table given with --base", cited(written.text)));
   const auto [base, table] = *std::prev(above);
   return {*written.cell, {table, WireAddress{written.cell->number - base}}};
 }

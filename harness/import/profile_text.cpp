@@ -104,7 +104,9 @@ std::string profile_text(const RegisterList& list, const std::filesystem::path& 
       functions.insert(read_function(block.span.table));
   }
   if (functions.empty())
-    throw InputError(fmt::format("{}: no row is harmless to read, and a profile needs one", source.string()));
+    throw InputError(fmt::format(
+        "{}: a profile needs at least one row that can be read without side effects, and this list has none",
+        source.string()));
   for (const Function function : list.functions) {
     const auto is_written = [&](const Block& block) {
       return block.writable && holds_bits(block.span.table) ==

@@ -48,7 +48,8 @@ void yield_to(ListedRow& kept, const ListedRow& row, Findings& findings) {
   kept.entry.access = RegisterAccess::read_and_write;
   findings.remarks.push_back(
       {kept.line, Remark::Kind::doubt,
-       fmt::format("taken as rw, since {} gives it another access", row.line.describe())});
+       fmt::format("imported as rw, because {} gives the same register a different access mode",
+                   row.line.describe())});
 }
 
 std::vector<ListedRow> without_overlaps(std::vector<ListedRow> rows, Findings& findings) {

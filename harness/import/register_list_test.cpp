@@ -117,8 +117,8 @@ TEST(Import, LeavesOutARowWhoseTwoAddressesDisagree) {
   const RegisterList list =
       list_of("Address,Register,Name\n0x7CFF,32000,a\n0x7D00,32001,b\n0x7D01,32020,c\n", {});
   EXPECT_EQ(rows_of(list), (Lines{"holding,31999,1,,a,INT16U,,rw", "holding,32000,1,,b,INT16U,,rw"}));
-  EXPECT_EQ(remarks_of(list),
-            Lines{"4 '0x7D01' and '32020' are not the same register, as they are in the other rows"});
+  EXPECT_EQ(remarks_of(list), Lines{"4 '0x7D01' and '32020' are different registers, but in the other rows "
+                                    "these two columns give the same register"});
 }
 
 TEST(Import, ReadsAColumnOfBareHexAsHex) {
@@ -190,7 +190,7 @@ TEST(Import, SaysThatPaddedAddressesMayBeHex) {
 TEST(Import, LeavesOutARowOfUnknownSize) {
   const RegisterList list = list_of("Address,Name,Type\n0,a,u16\n1,b,T5\n", {});
   EXPECT_EQ(list.rows.size(), 1U);
-  expect_part(remarks_of(list).at(0), "3 the type 'T5' is not known; --type");
+  expect_part(remarks_of(list).at(0), "3 the type 'T5' is not known; say what it means with --type");
 }
 
 TEST(Import, TakesATableFromTheHeadingOfTheAddresses) {
@@ -200,7 +200,7 @@ TEST(Import, TakesATableFromTheHeadingOfTheAddresses) {
 
 TEST(Import, ReportsASecondRegisterInARow) {
   EXPECT_EQ(remarks_of(list_of("Address,Name,,Address,Name\n0,a,,100,x\n", {})),
-            Lines{"2 its other address, '100' in D 'Address', is not imported"});
+            Lines{"2 the row's other address, '100' in D 'Address', is not imported"});
 }
 
 TEST(Import, FindsNamesUnderAnyHeading) {
@@ -212,7 +212,7 @@ TEST(Import, CountsFromTheBaseOfEachTable) {
   const RegisterList list =
       list_of("Address,Name\n30000,a\n97345,b\n7,c\n", {.bases = {"input=30000", "holding=40001"}});
   EXPECT_EQ(rows_of(list), (Lines{"holding,57344,1,,b,INT16U,,rw", "input,0,1,,a,INT16U,,r"}));
-  EXPECT_EQ(remarks_of(list), Lines{"4 '7' lies in no table of --base"});
+  EXPECT_EQ(remarks_of(list), Lines{"4 '7' is outside every table given with --base"});
 }
 
 TEST(Import, FindsTypesUnderTheHeadingOfAnAddress) {
@@ -238,7 +238,7 @@ TEST(Import, ReportsWhatContradictsItself) {
   const Lines remarks =
       remarks_of(list_of("Address,Name,Type,Min,Values\n0,a,float\n1.3,b,bool\n2,c,u16,2,1/2/5\n", {}));
   expect_part(remarks.at(0), "3 'b' at holding 1 overlaps 'a'");
-  expect_part(remarks.at(1), "a listed value lies outside the bounds");
+  expect_part(remarks.at(1), "a listed value is outside the range");
 }
 
 TEST(Import, JoinsAHeaderOfTwoRows) {
@@ -282,14 +282,14 @@ TEST(Import, ReportsEveryRowThatItDoesNotUnderstand) {
             (Lines{"holding,0,2,,a,INT32U,,r", "holding,5,1,,f,RECORD,,r", "holding,8,1,,h,INT16U,,rw",
                    "holding,9,1,,i,INT16U,,r", "holding,10,1,,k,INT16U,,r"}));
   const Lines causes{"3 'b' at holding 1 overlaps 'a' on line 2",
-                     "4 70000 is no wire number",
-                     "5 'TBD' is no address",
+                     "4 70000 is not a wire number",
+                     "5 'TBD' is not an address",
                      "6 no address",
                      "7 the type 'u61'",
-                     "8 its length is 1",
+                     "8 the row's length is 1",
                      "9 access: 'maybe'",
                      "10 its range",
-                     "11 it reaches past",
+                     "11 the row ends after",
                      "12 it has 7 cells"};
   const Lines remarks = remarks_of(list);
   ASSERT_EQ(remarks.size(), causes.size()) << join(remarks, "\n");
@@ -298,7 +298,7 @@ TEST(Import, ReportsEveryRowThatItDoesNotUnderstand) {
 
 TEST(Import, ReportsRowsThatDittoMarksSwallow) {
   expect_part(remarks_of(list_of("Address,Name,Unit\n0,a,V\n1,b,\"\n2,c,\"\n3,d,A\n", on_wire)).at(0),
-              "3 a quote runs on");
+              "3 a quoted cell continues");
 }
 
 TEST(Import, NeverCallsARegisterReadOnlyThatAnotherRowWrites) {

@@ -31,7 +31,7 @@ class RowFinisher {
   ListedRow finish(std::optional<ByteOrder> usual_order) {
     entry_.span = {draft_.table, draft_.address, 1};
     holds_bits(draft_.table) ? size_bits() : size_registers();
-    if (entry_.span.end() > address_space) throw InputError("it reaches past address 65535");
+    if (entry_.span.end() > address_space) throw InputError("the row ends after address 65535");
     if (draft_.bits && !holds_bits(draft_.table)) take_bits(*draft_.bits);
     take_order(usual_order);
     entry_.name =
@@ -42,7 +42,7 @@ class RowFinisher {
     try {
       take_bounds();
     } catch (const InputError& error) {
-      doubts_.push_back(fmt::format("its range and default are not taken: {}", error.what()));
+      doubts_.push_back(fmt::format("the range and default are not imported: {}", error.what()));
       entry_.range = {};
       entry_.values.clear();
       usual_.reset();
@@ -59,9 +59,10 @@ class RowFinisher {
   void size_bits() {
     if (draft_.type && draft_.type->width == 0 && draft_.type->type != DataType::bits && !draft_.is_reserved)
       throw InputError(
-          fmt::format("its type is that of a register, but its table is {}", name_of(draft_.table)));
+          fmt::format("the row has a register type, but its table is {}", name_of(draft_.table)));
     if (draft_.bits && draft_.bits->first > 0)
-      throw InputError(fmt::format("it names a bit, but its table is {}", name_of(draft_.table)));
+      throw InputError(
+          fmt::format("the row names a bit of a register, but its table is {}", name_of(draft_.table)));
     entry_.type = DataType::bit;
     entry_.span.count = draft_.extent.value_or(draft_.is_length_in_bytes ? 1 : draft_.length.value_or(1));
   }
@@ -74,7 +75,7 @@ class RowFinisher {
     const unsigned count = (*draft_.length + units - 1) / units;
     if (draft_.extent && draft_.extent != count)
       throw InputError(
-          fmt::format("its addresses make {} registers, and its length {}", *draft_.extent, count));
+          fmt::format("the row's addresses cover {} registers, but its length is {}", *draft_.extent, count));
     return count;
   }
 
@@ -88,15 +89,16 @@ class RowFinisher {
     const unsigned count = entry_.span.count =
         stated.value_or((size * type.length.value_or(1) + units - 1) / units);
     if (count % size != 0)
-      throw InputError(fmt::format("its length is {}, but its type takes {} registers", count, size));
+      throw InputError(fmt::format("the row's length is {}, but its type needs {} registers", count, size));
 
     if (!stated && !type.length && !is_number(type.type) && type.type != DataType::bits &&
         !draft_.is_reserved)
-      doubts_.emplace_back("nothing gives its length, so only its first register is taken");
+      doubts_.emplace_back("the row has no length, so only its first register is imported");
     if (!stated && draft_.type && type.is_size_open && size == 1)
-      findings_.read_as("'int' and 'uint' without a length have 16 bits; --type int=int32 says otherwise");
+      findings_.read_as(
+          "'int' and 'uint' without a length are imported as 16 bits; for 32 bits, use --type int=int32");
     if (!draft_.type && !stated && !draft_.is_reserved && !draft_.bits)
-      findings_.read_as("rows that state neither type nor length are taken as one register of 16 bits");
+      findings_.read_as("rows with no type and no length are imported as one register of 16 bits");
     if (!draft_.type && count > 1) entry_.type = DataType::record;
     if (!draft_.type && count == 1 && draft_.range.range.min < 0.0 && draft_.range.range.min)
       entry_.type = DataType::int16;
@@ -117,14 +119,14 @@ class RowFinisher {
           std::max(entry_.span.count,
                    draft_.is_length_in_bytes ? 0 : draft_.length.value_or(0) / conventions_.length_units);
       entry_.span.count -= entry_.span.count % size_of(entry_.type);
-      if (entry_.span.end() > address_space) throw InputError("it reaches past address 65535");
+      if (entry_.span.end() > address_space) throw InputError("the row ends after address 65535");
       return;
     }
     if (entry_.type == DataType::record && entry_.span.count == 2) entry_.type = DataType::int32u;
     if (!limits_of(entry_.type) || entry_.span.count != size_of(entry_.type) || entry_.span.count > 2 ||
         bits.first + bits.count > 16 * entry_.span.count)
-      throw InputError(fmt::format("bits {} to {} do not lie in one whole number of 16 or 32 bits",
-                                   bits.first, bits.first + bits.count - 1));
+      throw InputError(fmt::format("bits {} to {} are not within one integer of 16 or 32 bits", bits.first,
+                                   bits.first + bits.count - 1));
     entry_.bits = bits;
   }
 
@@ -135,8 +137,8 @@ class RowFinisher {
     if (!order && is_wide) order = draft_.order ? draft_.order : usual_order;
     if (!order && is_wide)
       findings_.read_as(
-          "numbers of several registers have their high word first where the list does not say; --order cdab "
-          "says otherwise");
+          "numbers of several registers are imported with the high word first, unless the list gives an "
+          "order; for the low word first, use --order cdab");
     entry_.order = order.value_or(ByteOrder::abcd);
   }
 
@@ -147,12 +149,13 @@ class RowFinisher {
       return;
     }
     if (is_read_only_table && draft_.access && draft_.access->writes)
-      doubts_.push_back(
-          fmt::format("taken as read-only, since no function writes the {} table", name_of(draft_.table)));
+      doubts_.push_back(fmt::format("imported as read-only, because no function can write the {} table",
+                                    name_of(draft_.table)));
     // A read-only register is written to see it refuse, and a writable one is left alone.
     if (!draft_.access && !is_read_only_table)
       findings_.read_as(
-          "rows that state no access are taken as rw, which promises no refusal and is never overwritten");
+          "rows with no access mode are imported as rw; the tests do not overwrite them, and do not expect a "
+          "write to be refused");
     const AccessCell access =
         is_read_only_table ? AccessCell{true, false} : draft_.access.value_or(AccessCell{true, true});
     entry_.access = !access.writes ? RegisterAccess::read
@@ -184,16 +187,16 @@ class RowFinisher {
         entry_.access == RegisterAccess::none)
       return;
     if (!is_number(entry_.type) && !limits_of(entry_.type))
-      throw InputError("it is not one number of a known type");
+      throw InputError("the row is not a single number of a known type");
     if (draft_.has_unknown_conversion && conventions_.are_ranges_raw != true)
-      throw InputError("its conversion from raw values is not understood");
+      throw InputError("the row's conversion from raw to physical values is not understood");
     if (entry_.scale != 1 && !conventions_.are_ranges_raw)
-      throw InputError("they may be raw or physical values; --ranges raw or --ranges physical says which");
+      throw InputError("they may be raw or physical values; choose with --ranges raw or --ranges physical");
     if (draft_.shows_decimals && entry_.scale == 1 && limits_of(entry_.type) &&
         conventions_.are_ranges_raw != true)
       throw InputError(
-          "they have decimal places, but the row is a whole number without a scale; --ranges raw takes them "
-          "as they are");
+          "they have decimal places, but the row is an integer without a scale; to import them unchanged, "
+          "use --ranges raw");
     if (range.min) entry_.range.min = raw_of(*range.min, true);
     if (range.max) entry_.range.max = raw_of(*range.max, true);
     if (entry_.scale < 0 && conventions_.are_ranges_raw == false && !(range.min > range.max && range.max))
@@ -205,11 +208,11 @@ class RowFinisher {
       return value < entry_.range.min.value_or(value) || value > entry_.range.max.value_or(value);
     };
     if (std::ranges::any_of(entry_.values, is_outside))
-      throw InputError("a listed value lies outside the bounds");
+      throw InputError("a listed value is outside the range");
     if (!draft_.usual) return;
     const double usual = raw_of(*draft_.usual, false);
     if (is_outside(usual) || (!entry_.values.empty() && std::ranges::count(entry_.values, usual) == 0))
-      throw InputError("the default lies outside the range");
+      throw InputError("the default is outside the range");
     usual_ = usual;
   }
 

@@ -12,8 +12,9 @@ namespace mbconform::importer {
 std::vector<Sheet> read_sheets(std::string bytes, const std::string& origin, const std::string& encoding) {
   if (bytes.starts_with("PK\3\4")) return read_workbook(bytes, origin);
   if (bytes.starts_with("\xD0\xCF\x11\xE0"))
-    throw InputError(
-        origin + ": this is an xls workbook, or one with a password; save it as xlsx without one, or as CSV");
+    throw InputError(origin +
+                     ": this is an xls workbook, or a workbook with a password; save it as xlsx without a "
+                     "password, or as CSV");
   if (bytes.starts_with("%PDF"))
     throw InputError(origin + ": this is a PDF; paste its table into a spreadsheet first");
 
@@ -21,8 +22,9 @@ std::vector<Sheet> read_sheets(std::string bytes, const std::string& origin, con
   const std::string text = decode_text(
       std::move(bytes), origin, used, "name its encoding, such as --encoding gbk or --encoding windows-1251");
   if (const auto zero = std::ranges::find(text, '\0'); zero != text.end())
-    throw InputError(fmt::format("{}:{}: a NUL byte, so this is neither text nor an xlsx workbook", origin,
-                                 std::count(text.begin(), zero, '\n') + 1));
+    throw InputError(
+        fmt::format("{}:{}: the file contains a NUL byte, so it is neither text nor an xlsx workbook", origin,
+                    std::count(text.begin(), zero, '\n') + 1));
   CsvTable table =
       split_csv(text, origin, [](std::string_view cell) { return meaning_of(cell).has_value(); });
   std::vector<Sheet> sheets;

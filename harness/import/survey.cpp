@@ -69,7 +69,8 @@ class Surveyor {
       read_identity();
       if (options_.step > 1)
         options_.tell(
-            fmt::format("a lone block of fewer than {} items may be missed; --step 1 tries every address",
+            fmt::format("a block of fewer than {} items that is far from other blocks may be missed; use "
+                        "--step 1 to try every address",
                         options_.step));
       for (const Table table : {Table::holding, Table::input, Table::coils, Table::discrete})
         search(plans_[static_cast<std::size_t>(table)]);
@@ -96,9 +97,10 @@ class Surveyor {
     try {
       for (const std::string& note : session_.make_contact()) options_.tell(note);
     } catch (const DeviceSilent& silence) {
-      throw DeviceSilent(fmt::format(
-          "{}\nSome devices ignore a read of an address that they lack: --range starts at one that exists",
-          silence.what()));
+      throw DeviceSilent(
+          fmt::format("{}\nSome devices do not answer a read of an address that they do not have. Use "
+                      "--range to start at an address that exists",
+                      silence.what()));
     }
     survey_.target = fmt::format("unit {} on {}", raw(options_.unit), port_.describe());
     if (port_.traits().framing() == Framing::rtu) survey_.line = port_.traits().line;
@@ -140,7 +142,8 @@ class Surveyor {
     survey_.server_id = slice(try_function(request::bare(Function::report_server_id)), 2);
     if (texts.empty() && !survey_.server_id.empty())
       texts.push_back("server id " + to_hex(survey_.server_id));
-    options_.tell("identity: " + (texts.empty() ? "none by function 43/14 or 17" : join(texts, " / ")));
+    options_.tell("identity: " +
+                  (texts.empty() ? "not available from function 43/14 or 17" : join(texts, " / ")));
     for (const Function function :
          {Function::read_exception_status, Function::get_event_counter, Function::get_event_log})
       try_function(request::bare(function));
@@ -156,7 +159,8 @@ class Surveyor {
         code == ExceptionCode::gateway_target) {
       if (++silences_ == 20)
         options_.tell(
-            "the device leaves reads unanswered, which is slow; --range and --timeout shorten the search");
+            "the device does not answer some reads, which makes the search slow; to shorten it, use --range "
+            "and --timeout");
       return ReadAnswer::silence;
     }
     if (exchange.is_served() && could_answer(pdu, exchange.reply)) return ReadAnswer::served;
@@ -180,9 +184,10 @@ class Surveyor {
     std::vector<Span> spans;
     spans.reserve(found.blocks.size());
     for (const Block& block : found.blocks) spans.push_back(block.span);
-    constexpr std::string_view outcomes[] = {"", "exception 01, so the function is absent",
-                                             "no address that was tried is served", "every read is refused",
-                                             "no answer to the first reads; --range starts elsewhere"};
+    constexpr std::string_view outcomes[] = {
+        "", "exception 01, so the device does not have the function",
+        "none of the addresses that were tried could be read", "every read was refused",
+        "no reply to the first reads; use --range to start at another address"};
     options_.tell(spans.empty() ? fmt::format("{}: {}", name_of(plan.table),
                                               outcomes[static_cast<std::size_t>(found.answer)])
                                 : "found " + describe(spans));

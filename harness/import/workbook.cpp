@@ -76,7 +76,7 @@ class Archive {
     if (source != nullptr) zip_.reset(zip_open_from_source(source, ZIP_RDONLY, nullptr));
     if (zip_) return;
     zip_source_free(source);
-    refuse("the workbook is damaged or cut short");
+    refuse("the workbook is damaged or incomplete");
   }
 
   [[noreturn]] void refuse(const std::string& cause) const {
@@ -90,7 +90,8 @@ class Archive {
     const std::string text = unpack(name);
     tags_ += static_cast<std::size_t>(std::ranges::count(text, '<') + std::ranges::count(text, '=') / 2);
     if (tags_ > most_tags)
-      refuse(fmt::format("the workbook has more than {} XML tags; save the register list alone", most_tags));
+      refuse(fmt::format(
+          "the workbook has more than {} XML tags; save the register list in a file of its own", most_tags));
     auto document = std::make_unique<pugi::xml_document>();
     const pugi::xml_parse_result result =
         document->load_buffer(text.data(), text.size(), pugi::parse_default | pugi::parse_ws_pcdata_single);
@@ -105,8 +106,9 @@ class Archive {
     if (zip_stat(zip_.get(), name.c_str(), ZIP_FL_NOCASE, &stated) != 0)
       refuse("the workbook is damaged: it lacks " + name);
     if (stated.size > room_)
-      refuse(fmt::format("the workbook unpacks to more than {} MiB; save the register list alone",
-                         most_unpacked_mebibytes));
+      refuse(
+          fmt::format("the workbook unpacks to more than {} MiB; save the register list in a file of its own",
+                      most_unpacked_mebibytes));
     room_ -= stated.size;
     const std::unique_ptr<zip_file_t, decltype(&zip_fclose)> file{
         zip_fopen_index(zip_.get(), stated.index, 0), &zip_fclose};
@@ -136,7 +138,7 @@ class Workbook {
 
   std::vector<Sheet> read() {
     if (!archive_.has("xl/workbook.xml"))
-      archive_.refuse("this archive is no xlsx workbook; save it as xlsx or CSV");
+      archive_.refuse("this archive is not an xlsx workbook; save it as xlsx or CSV");
     const std::map<std::string, std::string> parts = read_parts();
     const auto book = archive_.xml("xl/workbook.xml");
     const std::vector<pugi::xml_node> listed =
@@ -216,7 +218,8 @@ class Workbook {
     int line = 0;
     std::from_chars(reference.begin() + digits, reference.end(), line);
     if (!column)
-      archive_.refuse(fmt::format("the workbook is damaged: '{}' names no cell", reference.substr(0, 20)));
+      archive_.refuse(
+          fmt::format("the workbook is damaged: '{}' is not a cell reference", reference.substr(0, 20)));
     return {*column, line};
   }
 
@@ -233,8 +236,9 @@ class Workbook {
   void charge(std::size_t bytes) {
     cell_bytes_ += bytes;
     if (cell_bytes_ > most_cell_bytes)
-      archive_.refuse(fmt::format("the cells hold more than {} MiB; save the register list alone",
-                                  most_cell_bytes >> 20U));
+      archive_.refuse(
+          fmt::format("the cells hold more than {} MiB; save the register list in a file of its own",
+                      most_cell_bytes >> 20U));
   }
 
   std::vector<CsvRecord> read_rows(pugi::xml_node sheet) {

@@ -185,12 +185,14 @@ void CsvRow::check_cells(char separator) const {
   const std::vector<std::string>& columns = header_->columns;
   if (cells_.size() > columns.size()) {
     reject(fmt::format(
-        "{} cells, but the header has {}{}", cells_.size(), columns.size(),
-        separator == ',' ? "; a cell with a comma, also a decimal one, needs straight quotes" : ""));
+        "the row has {} cells, but the header has {}{}", cells_.size(), columns.size(),
+        separator == ','
+            ? "; put straight quotes around a cell that contains a comma, including a decimal comma"
+            : ""));
   }
   for (std::size_t index = 0; index < cells_.size(); ++index) {
     if (columns[index].empty() && !cells_[index].empty())
-      reject(fmt::format("'{}' stands in a column without a heading", cells_[index]));
+      reject(fmt::format("'{}' is in a column without a heading", cells_[index]));
   }
 }
 

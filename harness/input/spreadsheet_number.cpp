@@ -111,13 +111,14 @@ bool is_rounded_off(std::string_view text) {
 }
 
 std::string number_hint(std::string_view text) {
-  if (looks_like_date(text)) return "; a spreadsheet may have made a date of it: format the column as text";
-  if (text.starts_with('#')) return "; that is a spreadsheet's error mark";
+  if (looks_like_date(text))
+    return "; a spreadsheet may have changed it to a date: format the column as text";
+  if (text.starts_with('#')) return "; that is a spreadsheet's error value";
   const DigitGroups number = split_digits(text);
   if (!number.groups.empty() && number.exponent.starts_with("E+"))
     return "; a spreadsheet may have put it in scientific notation: format the column as text";
   if (!number.groups.empty() && number.marks.find_first_not_of('.') != std::string::npos)
-    return "; write it with a decimal point, if any, and without thousands separators";
+    return "; use a point as the decimal mark, and no thousands separators";
   if (plain_punctuation(text) != text) return "; it has a typographic dash, quote or space: type it again";
   return {};
 }

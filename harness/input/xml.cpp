@@ -27,14 +27,14 @@ class XmlBuilder {
     const pugi::xml_parse_result result =
         document.load_buffer_inplace(text_.data(), text_.size(), pugi::parse_default, pugi::encoding_utf8);
     if (result.status == pugi::status_no_document_element)
-      refuse(1, "this is no XML file: it has no element");
+      refuse(1, "this is not an XML file: it has no element");
     if (!result)
       refuse(line_at(result.offset), "not well-formed XML: " + lower_case(result.description()) +
                                          typography_hint(original, result.offset));
     const pugi::xml_node root = document.document_element();
     if (const pugi::xml_node second = root.next_sibling(); second.type() == pugi::node_element) {
       refuse(line_of(second.name()),
-             fmt::format("<{}> stands after the end of <{}>", second.name(), root.name()));
+             fmt::format("<{}> comes after the end of <{}>", second.name(), root.name()));
     }
     return copy(root, 0);
   }
@@ -50,7 +50,7 @@ class XmlBuilder {
     const std::string_view near = text.substr(tag, text.find('\n', place) - tag);
     const auto has = [&](std::string_view letter) { return near.find(letter) != std::string_view::npos; };
     if (has("\u201C") || has("\u201D") || has("\u201E") || has("\u2018") || has("\u2019"))
-      return "; the line has typographic quotes, and XML takes only straight ones";
+      return "; the line has typographic quotes, but XML accepts only straight quotes";
     return has("\u00A0") ? "; the line has a no-break space" : "";
   }
 
@@ -67,7 +67,7 @@ class XmlBuilder {
     element.origin_ = origin_;
     element.name_ = node.name();
     element.line_ = line_of(node.name());
-    if (depth > deepest) element.reject(fmt::format("elements are nested more than {} deep", deepest));
+    if (depth > deepest) element.reject(fmt::format("elements are nested more than {} levels deep", deepest));
     for (const pugi::xml_attribute& attribute : node.attributes()) {
       const std::string name{trimmed(attribute.name())};
       const int line = line_of(attribute.name());
@@ -104,8 +104,8 @@ XmlElement XmlElement::parse(const std::string& text, const std::string& origin,
   XmlElement root = XmlBuilder{text, origin}.build();
   if (root.name_ != name) root.reject(fmt::format("expected <{}>, found <{}>", name, root.name_));
   if (const unsigned format = root.number("format", 1, 9999); format > newest_format) {
-    root.reject(
-        fmt::format("format {} needs a newer mbconform; this one reads up to {}", format, newest_format));
+    root.reject(fmt::format("format {} needs a newer mbconform; this version reads formats up to {}", format,
+                            newest_format));
   }
   return root;
 }
@@ -154,7 +154,7 @@ void XmlElement::allow_names(const std::vector<std::string>& attributes,
 void XmlElement::allow(const std::vector<std::string>& attributes,
                        const std::vector<std::string>& children) const {
   allow_names(attributes, children);
-  if (!trimmed(text_).empty()) reject(fmt::format("stray text '{}' in <{}>", trimmed(text_), name_));
+  if (!trimmed(text_).empty()) reject(fmt::format("unexpected text '{}' in <{}>", trimmed(text_), name_));
 }
 
 const std::string& XmlElement::text(const std::vector<std::string>& attributes) const {
@@ -195,8 +195,9 @@ const std::string& XmlElement::identifier(const std::string& attribute) const {
   const std::string& value = required(attribute);
   if (value.empty() ||
       lower_case(value).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-_.") != std::string::npos) {
-    reject_attribute(attribute,
-                     fmt::format("'{}' is not a name of letters, digits, '-', '_' and '.'", value));
+    reject_attribute(
+        attribute,
+        fmt::format("'{}' is not a valid name; use only letters, digits, '-', '_' and '.'", value));
   }
   return value;
 }

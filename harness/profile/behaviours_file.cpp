@@ -30,7 +30,7 @@ std::vector<ExceptionCode> codes_in(const XmlElement& element, const std::string
   std::vector<ExceptionCode> codes;
   if (!element.has(attribute)) return codes;
   for (const std::uint16_t code : words_in(element, attribute, 255)) {
-    if (code == 0) element.reject_attribute(attribute, "0 is no exception code");
+    if (code == 0) element.reject_attribute(attribute, "0 is not an exception code");
     codes.push_back(ExceptionCode{low_byte(code)});
   }
   return codes;
@@ -69,7 +69,7 @@ class BehaviourReader {
         .stride = element.number_or("stride", size, 0xFFFF, size),
         .first_number = element.number_or("first-number", 0, 0xFF00, 0)};
     if (groups.first.end() + (groups.count - 1) * groups.stride > address_space)
-      element.reject("the last group ends past address 65535");
+      element.reject("the last group ends after address 65535");
     for (unsigned index = 0; index < groups.count; ++index)
       require_settings(element, "from", groups.group(index));
     if (element.has("selector")) {
@@ -94,9 +94,9 @@ class BehaviourReader {
       log.total = readable(element, "total", element.number_or("total-size", 1, 2, 1));
     if (element.has("pointer")) log.pointer = readable(element, "pointer").first;
     if (log.pointer && log.order != Behaviours::SlotOrder::ring)
-      element.reject_attribute("pointer", "only a log with order=\"ring\" has one");
+      element.reject_attribute("pointer", "only a log with order=\"ring\" can have a pointer");
     if (!log.total && !log.pointer && log.order != Behaviours::SlotOrder::newest_first)
-      element.reject("without a total or a pointer, the newest entry cannot be found");
+      element.reject("the log needs 'total' or 'pointer', so that its newest entry can be found");
     log.sequence = sequence_in(element, log.record_size);
     log.raise = optional_trigger(element, "raise");
     return log;
@@ -129,7 +129,7 @@ class BehaviourReader {
                                       .done = words_in(element, "done"),
                                       .within = time_in(element, "within")};
     if (std::ranges::find_first_of(command.busy, command.done) != command.busy.end())
-      element.reject("a status is both busy and done");
+      element.reject("the same value is listed in both 'busy' and 'done'");
     return command;
   }
 
@@ -145,7 +145,7 @@ class BehaviourReader {
                                      .close = optional_trigger(element, "close")};
     session.tolerance = element.has("tolerance") ? time_in(element, "tolerance") : session.timeout / 10;
     if (session.tolerance > session.timeout / 5)
-      element.reject_attribute("tolerance", "it may be a fifth of the timeout at most");
+      element.reject_attribute("tolerance", "it must be at most one fifth of the timeout");
     if (session.close) {
       const auto is_harmless = [](const Block& block) {
         return !includes(block.write_effect, Effect::operate);
@@ -159,7 +159,7 @@ class BehaviourReader {
  private:
   void require(const XmlElement& element, const std::string& attribute, Span span,
                bool (*accepts)(const Block&), std::string_view wanted) const {
-    if (span.end() > address_space) element.reject_attribute(attribute, "it ends past address 65535");
+    if (span.end() > address_space) element.reject_attribute(attribute, "it ends after address 65535");
     for (unsigned address = span.first.value; address < span.end();) {
       const Block* block = profile_.block_at(span.table, WireAddress{address});
       if (block == nullptr || !accepts(*block)) {
@@ -179,7 +179,7 @@ class BehaviourReader {
   Span readable(const XmlElement& element, const std::string& attribute, unsigned count = 1) const {
     const Span span{Table::holding, WireAddress{element.number(attribute, 0, 0xFFFF)}, count};
     if (!profile_.supports(Function::read_holding_registers))
-      element.reject_attribute(attribute, "function 3, which reads it, is not supported");
+      element.reject_attribute(attribute, "function 3 is needed to read it, but is not listed as supported");
     require(
         element, attribute, span,
         [](const Block& block) { return block.readable && block.read_effect == Effect::read; },
@@ -217,13 +217,14 @@ class BehaviourReader {
                     static_cast<unsigned>(trigger.values.size())};
     require(
         *element, "write", span, [](const Block& block) { return block.writable; }, "a writable block");
-    if (!can_write(span)) element->reject("no supported function writes this in one request");
+    if (!can_write(span)) element->reject("no supported function can write this in one request");
     trigger.written = span;
     if (element->has("other-value")) {
       require_settings(*element, "write", span);
       trigger.other_values = words_in(*element, "other-value", highest);
       if (trigger.other_values->size() != span.count || trigger.other_values == trigger.values)
-        element->reject_attribute("other-value", "it must be as long as the value, and differ from it");
+        element->reject_attribute("other-value",
+                                  "it must have as many words as 'value', and must differ from it");
     }
     return trigger;
   }
@@ -266,7 +267,7 @@ void read_behaviours(const XmlElement& root, Profile& profile) {
     for (const XmlElement* element : root.children(kind)) {
       if (!is_in_variant(*element, profile)) continue;
       if (list.size() == most_of_a_kind)
-        element->reject(fmt::format("a profile has at most {} <{}> elements", most_of_a_kind, kind));
+        element->reject(fmt::format("a profile can have at most {} <{}> elements", most_of_a_kind, kind));
       list.push_back((reader.*read)(*element));
       if (!names.insert(list.back().name).second)
         element->reject_attribute("name", fmt::format("'{}' is given twice", list.back().name));

@@ -58,7 +58,8 @@ TEST(Behaviours, ErrorsNameLineAndCause) {
   const std::string ring = log + R"(order="ring" total="0">)";
   const std::string session = R"(<session name="s" timeout="10s" state="1" )";
   const std::pair<std::string, const char*> mistakes[] = {
-      {log + R"(order="ring"/>)", "without a total or a pointer, the newest entry cannot be found"},
+      {log + R"(order="ring"/>)",
+       "the log needs 'total' or 'pointer', so that its newest entry can be found"},
       {log + R"(order="either" pointer="0"/>)", R"(only a log with order="ring" has one)"},
       {log + R"(order="ring" total="50"/>)",
        "holding address 50 is not in a block that can be read without side effects"},
@@ -68,7 +69,7 @@ TEST(Behaviours, ErrorsNameLineAndCause) {
       {ring + R"(<raise write="200" value="1" other-value="2"/></log>)",
        R"(is not in a block with settings="true")"},
       {ring + R"(<raise write="100" value="1" other-value="1"/></log>)",
-       "it must be as long as the value, and differ from it"},
+       "it must have as many words as 'value', and must differ from it"},
       {ring + R"(<raise write="100" value=" "/></log>)", "'value'"},
       {ring + R"(<raise write="0" table="coils" value="2"/></log>)", "'2' is not a whole number from 0 to 1"},
       {ring + R"(<raise action="ring" value="1"/></log>)", "unknown attribute 'value' in <raise>"},
@@ -79,16 +80,16 @@ TEST(Behaviours, ErrorsNameLineAndCause) {
        "holding address 120 is not in a block with settings"},
       {R"(<setting-groups name="g" from="100" size="2" groups="2" selector="1"/>)", "attribute 'selector'"},
       {R"(<setting-groups name="g" from="100" size="2" groups="3" stride="40000"/>)",
-       "the last group ends past address 65535"},
+       "the last group ends after address 65535"},
       {R"(<command name="c" status="1" busy="1" done="1 2" within="1s"><start write="200" value="1"/></command>)",
-       "a status is both busy and done"},
+       "the same value is listed in both 'busy' and 'done'"},
       {R"(<command name="c" status="1" busy="1" done="2" within="25h"><start write="200" value="1"/></command>)",
        "at most 24h"},
       {session + R"(tolerance="3s"><open write="200" value="1"/></session>)",
-       "a fifth of the timeout at most"},
+       "at most one fifth of the timeout"},
       {session + R"(><open write="200" value="1"/><close write="202" value="0"/></session>)",
        "which clean-up needs to close a session"},
-      {R"(<refusals out-of-range="0"/>)", "0 is no exception code"},
+      {R"(<refusals out-of-range="0"/>)", "0 is not an exception code"},
       {R"(<unspecified table="holding" from="9" to="8"/>)", "the span ends (to=8) before it starts (from=9)"},
   };
   for (const auto& [body, cause] : mistakes) {
@@ -102,9 +103,10 @@ TEST(Behaviours, NeedTheFunctionsThatReachThem) {
   const std::string log =
       R"(<log name="l" from="10" records="4" record-size="2" order="newest-first"><raise write="200" value="1 2"/></log>)";
   EXPECT_EQ(behaviour_error(log, "3 16"), "no error");
-  EXPECT_EQ(behaviour_error(log, "3 6"), "profile:8: no supported function writes this in one request");
+  EXPECT_EQ(behaviour_error(log, "3 6"), "profile:8: no supported function can write this in one request");
   EXPECT_EQ(behaviour_error(log, "16"),
-            "profile:8: attribute 'from' of <log>: function 3, which reads it, is not supported");
+            "profile:8: attribute 'from' of <log>: function 3 is needed to read it, but is not listed as "
+            "supported");
 }
 
 TEST(Behaviours, AShortFrameLowersTheQuantities) {

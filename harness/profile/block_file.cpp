@@ -21,28 +21,31 @@ Block read_block(const XmlElement& element) {
   block.readable = access != 2;
   block.writable = access != 0;
   if (block.writable && (table == Table::discrete || table == Table::input)) {
-    element.reject_attribute("access", fmt::format("no function writes the {} table", name_of(table)));
+    element.reject_attribute("access", fmt::format("no function can write the {} table", name_of(table)));
   }
   for (const auto& [name, group] :
        {std::pair{"write-group", &block.write_group}, {"read-group", &block.read_group}}) {
     *group = element.number_or(name, 1, 121, 1);
     if (block.span.count % *group != 0)
-      element.reject_attribute(name, fmt::format("{} items are no whole number of groups", block.span.count));
+      element.reject_attribute(
+          name,
+          fmt::format("the block's {} items cannot be divided into groups of this size", block.span.count));
   }
 
   block.settings = element.flag("settings");
   if (block.settings && (access != 1 || element.has("read-effect") || element.flag("scratch")))
-    element.reject_attribute("settings",
-                             "a block of settings has access=\"rw\", is not scratch and has no read-effect");
+    element.reject_attribute(
+        "settings",
+        "a block of settings must have access=\"rw\", must not be scratch and must have no read-effect");
   block.scratch = element.flag("scratch");
   if (block.scratch && (access != 1 || element.has("read-effect") || element.has("write-effect"))) {
     element.reject_attribute("scratch",
-                             "a scratch block has access=\"rw\" and no read-effect or write-effect");
+                             "a scratch block must have access=\"rw\" and no read-effect or write-effect");
   }
   block.staged = element.flag("staged");
   if (block.staged && (access != 1 || block.scratch || block.settings))
     element.reject_attribute("staged",
-                             "a staged block has access=\"rw\", and is neither scratch nor settings");
+                             "a staged block must have access=\"rw\", and must not be scratch or settings");
   // Until the profile says otherwise, a writable item may be the one that moves the breaker.
   if (block.writable && !block.scratch) block.write_effect = Effect::write | Effect::operate;
   if (element.has("read-effect")) block.read_effect = element.parsed("read-effect", parse_effects);
@@ -64,7 +67,8 @@ void carve(PlacedBlocks& blocks, Span span, const XmlElement& newer) {
     const unsigned after = old.span.end() - std::min(span.end(), old.span.end());
     const unsigned group = std::lcm(old.read_group, old.write_group);
     if (before % group != 0 || after % group != 0)
-      newer.reject(fmt::format("the block splits a group of {} that it inherits", group));
+      newer.reject(fmt::format(
+          "the block splits a group of {} items in a block of the profile that this one extends", group));
     blocks[index].first.span.count = before;
     blocks.emplace_back(old, element).first.span = old.span.part(old.span.count - after, after);
     if (after == 0) blocks.pop_back();
@@ -90,8 +94,8 @@ bool is_in_variant(const XmlElement& element, const Profile& profile) {
   std::ranges::replace(condition, '+', ' ');
   for (const std::string& name : split_list(condition)) {
     if (std::ranges::count(profile.known_tags, name) > 0) continue;
-    element.reject_attribute("variants",
-                             fmt::format("no variant '{}'; {}", name, suggest(name, profile.known_tags)));
+    element.reject_attribute(
+        "variants", fmt::format("unknown variant '{}'; {}", name, suggest(name, profile.known_tags)));
   }
   return applies;
 }

@@ -22,8 +22,8 @@ fs::path locate_file(const XmlElement& element) {
   for (const fs::path& place : {element.folder(), built_in_folder()}) {
     if (file_exists(place / element.required("file"))) return place / element.required("file");
   }
-  element.reject_attribute(
-      "file", fmt::format("'{}' is neither beside the profile nor built in", element.required("file")));
+  element.reject_attribute("file", fmt::format("'{}' is not in the profile's folder, and is not built in",
+                                               element.required("file")));
 }
 
 void read_modules(const XmlElement& root, Profile& profile) {

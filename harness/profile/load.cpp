@@ -43,12 +43,12 @@ void read_functions(const XmlElement& element, Profile& profile) {
                                fmt::format("{} is not a function code (1 to 127)", raw(function)));
     }
     if (profile.absent.contains(function)) {
-      element.reject(fmt::format("function {} is both supported and absent", raw(function)));
+      element.reject(fmt::format("function {} is listed as both supported and absent", raw(function)));
     }
   }
   if (!element.has("diagnostics")) return;
   if (!profile.supports(Function::diagnostics))
-    element.reject_attribute("diagnostics", "function 8 is not supported");
+    element.reject_attribute("diagnostics", "it needs function 8, which is not listed as supported");
   profile.diagnostics = element.parsed("diagnostics", parse_diagnostics);
 }
 
@@ -86,7 +86,7 @@ void read_files_and_fifos(const XmlElement& root, Profile& profile) {
                           element->number("records", 1, 10000), element->choice("access", {"r", "rw"}) == 1,
                           element->flag("scratch")};
     if (file.scratch && !file.writable)
-      element->reject_attribute("scratch", "a scratch file has access=\"rw\"");
+      element->reject_attribute("scratch", "a scratch file must have access=\"rw\"");
     if (profile.file(file.number) != nullptr)
       element->reject(fmt::format("file {} is given twice", file.number));
     profile.files.push_back(file);
@@ -108,7 +108,7 @@ void read_identification(const XmlElement& element, Identification& identificati
   if (element.has("level")) {
     const unsigned level = element.number("level", 1, 0x83);
     if ((level & 0x7FU) < 1 || (level & 0x7FU) > 3) {
-      element.reject_attribute("level", "a conformity level is 1, 2, 3, 0x81, 0x82 or 0x83");
+      element.reject_attribute("level", "the conformity level must be 1, 2, 3, 0x81, 0x82 or 0x83");
     }
     identification.conformity_level = static_cast<std::uint8_t>(level);
   }
@@ -116,7 +116,8 @@ void read_identification(const XmlElement& element, Identification& identificati
     const std::string& value = object->text({"id"});
     const auto id = static_cast<std::uint8_t>(object->number("id", 0, 255));
     if (id >= 7 && id < 0x80) object->reject_attribute("id", "objects 7 to 127 are reserved");
-    if (value.size() > longest_object) object->reject("an object of more than 244 bytes fits in no reply");
+    if (value.size() > longest_object)
+      object->reject("an object of more than 244 bytes does not fit in a reply");
     if (!identification.objects.emplace(id, value).second)
       object->reject(fmt::format("object {} is given twice", id));
   }
@@ -204,7 +205,9 @@ void read_further_units(const XmlElement& root, const Profile& common, Profile& 
     read_unit(*element, own);
     if (std::ranges::any_of(own.blocks, [](const Block& block) { return block.scratch || block.settings; }) ||
         std::ranges::any_of(own.files, &RecordFile::scratch))
-      element->reject("only the first unit's values are journalled, so only it may have scratch or settings");
+      element->reject(
+          "only the first unit can have scratch or settings blocks, because only its values are saved in the "
+          "journal");
     std::ranges::copy(own.sources, std::back_inserter(profile.sources));
     unit.profile = std::make_shared<const Profile>(std::move(own));
     profile.further_units.push_back(std::move(unit));
@@ -236,15 +239,15 @@ Profile read_profile(const XmlElement& root, const std::string& variant,
     if (!holds(element->optional("variants"), profile.tags)) continue;
     profile.scenario_files.push_back(element->folder() / element->required("file"));
     if (!file_exists(profile.scenario_files.back()))
-      element->reject_attribute("file", "there is no " + profile.scenario_files.back().string());
+      element->reject_attribute("file", "there is no file " + profile.scenario_files.back().string());
   }
   read_unit(root, profile);
   read_further_units(root, common, profile);
   for (const NameplateItem& item : profile.nameplate) {
     if (item.unit_offset != 0 &&
         std::ranges::count(profile.further_units, item.unit_offset, &FurtherUnit::offset) == 0)
-      root.reject(fmt::format("the nameplate's '{}' is at offset {}, where there is no unit", item.name,
-                              item.unit_offset));
+      root.reject(fmt::format("the nameplate item '{}' is at unit offset {}, but no unit has that offset",
+                              item.name, item.unit_offset));
   }
   return profile;
 }
@@ -261,9 +264,9 @@ XmlElement load_with_bases(const std::filesystem::path& file, std::vector<std::f
   if (files.size() > most_generations || std::ranges::any_of(files, [&](const auto& seen) {
         return Shelf::stands_in_for_disk() ? seen == base_file : std::filesystem::equivalent(seen, base_file);
       }))
-    root.reject_attribute(
-        "extends",
-        fmt::format("the profiles extend each other in a circle, or more than {} deep", most_generations));
+    root.reject_attribute("extends",
+                          fmt::format("the profiles extend each other in a loop, or more than {} levels deep",
+                                      most_generations));
   XmlElement base = load_with_bases(base_file, files);
   // On its own first, so that a mistake in it is reported with its place.
   read_profile(base, "", {});

@@ -56,7 +56,7 @@ TEST(Profile, ErrorsNameLineAndCause) {
       {R"(<block table="coils" from="5" to="4" access="r"/>)",
        "profile:3: the block ends (to=4) before it starts (from=5)"},
       {R"(<block table="input" from="0" to="4" access="rw"/>)",
-       "profile:3: attribute 'access' of <block>: no function writes the input table"},
+       "profile:3: attribute 'access' of <block>: no function can write the input table"},
       {R"(<block table="coils" from="0" from="1" to="4" access="r"/>)",
        "profile:3: attribute 'from' is given twice"},
       {"<block table=\"coils\" from=\"0\" to=\"4\" access=\"r\"/>\n<block table=\"coils\" from=\"4\" "
@@ -69,9 +69,9 @@ TEST(Profile, ErrorsNameLineAndCause) {
   };
   for (const auto& [body, message] : mistakes) EXPECT_EQ(error_of(profile_with(body)), message);
   EXPECT_EQ(error_of(R"(<profile format="2" id="p"/>)"),
-            "profile:1: format 2 needs a newer mbconform; this one reads up to 1");
+            "profile:1: format 2 needs a newer mbconform; this version reads formats up to 1");
   EXPECT_EQ(error_of(R"(<profile format="1" id="p"><functions supported="3" absent="3"/></profile>)"),
-            "profile:1: function 3 is both supported and absent");
+            "profile:1: function 3 is listed as both supported and absent");
 }
 
 }  // namespace

@@ -14,10 +14,13 @@ namespace {
 
 std::string_view meaning_of(Grade grade) {
   constexpr std::string_view meanings[] = {
-      "Every MUST and every SHOULD that applies and can be tested was seen to hold.",
-      "Every MUST that applies and can be tested was seen to hold, but not every SHOULD.",
-      "No MUST was proved broken, but not every MUST was tested. This is no statement of compliance.",
-      "The device broke a MUST of the specifications, or a promise of its manual or profile."};
+      "The device met every MUST and SHOULD requirement that applies and can be tested.",
+      "The device met every MUST requirement that applies and can be tested. At least one SHOULD requirement "
+      "was not met or not verified.",
+      "No MUST requirement failed, but not all of them were verified. This report does not show that the "
+      "device complies.",
+      "The device failed a MUST requirement of the specifications, or does not do what its manual or profile "
+      "states."};
   return meanings[static_cast<std::size_t>(grade)];
 }
 

@@ -72,8 +72,8 @@ std::pair<std::string_view, std::string_view> state_of(const RuleRow& row) {
     return std::ranges::count(row.cases, standing, &CitedCase::standing) > 0;
   };
   if (has(Standing::broken)) {
-    if (row.rule->level == Level::must) return {"broken", "fail"};
-    return {"missed", "warn"};
+    if (row.rule->level == Level::must) return {"failed", "fail"};
+    return {"not met", "warn"};
   }
   if (has(Standing::untested)) return {has(Standing::met) ? "partly tested" : "not tested", "inconclusive"};
   if (has(Standing::met)) return {"met", "pass"};
@@ -86,8 +86,9 @@ std::string why_untested(const RuleRow& row) {
   std::vector<std::string> reasons;
   for (const auto& [result, standing] : row.cases) {
     if (standing != (applies ? Standing::untested : Standing::inapplicable)) continue;
-    const std::string reason =
-        standing_of(*result) == Standing::broken ? "a case ended early on another rule" : result->message;
+    const std::string reason = standing_of(*result) == Standing::broken
+                                   ? "a case ended early, because another requirement failed"
+                                   : result->message;
     if (reasons.size() < most_reasons && std::ranges::count(reasons, reason) == 0) reasons.push_back(reason);
   }
   return join(reasons, "; ");

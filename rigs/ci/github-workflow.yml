@@ -1,4 +1,4 @@
-# For a self-hosted runner on the machine that the rig is plugged into. Do not let forks' pull requests reach it.
+# For a self-hosted runner on the machine that the rig is plugged into. Do not run pull requests from forks on it.
 name: conformance
 on: [push, workflow_dispatch]
 concurrency:
@@ -10,7 +10,7 @@ jobs:
     permissions: {contents: read, checks: write}
     steps:
       - uses: actions/checkout@v4
-      - run: mbconform restore --rig rig.xml --wait 30min # Undoes what a killed job left.
+      - run: mbconform restore --rig rig.xml --wait 30min # Undoes any changes that a killed job left on the device.
       - run: mbconform run --rig rig.xml --wait 30min --out results
       - if: always()
         uses: mikepenz/action-junit-report@v4

@@ -4,7 +4,7 @@ conformance:
   resource_group: modbus-rig # One job on the rig at a time.
   interruptible: false
   script:
-    - mbconform restore --rig rig.xml --wait 30min # Undoes what a killed job left.
+    - mbconform restore --rig rig.xml --wait 30min # Undoes any changes that a killed job left on the device.
     - mbconform run --rig rig.xml --wait 30min --out results
   artifacts:
     when: always

@@ -27,7 +27,7 @@ void add_absent(Suite& suite, const std::string& name, const std::optional<Bytes
   suite
       .add("exceptions/" + name,
            application_rule("7", Level::must, "unknown-function",
-                            "A function that the device lacks draws exception 01"),
+                            "A function that the device does not have gets exception 01"),
            [=](Device& device) { expect(device.ask(*pdu)).refused_with({ExceptionCode::illegal_function}); })
       .effects(harmless ? classify(suite.profile(), *pdu).effects : Effect::write)
       .only_if(harmless, not_harmless);

@@ -85,8 +85,8 @@ Requirement Access::quantity_rule() const {
 
 Requirement Access::address_rule() const {
   return application_rule(section_of(function), Level::must, label + "-address",
-                          fmt::format("Function {:02} {} items that exist, and refuses a request with any "
-                                      "other among them with exception 02",
+                          fmt::format("Function {:02} {} items that exist, and refuses a request that "
+                                      "includes any other address with exception 02",
                                       raw(function), writes_span ? "writes" : "reads"));
 }
 

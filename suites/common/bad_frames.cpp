@@ -9,12 +9,13 @@ namespace mbconform::common {
 
 Requirement bad_crc_rule() {
   return serial_line_rule("2.5.1.2", Level::must, "bad-crc",
-                          "A frame with a wrong CRC gets no reply, and is not acted on");
+                          "A frame with a wrong CRC gets no reply, and is not executed");
 }
 
 Requirement length_delimits_rule() {
-  return tcp_rule("3.1.2", Level::must, "length-delimits",
-                  "The length field delimits a request, however it is cut into segments");
+  return tcp_rule(
+      "3.1.2", Level::must, "length-delimits",
+      "The length field marks the end of a request, however the request is split into TCP segments");
 }
 
 Bytes refused_read(const Device& device) {
@@ -84,7 +85,7 @@ void expect_ignored(Device& device, const Message& message) {
   const Exchange ignored = device.send_ignored(message, device.silence());
   const Exchange next = device.ask(device.probe(ignored.request));
   if (next.is_served()) return;
-  Evidence lines{{"first", to_hex(ignored.sent), "rightly not answered"}};
+  Evidence lines{{"first", to_hex(ignored.sent), "not answered, which is correct"}};
   for (EvidenceLine& line : next.evidence({{"expected", "", "a normal reply"}}))
     lines.push_back(std::move(line));
   fail(requirement::keeps_answering(),
@@ -98,7 +99,7 @@ void expect_ignored_elsewhere(Device& device, ByteView pdu) {
     expect_ignored(device, device.frame(pdu, device.unused_unit()));
   } catch (const Outcome& outcome) {
     if (outcome.verdict != Verdict::fail || outcome.broken) throw;
-    fail(fmt::format("{} (if another device has address {}, name a free one with --unused-unit)",
+    fail(fmt::format("{} (if another device has address {}, give an unused address with --unused-unit)",
                      outcome.what(), raw(device.unused_unit())),
          outcome.evidence);
   }

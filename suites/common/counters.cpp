@@ -37,13 +37,14 @@ void expect_change(Device& device, const Counter& counter, const Traffic& cause,
     send();
     const unsigned after = counter(device);
     if (after == 0xFFFF)
-      inconclusive("the counter stands at 65535, where it may have stopped; clear the counters");
+      inconclusive("the counter is at 65535, and may have stopped there; clear the counters and run again");
     const unsigned change = low_word(after - before - (before - first));
     if (change == expected) return;
     seen.insert(change);
   }
   if (seen.size() > 1)
-    inconclusive("the counter moves by different amounts for the same traffic; stop any other master");
+    inconclusive(
+        "the counter rose by different amounts for the same traffic; stop any other master and run again");
   fail(fmt::format("expected the counter to rise by {} for {}, but it rose by {}", expected, cause.name,
                    *seen.begin()));
 }
@@ -182,8 +183,8 @@ void add_serial_counters(Suite& suite, const Traffics& by) {
   add("bus-count-own-requests", bus_message_count, bus, by.good, 3);
   add("bus-count-other-unit", bus_message_count, bus, by.other_unit, 1);
   add("bus-count-bad-crc", bus_message_count, bus, by.bad_crc, 2);
-  const Requirement errors =
-      rule("bus-error-count", "Counter 08/0C counts bad CRCs and frames of under three bytes");
+  const Requirement errors = rule(
+      "bus-error-count", "Counter 08/0C counts frames with a bad CRC and frames shorter than three bytes");
   add("error-count-bad-crc", bus_error_count, errors, by.bad_crc, 1);
   add("error-count-runt", bus_error_count, errors, by.runt, 1);
   add("exception-count", exception_count, rule("exception-count", "Counter 08/0D counts exceptions"),
@@ -210,7 +211,7 @@ void add_serial_counters(Suite& suite, const Traffics& by) {
 void add_event_counter(Suite& suite, const Traffics& by) {
   const Requirement rule = application_rule(
       "6.9", Level::must, "event-count",
-      "The event count rises with each success, but not for exceptions or function 11 itself");
+      "The event count rises with each successful request, but not for exceptions or for function 11 itself");
   add_diagnostic(suite, "event-count-successes", rule, {},
                  [cause = by.good](Device& device) { expect_change(device, read_event_count, cause, 3); });
   add_diagnostic(suite, "event-count-exceptions", rule, {},
@@ -221,7 +222,7 @@ void add_event_counter(Suite& suite, const Traffics& by) {
     for (int reading = 0; reading < 4; ++reading) {
       if (const std::uint16_t next = read_event_count(device); std::exchange(last, next) == next) return;
     }
-    fail("the event count rises with each reading of it");
+    fail("expected the event count to stay the same when it is read, but it rose with each read");
   });
 }
 

@@ -21,8 +21,8 @@ void run_undisturbed(Device& device, const std::function<void(Device&)>& body) {
     }
   }
   inconclusive(
-      "the device was busy (exception 06) during each of three tries, which shifts its counters and log; try "
-      "again when it is idle");
+      "the device was busy (exception 06) in each of three tries, which changes its counters and its log; "
+      "run again when it is idle");
 }
 
 }  // namespace
@@ -58,9 +58,9 @@ Exchange fetch_or_skip(Device& device, const Bytes& pdu) {
   if (std::optional<Exchange> exchange = try_fetch(device, pdu)) return std::move(*exchange);
   if (Function{pdu[0]} == Function::diagnostics)
     not_applicable(
-        fmt::format("the device does not offer sub-function 08/{:02X} on this link", word_at(pdu, 1)));
+        fmt::format("the device does not support sub-function 08/{:02X} on this link", word_at(pdu, 1)));
   not_applicable(fmt::format(
-      "function {:02} belongs to serial lines, and the device does not offer it on Modbus TCP", pdu[0]));
+      "function {:02} is for serial lines, and the device does not support it on Modbus TCP", pdu[0]));
 }
 
 std::uint16_t diagnose(Device& device, Diagnostic sub_function, std::uint16_t data) {
@@ -84,9 +84,9 @@ void send_good_requests(Device& device, unsigned count) {
 void provoke_exception(Device& device) {
   const Exchange exchange = device.ask(refused_read(device));
   if (!exchange.exception() || *exchange.exception() > ExceptionCode::illegal_value) {
-    inconclusive(
-        "cannot be graded until the device refuses an invalid read: one got " + exchange.describe_result(),
-        exchange.evidence());
+    inconclusive("this case needs the device to refuse an invalid read, but the read got " +
+                     exchange.describe_result(),
+                 exchange.evidence());
   }
 }
 

@@ -21,7 +21,7 @@ void find_sub_function(Device& device) {
         no_response_count, nak_count, busy_count, overrun_count, diagnostic_register}) {
     if (try_fetch(device, request::diagnostic(sub_function))) return;
   }
-  fail("the profile claims function 08, but each sub-function that only reads draws exception 01");
+  fail("the profile lists function 08, but every read-only sub-function got exception 01");
 }
 
 void clear_register(Device& device) {

@@ -115,9 +115,10 @@ void add_event_log_cases(Suite& suite) {
       rule("event-bytes",
            "The log has a receive and a send event for each request, newest first, with their flags");
   add_diagnostic(suite, "event-log-order", events, {}, log_in_order);
-  add_diagnostic(suite, "event-log-wraps",
-                 rule("event-log-wrap", "The log holds 64 events, and each new one drops the oldest"), {},
-                 log_wraps);
+  add_diagnostic(
+      suite, "event-log-wraps",
+      rule("event-log-wrap", "The log holds 64 events; when it is full, each new event replaces the oldest"),
+      {}, log_wraps);
   add_diagnostic(suite, "event-log-broadcast", events, {}, log_broadcast)
       .needs(Needs::rtu)
       .effects(Effect::write | Effect::broadcast)
@@ -125,7 +126,7 @@ void add_event_log_cases(Suite& suite) {
 
   const Requirement counts =
       rule("event-log-counts",
-           "The log's event count is that of function 11, and its message count that of 08/0B");
+           "The log's event count equals that of function 11, and its message count equals that of 08/0B");
   add_diagnostic(suite, "event-log-event-count", counts, {}, [](Device& device) {
     expect_count_between(
         device, [&] { return read_event_count(device); }, 4, "an event count");

@@ -17,7 +17,8 @@ void read_queue(Device& device, const Fifo& fifo) {
   expect(exchange).served();
   const std::size_t entries = exchange.values().size();
   if (entries > most_entries)
-    expect(exchange).missed("exception 03 for a queue of more than 31", fmt::format("{} entries", entries));
+    expect(exchange).missed("exception 03 for a queue of more than 31 entries",
+                            fmt::format("{} entries", entries));
   // Whether reading empties the queue is another case's matter.
   if (fifo.entries && entries != *fifo.entries)
     expect(exchange).missed(fmt::format("{} entries", *fifo.entries), std::to_string(entries));
@@ -43,7 +44,7 @@ void read_unlisted_queue(Device& device, WireAddress pointer) {
   if (!exchange.is_served())
     return expect(exchange).refused_with({ExceptionCode::illegal_address, ExceptionCode::illegal_value});
   if (exchange.values().size() > most_entries)
-    expect(exchange).missed("exception 03 for a queue of more than 31");
+    expect(exchange).missed("exception 03 for a queue of more than 31 entries");
 }
 
 }  // namespace
@@ -73,11 +74,12 @@ void add_fifo_cases(Suite& suite) {
   if (nowhere && std::ranges::count(profile.fifos, *nowhere, &Fifo::pointer) > 0) nowhere.reset();
   suite
       .add("exceptions/fc24-unknown-pointer",
-           application_rule("6.18", Level::must, "fc24-address", "A pointer to no queue draws exception 02"),
+           application_rule("6.18", Level::must, "fc24-address",
+                            "A pointer address that has no queue gets exception 02"),
            [=](Device& device) {
              expect(device.ask(request::read_fifo(*nowhere))).refused_with({ExceptionCode::illegal_address});
            })
-      .only_if(nowhere.has_value(), "the profile promises exception 02 for no address");
+      .only_if(nowhere.has_value(), "the profile does not state an address that must get exception 02");
 }
 
 }  // namespace mbconform::common

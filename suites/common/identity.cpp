@@ -18,8 +18,8 @@ constexpr std::uint8_t unknown_object = 0x55;
 
 Requirement stream_rule() {
   return application_rule("6.21", Level::must, "identity-stream",
-                          "A stream gives each object of its category once and in order, from the object "
-                          "asked for, over as many replies as it takes");
+                          "Stream access returns each object of its category once and in order, starting at "
+                          "the requested object, in as many replies as needed");
 }
 
 std::uint8_t last_object_of(IdentityAccess access) {
@@ -38,10 +38,11 @@ Objects read_stream(Device& device, IdentityAccess access) {
     const IdentityReply reply = identity_in(exchange.reply);
     const Expectation check = expect(exchange, stream_rule());
     if (next != 0 && (reply.objects.empty() || reply.objects.front().id != next))
-      check.missed(fmt::format("object {} first, as announced", next), "another");
+      check.missed(fmt::format("object {} first, as the previous reply announced", next), "another object");
     for (const IdentityObject& object : reply.objects) {
       if (!objects.empty() && object.id <= objects.rbegin()->first)
-        check.missed("rising object ids", fmt::format("{} after {}", object.id, objects.rbegin()->first));
+        check.missed("object ids in ascending order",
+                     fmt::format("{} after {}", object.id, objects.rbegin()->first));
       if (object.id > last_object_of(access))
         check.missed(fmt::format("objects up to {}", last_object_of(access)),
                      fmt::format("object {}", object.id));
@@ -49,7 +50,8 @@ Objects read_stream(Device& device, IdentityAccess access) {
     }
     if (!reply.more_follows) return objects;
     if (reply.objects.empty() || reply.next_object <= objects.rbegin()->first) {
-      check.missed("a next object beyond those sent", fmt::format("object {} again", reply.next_object));
+      check.missed("a next object id higher than those already sent",
+                   fmt::format("object {} again", reply.next_object));
     }
     next = reply.next_object;
   }
@@ -75,7 +77,7 @@ void expect_whole_stream(Device& device, IdentityAccess access) {
     const bool is_of_category =
         id > last_object_of(access == extended ? regular : basic) && id <= last_object_of(access);
     if (is_of_category && !objects.contains(id))
-      fail(fmt::format("the stream lacks object {}, which the profile lists", id));
+      fail(fmt::format("stream access did not return object {}, which the profile lists", id));
   }
 }
 
@@ -128,7 +130,7 @@ void ask_above_level(Device& device) {
 
 void require_individual_access(Device& device) {
   if ((conformity_level(device) & individual_access_flag) == 0)
-    not_applicable("the device's conformity level has no individual access");
+    not_applicable("the device's conformity level does not include individual access");
 }
 
 void read_individually(Device& device) {
@@ -138,7 +140,7 @@ void read_individually(Device& device) {
     expect(exchange).served();
     const IdentityReply reply = identity_in(exchange.reply);
     if (reply.more_follows || reply.objects.size() != 1 || reply.objects.front().id != id)
-      expect(exchange).missed(fmt::format("object {} alone", id), "something else");
+      expect(exchange).missed(fmt::format("only object {}", id), "something else");
     // A private object may be a clock or a counter.
     if (id <= last_object_of(regular) && reply.objects.front().value != value) {
       expect(exchange).missed(fmt::format("\"{}\", as in the stream", printable(value)),
@@ -179,18 +181,19 @@ void add_identity_cases(Suite& suite) {
   suite.add("identity/stream-from-given-object", stream_rule(),
             [](Device& device) { expect_first_object(device, 2, 2); });
   suite.add("identity/stream-from-unknown-object",
-            rule("restart", "A stream that is asked for an unknown object starts at object 0"),
+            rule("restart", "Stream access to an unknown object starts at object 0"),
             [](Device& device) { expect_first_object(device, unknown_object, 0); });
   suite
       .add("identity/level-above-own",
-           rule("level", "Asked for more than its conformity level, a device answers at its own"),
+           rule("level",
+                "A request above the device's conformity level is answered at the device's own level"),
            ask_above_level)
       .only_if((profile.identification.conformity_level.value_or(0) & 0x7FU) != 3,
                "the device has the highest conformity level");
   suite.add("identity/individual-objects",
-            rule("individual", "Individual access returns the one object asked for"), read_individually);
+            rule("individual", "Individual access returns only the requested object"), read_individually);
   suite.add("identity/individual-unknown-object",
-            rule("unknown", "Individual access to an unknown object draws exception 02"), [](Device& device) {
+            rule("unknown", "Individual access to an unknown object gets exception 02"), [](Device& device) {
               require_individual_access(device);
               expect(device.ask(request::identify(individual, unknown_object)))
                   .refused_with({ExceptionCode::illegal_address});

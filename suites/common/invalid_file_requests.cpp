@@ -28,15 +28,16 @@ std::vector<InvalidRequests> invalid_file_requests(const Profile& profile, Funct
     return pdu;
   };
   const Bytes valid = request(number, 0, 1);
-  const Requirement place = application_rule(
-      section_of(function), Level::must, label + "-reference",
-      fmt::format("Function {} refuses a bad reference type, file, record or span with exception 02",
-                  raw(function)));
-  const Requirement length = application_rule(
-      section_of(function), Level::must, label + "-byte-count",
-      fmt::format(
-          "Function {} refuses a byte count that is out of range or holds no whole groups with exception 03",
-          raw(function)));
+  const Requirement place =
+      application_rule(section_of(function), Level::must, label + "-reference",
+                       fmt::format("Function {} refuses an invalid reference type, file number, record "
+                                   "number or record length with exception 02",
+                                   raw(function)));
+  const Requirement length =
+      application_rule(section_of(function), Level::must, label + "-byte-count",
+                       fmt::format("Function {} refuses a byte count with exception 03 if it is out of range "
+                                   "or does not match a whole number of groups",
+                                   raw(function)));
 
   std::vector<InvalidRequests> list{
       {label + "-reference-type", place, {with_byte(valid, 2, 5), with_byte(valid, 2, 7)}, {illegal_address}},

@@ -91,9 +91,8 @@ class AccessFaults {
   void add_byte_counts() {
     const Requirement rule = application_rule(
         section_of(access_.function), Level::must, access_.label + "-byte-count",
-        fmt::format(
-            "Function {:02} refuses a byte count that does not follow from the quantity with exception 03",
-            raw(access_.function)));
+        fmt::format("Function {:02} refuses a byte count that does not match the quantity with exception 03",
+                    raw(access_.function)));
     const bool bits = holds_bits(access_.table);
     add("byte-count-low", rule,
         bits ? std::vector<Bytes>{request(10, 1)} : std::vector<Bytes>{request(2, 2), request(2, 3)},
@@ -188,7 +187,7 @@ void add_wrong_lengths(std::vector<InvalidRequests>& list, const Bytes& valid,
     // These functions' own figures know no exception 03; only the serial line's appendix asks for it.
     list.push_back({label + "-long-request",
                     serial_line_rule("6.1.2", Level::should, "no-data-expected",
-                                     "A function that takes no data refuses a request that has some"),
+                                     "A function that has no request data refuses a request with data"),
                     {longer},
                     {illegal_value, illegal_function, device_failure},
                     IfDropped::warn});
@@ -196,7 +195,7 @@ void add_wrong_lengths(std::vector<InvalidRequests>& list, const Bytes& valid,
   }
   const Requirement rule =
       application_rule("7", Level::must, "request-length",
-                       "A request that is shorter or longer than its fields imply draws exception 03");
+                       "A request that is shorter or longer than its fields imply gets exception 03");
   list.push_back(
       {label + "-short-request", rule, {slice(valid, 0, valid.size() - 1)}, codes, IfDropped::warn});
   list.push_back({label + "-long-request", rule, {longer}, std::move(codes), IfDropped::warn});
@@ -206,18 +205,18 @@ void add_coil_values(std::vector<InvalidRequests>& list, WireAddress coil) {
   std::vector<Bytes> pdus;
   for (const unsigned value : {0x1234U, 0x00FFU, 0x0001U, 0xFF01U, 0xFFFFU, 0x0100U})
     pdus.push_back(request::words(Function::write_coil, {coil.value, value}));
-  list.push_back(
-      {"fc05-illegal-value",
-       application_rule("6.5", Level::must, "fc05-value",
-                        "Function 05 takes 0xFF00 and 0x0000, and refuses any other value with exception 03"),
-       std::move(pdus),
-       {illegal_value}});
+  list.push_back({"fc05-illegal-value",
+                  application_rule(
+                      "6.5", Level::must, "fc05-value",
+                      "Function 05 accepts 0xFF00 and 0x0000, and refuses any other value with exception 03"),
+                  std::move(pdus),
+                  {illegal_value}});
 }
 
 void add_diagnostic_faults(std::vector<InvalidRequests>& list, const Profile& profile) {
   list.push_back({"fc08-unknown-sub-function",
                   application_rule("6.8.2", Level::must, "fc08-sub-function",
-                                   "An unknown sub-function of function 08 draws exception 01"),
+                                   "An unknown sub-function of function 08 gets exception 01"),
                   {request::diagnostic(Diagnostic{0x7F55})},
                   {illegal_function}});
   for (const Diagnostic counter : {Diagnostic::bus_message_count, Diagnostic::bus_error_count,
@@ -239,7 +238,7 @@ void add_diagnostic_faults(std::vector<InvalidRequests>& list, const Profile& pr
 void add_identity_faults(std::vector<InvalidRequests>& list) {
   list.push_back({"fc43-illegal-read-code",
                   application_rule("6.21", Level::must, "fc43-read-code",
-                                   "A read code other than 1 to 4 draws exception 03"),
+                                   "A read code other than 1 to 4 gets exception 03"),
                   {request::identify(IdentityAccess{0}), request::identify(IdentityAccess{5}),
                    request::identify(IdentityAccess{0x81})},
                   {illegal_value}});

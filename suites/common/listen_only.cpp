@@ -14,8 +14,9 @@ namespace {
 using enum Diagnostic;
 
 Requirement silent_rule() {
-  return application_rule("6.8.1", Level::must, "listen-only",
-                          "From sub-function 08/04 on, a device answers nothing and does nothing");
+  return application_rule(
+      "6.8.1", Level::must, "listen-only",
+      "After sub-function 08/04 (listen-only mode), a device neither answers nor executes requests");
 }
 
 void enter(Device& device) {
@@ -24,7 +25,7 @@ void enter(Device& device) {
   const Exchange exchange =
       device.offer(device.frame(request::diagnostic(force_listen_only)), device.silence());
   if (!device.profile().diagnostics && exchange.exception() == ExceptionCode::illegal_function)
-    not_applicable("the device does not offer sub-function 08/04");
+    not_applicable("the device does not support sub-function 08/04");
   expect(exchange, silent_rule()).unanswered();
 }
 
@@ -53,7 +54,7 @@ void ignore_write(Device& device) {
   enter(device);
   const Exchange write = device.send_ignored(device.frame(item.write_request(value)), device.silence());
   leave(device);
-  if (item.read() == value) fail("a write in listen-only mode was carried out", write.evidence());
+  if (item.read() == value) fail("the device executed a write in listen-only mode", write.evidence());
 }
 
 void log_entry(Device& device) {
@@ -82,7 +83,7 @@ void add_listen_only_cases(Suite& suite) {
       .only_if(broadcast_function(profile).has_value(), no_broadcast);
   add("ends-by-restart",
       application_rule("6.8.1", Level::must, "listen-only-exit",
-                       "Sub-function 08/01 ends listen-only mode, and is then not answered"),
+                       "Sub-function 08/01 ends listen-only mode, and gets no reply in that mode"),
       [](Device& device) {
         enter(device);
         expect(leave(device)).unanswered();

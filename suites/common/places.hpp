@@ -48,10 +48,12 @@ bool is_write(Function function);
 bool is_serial_only(Function function);
 
 inline constexpr const char* no_scratch = "the profile has no scratch block for this function";
-inline constexpr const char* no_broadcast = "the profile has no scratch item that a broadcast writes";
+inline constexpr const char* no_broadcast =
+    "the profile has no scratch item that can be written by broadcast";
 inline constexpr const char* no_largest_request =
-    "no supported function has a harmless request of the largest size";
+    "no supported function has a request of the largest size that is safe to send";
 inline constexpr const char* not_harmless =
-    "the request could reach addresses that are neither scratch nor known to be unmapped";
+    "the request is not safe to send: it could affect addresses that are neither scratch nor known to be "
+    "unmapped";
 
 }  // namespace mbconform::common

@@ -94,11 +94,12 @@ void compare_overlapping_reads(Device& device, const Access& access) {
     has_variety = compare_window(device, window) || has_variety;
   if (has_variety) return;
   if (room_for_pattern(device.profile(), access))
-    not_applicable(fmt::format("the items that were read are all alike; {}-pattern-in-order sees their order",
-                               access.label));
+    not_applicable(fmt::format(
+        "all items that were read have the same value; the case {}-pattern-in-order tests their order",
+        access.label));
   skip(
-      "the items that were read are all alike, so their order cannot be seen; give some of them other values "
-      "first");
+      "all items that were read have the same value, so their order cannot be checked; give some of them "
+      "other values and run again");
 }
 
 void compare_reads_of_pattern(Device& device, Span window) {
@@ -107,7 +108,8 @@ void compare_reads_of_pattern(Device& device, Span window) {
   pattern.resize(window.count);
   store(device, write_functions(device.profile(), window.table).front(), window, pattern);
   if (!compare_window(device, window))
-    inconclusive("the pattern that was written does not read back, so the order of its items cannot be seen");
+    inconclusive(
+        "the pattern that was written did not read back, so the order of the items cannot be checked");
 }
 
 }  // namespace

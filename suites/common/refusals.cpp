@@ -39,7 +39,7 @@ void expect_refusal(Device& device, const InvalidRequests& invalid, const Bytes&
   if (exchange.is_answered()) return expect(exchange).refused_with(codes);
 
   expect(exchange, application_rule("7", Level::should, "refuse-not-drop",
-                                    "A request of the wrong size is refused rather than dropped"))
+                                    "A request of the wrong size gets an exception, and is not ignored"))
       .refused_with(codes);
 }
 
@@ -102,30 +102,30 @@ void expect_no_change(Device& device, const ScratchItem& item, const InvalidRequ
   for (std::size_t index = 0; index < spans.size(); ++index)
     expect_stored(spans[index], before[index], after[index], exchange);
   if (after != before)
-    fail(fmt::format("the request of {} was not accepted, yet it changed a scratch item", invalid.name),
+    fail(fmt::format("the device did not accept the request {}, but a scratch item changed", invalid.name),
          exchange.evidence());
 }
 
 void add_no_change(Suite& suite, Function function) {
   suite
-      .add(
-          fmt::format("data/{}-refused-write-changes-nothing", label_of(function)),
-          application_rule("4.5", Level::must, "refusal-changes-nothing",
-                           "A request is checked before it is carried out, so a refused one changes nothing"),
-          [=](Device& device) {
-            const ScratchItem item{device, function};
-            // A coil has two values, so a wrong write shows against only one of them.
-            for (int round = 0; round < (table_of(function) == Table::coils ? 2 : 1); ++round) {
-              const std::uint16_t held = item.prove_writable();
-              const std::uint16_t fill =
-                  table_of(function) == Table::coils ? item.other_than(held) : usual_fill;
-              for (const InvalidRequests& invalid : invalid_requests(device.profile(), function, fill)) {
-                if (!is_harmless(device.profile(), invalid.pdus.front())) continue;
-                expect_no_change(device, item, invalid, invalid.pdus.front());
-                if (item.read() != held) device.fetch(item.write_request(held));
-              }
-            }
-          })
+      .add(fmt::format("data/{}-refused-write-changes-nothing", label_of(function)),
+           application_rule(
+               "4.5", Level::must, "refusal-changes-nothing",
+               "A request is checked before it is executed, so a refused request changes nothing"),
+           [=](Device& device) {
+             const ScratchItem item{device, function};
+             // A coil has two values, so a wrong write shows against only one of them.
+             for (int round = 0; round < (table_of(function) == Table::coils ? 2 : 1); ++round) {
+               const std::uint16_t held = item.prove_writable();
+               const std::uint16_t fill =
+                   table_of(function) == Table::coils ? item.other_than(held) : usual_fill;
+               for (const InvalidRequests& invalid : invalid_requests(device.profile(), function, fill)) {
+                 if (!is_harmless(device.profile(), invalid.pdus.front())) continue;
+                 expect_no_change(device, item, invalid, invalid.pdus.front());
+                 if (item.read() != held) device.fetch(item.write_request(held));
+               }
+             }
+           })
       .effects(Effect::write)
       .only_if(plain_request(suite.profile(), function).has_value(), no_scratch);
 }

@@ -77,7 +77,7 @@ void add_reply_timing_cases(Suite& suite) {
   const Profile& profile = suite.profile();
   const Requirement deadline =
       profile_rule("timing response", "response-deadline", "A reply starts within the stated time");
-  const std::string unstated = "the profile states no response time, and the specifications set none";
+  const std::string unstated = "the profile states no response time, and the specifications do not set one";
   const auto add_deadline = [&](const std::string& name, std::function<void(Device&)> body) {
     return suite.add("timing/" + name + "-deadline", deadline, std::move(body))
         .only_if(profile.timing.response.has_value(), unstated);
@@ -103,8 +103,8 @@ void add_reply_timing_cases(Suite& suite) {
       if (exchange.received.empty()) {
         device.revive();
         skip(
-            "the device drops this request, so there is no reply to time; framing/recovers-after-other-unit "
-            "judges that");
+            "the device ignores this request, so there is no reply to time; the case "
+            "framing/recovers-after-other-unit tests that");
       }
       return Sample{exchange.reply_time, exchange.stalled, exchange};
     });

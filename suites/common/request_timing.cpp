@@ -52,18 +52,19 @@ void judge_turnaround(Device& device, Duration limit) {
   const ScratchItem item{device, broadcast_function(device.profile()).value()};
   const Bytes frame = device.frame(item.write_request(item.prove_writable()), UnitId::broadcast);
   device.measure_precisely();
-  judge_threshold(device,
-                  {"the time that the device is deaf after a broadcast", {Bound::at_most, limit}, false},
-                  [&](Aim aim) {
-                    const Exchange broadcast = device.transmit(frame);
-                    const Window end = broadcast.pieces[0].end;
-                    // The two frames must stay apart, and a wrong reply to the first is another case's
-                    // matter.
-                    const Instant soonest = end.latest + 2 * device.link().line.t35();
-                    if (!device.listen(std::max(aim.after(end), soonest) - 2ms - device.now()).empty())
-                      inconclusive("cannot be graded while the device answers broadcasts");
-                    return try_request_after(device, end, aim, soonest, broadcast.stalled);
-                  });
+  judge_threshold(
+      device,
+      {"the time after a broadcast in which the device ignores requests", {Bound::at_most, limit}, false},
+      [&](Aim aim) {
+        const Exchange broadcast = device.transmit(frame);
+        const Window end = broadcast.pieces[0].end;
+        // The two frames must stay apart, and a wrong reply to the first is another case's
+        // matter.
+        const Instant soonest = end.latest + 2 * device.link().line.t35();
+        if (!device.listen(std::max(aim.after(end), soonest) - 2ms - device.now()).empty())
+          inconclusive("this time cannot be measured, because the device answers broadcasts");
+        return try_request_after(device, end, aim, soonest, broadcast.stalled);
+      });
 }
 
 void add_gap_case(Suite& suite, const std::string& name, Level level, const std::string& text, Bound bound) {
@@ -80,15 +81,15 @@ void add_gap_case(Suite& suite, const std::string& name, Level level, const std:
 }  // namespace
 
 void add_request_timing_cases(Suite& suite) {
-  add_gap_case(suite, "short-gap-accepted", Level::must, "A request with a gap of up to t1.5 is served",
-               Bound::at_least);
-  add_gap_case(suite, "long-gap-dropped", Level::should, "A request with a gap of more than t1.5 is dropped",
-               Bound::at_most);
+  add_gap_case(suite, "short-gap-accepted", Level::must,
+               "A request with a gap of up to t1.5 gets a normal reply", Bound::at_least);
+  add_gap_case(suite, "long-gap-dropped", Level::should,
+               "A request with a gap of more than t1.5 is discarded", Bound::at_most);
   add_timer_cases(suite, "request-after-silence", Level::must,
-                  "A request that starts t3.5 after a reply is served", [](Device& device) {
+                  "A request that starts t3.5 after a reply gets a normal reply", [](Device& device) {
                     device.measure_precisely();
                     judge_threshold(device,
-                                    {"the time that the device is deaf after a reply",
+                                    {"the time after a reply in which the device ignores requests",
                                      {Bound::at_most, device.link().line.t35() + tolerance(device)},
                                      false},
                                     [&](Aim aim) { return try_pause_after_reply(device, aim); });
@@ -97,10 +98,10 @@ void add_request_timing_cases(Suite& suite) {
   const std::optional<Duration> stated = suite.profile().timing.turnaround;
   const Requirement rule =
       stated ? profile_rule("timing turnaround", "turnaround",
-                            "The device takes a request within the stated time after a broadcast")
-             : serial_line_rule(
-                   "2.4.1", Level::should, "turnaround",
-                   "The device takes a request 200 ms after a broadcast, the longest typical delay");
+                            "The device accepts a request within the stated time after a broadcast")
+             : serial_line_rule("2.4.1", Level::should, "turnaround",
+                                "The device accepts a request 200 ms after a broadcast, which is the longest "
+                                "typical turnaround delay");
   suite
       .add("timing/broadcast-turnaround", rule,
            [=](Device& device) { judge_turnaround(device, stated.value_or(200ms)); })

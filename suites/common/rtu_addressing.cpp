@@ -12,7 +12,7 @@ namespace {
 
 Requirement other_address() {
   return serial_line_rule("2.4.2", Level::must, "other-address",
-                          "A frame for another address gets no reply, and is not acted on");
+                          "A frame for another address gets no reply, and is not executed");
 }
 
 Requirement broadcast_unanswered() {
@@ -21,7 +21,7 @@ Requirement broadcast_unanswered() {
 
 void expect_not_written(const ScratchItem& item, std::uint16_t held, const Bytes& frame) {
   if (item.read() != held)
-    fail("the write was not answered, yet it was carried out", {{"sent", to_hex(frame), ""}});
+    fail("the device did not answer the write, but executed it", {{"sent", to_hex(frame), ""}});
 }
 
 void write_with_bad_crc(Device& device, Function function) {
@@ -37,9 +37,10 @@ void write_to_other_unit(Device& device, Function function) {
   const std::uint16_t held = item.prove_writable();
   // A real neighbour at that address would carry the write out, so a read must find the address empty first.
   if (device.offer(device.frame(device.probe(), device.unused_unit()), device.silence()).is_answered()) {
-    inconclusive(fmt::format(
-        "something answers at address {}, so no write was sent there; name a free one with --unused-unit",
-        raw(device.unused_unit())));
+    inconclusive(
+        fmt::format("a device answers at address {}, so no write was sent there; give an unused address with "
+                    "--unused-unit",
+                    raw(device.unused_unit())));
   }
   const Bytes pdu = item.write_request(item.other_than(held));
   expect_ignored_elsewhere(device, pdu);
@@ -51,7 +52,7 @@ void broadcast_write(Device& device, Function function) {
   const std::uint16_t value = item.other_than(item.prove_writable());
   const Exchange exchange =
       device.send_ignored(device.frame(item.write_request(value), UnitId::broadcast), broadcast_wait(device));
-  if (item.read() != value) fail("the broadcast write was not carried out", exchange.evidence());
+  if (item.read() != value) fail("the device did not execute the broadcast write", exchange.evidence());
 }
 
 /// Firmware often has a path of its own for broadcasts, and no reply shows that it checks nothing there.
@@ -85,7 +86,7 @@ void add_function_cases(Suite& suite, Function function) {
   if (function == Function::read_write_registers) return;
   add("broadcast",
       serial_line_rule("2.1", Level::must, "broadcast-write",
-                       "A broadcast write is carried out, and not answered"),
+                       "A broadcast write is executed, and gets no reply"),
       broadcast_write)
       .effects(Effect::broadcast)
       .only_if(takes_broadcast_of(profile, function), no_broadcast);

@@ -30,7 +30,8 @@ Bytes truncated_write(Device& device, Function function, Span space) {
 Bytes with_swapped_crc(Device& device) {
   Bytes frame = good_frame(device);
   if (frame[frame.size() - 2] == frame.back()) frame = device.frame(device.probe(device.probe()));
-  if (frame[frame.size() - 2] == frame.back()) skip("both bytes of the probe's CRC are the same");
+  if (frame[frame.size() - 2] == frame.back())
+    skip("the two CRC bytes of the test request are equal, so swapping them would change nothing");
   std::swap(frame[frame.size() - 2], frame.back());
   return frame;
 }
@@ -39,8 +40,9 @@ void add_ignored_frames(Suite& suite) {
   const Requirement crc = bad_crc_rule();
   const Requirement partial = serial_line_rule("2.5.1.1", Level::must, "partial-frame",
                                                "A partial frame is detected, and gets no reply");
-  const Requirement whole = serial_line_rule("2.5.1.1", Level::must, "silence-delimits",
-                                             "Silence delimits a frame, and the CRC covers all of it");
+  const Requirement whole =
+      serial_line_rule("2.5.1.1", Level::must, "silence-delimits",
+                       "Silence marks the start and end of a frame, and the CRC covers the whole frame");
   const auto add = [&](const std::string& name, const Requirement& rule, const FrameMaker& make) {
     suite.add("framing/" + name, rule, [=](Device& device) { expect_ignored(device, make(device)); })
         .needs(Needs::rtu);
@@ -97,7 +99,7 @@ void expect_recovery(Device& device, const std::vector<Bytes>& disturbances) {
   if (disturb_and_ask().is_served()) return;
   device.revive();
   const Exchange next = disturb_and_ask();
-  if (next.is_served()) return device.note("a first try got no normal reply, the second did");
+  if (next.is_served()) return device.note("the first try got no normal reply, but the second did");
   Evidence lines;
   for (const Bytes& bytes : disturbances) lines.push_back({"first", to_hex(bytes), ""});
   for (EvidenceLine& line : next.evidence({{"expected", "", "a normal reply"}}))
@@ -107,9 +109,9 @@ void expect_recovery(Device& device, const std::vector<Bytes>& disturbances) {
 }
 
 void add_recoveries(Suite& suite) {
-  const Requirement rule =
-      serial_line_rule("2.5.1.1", Level::must, "fresh-start",
-                       "After t3.5 of silence the next character starts a new frame, whatever came before");
+  const Requirement rule = serial_line_rule(
+      "2.5.1.1", Level::must, "fresh-start",
+      "After t3.5 of silence, the next character starts a new frame, whatever was received before");
   const auto add = [&](const std::string& name, const std::function<std::vector<Bytes>(Device&)>& make) {
     return suite
         .add("framing/recovers-after-" + name, rule,
@@ -154,7 +156,7 @@ void expect_overrun(Device& device, const Bytes& frame, bool exception_warns) {
   if (!found || found->defect || !exception_in(found->pdu)) fail(expected + ", got one", lines);
   if (!exception_warns) return;
   fail(serial_line_rule("6.1.2", Level::should, "overrun-unanswered",
-                        "A frame of more than 256 bytes is an overrun, and is dropped"),
+                        "A frame of more than 256 bytes is an overrun, and is discarded"),
        expected + ", got an exception", lines);
 }
 
@@ -170,7 +172,7 @@ std::optional<Bytes> request_of_254_bytes(const Profile& profile) {
 void add_frame_sizes(Suite& suite) {
   const Profile& profile = suite.profile();
   const Requirement rule =
-      serial_line_rule("2.5.1", Level::must, "frame-size", "A frame has up to 256 bytes, and no more");
+      serial_line_rule("2.5.1", Level::must, "frame-size", "A frame has at most 256 bytes");
   suite
       .add("framing/overlong-frame", rule,
            [](Device& device) { expect_overrun(device, overlong_frame(device), true); })
@@ -213,9 +215,8 @@ void add_reply_form(Suite& suite) {
              device.wait(std::max<Duration>(device.silence(), 1s));
              if (glitched) {
                inconclusive(
-                   "a 0x00 or 0xFF stands beside replies, which a floating line can cause as well as the "
-                   "device; "
-                   "bias the line and say so with --biased, or watch it with a second adapter");
+                   "an extra 0x00 or 0xFF was received next to replies; the cause may be the device or a "
+                   "floating line; bias the line and use --biased, or watch the line with a second adapter");
              }
            })
       .needs(Needs::rtu);

@@ -11,12 +11,12 @@ constexpr Duration accept_time = 30ms;
 
 Requirement claimed_connections() {
   return profile_rule("tcp connections", "connections",
-                      "The device serves as many clients at once as it claims");
+                      "The device serves as many clients at the same time as its profile states");
 }
 
 Requirement excess_handled() {
   return tcp_rule("4.2.1.1", Level::must, "excess-connections",
-                  "A client beyond the limit is served or turned away, not left waiting");
+                  "A client beyond the connection limit is served or disconnected, and is not left waiting");
 }
 
 Exchange ask_on(Device& device, Client client) {
@@ -48,8 +48,9 @@ Client second_client(Device& device) {
   }
   if (exchange && exchange->is_served() && !device.is_closed(Client::main)) return *second;
   if (device.profile().tcp.connections > 1U)
-    fail("a second client is not served beside the first", exchange ? exchange->evidence() : Evidence{});
-  not_applicable("the server takes one client at a time");
+    fail("a second client was not served while the first was connected",
+         exchange ? exchange->evidence() : Evidence{});
+  not_applicable("the server accepts only one client at a time");
 }
 
 void interleave(Device& device) {
@@ -78,7 +79,7 @@ void split_around_other_client(Device& device) {
   if (was_held_up) device.receive(whole, device.silence(), second);
   if (!whole.is_answered() && !whole.closed) {
     expect(whole, tcp_rule("4.2.1.1", Level::should, "no-blocking",
-                           "Half a request from one client does not hold up another"))
+                           "An incomplete request from one client does not delay another client"))
         .served();
   }
   if (whole.exception() != ExceptionCode::busy) expect(whole).served();
@@ -98,7 +99,7 @@ std::vector<Client> fill_server(Device& device) {
     const std::optional<Client> client = device.connect();
     if (!client || !ask_on(device, *client).is_served()) {
       fail(claimed_connections(),
-           fmt::format("client {} is not served (is another master connected?)", clients.size() + 1));
+           fmt::format("client {} was not served (is another master connected?)", clients.size() + 1));
     }
     clients.push_back(*client);
   }
@@ -122,10 +123,13 @@ std::pair<std::vector<Client>, bool> exceed_connections(Device& device) {
 
 void expect_oldest_closed(Device& device) {
   const auto [clients, served] = exceed_connections(device);
-  if (!served) fail("a client beyond the limit is turned away, though the oldest connection is unused");
+  if (!served)
+    fail("a client beyond the connection limit was not served, although the oldest connection was unused");
   for (std::size_t index = 1; index < clients.size(); ++index) {
     if (device.is_closed(clients[index]))
-      fail(fmt::format("connection {} was closed for the newcomer, not the oldest", index + 1));
+      fail(fmt::format(
+          "expected the oldest connection to be closed for the new client, but connection {} was closed",
+          index + 1));
   }
 }
 
@@ -139,17 +143,17 @@ void add_tcp_client_cases(Suite& suite) {
   const Requirement apart =
       tcp_rule("4.4.2.2", Level::must, "clients-apart",
                "Each client's requests are answered on its own connection, whatever the others send");
-  const std::string one_client = "the profile claims one connection";
+  const std::string one_client = "the profile states that the device accepts only one connection";
   add("two-clients", apart, interleave).only_if(claimed != 1U, one_client);
   add("two-clients-half-a-request", apart, split_around_other_client).only_if(claimed != 1U, one_client);
 
-  const std::string unstated = "the profile does not say how many connections the device takes";
+  const std::string unstated = "the profile does not say how many connections the device accepts";
   add("claimed-connections", claimed_connections(), use_all_connections)
       .only_if(claimed.has_value(), unstated);
   add("excess-client", excess_handled(), exceed_connections).only_if(claimed.has_value(), unstated);
   add("excess-client-replaces-oldest",
       tcp_rule("4.2.1.1", Level::should, "oldest-closed",
-               "A full server closes its oldest unused connection for a new client"),
+               "A server at its connection limit closes its oldest unused connection for a new client"),
       expect_oldest_closed)
       .only_if(claimed.has_value(), unstated);
 }

@@ -37,7 +37,7 @@ void use_unit_ids(Device& device) {
       device.resume();
     }
   }
-  if (!answered) not_applicable("the server answers no unit but its own");
+  if (!answered) not_applicable("the server answers only its own unit id");
 }
 
 void use_foreign_protocol(Device& device) {
@@ -74,7 +74,7 @@ void add_tcp_header_cases(Suite& suite) {
   for (const UnitId unit : {UnitId::direct, UnitId::broadcast}) {
     add(fmt::format("unit-{}", raw(unit)),
         tcp_rule("4.4.1.2", Level::must, "direct-unit",
-                 "A server that is no gateway answers unit 255, and unit 0"),
+                 "A server that is not a gateway answers unit 255 and unit 0"),
         [=](Device& device) { expect(device.send(device.frame(device.probe(), unit))).served(); })
         .only_if(suite.profile().tcp.direct,
                  "the profile does not say that the device is the TCP server itself");

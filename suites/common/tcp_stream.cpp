@@ -96,9 +96,10 @@ void add_tcp_stream_cases(Suite& suite) {
       [](Device& device) { expect_served_in_pieces(device, {4}, segment_gap); });
   add("split-after-header", length,
       [](Device& device) { expect_served_in_pieces(device, {mbap_header_size}, segment_gap); });
-  add("split-within-pdu", length, [](Device& device) {
-    expect_served_in_pieces(device, {mbap_header_size + 2}, segment_gap);
-  }).only_if(probes_of(suite.profile()).at(0).size() > 2, "the profile has no harmless request with data");
+  add("split-within-pdu", length,
+      [](Device& device) { expect_served_in_pieces(device, {mbap_header_size + 2}, segment_gap); })
+      .only_if(probes_of(suite.profile()).at(0).size() > 2,
+               "the profile has no request with data that is safe to send");
   for (const bool writes : {false, true}) {
     const std::vector<Bytes> pdus = plain_requests(suite.profile(), writes);
     add(writes ? "split-in-each-write-function" : "split-in-each-read-function", length,
@@ -118,12 +119,12 @@ void add_tcp_stream_cases(Suite& suite) {
       send_without_waiting);
   add("requests-in-one-segment",
       tcp_rule("4.2.1.1", Level::should, "shared-segment",
-               "Requests that share a segment are all served, though clients are told not to send them so"),
+               "All requests in one TCP segment are served, although clients should not send them that way"),
       send_in_one_segment);
 
   const std::optional<Bytes> largest = largest_request(suite.profile());
   add("largest-request",
-      application_rule("4.1", Level::must, "adu-size", "A Modbus TCP request has up to 260 bytes"),
+      application_rule("4.1", Level::must, "adu-size", "A Modbus TCP request can have up to 260 bytes"),
       [=](Device& device) {
         const Exchange exchange = device.ask(*largest);
         if (!exchange.is_answered()) expect(exchange).missed("a reply or an exception");
@@ -139,7 +140,7 @@ void add_tcp_stream_cases(Suite& suite) {
   });
   const Requirement fresh =
       tcp_rule("4.2.1.2", Level::must, "reconnect",
-               "A client may close its connection and open a new one, which starts afresh");
+               "A client may close its connection and open a new one, which keeps no state from the old one");
   add("reconnect", fresh, reconnect_often);
   add("reconnect-after-half-a-request", fresh, abandon_half_a_request);
 }

@@ -79,7 +79,7 @@ std::uint16_t ScratchItem::prove_writable() const {
   if (!proof.is_answered()) expect(proof, requirement::served(function_)).served();
   if (!proof.is_served() || read() != value) {
     inconclusive(
-        fmt::format("cannot be graded until a valid function {:02} write works: one {}", raw(function_),
+        fmt::format("this case needs a valid function {:02} write to work, but the write {}", raw(function_),
                     proof.is_served() ? "did not read back" : "got " + proof.describe_result()),
         proof.evidence());
   }

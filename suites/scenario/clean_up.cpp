@@ -35,7 +35,7 @@ void carry_out(Device& device, Task task, unsigned offset, const Bytes& bytes) {
   if (task == Task::action) return device.perform(text);
   const std::vector<FurtherUnit>& units = device.whole_profile().further_units;
   const auto unit = std::ranges::find(units, offset, &FurtherUnit::offset);
-  if (offset != 0 && unit == units.end()) rig_error("the profile no longer has the unit");
+  if (offset != 0 && unit == units.end()) rig_error("the unit is no longer in the profile");
   device.turn_to(offset == 0 ? "" : unit->name);
   const Exchange exchange = device.ask(bytes);
   if (task == Task::request || !exchange.exception()) expect(exchange).served();

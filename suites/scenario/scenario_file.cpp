@@ -31,13 +31,14 @@ class Demands {
       for (const Step& inner : repeat->steps) add(inner, times * repeat->times, in_clean_up);
     }
     if (std::holds_alternative<Send>(step.what) && test_.needs == Needs::any_link)
-      refuse(R"(raw bytes suit one framing, so the case needs link="rtu", "serial" or "tcp")");
+      refuse(R"(raw bytes are valid for only one framing, so the case needs link="rtu", "serial" or "tcp")");
     if (profile_ == nullptr) return;
     const Classification action = std::visit([&](const auto& what) { return of(what); }, step.what);
     if (!action.forbidden.empty()) refuse(action.forbidden);
     if (in_clean_up && action.operations > 0) {
       refuse(
-          R"(clean-up never moves a contact, and by the profile this step could; if it cannot, give its block settings="true" or another write-effect)");
+          "a clean-up must not move a contact, but the profile says that this step could; if it cannot, give "
+          "its block settings=\"true\" or another write-effect");
     }
     test_.effects |= action.effects;
     test_.operations += static_cast<unsigned>(action.operations * times);
@@ -106,7 +107,7 @@ Scenario read_case(const XmlElement& element, Case heading, const Profile* profi
   for (const XmlElement& child : element.children()) {
     if (&child != clean_up) scenario.steps.push_back(reader.read(child, false));
   }
-  if (scenario.steps.empty()) element.reject("the case has no step");
+  if (scenario.steps.empty()) element.reject("the case has no steps");
   if (clean_up != nullptr) {
     clean_up->allow({}, {"write", "request", "wait", "action"});
     for (const XmlElement& child : clean_up->children())
@@ -116,7 +117,7 @@ Scenario read_case(const XmlElement& element, Case heading, const Profile* profi
   if (!reader.missing_register().empty())
     test.inapplicable = fmt::format("this variant has no register '{}'", reader.missing_register());
   if (profile != nullptr && !is_in_variant(element, *profile))
-    test.inapplicable = "it is for another variant";
+    test.inapplicable = "the case is for another variant";
   Demands demands{test.inapplicable.empty() ? profile : nullptr, test};
   for (const Step& step : scenario.steps) demands.add(step, 1, false);
   for (const Step& step : scenario.clean_up) demands.add(step, 1, true);
@@ -130,13 +131,13 @@ std::vector<Scenario> load_scenarios(const std::filesystem::path& file, const Pr
   root.allow({"format", "suite", "source"}, {"case"});
   const std::string& suite = root.identifier("suite");
   if (suite == "common")
-    root.reject_attribute("suite", "'common' is the built-in suite of the specifications");
+    root.reject_attribute("suite", "'common' is the name of the built-in suite; choose another name");
   std::vector<std::string> children = step_names();
   children.emplace_back("clean-up");
   std::vector<Scenario> scenarios;
   for (const XmlElement* element : root.children("case")) {
     for (const XmlElement* stray : element->children("expect"))
-      stray->reject("<expect> goes within its step, as in <read ...><expect .../></read>");
+      stray->reject("<expect> must be inside its step, as in <read ...><expect .../></read>");
     element->allow({"topic", "name", "rule", "source", "level", "effects", "link", "variants"}, children);
     scenarios.push_back(read_case(
         *element, read_heading(*element, suite, root.optional("source", file.filename())), profile));

@@ -42,7 +42,7 @@ Bytes parse_pdu(const std::string& text) {
   Bytes pdu;
   for (const std::string& item : split_list(text)) pdu.push_back(parse_byte(item));
   if (pdu.empty() || pdu.size() > longest_send)
-    throw InputError(fmt::format("it takes 1 to {} bytes", longest_send));
+    throw InputError(fmt::format("it must have 1 to {} bytes", longest_send));
   return pdu;
 }
 
@@ -57,7 +57,7 @@ void add_piece(Send& send, std::size_t& size, const std::string& text, Duration 
   }
   size += piece.bytes.size();
   if (piece.bytes.empty() || size > longest_send)
-    throw InputError(fmt::format("it takes 1 to {} bytes", longest_send));
+    throw InputError(fmt::format("it must have 1 to {} bytes", longest_send));
 }
 
 Send read_pieces(const XmlElement& element) {
@@ -70,7 +70,8 @@ Send read_pieces(const XmlElement& element) {
   for (const XmlElement* piece : element.children("piece")) {
     piece->allow({"bytes", "gap"});
     if (send.pieces.empty() && piece->has("gap"))
-      piece->reject_attribute("gap", "a gap lies before its piece, so the first has none");
+      piece->reject_attribute("gap",
+                              "a gap is the silence before a piece, so the first piece cannot have one");
     const Duration gap = piece->duration("gap").value_or(0s);
     piece->parsed("bytes", [&](const std::string& text) { add_piece(send, size, text, gap); });
   }
@@ -85,7 +86,7 @@ Function write_function(const XmlElement& element, const Profile* unit, Span spa
   if (element.has("function")) function = Function{low_byte(element.number("function", 1, 127))};
   if (function != multiple && (function != single || span.count != 1))
     element.reject_attribute(
-        "function", fmt::format("function {} does not write {} of the {} table", raw(function),
+        "function", fmt::format("function {} cannot write {} of the {} table", raw(function),
                                 span.count == 1 ? "one item" : "several items", name_of(span.table)));
   return function;
 }
@@ -146,7 +147,7 @@ Register StepReader::row_named(const XmlElement& element, const Profile& unit) {
     std::ranges::transform(module->registers, std::back_inserter(names), &Register::name);
   std::string hint = names.empty() ? "the profile has no register map" : suggest(name, names);
   if (hint.size() > 200) hint = "see the 'name' column of the profile's register map";
-  element.reject_attribute("register", fmt::format("no register '{}'; {}", name, hint));
+  element.reject_attribute("register", fmt::format("unknown register '{}'; {}", name, hint));
 }
 
 Place StepReader::read_place(const XmlElement& element) {
@@ -157,7 +158,8 @@ Place StepReader::read_place(const XmlElement& element) {
   if (element.has("register")) {
     for (const char* name : {"table", "count", "type"}) {
       if (element.has(name))
-        element.reject_attribute(name, "the register map says this, so it goes only with 'address'");
+        element.reject_attribute(
+            name, "it can be used only with 'address'; with 'register', it comes from the register map");
     }
     if (unit != nullptr) place.row = row_named(element, *unit);
     return place;
@@ -169,7 +171,8 @@ Place StepReader::read_place(const XmlElement& element) {
              : holds_bits(row.span.table) ? DataType::bit
                                           : DataType::int16u;
   if (holds_bits(row.span.table) != (row.type == DataType::bit))
-    element.reject_attribute("type", "coils and discrete inputs have the type BIT, and registers any other");
+    element.reject_attribute(
+        "type", "coils and discrete inputs must have the type BIT, and registers must have another type");
   row.span.first = WireAddress{element.number("address", 0, 0xFFFF)};
   row.span.count = element.number_or("count", 1, holds_bits(row.span.table) ? 1968 : 125, size_of(row.type));
   row.name = fmt::format("{} {}", name_of(row.span.table), row.span.first.value);
@@ -190,7 +193,7 @@ Operand StepReader::parse_operand(const std::string& text, const Place& place) c
     const bool is_float = row.type == DataType::float32 || row.type == DataType::float64;
     if (!is_float && number != std::floor(number)) {
       throw InputError(fmt::format(
-          "'{}' is no whole number; values are raw, as the register holds them, whatever its scale", text));
+          "'{}' is not a whole number; give the raw value that the register holds, without its scale", text));
     }
     if (!is_float) parse_value(row.type, row.span.count, text);
     // Manuals print a negative value in hex too.
@@ -200,18 +203,19 @@ Operand StepReader::parse_operand(const std::string& text, const Place& place) c
     return {.number = number_in(row, words), .words = words};
   }
   if (text.find_first_of(" */()") != std::string::npos)
-    throw InputError(fmt::format("'{}' is none of $name, $name+N and $name-N, without spaces", text));
+    throw InputError(fmt::format("'{}' must be $name, $name+N or $name-N, without spaces", text));
   const std::size_t sign = text.find_first_of("+-");
   Operand operand{.variable = text.substr(1, sign - 1)};
   const auto variable = variables_.find(operand.variable);
   if (variable == variables_.end())
-    throw InputError(fmt::format("no step before this captures '{}'", operand.variable));
+    throw InputError(fmt::format("no earlier step captures '{}'", operand.variable));
   if (!is_unknown && variable->second != (place.holds_number() ? 0 : row.span.count))
     throw InputError(
         fmt::format("'{}' was captured from a register of another size or kind", operand.variable));
   if (sign == std::string::npos) return operand;
   if (variable->second != 0)
-    throw InputError(fmt::format("'{}' is not one number, so nothing can be added", operand.variable));
+    throw InputError(
+        fmt::format("'{}' is not a single number, so nothing can be added to it", operand.variable));
   operand.number = parse_amount(text.substr(sign + 1)) * (text[sign] == '-' ? -1 : 1);
   return operand;
 }
@@ -234,7 +238,7 @@ void StepReader::read_expected_value(const XmlElement& element, const Place& pla
   if (element.has("not")) expected.other_than = element.parsed("not", several);
   for (const char* name : {"min", "max", "mask"}) {
     if (element.has(name) && !place.holds_number())
-      element.reject_attribute(name, "the register does not hold one number");
+      element.reject_attribute(name, "the register does not hold a single number");
   }
   if (element.has("min")) expected.min = element.parsed("min", one);
   if (element.has("max")) expected.max = element.parsed("max", one);
@@ -243,9 +247,9 @@ void StepReader::read_expected_value(const XmlElement& element, const Place& pla
     element.reject_attribute("min", "it is above 'max'");
   if (!element.has("mask")) return;
   if (!element.has("value") && !element.has("not"))
-    element.reject_attribute("mask", "it goes with 'value' or 'not'");
+    element.reject_attribute("mask", "it can be used only with 'value' or 'not'");
   if (place.row.type == DataType::float32 || place.row.type == DataType::float64)
-    element.reject_attribute("mask", "the register holds a float");
+    element.reject_attribute("mask", "it cannot be used with a register that holds a float");
   expected.mask = element.number("mask", 1, 0xFFFFFFFF);
   // With mask="0x10", value="1" is meant as "set" and would pass on "clear".
   const auto misses_mask = [&](const Operand& operand) {
@@ -255,8 +259,8 @@ void StepReader::read_expected_value(const XmlElement& element, const Place& pla
   if (std::ranges::any_of(expected.values, misses_mask) ||
       std::ranges::any_of(expected.other_than, misses_mask))
     element.reject_attribute("mask",
-                             "a value has none of these bits; values are not shifted, so give the mask "
-                             "itself for set and 0 for clear");
+                             "a value has none of the mask's bits; values are not shifted, so write the mask "
+                             "itself to expect set bits, and 0 to expect clear bits");
 }
 
 Expected StepReader::read_expected(const XmlElement& step, const Place* place) const {
@@ -275,7 +279,7 @@ Expected StepReader::read_expected(const XmlElement& step, const Place* place) c
     element->parsed("exception", [&](const std::string& list) {
       for (const std::string& item : split_list(list))
         expected.exceptions.push_back(ExceptionCode{low_byte(parse_number(item, 1, 255))});
-      if (expected.exceptions.empty()) throw InputError("it takes exception codes, or 'any'");
+      if (expected.exceptions.empty()) throw InputError("it must be a list of exception codes, or 'any'");
     });
   }
   for (const std::string& item : split_list(element->optional("pdu"))) {
@@ -285,9 +289,8 @@ Expected StepReader::read_expected(const XmlElement& step, const Place* place) c
   }
   const int kinds = int{expected.is_silence} + int{expected.is_refusal} +
                     int{expected.judges_value() || !expected.pdu.empty()};
-  if (kinds > 1)
-    element->reject("a reply is a value, an exception or silence, and <expect> names more than one of those");
-  if (kinds == 0 && !expected.within) element->reject("<expect> expects nothing");
+  if (kinds > 1) element->reject("<expect> can ask for only one of these: a value, an exception or silence");
+  if (kinds == 0 && !expected.within) element->reject("<expect> needs an attribute that says what to expect");
   return expected;
 }
 
@@ -296,9 +299,11 @@ Read StepReader::read_read(const XmlElement& element) {
   read.expected = read_expected(element, &read.place);
   if (!element.has("capture")) return read;
   if (element.identifier("capture").find('-') != std::string::npos)
-    element.reject_attribute("capture", "a variable's name has no '-', which subtracts");
+    element.reject_attribute("capture",
+                             "a variable's name cannot contain '-', because that means subtraction");
   if (read.expected.is_refusal || read.expected.is_silence)
-    element.reject_attribute("capture", "the step expects no value");
+    element.reject_attribute(
+        "capture", "there is no value to capture, because the step expects an exception or silence");
   variables_[read.capture] = read.place.holds_number() ? 0 : read.place.row.span.count;
   return read;
 }
@@ -307,9 +312,9 @@ Write StepReader::read_write(const XmlElement& element) {
   Write write{.place = read_place(element), .expected = read_expected(element)};
   const Register& row = write.place.row;
   if (row.span.table == Table::input || row.span.table == Table::discrete)
-    element.reject(fmt::format("no function writes the {} table", name_of(row.span.table)));
+    element.reject(fmt::format("no function can write the {} table", name_of(row.span.table)));
   if (row.bits)
-    element.reject_attribute("register", "it is only some bits of a register; write the whole register");
+    element.reject_attribute("register", "it names only some bits of a register; write the whole register");
   write.function = write_function(element, unit_of(element), row.span);
   write.value =
       element.parsed("value", [&](const std::string& text) { return parse_operand(text, write.place); });
@@ -323,8 +328,8 @@ Poll StepReader::read_poll(const XmlElement& element) {
   if (!poll.read.expected.judges_value() || poll.read.expected.within || !poll.read.expected.pdu.empty())
     element.reject("<poll> needs an <expect> with the value to wait for, and nothing else");
   if (poll.every < 1ms || poll.within / poll.every > most_repeats)
-    element.reject(
-        fmt::format("'every' is at least 1ms, and fits at most {} times into 'within'", most_repeats));
+    element.reject(fmt::format("'every' must be at least 1ms, and 'within' must be at most {} times 'every'",
+                               most_repeats));
   return poll;
 }
 
@@ -333,7 +338,7 @@ Repeat StepReader::read_repeat(const XmlElement& element) {
   Repeat repeat{element.number("times", 1, most_repeats), element.optional("counter")};
   if (element.has("counter")) variables_[element.identifier("counter")] = 0;
   for (const XmlElement& step : element.children()) repeat.steps.push_back(read(step, false));
-  if (repeat.steps.empty()) element.reject("<repeat> has no step");
+  if (repeat.steps.empty()) element.reject("<repeat> has no steps");
   return repeat;
 }
 

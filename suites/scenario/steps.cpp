@@ -42,9 +42,10 @@ class Player {
   [[noreturn]] void end_with(Outcome outcome) const {
     outcome.evidence.insert(outcome.evidence.begin(), {"step", "", origin_ + round_});
     if (outcome.verdict == Verdict::fail && !outcome.broken && !late_wait_.empty())
-      inconclusive(fmt::format("{}; but {}, so run the case without other devices on the bus", outcome.what(),
-                               late_wait_),
-                   outcome.evidence);
+      inconclusive(
+          fmt::format("{}; but {}, which may be the cause: run the case without other devices on the bus",
+                      outcome.what(), late_wait_),
+          outcome.evidence);
     throw std::move(outcome);
   }
 

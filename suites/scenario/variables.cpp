@@ -72,7 +72,7 @@ std::string Variables::describe(const Expected& expected, const Place& place) co
   std::vector<std::string> parts;
   if (!expected.values.empty()) parts.push_back(any_of(expected.values));
   if (!expected.other_than.empty()) parts.push_back("other than " + any_of(expected.other_than));
-  if (expected.mask) parts.back() += fmt::format(" under the mask 0x{:04X}", *expected.mask);
+  if (expected.mask) parts.back() += fmt::format(" with the mask 0x{:04X}", *expected.mask);
   if (expected.min) parts.push_back(fmt::format("at least {}", number(*expected.min)));
   if (expected.max) parts.push_back(fmt::format("at most {}", number(*expected.max)));
   return join(parts, " and ");

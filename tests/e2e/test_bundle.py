@@ -205,7 +205,7 @@ def test_a_password_that_the_device_gives_away_is_masked_too(bench):
 def test_a_disk_without_room_is_found_before_the_first_frame(bench):
     relay = Relay(bench.sim_tcp()[1])
     run = bench.run("--profile", PLAIN, "--tcp", relay.address, "--allow", "write", preexec_fn=lambda: limit_files_to(100_000))
-    assert run.status == 3 and "cannot set aside" in run.text and relay.requests == [] and files_of(run.out) == {}
+    assert run.status == 3 and "cannot reserve" in run.text and relay.requests == [] and files_of(run.out) == {}
 
 
 @pytest.mark.parametrize("out", ["file", "file/out"])

@@ -85,7 +85,7 @@ def test_first_mistakes_are_named(bench):
     bench.write("rig.xml", """<rig format="1"><bus name="b"><simulated/><device name="d" profile="pact-nsx" unit="1">
         <password name="administator" env="HOME"/></device></bus></rig>""")
     for arguments, message in [([], "Subcommands:"), (["rnu"], "no command 'rnu'; did you mean 'run'?"),
-                               (["run", "--sim", "--profile", "list.csv"], "list.csv:1: this is no XML file"),
+                               (["run", "--sim", "--profile", "list.csv"], "list.csv:1: this is not an XML file"),
                                (["check", "rig.xml"], "rig.xml:2: attribute 'name' of <password>: the profile has no user 'administator'")]:
         done = bench.mbconform(*arguments)
         assert done.status == 2 and message in done.text

@@ -103,7 +103,7 @@ def test_a_row_that_is_left_out_is_named_and_fails_a_strict_import(bench):
     content = text_of([*ROWS, ["tbd", "Power", "INT16", "R"]]).encode()
     done = import_list(bench, content, *MODICON)
     assert done.status == 0
-    assert "list:7: left out: 'tbd' is no address" in done.text
+    assert "list:7: left out: 'tbd' is not an address" in done.text
     assert "3 imported (0 of them in part), 1 left out" in done.text
     assert import_list(bench, content, *MODICON, "--strict").status == 1
 
@@ -140,7 +140,7 @@ REFUSALS = {
     "there are no rows": lambda: b"",
     "this is a PDF": lambda: b"%PDF-1.7",
     "xls workbook": lambda: b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1",
-    "damaged or cut short": lambda: FORMS["xlsx"]()[:-100],
+    "damaged or incomplete": lambda: FORMS["xlsx"]()[:-100],
     "--encoding": lambda: "地址,名称\n0,电压\n".encode("gbk"),
     "--column address=A": lambda: b"0,a\n1,b\n",
     "more than 300000 rows": lambda: b"Address,Name\n" + b"0,a\n" * 300_000,

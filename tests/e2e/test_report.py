@@ -105,7 +105,7 @@ def test_a_report_of_20000_cases_stays_small_and_can_be_searched(bench, browser)
     browser.open(page)
     # What makes a page slow is its size, and how much of it is laid out.
     assert page.stat().st_size < 4_000_000 and browser.texts(".case") == []
-    assert len(browser.texts(".finding")) == 500 and "1500 further findings" in browser.texts(".notice")[0]
+    assert len(browser.texts(".finding")) == 500 and "1500 more findings" in browser.texts(".notice")[0]
     browser.search("case-19990-of")
     assert browser.texts(".case") == ["fail big/data/case-19990-of"]
 
