@@ -2,7 +2,7 @@
 
 #include "harness/result/run_result.hpp"
 
-// A case's result in plain text, for the terminal and for JUnit.
+// Describes a case's result in plain text, for the terminal and for JUnit.
 
 namespace mbconform {
 

@@ -2,6 +2,8 @@
 
 #include "harness/result/run_result.hpp"
 
+// Finds changes in a device's behaviour between two runs that the verdict does not show.
+
 namespace mbconform {
 
 /// How a device went about one case differently in two runs, a line for each difference: another reading of

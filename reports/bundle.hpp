@@ -9,7 +9,8 @@
 #include "reports/out_folder.hpp"
 #include "reports/sink.hpp"
 
-// A file's name is its path within the bundle, such as "inputs/rig.xml".
+// Writes and reads a bundle: the folder with a run's reports, inputs and checksums. A file's name is its path
+// within the bundle, such as "inputs/rig.xml".
 
 namespace mbconform {
 

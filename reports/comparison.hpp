@@ -4,7 +4,7 @@
 #include "reports/merge.hpp"
 #include "reports/reply_times.hpp"
 
-// What changed between runs. Everything here points into the runs that were compared.
+// Finds what changed between runs. The results point into the runs that were compared.
 
 namespace mbconform {
 

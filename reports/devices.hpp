@@ -2,8 +2,8 @@
 
 #include "harness/result/run_result.hpp"
 
-// A merged run can describe one device several times, and any run can have cases of a device that it does
-// not describe.
+// Looks up the devices of a run. A merged run can describe one device several times, and any run can have
+// cases of a device that it does not describe.
 
 namespace mbconform {
 

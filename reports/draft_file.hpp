@@ -5,6 +5,8 @@
 #include "harness/input/descriptor.hpp"
 #include "reports/signature.hpp"
 
+// Writes one file of a bundle, and computes its checksum at the same time.
+
 namespace mbconform {
 
 /// A new file that is hashed while it is written. Only making and closing it throw, with std::system_error,

@@ -2,6 +2,8 @@
 
 #include "harness/result/run_result.hpp"
 
+// Computes a device's conformance grade from the verdicts of its cases.
+
 namespace mbconform {
 
 /// From best to worst. All but `incomplete` are those of Modbus over Serial Line 1.4.

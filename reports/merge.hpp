@@ -2,6 +2,8 @@
 
 #include "harness/result/run_result.hpp"
 
+// Combines the results of several runs or shards into one.
+
 namespace mbconform {
 
 struct NamedRun {

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-// The files of a bundle. docs/evidence.md says what each holds.
+// Names the files of a bundle. docs/evidence.md says what each holds.
 
 namespace mbconform {
 

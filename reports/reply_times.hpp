@@ -2,6 +2,8 @@
 
 #include "harness/result/run_result.hpp"
 
+// Computes percentiles of reply times that are known only as intervals.
+
 namespace mbconform {
 
 struct TimeRange {

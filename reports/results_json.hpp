@@ -5,6 +5,8 @@
 #include "harness/result/run_result.hpp"
 #include "reports/sink.hpp"
 
+// Writes and reads results.json.
+
 namespace mbconform {
 
 inline constexpr int results_format = 1;

@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+// Computes the SHA-256 checksums and Ed25519 signatures of bundles.
+
 // OpenSSL's own names.
 struct evp_md_ctx_st;
 struct evp_pkey_st;

@@ -3,7 +3,7 @@
 #include "harness/modbus/frames.hpp"
 #include "harness/result/run_result.hpp"
 
-// Results made by hand, for the tests of this folder.
+// Builds small results for the unit tests of this folder.
 
 namespace mbconform::test {
 

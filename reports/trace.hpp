@@ -7,6 +7,8 @@
 #include "harness/result/run_result.hpp"
 #include "reports/sink.hpp"
 
+// Writes a run's traffic as a pcapng file for Wireshark.
+
 namespace mbconform {
 
 /// Writes traffic as pcapng while it happens, in memory that does not grow with it.

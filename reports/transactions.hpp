@@ -4,6 +4,8 @@
 #include "harness/modbus/types.hpp"
 #include "harness/result/run_result.hpp"
 
+// Pairs the requests in recorded traffic with their replies.
+
 namespace mbconform {
 
 /// One write on a connection, and whatever was read there before the next.

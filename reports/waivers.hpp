@@ -4,6 +4,8 @@
 
 #include "harness/result/run_result.hpp"
 
+// Reads a file of waivers, and applies it to results.
+
 namespace mbconform {
 
 /// Negative, zero or positive. Numbers compare as numbers, so 1.10 follows 1.9, and 004.001.000 is V4.1.

@@ -4,6 +4,8 @@
 #include <string>
 #include <string_view>
 
+// Formats counts and time intervals in the same way for all reports.
+
 namespace mbconform {
 
 /// "1 case", "2 cases"

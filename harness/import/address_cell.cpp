@@ -150,29 +150,29 @@ std::optional<AddressCell> written_address(std::string_view text, bool is_hex) {
 
 AddressCell parse_address(std::string_view text, bool is_hex) {
   if (const std::optional<AddressCell> cell = written_address(text, is_hex)) return *cell;
-  throw InputError(fmt::format("{} is not an address{}", cited(text), number_hint(text.substr(0, 200))));
+  throw InputError(fmt::format("{} is not an address{}", in_quotes(text), number_hint(text.substr(0, 200))));
 }
 
 bool is_address(std::string_view text, bool is_hex) {
   return written_address(text, is_hex).has_value() ||
-         written_address(split_twin(text).first, is_hex).has_value();
+         written_address(split_double_address(text).first, is_hex).has_value();
 }
 
-std::pair<std::string_view, std::string_view> split_twin(std::string_view text) {
+std::pair<std::string_view, std::string_view> split_double_address(std::string_view text) {
   const std::size_t open = text.find('(');
   if (open == std::string_view::npos || !text.ends_with(')')) return {text, {}};
-  const std::string_view twin = trimmed(text.substr(open + 1, text.size() - open - 2));
-  if (twin.empty() || !is_digit(twin[0]) || twin.size() < 3) return {text, {}};
-  return {trimmed(text.substr(0, open)), twin};
+  const std::string_view second_address = trimmed(text.substr(open + 1, text.size() - open - 2));
+  if (second_address.empty() || !is_digit(second_address[0]) || second_address.size() < 3) return {text, {}};
+  return {trimmed(text.substr(0, open)), second_address};
 }
 
 BitRange parse_bit_range(std::string_view text) {
   if (const std::optional<BitRange> bits = bits_in(folded(text))) return *bits;
-  throw InputError(fmt::format("{} is not a bit number or a range of bits from 0 to 31{}", cited(text),
+  throw InputError(fmt::format("{} is not a bit number or a range of bits from 0 to 31{}", in_quotes(text),
                                number_hint(text)));
 }
 
-Place place_of(const AddressCell& cell, ListNumbering numbering) {
+TableAddress place_of(const AddressCell& cell, ListNumbering numbering) {
   numbering = cell.numbering.value_or(numbering);
   std::optional<Table> table = cell.table;
   unsigned number = cell.number;

@@ -5,7 +5,7 @@
 
 #include "harness/profile/module.hpp"
 
-// The parsers throw InputError with the cause alone.
+// Parses the address cells of a register list. The parsers throw InputError without a file or line.
 
 namespace mbconform::importer {
 
@@ -31,16 +31,16 @@ struct AddressCell {
 AddressCell parse_address(std::string_view text, bool is_hex);
 bool is_address(std::string_view text, bool is_hex);
 /// The two ways in which "40001 (0x0000)" writes one address. The second is empty if there is none.
-std::pair<std::string_view, std::string_view> split_twin(std::string_view text);
+std::pair<std::string_view, std::string_view> split_double_address(std::string_view text);
 /// "3", "bit 3", "3-5", "15..8" or "high byte".
 BitRange parse_bit_range(std::string_view text);
 
-struct Place {
+struct TableAddress {
   /// Nothing if the address does not say.
   std::optional<Table> table;
   WireAddress address;
 };
 
-Place place_of(const AddressCell& cell, ListNumbering numbering);
+TableAddress place_of(const AddressCell& cell, ListNumbering numbering);
 
 }  // namespace mbconform::importer

@@ -103,14 +103,15 @@ std::optional<RangeCell> choices_in(std::string text, NumberStyle style, std::st
 
 [[noreturn]] void refuse_amount(std::string_view text, std::string_view what) {
   throw InputError(
-      fmt::format("{} is not a {}{}", cited(text), what, number_hint(text.substr(0, longest_amount))));
+      fmt::format("{} is not a {}{}", in_quotes(text), what, number_hint(text.substr(0, longest_amount))));
 }
 
 }  // namespace
 
 double amount_in(std::string_view text, NumberStyle style, std::string_view unit) {
   if (is_rounded_off(text))
-    throw InputError(cited(text) + " has lost digits, because a spreadsheet wrote it in scientific notation");
+    throw InputError(in_quotes(text) +
+                     " has lost digits, because a spreadsheet wrote it in scientific notation");
   if (const auto amount =
           text.size() > longest_amount ? std::nullopt : folded_amount(folded(text), style, unit))
     return *amount;

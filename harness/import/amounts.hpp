@@ -7,7 +7,8 @@
 #include "harness/input/spreadsheet_number.hpp"
 #include "harness/profile/module.hpp"
 
-// Numbers, scales and ranges as register lists write them. The parsers throw InputError with the cause alone.
+// Parses numbers, scales and ranges as register lists write them. The parsers throw InputError without a file
+// or line.
 
 namespace mbconform::importer {
 
@@ -39,7 +40,7 @@ struct RangeCell {
 
 /// "0..100", "-10 to +50 V", "±5", "[0;100]" or "0, 1, 5".
 RangeCell range_in(std::string_view text, NumberStyle style, std::string_view unit);
-/// Whether a number in the text has any, be they only zeros.
+/// Whether a number in the text has decimal places, even if they are all zero.
 bool has_decimal_places(std::string_view text, NumberStyle style);
 /// As "0=Off; 1=On".
 bool is_enumeration(std::string_view text);

@@ -6,12 +6,12 @@
 namespace mbconform::importer {
 namespace {
 
-/// Devices start here more often than anywhere else, so each address is tried.
+/// Most devices have blocks at low addresses, so each address is tried.
 constexpr unsigned low_addresses = 128;
-/// And blocks lie near each other.
+/// Blocks are often near each other, so each address near a block is tried.
 constexpr unsigned neighbourhood = 32;
-/// So many reads without a sign of the function end the search.
-constexpr unsigned patience = 4;
+/// The search ends after this many reads with no sign that the device has the function.
+constexpr unsigned most_misses = 4;
 
 class BlockSearch {
  public:
@@ -23,14 +23,14 @@ class BlockSearch {
 
   void run(const std::function<void(unsigned)>& progress) {
     unsigned dense_until = low_addresses;
-    for (unsigned at = 0; at < address_space && (has_function_ || misses_ < patience); ++at) {
+    for (unsigned at = 0; at < address_space && (has_function_ || misses_ < most_misses); ++at) {
       if (at > 0 && plan_.may_read[at] && !plan_.may_read[at - 1])
         dense_until = std::max(dense_until, at + 4);
       const bool is_likely =
           at < dense_until || is_round(at) || is_round(at + 1) || is_round(at - 1) || at % 100 == 0;
       if (!plan_.may_read[at] || (!is_likely && at % plan_.step > (has_groups_ ? 1U : 0U))) continue;
       progress(at);
-      const unsigned count = seed_at(at, is_likely);
+      const unsigned count = read_first_items(at, is_likely);
       if (count == 0) continue;
       const unsigned floor = found_.blocks.empty() ? 0 : found_.blocks.back().span.end();
       const std::size_t place = found_.blocks.size();
@@ -64,7 +64,7 @@ class BlockSearch {
   bool serves(unsigned first, unsigned count) { return ask(first, count) == ReadAnswer::served; }
 
   /// How many items from `at` were served; 0 if none. Some devices serve only whole values of two registers.
-  unsigned seed_at(unsigned at, bool is_likely) {
+  unsigned read_first_items(unsigned at, bool is_likely) {
     if (serves(at, 1)) return 1;
     if (holds_bits(plan_.table) || (!is_likely && !has_groups_)) return 0;
     return serves(at, 2) ? 2 : 0;
@@ -108,7 +108,7 @@ class BlockSearch {
     unsigned ceiling = found_.blocks[place].span.first.value;
     for (unsigned distance = 2; plan_.step > 1 && distance <= neighbourhood && ceiling >= searched + distance;
          ++distance) {
-      const unsigned count = seed_at(ceiling - distance, true);
+      const unsigned count = read_first_items(ceiling - distance, true);
       if (count == 0) continue;
       add_block(place, ceiling - distance, count, floor, ceiling);
       ceiling = found_.blocks[place].span.first.value;
@@ -116,7 +116,7 @@ class BlockSearch {
     }
   }
 
-  /// Past its block's end, a quantity within the limit draws exception 02, and one above it another.
+  /// Past its block's end, a quantity within the limit gets exception 02, and one above it another.
   void find_limit() {
     if (found_.blocks.empty()) return;
     const Block block =

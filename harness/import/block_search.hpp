@@ -5,7 +5,7 @@
 
 #include "harness/profile/profile.hpp"
 
-// Finds what one table serves, by asking. It knows no link.
+// Finds the readable blocks of one table by trying reads, independently of the link.
 
 namespace mbconform::importer {
 

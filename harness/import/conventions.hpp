@@ -2,9 +2,11 @@
 
 #include "harness/import/drafts.hpp"
 
+// Works out from all rows of a register list what its lengths, scales and ranges mean.
+
 namespace mbconform::importer {
 
-/// What lists mean in different ways, and one list in one way. Its rows together show which.
+/// Things that differ between register lists, but are the same for all rows of one list.
 struct Conventions {
   /// How many of the length column's units make a register: 1, 2 for bytes, or 16 for bits.
   unsigned length_units = 1;
@@ -15,14 +17,15 @@ struct Conventions {
   std::optional<bool> are_ranges_raw;
 
   /// The raw value is the physical one times this.
-  double scale_of(const Draft& row) const;
+  double scale_of(const ParsedRow& row) const;
 };
 
-Conventions conventions_of(const std::vector<Draft>& drafts, const Choices& choices, Findings& findings);
+Conventions conventions_of(const std::vector<ParsedRow>& parsed_rows, const Choices& choices,
+                           Findings& findings);
 
 /// The raw values that a whole number of this type can have; nothing for another type.
 std::optional<std::pair<double, double>> limits_of(DataType type);
-/// Without the noise of binary fractions: 1 / 0.1 is 10.
-double tidy(double number);
+/// Removes the rounding error of binary fractions: 1 / 0.1 is 10.
+double without_rounding_error(double number);
 
 }  // namespace mbconform::importer

@@ -15,7 +15,7 @@ NumberStyle number_style_of(const std::vector<Entry>& entries) {
   std::vector<std::string_view> numbers;
   for (const Entry& entry : entries) {
     for (const Role role : {Role::scale, Role::multiplier, Role::divisor, Role::min, Role::max,
-                            Role::factory_value, Role::unit, Role::range}) {
+                            Role::default_value, Role::unit, Role::range}) {
       std::string_view rest = entry.cell(role).substr(0, 40);
       // A list of choices has commas too.
       if (role == Role::range && (is_enumeration(rest) || rest == "0,1" || rest.starts_with('['))) continue;
@@ -33,16 +33,16 @@ NumberStyle number_style_of(const std::vector<Entry>& entries) {
   return style;
 }
 
-class Drafter {
+class RowParser {
  public:
-  Drafter(const std::vector<Entry>& entries, const Choices& choices, Findings& findings)
+  RowParser(const std::vector<Entry>& entries, const Choices& choices, Findings& findings)
       : choices_(choices), findings_(findings), style_(number_style_of(entries)) {
     for (const std::string& choice : choices.types) {
       const auto [spelling, name] = split_choice("--type", choice);
       const std::optional<TypeCell> type = type_in(name);
       if (!type)
         throw InputError(fmt::format("--type: {} is not a type, such as uint16, int32, float32 or string[8]",
-                                     cited(name)));
+                                     in_quotes(name)));
       own_types_[folded(spelling)] = *type;
     }
     bool has_exponent = false;
@@ -71,12 +71,12 @@ class Drafter {
   }
 
   /// Throws InputError if the row cannot be imported.
-  Draft draft(const Entry& entry, const RowAddress& address) {
-    Draft row{.line = entry.line,
-              .address = address.place.address,
-              .extent = address.cell.count,
-              .bits = address.cell.bits,
-              .is_bit_offset = address.cell.is_bit_offset};
+  ParsedRow parsed(const Entry& entry, const RowAddress& address) {
+    ParsedRow row{.line = entry.line,
+                  .address = address.place.address,
+                  .extent = address.cell.count,
+                  .bits = address.cell.bits,
+                  .is_bit_offset = address.cell.is_bit_offset};
     read_texts(entry, row);
     read_size(entry, address.cell, row);
     read_type(entry, row);
@@ -84,7 +84,7 @@ class Drafter {
     read_table(entry, address.place.table, row);
     read_access(entry, row);
     if (entry.may_be_shifted()) {
-      row.doubts.push_back(
+      row.warnings.push_back(
           fmt::format("the row has {} cells but the header has {}, so its scale, range and default are not "
                       "imported; put quotes around a cell that contains a comma",
                       entry.record->cells.size(), entry.layout->size()));
@@ -96,7 +96,7 @@ class Drafter {
   }
 
  private:
-  static void read_texts(const Entry& entry, Draft& row) {
+  static void read_texts(const Entry& entry, ParsedRow& row) {
     for (const std::string_view text : entry.cells(Role::name)) {
       if (row.name.empty()) {
         row.name = one_line(text);
@@ -114,7 +114,7 @@ class Drafter {
   }
 
   /// Runs `read` on a cell that is not blank. If that fails the cell stays in the note, and false comes back.
-  static bool try_cell(const Entry& entry, Role role, Draft& row,
+  static bool try_cell(const Entry& entry, Role role, ParsedRow& row,
                        const std::function<void(std::string_view)>& read) {
     const std::string_view text = entry.cell(role);
     try {
@@ -122,21 +122,21 @@ class Drafter {
       return true;
     } catch (const InputError& error) {
       const std::string& name = role_names()[static_cast<std::size_t>(role)];
-      row.doubts.push_back(fmt::format("{}: {}", name, error.what()));
+      row.warnings.push_back(fmt::format("{}: {}", name, error.what()));
       row.notes.push_back(fmt::format("{}: {}", name, one_line(text)));
       return false;
     }
   }
 
-  void read_type(const Entry& entry, Draft& row) const {
+  void read_type(const Entry& entry, ParsedRow& row) const {
     if (const std::string_view text = entry.cell(Role::type); !text.empty()) {
       const auto own = own_types_.find(folded(text));
       row.type = own != own_types_.end() ? own->second : type_in(text);
       if (!row.type && !row.is_reserved) {
         const std::string cause =
-            fmt::format("the type {0} is not known; say what it means with --type {0}=TYPE", cited(text));
+            fmt::format("the type {0} is not known; say what it means with --type {0}=TYPE", in_quotes(text));
         if (!row.extent && !row.length) throw InputError(cause);
-        row.doubts.push_back(cause);
+        row.warnings.push_back(cause);
         row.notes.push_back("type: " + one_line(text));
         row.type = TypeCell{DataType::record};
       }
@@ -144,29 +144,29 @@ class Drafter {
     row.is_reserved = row.is_reserved || (row.type && row.type->type == DataType::reserved);
   }
 
-  static void read_order(const Entry& entry, Draft& row) {
+  static void read_order(const Entry& entry, ParsedRow& row) {
     std::optional<ByteOrder> orders[2];
     for (const bool of_words : {false, true}) {
       const bool is_known =
           try_cell(entry, of_words ? Role::word_order : Role::byte_order, row, [&](std::string_view text) {
             orders[of_words ? 1 : 0] = order_in(text, of_words);
             if (!orders[of_words ? 1 : 0])
-              throw InputError(cited(text) + " is not a byte order, such as ABCD, CDAB or big-endian");
+              throw InputError(in_quotes(text) + " is not a byte order, such as ABCD, CDAB or big-endian");
           });
       row.has_unknown_conversion = row.has_unknown_conversion || !is_known;
     }
     const auto& [bytes, words] = orders;
     row.order = words ? words : bytes;
-    // Beside a word order, a byte order speaks of one register.
+    // Beside a word order, a byte order applies within one register.
     if (bytes && words && bytes != ByteOrder::abcd && bytes != words)
       row.order = words == ByteOrder::cdab ? ByteOrder::dcba : ByteOrder::badc;
   }
 
-  void read_size(const Entry& entry, const AddressCell& first, Draft& row) const {
+  void read_size(const Entry& entry, const AddressCell& first, ParsedRow& row) const {
     if (const std::string_view text = entry.cell(Role::end); !text.empty()) {
       const unsigned last = parse_address(text, first.is_hex).number;
       if (last < first.number || last - first.number >= address_space)
-        throw InputError(fmt::format("{} cannot be the last address of this row", cited(text)));
+        throw InputError(fmt::format("{} cannot be the last address of this row", in_quotes(text)));
       row.extent = last - first.number + 1;
     }
     if (const std::string_view text = entry.cell(Role::bit); !text.empty() && !row.bits) {
@@ -183,19 +183,19 @@ class Drafter {
       row.is_length_in_bytes = true;
     } else if (digits == 0 || (!measure.empty() &&
                                !is_among("w word words reg regs register registers 字 слово", measure))) {
-      throw InputError(fmt::format("the length {} is not a number of registers or bytes", cited(text)));
+      throw InputError(fmt::format("the length {} is not a number of registers or bytes", in_quotes(text)));
     }
     const double length = amount_in(text.substr(0, digits), style_);
     if (length < 1 || length > 2 * address_space || length != std::floor(length))
-      throw InputError(fmt::format("{} is not a valid length", cited(text)));
+      throw InputError(fmt::format("{} is not a valid length", in_quotes(text)));
     row.length = static_cast<unsigned>(is_in_bits ? std::ceil(length / 8) : length);
   }
 
-  void read_table(const Entry& entry, std::optional<Table> by_address, Draft& row) {
+  void read_table(const Entry& entry, std::optional<Table> by_address, ParsedRow& row) {
     for (const std::string_view text : entry.cells(Role::function)) {
       const std::optional<std::set<Function>> functions = functions_in(text);
       if (!functions)
-        throw InputError(cited(text) + " does not name a function that reads or writes a table");
+        throw InputError(in_quotes(text) + " does not name a function that reads or writes a table");
       row.functions.insert(functions->begin(), functions->end());
     }
     std::optional<Table> table = table_of(row.functions);
@@ -205,7 +205,7 @@ class Drafter {
       const std::optional<Table> named = table_in(text);
       if (!named)
         throw InputError(
-            fmt::format("the table {} is not one of coils, discrete, holding and input", cited(text)));
+            fmt::format("the table {} is not one of coils, discrete, holding and input", in_quotes(text)));
       if (table && table != named && !row.functions.contains(read_function(*named)))
         throw InputError(
             fmt::format("the row's function codes do not belong to the {} table", name_of(*named)));
@@ -224,10 +224,10 @@ class Drafter {
     row.table = table.value_or(choices_.table.value_or(Table::holding));
   }
 
-  void read_access(const Entry& entry, Draft& row) const {
+  void read_access(const Entry& entry, ParsedRow& row) const {
     const auto flag = [](std::string_view text) {
       const std::optional<bool> value = flag_in(text);
-      if (!value) throw InputError(cited(text) + " is not an access mode, such as R, RW, W, yes or no");
+      if (!value) throw InputError(in_quotes(text) + " is not an access mode, such as R, RW, W, yes or no");
       return *value;
     };
     const auto by_flag = [&](Role role, bool yes_writes) {
@@ -238,7 +238,7 @@ class Drafter {
     };
     try_cell(entry, Role::access, row, [&](std::string_view text) {
       row.access = access_in(text);
-      if (!row.access) throw InputError(cited(text) + " is not an access mode, such as R, RW or W");
+      if (!row.access) throw InputError(in_quotes(text) + " is not an access mode, such as R, RW or W");
     });
     if (!row.access) by_flag(Role::read_only, false);
     if (!row.access) by_flag(Role::writable, true);
@@ -255,14 +255,14 @@ class Drafter {
       row.access = AccessCell{*row.functions.begin() <= Function::read_input_registers, true};
   }
 
-  void read_scale(const Entry& entry, Draft& row) const {
+  void read_scale(const Entry& entry, ParsedRow& row) const {
     const auto convert = [&](Role role, const std::function<void(ScaleCell)>& take) {
       const bool is_known = try_cell(entry, role, row, [&](std::string_view text) {
         const ScaleCell scale = scale_in(text, style_);
         const bool is_power = role == Role::decimals || has_exponents_;
         if (is_power ? std::abs(scale.number) > 12
                      : std::abs(scale.number) < 1e-15 || std::abs(scale.number) > 1e15)
-          throw InputError(cited(text) + " cannot be a scale");
+          throw InputError(in_quotes(text) + " cannot be a scale");
         take(scale);
       });
       row.has_unknown_conversion = row.has_unknown_conversion || !is_known;
@@ -291,7 +291,7 @@ class Drafter {
     if (offset.find_first_not_of("0.,") != std::string_view::npos) row.has_unknown_conversion = true;
   }
 
-  void read_bounds(const Entry& entry, Draft& row) {
+  void read_bounds(const Entry& entry, ParsedRow& row) {
     const bool is_text = row.type && row.type->type == DataType::octet_string;
     const auto is_prose = [&](std::string_view text) {
       const bool is_list = is_enumeration(text);
@@ -307,7 +307,7 @@ class Drafter {
     });
     for (const auto& [role, target] : {std::pair{Role::min, &row.range.range.min},
                                        {Role::max, &row.range.range.max},
-                                       {Role::factory_value, &row.usual}}) {
+                                       {Role::default_value, &row.default_value}}) {
       try_cell(entry, role, row, [&, amount = target](std::string_view text) {
         if (!is_prose(text)) *amount = amount_in(text, style_, row.unit);
       });
@@ -318,7 +318,7 @@ class Drafter {
     if (row.range.range.min == 0.0 && row.range.range.max == 0.0) {
       findings_.read_as("a range from 0 to 0 is read as no range, which is what it means in exported lists");
       row.range = {};
-      if (row.usual == 0.0) row.usual.reset();
+      if (row.default_value == 0.0) row.default_value.reset();
     }
   }
 
@@ -335,20 +335,20 @@ class Drafter {
 
 }  // namespace
 
-std::vector<Draft> draft_rows(const std::vector<Entry>& entries,
-                              const std::vector<std::optional<RowAddress>>& addresses, const Choices& choices,
-                              Findings& findings) {
-  Drafter drafter{entries, choices, findings};
-  std::vector<Draft> drafts;
+std::vector<ParsedRow> parse_rows(const std::vector<Entry>& entries,
+                                  const std::vector<std::optional<RowAddress>>& addresses,
+                                  const Choices& choices, Findings& findings) {
+  RowParser parser{entries, choices, findings};
+  std::vector<ParsedRow> parsed_rows;
   for (std::size_t index = 0; index < entries.size(); ++index) {
     try {
       if (const std::optional<RowAddress>& address = addresses[index])
-        drafts.push_back(drafter.draft(entries[index], *address));
+        parsed_rows.push_back(parser.parsed(entries[index], *address));
     } catch (const InputError& error) {
       findings.remarks.push_back({entries[index].line, Remark::Kind::left_out, error.what()});
     }
   }
-  return drafts;
+  return parsed_rows;
 }
 
 }  // namespace mbconform::importer

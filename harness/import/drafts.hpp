@@ -4,15 +4,17 @@
 #include "harness/import/numbering.hpp"
 #include "harness/import/spellings.hpp"
 
+// Parses the cells of each row of a register list, without looking at the other rows.
+
 namespace mbconform::importer {
 
 /// What one row says by itself. What its lengths, scale and bounds mean depends on the other rows.
-struct Draft {
+struct ParsedRow {
   Line line;
   std::string name;
   std::vector<std::string> notes;
   /// What was not understood in a row that can be imported without it.
-  std::vector<std::string> doubts;
+  std::vector<std::string> warnings;
 
   Table table = Table::holding;
   WireAddress address;
@@ -39,13 +41,13 @@ struct Draft {
   RangeCell range;
   /// As in 0.00 to 50.00, which hints at a scale.
   bool shows_decimals = false;
-  std::optional<double> usual;
+  std::optional<double> default_value;
 };
 
 /// Leaves out, with a remark, each entry whose place or size is not understood. Throws InputError for a bad
 /// --type.
-std::vector<Draft> draft_rows(const std::vector<Entry>& entries,
-                              const std::vector<std::optional<RowAddress>>& addresses, const Choices& choices,
-                              Findings& findings);
+std::vector<ParsedRow> parse_rows(const std::vector<Entry>& entries,
+                                  const std::vector<std::optional<RowAddress>>& addresses,
+                                  const Choices& choices, Findings& findings);
 
 }  // namespace mbconform::importer

@@ -60,7 +60,7 @@ std::vector<std::string> joined_headings(const CsvRecord& upper, const CsvRecord
     const bool is_gap = headings[index].empty();
     if (!is_gap) parent = headings[index].substr(0, 100);
     if (own.empty() || own == headings[index]) continue;
-    const std::optional<Meaning> alone = meaning_of(own);
+    const std::optional<HeadingMeaning> alone = meaning_of(own);
     fills_a_gap = fills_a_gap || (is_gap && alone);
     const bool is_part = !alone || alone->role == Role::address || alone->role == Role::address_hex;
     headings[index] = is_part && !parent.empty() ? fmt::format("{} {}", parent, own) : own;
@@ -180,7 +180,8 @@ class SheetReader {
       const auto [name, text] = split_choice("--where", condition);
       const Column* column = column_named(*layout_, name);
       if (column == nullptr)
-        throw InputError(fmt::format("--where: there is no column {}; {}", cited(name), describe(*layout_)));
+        throw InputError(
+            fmt::format("--where: there is no column {}; {}", in_quotes(name), describe(*layout_)));
       conditions_[column->index].push_back(folded(text));
     }
     std::string columns = describe(*layout_);
@@ -204,7 +205,7 @@ class SheetReader {
     if (table) table_ = !layout_ && tables_above_.size() > 1 ? table_mentioned_in(sheet_.name) : table;
     remark(row, Remark::Kind::passed_over,
            fmt::format(
-               "the title {}{}", cited(text_of(row)),
+               "the title {}{}", in_quotes(text_of(row)),
                table && table == table_ ? fmt::format(", which names the {} table", name_of(*table)) : ""));
   }
 
@@ -222,7 +223,7 @@ class SheetReader {
       return static_cast<std::size_t>(std::ranges::count(cell, sheet_.separator)) + 1 >= layout_->size();
     };
     if (row.further_lines == 0 || std::ranges::none_of(row.cells, holds_a_row)) return;
-    remark(row, Remark::Kind::doubt,
+    remark(row, Remark::Kind::warning,
            fmt::format("a quoted cell continues to line {}; any rows inside the quotes are not imported",
                        row.line + row.further_lines));
   }
@@ -247,7 +248,7 @@ class SheetReader {
       const bool is_title = filled == 0 || table_in_title(text_of(row)) ||
                             (filled == 1 && (!has_figures(row) || table_mentioned_in(text_of(row))));
       is_title ? take_title(row)
-               : remark(row, Remark::Kind::left_out, "no address in " + cited(text_of(row)));
+               : remark(row, Remark::Kind::left_out, "no address in " + in_quotes(text_of(row)));
       return std::nullopt;
     }
     if (is_selected(row)) return entry;
@@ -284,14 +285,15 @@ std::vector<const Sheet*> named_sheets(const std::vector<Sheet>& sheets, const C
       found = std::ranges::find(
           sheets, name, [&](const Sheet& sheet) { return std::to_string(&sheet - sheets.data() + 1); });
     if (found == sheets.end())
-      throw InputError(fmt::format("--sheet: there is no sheet {}; {}", cited(name), suggest(name, names)));
+      throw InputError(
+          fmt::format("--sheet: there is no sheet {}; {}", in_quotes(name), suggest(name, names)));
     if (std::ranges::count(named, &*found) == 0) named.push_back(&*found);
   }
   return named;
 }
 
 [[noreturn]] void refuse_headerless(const Sheet& sheet, const Choices& choices) {
-  const std::string where = sheet.name.empty() ? "" : " in sheet " + cited(sheet.name);
+  const std::string where = sheet.name.empty() ? "" : " in sheet " + in_quotes(sheet.name);
   if (sheet.rows.empty()) throw InputError("there are no rows" + where);
   const Rows start = Rows{sheet.rows}.first(std::min<std::size_t>(sheet.rows.size(), 30));
   const CsvRecord& widest =
@@ -337,7 +339,7 @@ std::vector<Entry> entries_of(const std::vector<Sheet>& sheets, const Choices& c
     if (sections.empty() && !choices.sheets.empty()) refuse_headerless(*sheet, choices);
     if (sections.empty()) continue;
     lists.emplace_back(sheet, std::move(sections));
-    options.push_back("--sheet " + cited(sheet->name));
+    options.push_back("--sheet " + in_quotes(sheet->name));
     tables.insert(table_mentioned_in(sheet->name));
   }
   if (lists.empty())
@@ -353,7 +355,7 @@ std::vector<Entry> entries_of(const std::vector<Sheet>& sheets, const Choices& c
   std::vector<std::string> others;
   for (const Sheet& sheet : sheets) {
     if (std::ranges::none_of(lists, [&](const auto& list) { return list.first == &sheet; }))
-      others.push_back(cited(sheet.name));
+      others.push_back(in_quotes(sheet.name));
     if (!sheet.guessed_encoding.empty())
       findings.read_as(
           fmt::format("the text is not UTF-8, and is read as {}; for another encoding, use --encoding",

@@ -4,6 +4,8 @@
 
 #include "harness/import/layout.hpp"
 
+// Finds the header rows of a register list, and the rows below them that describe registers.
+
 namespace mbconform::importer {
 
 /// A row under a header, which should describe a register. It points into its sheet.

@@ -89,7 +89,7 @@ constexpr std::pair<Role, std::string_view> usual_headings[] = {
     {Role::max,
      "max maximum maxvalue maximumvalue maxval upperlimit highlimit rangemax máximo 最大值 最大 上限 макс "
      "максимум"},
-    {Role::factory_value,
+    {Role::default_value,
      "default defaultvalue defaults def factorydefault factorysetting factoryvalue factory defaultsetting "
      "initialvalue standard standardwert werkseinstellung vorgabe défaut valeurpardéfaut pardéfaut "
      "pordefecto 默认值 默认 缺省值 出厂值 出厂设置 поумолчанию значениепоумолчанию заводскоезначение"},
@@ -106,16 +106,17 @@ constexpr std::pair<Role, std::string_view> usual_headings[] = {
 
 constexpr std::string_view hex_words = "hex hexadecimal hexa h 十六进制 16进制";
 /// These qualify a heading, and leave its role as it is.
-constexpr std::string_view fillers =
+constexpr std::string_view ignored_words =
     "modbus mb dbus the of in dec decimal dez dezimal 十进制 0 1 zero one based base indexed pdu plc modicon "
     "protocol wire physical logical raw scaled start starting first relative absolute rtu tcp jbus";
 
-std::optional<Meaning> meaning_of_key(const std::string& key) {
+std::optional<HeadingMeaning> meaning_of_key(const std::string& key) {
   static const auto known = [] {
-    std::map<std::string, Meaning, std::less<>> all;
+    std::map<std::string, HeadingMeaning, std::less<>> all;
     for (const auto& [role, list] : usual_headings) {
       unsigned rank = 0;
-      for (std::string& heading : split_list(list)) all.emplace(std::move(heading), Meaning{role, rank++});
+      for (std::string& heading : split_list(list))
+        all.emplace(std::move(heading), HeadingMeaning{role, rank++});
     }
     return all;
   }();
@@ -123,10 +124,11 @@ std::optional<Meaning> meaning_of_key(const std::string& key) {
   return found == known.end() ? std::nullopt : std::optional{found->second};
 }
 
-std::optional<Meaning> meaning_of_words(Words words) {
+std::optional<HeadingMeaning> meaning_of_words(Words words) {
   if (const auto whole = meaning_of_key(join(words, ""))) return whole;
-  std::erase_if(words,
-                [](const std::string& word) { return is_among(fillers, word) || is_among(hex_words, word); });
+  std::erase_if(words, [](const std::string& word) {
+    return is_among(ignored_words, word) || is_among(hex_words, word);
+  });
   return meaning_of_key(join(words, ""));
 }
 
@@ -134,9 +136,9 @@ std::optional<Meaning> meaning_of_words(Words words) {
 std::vector<Words> readings_of(std::string_view heading) {
   std::string spaced;
   for (std::size_t index = 0; index < heading.size(); ++index) {
-    const bool is_hump = index > 0 && heading[index] >= 'A' && heading[index] <= 'Z' &&
-                         heading[index - 1] >= 'a' && heading[index - 1] <= 'z';
-    spaced.append(is_hump ? " " : "").push_back(heading[index]);
+    const bool starts_camel_case_word = index > 0 && heading[index] >= 'A' && heading[index] <= 'Z' &&
+                                        heading[index - 1] >= 'a' && heading[index - 1] <= 'z';
+    spaced.append(starts_camel_case_word ? " " : "").push_back(heading[index]);
   }
   const std::string text = folded(spaced);
   std::vector<Words> readings{words_of(text), words_of(text.substr(0, text.find_first_of("([")))};
@@ -165,33 +167,35 @@ const std::vector<std::string>& role_names() {
   return names;
 }
 
-std::optional<Meaning> meaning_of(std::string_view heading) {
+std::optional<HeadingMeaning> meaning_of(std::string_view heading) {
   constexpr std::size_t longest_heading = 100;
-  constexpr unsigned doubtful = 500;
+  constexpr unsigned unlikely_rank = 500;
   if (heading.empty() || heading.size() > longest_heading) return std::nullopt;
   const std::vector<Words> readings = readings_of(heading);
   const Words& words = readings.front();
   const bool is_hex = has_any(words, hex_words) || contains_any(heading, "六进制 16进制");
   // "# Registers" counts them, and "Register #" names one.
-  if (heading.starts_with('#') && has_any(words, "registers regs words")) return Meaning{Role::length};
+  if (heading.starts_with('#') && has_any(words, "registers regs words")) return HeadingMeaning{Role::length};
   for (const Words& reading : readings) {
-    std::optional<Meaning> meaning = meaning_of_words(reading);
+    std::optional<HeadingMeaning> meaning = meaning_of_words(reading);
     if (!meaning) continue;
     if (meaning->role == Role::address && is_hex && !has_any(words, "dec decimal"))
       meaning->role = Role::address_hex;
     if (meaning->role == Role::length && has_any(words, "byte bytes 字节 байт")) meaning->role = Role::bytes;
     return meaning;
   }
-  if (is_among("hex hexadecimal 十六进制", join(words, ""))) return Meaning{Role::address_hex, doubtful};
+  if (is_among("hex hexadecimal 十六进制", join(words, "")))
+    return HeadingMeaning{Role::address_hex, unlikely_rank};
   if (is_among("dec decimal dez 十进制 modicon plc modbus start from pdu", join(words, "")))
-    return Meaning{Role::address, doubtful};
+    return HeadingMeaning{Role::address, unlikely_rank};
   if (words.size() > 5) return std::nullopt;
   if (has_any(words, "address addr adresse registeradresse адрес") &&
       !has_any(words, "ip mac slave device bacnet can knx"))
-    return Meaning{is_hex ? Role::address_hex : Role::address, doubtful};
+    return HeadingMeaning{is_hex ? Role::address_hex : Role::address, unlikely_rank};
   if (words.size() > 1 && is_among("name description parameter designation", words.back()))
-    return Meaning{Role::name, doubtful};
-  if (has_any(words, "anzahl") && has_any(words, "register")) return Meaning{Role::length, doubtful};
+    return HeadingMeaning{Role::name, unlikely_rank};
+  if (has_any(words, "anzahl") && has_any(words, "register"))
+    return HeadingMeaning{Role::length, unlikely_rank};
   return std::nullopt;
 }
 

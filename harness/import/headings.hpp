@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+// Recognises the column headings of register lists, in several languages.
+
 namespace mbconform::importer {
 
 /// What a column of a register list holds.
@@ -39,7 +41,7 @@ enum class Role : std::uint8_t {
   range,
   min,
   max,
-  factory_value,
+  default_value,
   word_order,
   byte_order,
   device,
@@ -50,13 +52,13 @@ enum class Role : std::uint8_t {
 /// As --column spells them, in the order of Role.
 const std::vector<std::string>& role_names();
 
-struct Meaning {
+struct HeadingMeaning {
   Role role{};
   /// Among several columns of one role, the lowest is the likeliest.
   unsigned rank = 0;
 };
 
 /// Nothing for a heading that is not one of the usual ones.
-std::optional<Meaning> meaning_of(std::string_view heading);
+std::optional<HeadingMeaning> meaning_of(std::string_view heading);
 
 }  // namespace mbconform::importer

@@ -67,7 +67,7 @@ void check_words(Column& column, const Sample& sample) {
 void check_addresses(Column& column, const Sample& sample) {
   const double as_hex = sample.share([](std::string_view cell) { return is_address(cell, true); });
   const double as_decimal = sample.share([](std::string_view cell) { return is_address(cell, false); });
-  // One odd cell among hundreds is a slip, and not a sign of hex.
+  // One unusual cell among hundreds is a typing error, and not a sign of hex.
   if (as_hex > as_decimal + 0.04) column.meaning.role = Role::address_hex;
   if (as_hex >= 0.3 || as_decimal >= 0.3) return;
   // "Register" may hold types, tables or names.
@@ -105,7 +105,7 @@ void sort_columns(Layout& layout) {
   });
 }
 
-bool is_same_job(Role one, Role other) {
+bool is_same_kind_of_role(Role one, Role other) {
   const auto job = [](Role role) {
     if (role == Role::address_hex) return Role::address;
     if (role == Role::bytes) return Role::length;
@@ -117,13 +117,13 @@ bool is_same_job(Role one, Role other) {
 }  // namespace
 
 std::string Column::describe() const {
-  return column_letters(index) + (heading.empty() ? "" : " " + cited(heading));
+  return column_letters(index) + (heading.empty() ? "" : " " + in_quotes(heading));
 }
 
 std::pair<std::string, std::string> split_choice(std::string_view option, std::string_view text) {
   const std::size_t equals = text.find('=');
   if (equals == 0 || equals == std::string_view::npos)
-    throw InputError(fmt::format("{}: {} needs a name, then '=' and a value", option, cited(text)));
+    throw InputError(fmt::format("{}: {} needs a name, then '=' and a value", option, in_quotes(text)));
   return {std::string{trimmed(text.substr(0, equals))}, std::string{trimmed(text.substr(equals + 1))}};
 }
 
@@ -143,18 +143,18 @@ const Column* column_named(const Layout& layout, std::string_view name) {
 Layout layout_of(const std::vector<std::string>& headings, const Choices& choices) {
   Layout layout;
   for (const std::string& heading : headings)
-    layout.push_back({layout.size(), heading, meaning_of(heading).value_or(Meaning{Role::ignore})});
+    layout.push_back({layout.size(), heading, meaning_of(heading).value_or(HeadingMeaning{Role::ignore})});
   for (const std::string& choice : choices.columns) {
     const auto [role_name, name] = split_choice("--column", choice);
     const auto known = std::ranges::find(role_names(), lower_case(role_name));
     if (known == role_names().end())
-      throw InputError(
-          fmt::format("--column: unknown role {}; {}", cited(role_name), suggest(role_name, role_names())));
+      throw InputError(fmt::format("--column: unknown role {}; {}", in_quotes(role_name),
+                                   suggest(role_name, role_names())));
     const auto role = static_cast<Role>(known - role_names().begin());
     const Column* chosen = column_named(layout, name);
     if (chosen == nullptr) continue;
     for (Column& other : layout) {
-      if (!other.is_chosen && is_same_job(other.meaning.role, role))
+      if (!other.is_chosen && is_same_kind_of_role(other.meaning.role, role))
         other.meaning.role = role == Role::name ? Role::note : Role::ignore;
     }
     layout[chosen->index].meaning = {role};

@@ -5,12 +5,14 @@
 #include "harness/import/headings.hpp"
 #include "harness/import/register_list.hpp"
 
+// Decides what each column of a register list holds, from its heading, its cells and --column.
+
 namespace mbconform::importer {
 
 struct Column {
   std::size_t index = 0;
   std::string heading;
-  Meaning meaning{Role::ignore};
+  HeadingMeaning meaning{Role::ignore};
   /// By --column, so its content does not overrule it.
   bool is_chosen = false;
 

@@ -37,7 +37,7 @@ struct AddressColumn {
   }
 };
 
-std::optional<Place> place_if_any(const AddressCell& cell, ListNumbering numbering) {
+std::optional<TableAddress> place_if_any(const AddressCell& cell, ListNumbering numbering) {
   try {
     return place_of(cell, numbering);
   } catch (const InputError&) {
@@ -87,9 +87,9 @@ std::vector<AddressSource> filled_from(const CsvRecord& row, std::vector<Address
     std::erase_if(sources, [](const AddressSource& source) { return is_blank(source.text); });
   if (sources.size() != 1) return sources;
   const AddressSource only = sources.front();
-  const auto [first, twin] = split_twin(only.text);
-  if (twin.empty()) return sources;
-  return {{only.column, only.table, first}, {only.column, only.table, twin}};
+  const auto [first, second_address] = split_double_address(only.text);
+  if (second_address.empty()) return sources;
+  return {{only.column, only.table, first}, {only.column, only.table, second_address}};
 }
 
 std::vector<AddressColumn> address_columns(const std::vector<Entry>& entries) {
@@ -130,7 +130,7 @@ bool follows(Relation relation, const AddressCell& first, const AddressCell& sec
   return second.number % size == first.number + (relation == Relation::modicon_of ? 1 : 0);
 }
 
-struct Plan {
+struct NumberingChoice {
   const AddressColumn* main = nullptr;
   const AddressColumn* second = nullptr;
   Relation relation = Relation::same;
@@ -138,7 +138,7 @@ struct Plan {
   std::string reason;
 };
 
-Plan pair_columns(const std::vector<AddressColumn>& columns) {
+NumberingChoice pair_columns(const std::vector<AddressColumn>& columns) {
   for (const Relation relation :
        {Relation::one_more, Relation::modicon_of, Relation::same, Relation::prefixed}) {
     for (const AddressColumn& first : columns) {
@@ -179,45 +179,45 @@ bool prefixes_match_tables(const AddressColumn& column, const std::vector<Entry>
     if (!table) table = entries[row].titled_table;
     const std::optional<AddressCell>& cell = column.rows[row].cell;
     if (!table || !cell) continue;
-    if (place_if_any(*cell, ListNumbering::modicon).value_or(Place{}).table != table) return false;
+    if (place_if_any(*cell, ListNumbering::modicon).value_or(TableAddress{}).table != table) return false;
     tables.insert(*table);
   }
   return tables.size() > 1;
 }
 
-void settle_by_list(Plan& plan, const std::vector<Entry>& entries) {
+void decide_from_list(NumberingChoice& plan, const std::vector<Entry>& entries) {
   const AddressColumn& main = *plan.main;
-  const auto settle = [&](ListNumbering numbering, std::string reason) {
+  const auto decide = [&](ListNumbering numbering, std::string reason) {
     if (plan.numbering) return;
     plan.numbering = numbering;
     plan.reason = std::move(reason);
   };
   if (plan.second != nullptr && plan.relation <= Relation::modicon_of)
-    settle(ListNumbering::wire,
+    decide(ListNumbering::wire,
            fmt::format("because {} counts the same registers from 1", plan.second->name));
   if (main.count([](const AddressCell& cell) { return !cell.numbering; }) == 0)
-    settle(ListNumbering::wire, "because addresses such as %MW100 count from 0");
+    decide(ListNumbering::wire, "because addresses such as %MW100 count from 0");
   const bool looks_modicon =
       main.mostly([](const AddressCell& cell) { return !cell.is_hex && cell.number >= 30000; });
   if (const auto stated = numbering_in_heading(main.heading);
       stated && (stated != ListNumbering::one_based || !looks_modicon))
-    settle(*stated, "as the heading says");
+    decide(*stated, "as the heading says");
   const bool has_zero = main.count([](const AddressCell& cell) { return cell.number == 0; }) > 0;
-  if (has_zero && !looks_modicon) settle(ListNumbering::wire, "because there is an address 0");
+  if (has_zero && !looks_modicon) decide(ListNumbering::wire, "because there is an address 0");
   if (has_zero || main.count([](const AddressCell& cell) { return cell.number % 100'000 == 0; }) > 0) return;
   if (main.mostly([](const AddressCell& cell) {
         return !cell.is_hex && (cell.number > address_space || cell.table);
       }))
-    settle(ListNumbering::modicon, "because the numbers start with the digit of their table");
+    decide(ListNumbering::modicon, "because the numbers start with the digit of their table");
   if (prefixes_match_tables(main, entries))
-    settle(ListNumbering::modicon, "because the first digits match the tables");
+    decide(ListNumbering::modicon, "because the first digits match the tables");
 }
 
-void settle_by_user(Plan& plan, ListNumbering chosen) {
+void decide_from_option(NumberingChoice& plan, ListNumbering chosen) {
   const bool has_modicon = plan.relation == Relation::modicon_of || plan.relation == Relation::prefixed;
   plan.reason = "as --numbering says";
   plan.numbering = chosen;
-  // The user may speak of either column.
+  // --numbering may refer to either column.
   if (plan.relation == Relation::prefixed && chosen == ListNumbering::modicon)
     plan.numbering = ListNumbering::one_based;
   if ((plan.relation == Relation::one_more && chosen == ListNumbering::one_based) ||
@@ -230,7 +230,7 @@ void settle_by_user(Plan& plan, ListNumbering chosen) {
 }
 
 std::string meaning_under(const WrittenAddress& row, ListNumbering numbering) {
-  const std::optional<Place> place = row.cell ? place_if_any(*row.cell, numbering) : std::nullopt;
+  const std::optional<TableAddress> place = row.cell ? place_if_any(*row.cell, numbering) : std::nullopt;
   if (!place) return one_line(row.text) + " is not possible";
   return fmt::format("{0} is {1}address {2} (0x{2:04X})", one_line(row.text),
                      place->table ? fmt::format("{} ", name_of(*place->table)) : "", place->address.value);
@@ -250,7 +250,7 @@ std::string meaning_under(const WrittenAddress& row, ListNumbering numbering) {
                    "probe' to see at which addresses the device answers");
 }
 
-RowAddress address_at(const Plan& plan, std::size_t row, ListNumbering numbering) {
+RowAddress address_at(const NumberingChoice& plan, std::size_t row, ListNumbering numbering) {
   const WrittenAddress& written = plan.main->rows[row];
   if (!written.cell) throw InputError(written.cause);
   RowAddress address{*written.cell, place_of(*written.cell, numbering)};
@@ -263,7 +263,7 @@ RowAddress address_at(const Plan& plan, std::size_t row, ListNumbering numbering
   if (!follows(plan.relation, address.cell, *second) && !is_coil)
     throw InputError(fmt::format(
         "{} and {} are different registers, but in the other rows these two columns give the same register",
-        cited(written.text), cited(plan.second->rows[row].text)));
+        in_quotes(written.text), in_quotes(plan.second->rows[row].text)));
   if (plan.relation == Relation::modicon_of || plan.relation == Relation::prefixed) {
     AddressCell first_of_table = *second;
     first_of_table.number = second->number - second->number % (second->digits > 5 ? 100'000 : 10'000) + 1;
@@ -275,7 +275,8 @@ RowAddress address_at(const Plan& plan, std::size_t row, ListNumbering numbering
   return address;
 }
 
-void report_plan(const Plan& plan, const std::vector<AddressColumn>& columns, Findings& findings) {
+void report_numbering(const NumberingChoice& plan, const std::vector<AddressColumn>& columns,
+                      Findings& findings) {
   const std::size_t hex = plan.main->count(&AddressCell::is_hex);
   if (hex > 0 &&
       plan.main->count([](const AddressCell& cell) { return !cell.is_hex && cell.number > 9; }) > 0)
@@ -291,7 +292,7 @@ void report_plan(const Plan& plan, const std::vector<AddressColumn>& columns, Fi
     findings.read_as(
         fmt::format("the addresses are read as decimal, although {} may be hex; to read all as hex, use "
                     "--column address-hex=COLUMN",
-                    cited(padded->text)));
+                    in_quotes(padded->text)));
   for (const AddressColumn& column : columns) {
     if (&column != plan.main && &column != plan.second && column.name != plan.main->name)
       findings.read_as(fmt::format(
@@ -301,8 +302,8 @@ void report_plan(const Plan& plan, const std::vector<AddressColumn>& columns, Fi
 }
 
 /// A second list beside the first, or an address to write to, is another register in the same row.
-void report_other_registers(const Plan& plan, const AddressColumn& column, const std::vector<Entry>& entries,
-                            Findings& findings) {
+void report_other_registers(const NumberingChoice& plan, const AddressColumn& column,
+                            const std::vector<Entry>& entries, Findings& findings) {
   if (&column == plan.main || &column == plan.second) return;
   const bool is_other = column.heading == plan.main->heading ||
                         contains_any(folded(column.heading), "write read schreib 写 запис");
@@ -312,9 +313,9 @@ void report_other_registers(const Plan& plan, const AddressColumn& column, const
     if (!written.cell || !taken.cell || (written.text == taken.text && written.table == taken.table) ||
         (!is_other && !written.table))
       continue;
-    findings.remarks.push_back({entries[row].line, Remark::Kind::doubt,
+    findings.remarks.push_back({entries[row].line, Remark::Kind::warning,
                                 fmt::format("the row's other address, {} in {}, is not imported",
-                                            cited(written.text), column.name)});
+                                            in_quotes(written.text), column.name)});
   }
 }
 
@@ -332,7 +333,7 @@ Bases bases_of(const Choices& choices) {
         !bases.emplace(parse_address(number, false).number, *table).second)
       throw InputError(fmt::format(
           "--base: {} must be a table and a number that no other --base has, such as holding=40000",
-          cited(choice)));
+          in_quotes(choice)));
   }
   return bases;
 }
@@ -341,7 +342,7 @@ RowAddress address_from(const Bases& bases, const WrittenAddress& written) {
   if (!written.cell) throw InputError(written.cause);
   const auto above = bases.upper_bound(written.cell->number);
   if (above == bases.begin() || written.cell->number - std::prev(above)->first >= address_space)
-    throw InputError(fmt::format("{} is outside every table given with --base", cited(written.text)));
+    throw InputError(fmt::format("{} is outside every table given with --base", in_quotes(written.text)));
   const auto [base, table] = *std::prev(above);
   return {*written.cell, {table, WireAddress{written.cell->number - base}}};
 }
@@ -353,8 +354,8 @@ std::vector<std::optional<RowAddress>> addresses_of(const std::vector<Entry>& en
   std::vector<AddressColumn> columns = address_columns(entries);
   if (columns.empty()) columns.push_back({{}, {}, std::vector<WrittenAddress>(entries.size())});
   const Bases bases = bases_of(choices);
-  Plan plan = bases.empty() ? pair_columns(columns) : Plan{&columns.front()};
-  choices.numbering ? settle_by_user(plan, *choices.numbering) : settle_by_list(plan, entries);
+  NumberingChoice plan = bases.empty() ? pair_columns(columns) : NumberingChoice{&columns.front()};
+  choices.numbering ? decide_from_option(plan, *choices.numbering) : decide_from_list(plan, entries);
   const auto example =
       std::ranges::find_if(plan.main->rows, [](const WrittenAddress& row) { return row.cell.has_value(); });
   const ListNumbering numbering = plan.numbering.value_or(ListNumbering::wire);
@@ -364,7 +365,7 @@ std::vector<std::optional<RowAddress>> addresses_of(const std::vector<Entry>& en
                                  numbering_names[static_cast<std::size_t>(numbering)], plan.reason,
                                  meaning_under(*example, numbering)));
   }
-  report_plan(plan, columns, findings);
+  report_numbering(plan, columns, findings);
   for (const AddressColumn& column : columns) report_other_registers(plan, column, entries, findings);
 
   std::vector<std::optional<RowAddress>> addresses(entries.size());

@@ -48,7 +48,7 @@ std::string map_line(const ListedRow& row) {
                      type_name(entry.type), orders[static_cast<std::size_t>(entry.order)],
                      accesses[static_cast<std::size_t>(entry.access)], csv_cell(entry.unit),
                      entry.scale == 1 ? "" : number_cell(entry.scale), number_cell(entry.range.min),
-                     number_cell(entry.range.max), join(values, " "), number_cell(row.usual),
+                     number_cell(entry.range.max), join(values, " "), number_cell(row.default_value),
                      csv_cell(entry.section), csv_cell(entry.note));
 }
 

@@ -6,6 +6,8 @@
 #include "harness/input/xml_writer.hpp"
 #include "harness/profile/profile.hpp"
 
+// Writes the profile and the register map for an imported register list.
+
 namespace mbconform::importer {
 
 /// A register map, with wire addresses and raw values.

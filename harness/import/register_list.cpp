@@ -33,13 +33,13 @@ bool collide(const Register& one, const Register& other) {
   return false;
 }
 
-/// Of two rows that overlap the first stays, and loses what the second puts in doubt.
-void yield_to(ListedRow& kept, const ListedRow& row, Findings& findings) {
+/// Of two overlapping rows the first is kept, without the details that the second contradicts.
+void drop_overlapping_row(ListedRow& kept, const ListedRow& row, Findings& findings) {
   const bool is_repeat = kept.entry.span == row.entry.span && kept.entry.name == row.entry.name;
   findings.remarks.push_back(
       {row.line, Remark::Kind::left_out,
-       fmt::format("{} at {} {} {} {} on {}", cited(row.entry.name), name_of(row.entry.span.table),
-                   row.entry.span.first.value, is_repeat ? "repeats" : "overlaps", cited(kept.entry.name),
+       fmt::format("{} at {} {} {} {} on {}", in_quotes(row.entry.name), name_of(row.entry.span.table),
+                   row.entry.span.first.value, is_repeat ? "repeats" : "overlaps", in_quotes(kept.entry.name),
                    kept.line.describe())});
   kept.read_clears = kept.read_clears || row.read_clears;
   if (!row.states_access || row.entry.access == kept.entry.access ||
@@ -47,7 +47,7 @@ void yield_to(ListedRow& kept, const ListedRow& row, Findings& findings) {
     return;
   kept.entry.access = RegisterAccess::read_and_write;
   findings.remarks.push_back(
-      {kept.line, Remark::Kind::doubt,
+      {kept.line, Remark::Kind::warning,
        fmt::format("imported as rw, because {} gives the same register a different access mode",
                    row.line.describe())});
 }
@@ -58,7 +58,7 @@ std::vector<ListedRow> without_overlaps(std::vector<ListedRow> rows, Findings& f
   };
   std::ranges::stable_sort(rows, {}, place);
   std::vector<ListedRow> kept;
-  // What is reserved yields to what is not, wherever it starts.
+  // A reserved row is dropped if it overlaps a row that is not reserved, whichever starts first.
   std::vector<std::size_t> open;
   std::vector<bool> is_displaced;
   for (ListedRow& row : rows) {
@@ -68,14 +68,14 @@ std::vector<ListedRow> without_overlaps(std::vector<ListedRow> rows, Findings& f
       if (kept[index].entry.access != RegisterAccess::none || row.entry.access == RegisterAccess::none ||
           !collide(kept[index].entry, row.entry))
         return false;
-      yield_to(row, kept[index], findings);
+      drop_overlapping_row(row, kept[index], findings);
       is_displaced[index] = true;
       return true;
     });
     const auto other =
         std::ranges::find_if(open, [&](std::size_t index) { return collide(kept[index].entry, row.entry); });
     if (other != open.end()) {
-      yield_to(kept[*other], row, findings);
+      drop_overlapping_row(kept[*other], row, findings);
       continue;
     }
     open.push_back(kept.size());
@@ -100,10 +100,11 @@ RegisterList read_register_list(const std::vector<Sheet>& sheets, const std::str
   RegisterList list;
   try {
     const std::vector<Entry> entries = entries_of(sheets, choices, list.findings);
-    const std::vector<Draft> drafts =
-        draft_rows(entries, addresses_of(entries, choices, list.findings), choices, list.findings);
-    list.rows = without_overlaps(finish_rows(drafts, choices, list.findings), list.findings);
-    for (const Draft& draft : drafts) list.functions.insert(draft.functions.begin(), draft.functions.end());
+    const std::vector<ParsedRow> parsed_rows =
+        parse_rows(entries, addresses_of(entries, choices, list.findings), choices, list.findings);
+    list.rows = without_overlaps(finish_rows(parsed_rows, choices, list.findings), list.findings);
+    for (const ParsedRow& parsed : parsed_rows)
+      list.functions.insert(parsed.functions.begin(), parsed.functions.end());
   } catch (const InputError& error) {
     throw InputError(origin + ": " + error.what());
   }

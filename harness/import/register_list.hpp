@@ -5,9 +5,11 @@
 #include "harness/import/address_cell.hpp"
 #include "harness/import/sheet.hpp"
 
+// Imports a vendor's register list: the entry point, its options and its result.
+
 namespace mbconform::importer {
 
-/// What the user says where the list does not.
+/// The options with which the user supplies what the list does not say.
 struct Choices {
   std::vector<std::string> sheets;
   /// Each ROLE=COLUMN.
@@ -42,7 +44,7 @@ struct Remark {
     /// A title, or a row that --where does not select.
     passed_over,
     /// The row is imported, but not all that it says.
-    doubt,
+    warning,
     left_out,
   };
   Line line;
@@ -56,15 +58,15 @@ struct Findings {
   std::vector<Line> headers;
   std::vector<Remark> remarks;
 
-  /// Once, however often it is told.
+  /// Adds to `readings`, unless the text is already there.
   void read_as(const std::string& reading);
 };
 
 struct ListedRow {
   Line line;
-  /// With raw bounds, and the default in `usual`.
+  /// With raw bounds, and the default in `default_value`.
   Register entry;
-  std::optional<double> usual;
+  std::optional<double> default_value;
   bool states_access = true;
   bool read_clears = false;
 };
@@ -78,7 +80,7 @@ struct RegisterList {
   Findings findings;
 };
 
-/// Throws InputError, with `origin`, for what only a choice can settle.
+/// Throws InputError, with `origin`, if the list is unclear and needs an option from the user.
 RegisterList read_register_list(const std::vector<Sheet>& sheets, const std::string& origin,
                                 const Choices& choices);
 

@@ -20,68 +20,69 @@ DataType resized(DataType type, unsigned count) {
 
 class RowFinisher {
  public:
-  RowFinisher(const Draft& draft, const Conventions& conventions, Findings& findings)
-      : draft_(draft),
+  RowFinisher(const ParsedRow& parsed, const Conventions& conventions, Findings& findings)
+      : parsed_(parsed),
         conventions_(conventions),
         findings_(findings),
-        doubts_(draft.doubts),
-        notes_(draft.notes) {}
+        warnings_(parsed.warnings),
+        notes_(parsed.notes) {}
 
   /// Throws InputError if the row cannot be imported.
-  ListedRow finish(std::optional<ByteOrder> usual_order) {
-    entry_.span = {draft_.table, draft_.address, 1};
-    holds_bits(draft_.table) ? size_bits() : size_registers();
+  ListedRow finish(std::optional<ByteOrder> default_order) {
+    entry_.span = {parsed_.table, parsed_.address, 1};
+    holds_bits(parsed_.table) ? size_bits() : size_registers();
     if (entry_.span.end() > address_space) throw InputError("the row ends after address 65535");
-    if (draft_.bits && !holds_bits(draft_.table)) take_bits(*draft_.bits);
-    take_order(usual_order);
-    entry_.name =
-        draft_.name.empty() ? fmt::format("{} {}", name_of(draft_.table), draft_.address.value) : draft_.name;
-    entry_.unit = draft_.unit;
-    entry_.scale = conventions_.scale_of(draft_);
+    if (parsed_.bits && !holds_bits(parsed_.table)) take_bits(*parsed_.bits);
+    take_order(default_order);
+    entry_.name = parsed_.name.empty() ? fmt::format("{} {}", name_of(parsed_.table), parsed_.address.value)
+                                       : parsed_.name;
+    entry_.unit = parsed_.unit;
+    entry_.scale = conventions_.scale_of(parsed_);
     take_access();
     try {
       take_bounds();
     } catch (const InputError& error) {
-      doubts_.push_back(fmt::format("the range and default are not imported: {}", error.what()));
+      warnings_.push_back(fmt::format("the range and default are not imported: {}", error.what()));
       entry_.range = {};
       entry_.values.clear();
-      usual_.reset();
+      default_value_.reset();
     }
-    entry_.section = draft_.line.describe();
+    entry_.section = parsed_.line.describe();
     entry_.note = join(notes_, "; ");
-    for (std::string& doubt : doubts_)
-      findings_.remarks.push_back({draft_.line, Remark::Kind::doubt, std::move(doubt)});
-    return {draft_.line, std::move(entry_), usual_, draft_.access.has_value(),
-            draft_.access && draft_.access->read_clears};
+    for (std::string& warning : warnings_)
+      findings_.remarks.push_back({parsed_.line, Remark::Kind::warning, std::move(warning)});
+    return {parsed_.line, std::move(entry_), default_value_, parsed_.access.has_value(),
+            parsed_.access && parsed_.access->read_clears};
   }
 
  private:
   void size_bits() {
-    if (draft_.type && draft_.type->width == 0 && draft_.type->type != DataType::bits && !draft_.is_reserved)
+    if (parsed_.type && parsed_.type->width == 0 && parsed_.type->type != DataType::bits &&
+        !parsed_.is_reserved)
       throw InputError(
-          fmt::format("the row has a register type, but its table is {}", name_of(draft_.table)));
-    if (draft_.bits && draft_.bits->first > 0)
+          fmt::format("the row has a register type, but its table is {}", name_of(parsed_.table)));
+    if (parsed_.bits && parsed_.bits->first > 0)
       throw InputError(
-          fmt::format("the row names a bit of a register, but its table is {}", name_of(draft_.table)));
+          fmt::format("the row names a bit of a register, but its table is {}", name_of(parsed_.table)));
     entry_.type = DataType::bit;
-    entry_.span.count = draft_.extent.value_or(draft_.is_length_in_bytes ? 1 : draft_.length.value_or(1));
+    entry_.span.count = parsed_.extent.value_or(parsed_.is_length_in_bytes ? 1 : parsed_.length.value_or(1));
   }
 
   /// The registers that the row's range or length gives it.
   std::optional<unsigned> stated_count() const {
     // The length of a row of bits counts them.
-    if (!draft_.length || (draft_.bits && !draft_.is_length_in_bytes)) return draft_.extent;
-    const unsigned units = draft_.is_length_in_bytes ? 2 : conventions_.length_units;
-    const unsigned count = (*draft_.length + units - 1) / units;
-    if (draft_.extent && draft_.extent != count)
-      throw InputError(
-          fmt::format("the row's addresses cover {} registers, but its length is {}", *draft_.extent, count));
+    if (!parsed_.length || (parsed_.bits && !parsed_.is_length_in_bytes)) return parsed_.extent;
+    const unsigned units = parsed_.is_length_in_bytes ? 2 : conventions_.length_units;
+    const unsigned count = (*parsed_.length + units - 1) / units;
+    if (parsed_.extent && parsed_.extent != count)
+      throw InputError(fmt::format("the row's addresses cover {} registers, but its length is {}",
+                                   *parsed_.extent, count));
     return count;
   }
 
   void size_registers() {
     const std::optional<unsigned> stated = stated_count();
-    const TypeCell type = draft_.type.value_or(TypeCell{.is_size_open = true});
+    const TypeCell type = parsed_.type.value_or(TypeCell{.is_size_open = true});
     entry_.type = type.is_size_open && stated && !type.length ? resized(type.type, *stated) : type.type;
     const bool is_text = type.type == DataType::octet_string;
     const unsigned size = size_of(entry_.type);
@@ -92,32 +93,32 @@ class RowFinisher {
       throw InputError(fmt::format("the row's length is {}, but its type needs {} registers", count, size));
 
     if (!stated && !type.length && !is_number(type.type) && type.type != DataType::bits &&
-        !draft_.is_reserved)
-      doubts_.emplace_back("the row has no length, so only its first register is imported");
-    if (!stated && draft_.type && type.is_size_open && size == 1)
+        !parsed_.is_reserved)
+      warnings_.emplace_back("the row has no length, so only its first register is imported");
+    if (!stated && parsed_.type && type.is_size_open && size == 1)
       findings_.read_as(
           "'int' and 'uint' without a length are imported as 16 bits; for 32 bits, use --type int=int32");
-    if (!draft_.type && !stated && !draft_.is_reserved && !draft_.bits)
+    if (!parsed_.type && !stated && !parsed_.is_reserved && !parsed_.bits)
       findings_.read_as("rows with no type and no length are imported as one register of 16 bits");
-    if (!draft_.type && count > 1) entry_.type = DataType::record;
-    if (!draft_.type && count == 1 && draft_.range.range.min < 0.0 && draft_.range.range.min)
+    if (!parsed_.type && count > 1) entry_.type = DataType::record;
+    if (!parsed_.type && count == 1 && parsed_.range.range.min < 0.0 && parsed_.range.range.min)
       entry_.type = DataType::int16;
     if (type.width > 0 && count > 1) entry_.type = DataType::record;
-    if (type.width > 1 && count == 1 && !draft_.bits) entry_.bits = BitRange{0, type.width};
-    if (is_number(entry_.type) && count > size && !type.length && !draft_.is_reserved)
+    if (type.width > 1 && count == 1 && !parsed_.bits) entry_.bits = BitRange{0, type.width};
+    if (is_number(entry_.type) && count > size && !type.length && !parsed_.is_reserved)
       notes_.push_back(fmt::format("an array of {}", count / size));
   }
 
   void take_bits(BitRange bits) {
-    const unsigned width = draft_.type ? draft_.type->width : 1;
-    if (draft_.is_bit_offset && width > 1) bits.count = width;
-    if (draft_.is_bit_offset && width <= 1 && draft_.length && !draft_.is_length_in_bytes)
-      bits.count = *draft_.length;
+    const unsigned width = parsed_.type ? parsed_.type->width : 1;
+    if (parsed_.is_bit_offset && width > 1) bits.count = width;
+    if (parsed_.is_bit_offset && width <= 1 && parsed_.length && !parsed_.is_length_in_bytes)
+      bits.count = *parsed_.length;
     // Lists with a column of bit offsets write 0 for a whole register.
-    if (draft_.is_bit_offset && bits.first == 0 && width == 0 && entry_.type != DataType::bits) {
+    if (parsed_.is_bit_offset && bits.first == 0 && width == 0 && entry_.type != DataType::bits) {
       entry_.span.count =
           std::max(entry_.span.count,
-                   draft_.is_length_in_bytes ? 0 : draft_.length.value_or(0) / conventions_.length_units);
+                   parsed_.is_length_in_bytes ? 0 : parsed_.length.value_or(0) / conventions_.length_units);
       entry_.span.count -= entry_.span.count % size_of(entry_.type);
       if (entry_.span.end() > address_space) throw InputError("the row ends after address 65535");
       return;
@@ -130,11 +131,11 @@ class RowFinisher {
     entry_.bits = bits;
   }
 
-  void take_order(std::optional<ByteOrder> usual_order) {
+  void take_order(std::optional<ByteOrder> default_order) {
     if (!is_number(entry_.type)) return;
     const bool is_wide = size_of(entry_.type) > 1;
-    std::optional<ByteOrder> order = draft_.type ? draft_.type->order : std::nullopt;
-    if (!order && is_wide) order = draft_.order ? draft_.order : usual_order;
+    std::optional<ByteOrder> order = parsed_.type ? parsed_.type->order : std::nullopt;
+    if (!order && is_wide) order = parsed_.order ? parsed_.order : default_order;
     if (!order && is_wide)
       findings_.read_as(
           "numbers of several registers are imported with the high word first, unless the list gives an "
@@ -143,28 +144,29 @@ class RowFinisher {
   }
 
   void take_access() {
-    const bool is_read_only_table = draft_.table == Table::input || draft_.table == Table::discrete;
-    if (draft_.is_reserved && !draft_.access) {
+    const bool is_read_only_table = parsed_.table == Table::input || parsed_.table == Table::discrete;
+    if (parsed_.is_reserved && !parsed_.access) {
       entry_.type = entry_.bits ? entry_.type : DataType::reserved;
       return;
     }
-    if (is_read_only_table && draft_.access && draft_.access->writes)
-      doubts_.push_back(fmt::format("imported as read-only, because no function can write the {} table",
-                                    name_of(draft_.table)));
+    if (is_read_only_table && parsed_.access && parsed_.access->writes)
+      warnings_.push_back(fmt::format("imported as read-only, because no function can write the {} table",
+                                      name_of(parsed_.table)));
     // A read-only register is written to see it refuse, and a writable one is left alone.
-    if (!draft_.access && !is_read_only_table)
+    if (!parsed_.access && !is_read_only_table)
       findings_.read_as(
           "rows with no access mode are imported as rw; the tests do not overwrite them, and do not expect a "
           "write to be refused");
     const AccessCell access =
-        is_read_only_table ? AccessCell{true, false} : draft_.access.value_or(AccessCell{true, true});
+        is_read_only_table ? AccessCell{true, false} : parsed_.access.value_or(AccessCell{true, true});
     entry_.access = !access.writes ? RegisterAccess::read
                     : access.reads ? RegisterAccess::read_and_write
                                    : RegisterAccess::write;
   }
 
   double raw_of(double amount, bool is_bound) const {
-    const double raw_amount = tidy(conventions_.are_ranges_raw == true ? amount : amount * entry_.scale);
+    const double raw_amount =
+        without_rounding_error(conventions_.are_ranges_raw == true ? amount : amount * entry_.scale);
     auto limits = limits_of(entry_.type);
     if (!limits) {
       if (entry_.type == DataType::float32 && std::abs(raw_amount) > 3.5e38)
@@ -182,17 +184,17 @@ class RowFinisher {
   }
 
   void take_bounds() {
-    const Range& range = draft_.range.range;
-    if ((!range.min && !range.max && !draft_.usual && draft_.range.values.empty()) ||
+    const Range& range = parsed_.range.range;
+    if ((!range.min && !range.max && !parsed_.default_value && parsed_.range.values.empty()) ||
         entry_.access == RegisterAccess::none)
       return;
     if (!is_number(entry_.type) && !limits_of(entry_.type))
       throw InputError("the row is not a single number of a known type");
-    if (draft_.has_unknown_conversion && conventions_.are_ranges_raw != true)
+    if (parsed_.has_unknown_conversion && conventions_.are_ranges_raw != true)
       throw InputError("the row's conversion from raw to physical values is not understood");
     if (entry_.scale != 1 && !conventions_.are_ranges_raw)
       throw InputError("they may be raw or physical values; choose with --ranges raw or --ranges physical");
-    if (draft_.shows_decimals && entry_.scale == 1 && limits_of(entry_.type) &&
+    if (parsed_.shows_decimals && entry_.scale == 1 && limits_of(entry_.type) &&
         conventions_.are_ranges_raw != true)
       throw InputError(
           "they have decimal places, but the row is an integer without a scale; to import them unchanged, "
@@ -203,39 +205,40 @@ class RowFinisher {
       std::swap(entry_.range.min, entry_.range.max);
     if (entry_.range.max && entry_.range.min > entry_.range.max)
       throw InputError("the minimum is above the maximum");
-    for (const double value : draft_.range.values) entry_.values.push_back(raw_of(value, false));
+    for (const double value : parsed_.range.values) entry_.values.push_back(raw_of(value, false));
     const auto is_outside = [&](double value) {
       return value < entry_.range.min.value_or(value) || value > entry_.range.max.value_or(value);
     };
     if (std::ranges::any_of(entry_.values, is_outside))
       throw InputError("a listed value is outside the range");
-    if (!draft_.usual) return;
-    const double usual = raw_of(*draft_.usual, false);
-    if (is_outside(usual) || (!entry_.values.empty() && std::ranges::count(entry_.values, usual) == 0))
+    if (!parsed_.default_value) return;
+    const double default_value = raw_of(*parsed_.default_value, false);
+    if (is_outside(default_value) ||
+        (!entry_.values.empty() && std::ranges::count(entry_.values, default_value) == 0))
       throw InputError("the default is outside the range");
-    usual_ = usual;
+    default_value_ = default_value;
   }
 
-  const Draft& draft_;
+  const ParsedRow& parsed_;
   const Conventions& conventions_;
   Findings& findings_;
-  std::vector<std::string> doubts_;
+  std::vector<std::string> warnings_;
   std::vector<std::string> notes_;
   Register entry_;
-  std::optional<double> usual_;
+  std::optional<double> default_value_;
 };
 
 }  // namespace
 
-std::vector<ListedRow> finish_rows(const std::vector<Draft>& drafts, const Choices& choices,
+std::vector<ListedRow> finish_rows(const std::vector<ParsedRow>& parsed_rows, const Choices& choices,
                                    Findings& findings) {
-  const Conventions conventions = conventions_of(drafts, choices, findings);
+  const Conventions conventions = conventions_of(parsed_rows, choices, findings);
   std::vector<ListedRow> rows;
-  for (const Draft& draft : drafts) {
+  for (const ParsedRow& parsed : parsed_rows) {
     try {
-      rows.push_back(RowFinisher{draft, conventions, findings}.finish(choices.order));
+      rows.push_back(RowFinisher{parsed, conventions, findings}.finish(choices.order));
     } catch (const InputError& error) {
-      findings.remarks.push_back({draft.line, Remark::Kind::left_out, error.what()});
+      findings.remarks.push_back({parsed.line, Remark::Kind::left_out, error.what()});
     }
   }
   return rows;

@@ -6,6 +6,8 @@
 
 #include "harness/input/csv.hpp"
 
+// Reads a CSV, TSV or xlsx file into rows of cells.
+
 namespace mbconform::importer {
 
 inline constexpr std::size_t largest_list_mebibytes = 64;

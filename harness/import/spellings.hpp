@@ -6,7 +6,8 @@
 
 #include "harness/profile/module.hpp"
 
-// How register lists spell types, orders, access and tables. Each returns nothing for what it does not know.
+// Recognises how register lists spell types, byte orders, access modes and tables. Each function returns
+// nothing for a spelling that it does not know.
 
 namespace mbconform::importer {
 

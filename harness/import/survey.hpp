@@ -5,7 +5,7 @@
 #include "harness/import/block_search.hpp"
 #include "harness/runner/port.hpp"
 
-// What a live device shows of itself to reads alone.
+// Probes a live device with read requests only, and drafts a profile from its replies.
 
 namespace mbconform::importer {
 

@@ -100,7 +100,7 @@ std::string one_line(std::string_view text) {
   return sanitised(line);
 }
 
-std::string cited(std::string_view text) {
+std::string in_quotes(std::string_view text) {
   std::size_t length = std::min<std::size_t>(text.size(), 60);
   while (length < text.size() && length > 0 && (static_cast<std::uint8_t>(text[length]) & 0xC0U) == 0x80)
     --length;

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-// Comparing what people type, whatever its case, spacing and punctuation.
+// Compares text that people typed, ignoring case, spacing and punctuation.
 
 namespace mbconform::importer {
 
@@ -32,6 +32,6 @@ bool is_blank(std::string_view cell);
 /// On one line, with single spaces.
 std::string one_line(std::string_view text);
 /// In quotes, on one line, and cut if it is long.
-std::string cited(std::string_view text);
+std::string in_quotes(std::string_view text);
 
 }  // namespace mbconform::importer

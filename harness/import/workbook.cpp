@@ -112,7 +112,7 @@ class Archive {
     room_ -= stated.size;
     const std::unique_ptr<zip_file_t, decltype(&zip_fclose)> file{
         zip_fopen_index(zip_.get(), stated.index, 0), &zip_fclose};
-    // The stated size may lie, so no more is unpacked. The read past the end checks the CRC.
+    // The stated size may be wrong, so no more is unpacked. The read past the end checks the CRC.
     std::string text(stated.size, '\0');
     char beyond = 0;
     if (!file || zip_fread(file.get(), text.data(), text.size()) != static_cast<zip_int64_t>(text.size()) ||
@@ -228,12 +228,12 @@ class Workbook {
     if (column >= most_table_columns)
       archive_.refuse(fmt::format("row {} has more than {} columns", row.line, most_table_columns));
     const std::size_t size = std::max(row.cells.size(), column + 1);
-    charge(text.size() + (size - row.cells.size()) * sizeof(std::string));
+    count_cell_bytes(text.size() + (size - row.cells.size()) * sizeof(std::string));
     row.cells.resize(size);
     row.cells[column] = std::move(text);
   }
 
-  void charge(std::size_t bytes) {
+  void count_cell_bytes(std::size_t bytes) {
     cell_bytes_ += bytes;
     if (cell_bytes_ > most_cell_bytes)
       archive_.refuse(
@@ -272,7 +272,7 @@ class Workbook {
     const auto top = std::ranges::lower_bound(rows, first.line, {}, &CsvRecord::line);
     if (top == rows.end() || top->line != first.line || first.column >= top->cells.size()) return;
     for (auto row = top + 1; row != rows.end() && row->line <= last.line; ++row) {
-      charge(sizeof(std::string));
+      count_cell_bytes(sizeof(std::string));
       put(*row, first.column, top->cells[first.column]);
     }
   }

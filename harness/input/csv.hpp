@@ -9,6 +9,8 @@
 #include "harness/input/input_error.hpp"
 #include "harness/input/spreadsheet_number.hpp"
 
+// Reads CSV and TSV text as spreadsheets export it.
+
 namespace mbconform {
 
 inline constexpr std::size_t most_table_rows = 300'000;

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-// Numbers as spreadsheets write them.
+// Parses numbers as spreadsheets write them, with either decimal mark.
 
 namespace mbconform {
 

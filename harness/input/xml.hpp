@@ -9,6 +9,8 @@
 
 #include "harness/input/input_error.hpp"
 
+// Reads the XML files that users write, and reports each mistake with its file and line.
+
 namespace mbconform {
 
 /// An element of a file that a user wrote. Every accessor reports a problem as "file:line: cause".

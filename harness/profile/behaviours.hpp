@@ -2,7 +2,8 @@
 
 #include "harness/profile/profile.hpp"
 
-// What a device does beyond holding values, as its profile states it. Data only: docs/register-maps.md.
+// Describes a device's logs, queues, commands, sessions and setting groups as data. See docs/register-
+// maps.md.
 
 namespace mbconform {
 

@@ -3,6 +3,8 @@
 #include "harness/input/xml.hpp"
 #include "harness/profile/profile.hpp"
 
+// Reads the elements of a profile file that describe behaviours.
+
 namespace mbconform {
 
 /// The children of a profile or unit that make its Behaviours. `profile` already has its functions and

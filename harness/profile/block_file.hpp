@@ -3,6 +3,8 @@
 #include "harness/input/xml.hpp"
 #include "harness/profile/profile.hpp"
 
+// Reads the address blocks of a profile file.
+
 namespace mbconform {
 
 /// From the attributes `table`, `from` and `to`.

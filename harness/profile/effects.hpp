@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+// Names the ways in which a request can change a device, each of which needs the user's permission.
+
 namespace mbconform {
 
 /// What a request would do if the firmware obeyed it. A set: no effect implies another.

@@ -3,6 +3,8 @@
 #include "harness/input/xml.hpp"
 #include "harness/profile/profile.hpp"
 
+// Reads the elements of a profile file that device families use.
+
 namespace mbconform {
 
 /// Reads the parts of a profile that describe a product: modules, command interface, passwords, nameplate,

@@ -11,6 +11,8 @@
 #include "harness/modbus/bytes.hpp"
 #include "harness/profile/module.hpp"
 
+// Describes what a device should do, as its profile file states it.
+
 namespace mbconform {
 
 struct Block {

@@ -3,6 +3,8 @@
 #include "harness/modbus/types.hpp"
 #include "harness/result/result.hpp"
 
+// Prepares the frames of a finding for display, with the differences marked.
+
 namespace mbconform::html {
 
 struct MarkedText {

@@ -4,7 +4,7 @@
 #include "reports/grade.hpp"
 #include "reports/html/view.hpp"
 
-// Each section has a source file and a template of its name.
+// Declares the sections of the HTML report. Each has a source file and a template of its name.
 
 namespace mbconform::html {
 

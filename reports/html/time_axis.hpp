@@ -3,6 +3,8 @@
 #include <chrono>
 #include <vector>
 
+// Converts times to horizontal positions in a timeline.
+
 namespace mbconform::html {
 
 /// Places moments on a line, to scale but for the few long pauses that would crush all else. Each of those

@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+// Fills the Mustache templates of the HTML pages with values.
+
 namespace mbconform::html {
 
 /// The values that a template shows. All are plain text, and are escaped as they are rendered.

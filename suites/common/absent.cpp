@@ -11,8 +11,9 @@ std::optional<Bytes> request_for(const Profile& profile, Function function) {
   if (std::optional<Bytes> plain = plain_request(profile, function)) return plain;
   if (const std::optional<Table> table = table_of(function)) {
     if (!is_write(function)) return request::read({*table, WireAddress{0}, 1});
-    const std::optional<WireAddress> nowhere = first_refused_address(profile, *table);
-    return nowhere ? std::optional{request::write(function, {*table, *nowhere, 1}, {0})} : std::nullopt;
+    const std::optional<WireAddress> unmapped_address = first_refused_address(profile, *table);
+    return unmapped_address ? std::optional{request::write(function, {*table, *unmapped_address, 1}, {0})}
+                            : std::nullopt;
   }
   switch (function) {
     case Function::read_file_record: return request::read_records({{1, 0, 1}});

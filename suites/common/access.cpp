@@ -37,12 +37,13 @@ Access reading(const Profile& profile, Function function, Table table, std::stri
                 limit_of(profile.limits) < limit_of({}),
                 readable_areas(profile, table)};
   for (const auto& [group, run] : longest_even_runs(profile, access.areas)) {
-    if (!access.home) {
-      access.home = run;
-      access.grain = group;
-    } else if (access.home->count <= access.limit && run.count > access.limit && !access.grouped_home) {
-      access.grouped_home = run;
-      access.coarse_grain = group;
+    if (!access.test_span) {
+      access.test_span = run;
+      access.quantity_step = group;
+    } else if (access.test_span->count <= access.limit && run.count > access.limit &&
+               !access.grouped_test_span) {
+      access.grouped_test_span = run;
+      access.grouped_quantity_step = group;
     }
   }
   return access;
@@ -57,7 +58,7 @@ Access writing(const Profile& profile, Function function, Table table, std::stri
           limit,
           limit < write_limit(Profile{}, function),
           scratch_areas(profile, table),
-          workspace(profile, table)};
+          longest_scratch_block(profile, table)};
 }
 
 }  // namespace
@@ -100,11 +101,11 @@ std::vector<Access> accesses_of(const Profile& profile) {
       accesses.push_back((is_write(function) ? writing : reading)(profile, function, *table, label));
       continue;
     }
-    const std::optional<Span> space = workspace(profile, *table);
+    const std::optional<Span> space = longest_scratch_block(profile, *table);
     for (Access half : {reading(profile, function, *table, label + "-read"),
                         writing(profile, function, *table, label + "-write")}) {
       if (space) half.other_half = space->part(0, 1);
-      if (!space) half.home.reset();
+      if (!space) half.test_span.reset();
       accesses.push_back(std::move(half));
     }
   }

@@ -4,6 +4,8 @@
 #include "harness/profile/profile.hpp"
 #include "harness/result/result.hpp"
 
+// Describes each way to read or write a table, so that one case can be generated for every function.
+
 namespace mbconform::common {
 
 /// One way to address a span: a data function, or one half of function 23.
@@ -20,14 +22,15 @@ struct Access {
   bool limit_is_lowered = false;
   /// Where valid requests go.
   std::vector<Span> areas;
-  /// The longest stretch where any multiple of `grain` is a valid quantity. Nothing if the profile has no
-  /// room for this access.
-  std::optional<Span> home;
+  /// The longest stretch where any multiple of `quantity_step` is a valid quantity. Nothing if the profile
+  /// has no room for this access.
+  std::optional<Span> test_span;
   /// 1, unless every block is read in groups.
-  unsigned grain = 1;
-  /// Where `home` is too short to pass the limit, a stretch that is long enough and is read in larger groups.
-  std::optional<Span> grouped_home;
-  unsigned coarse_grain = 1;
+  unsigned quantity_step = 1;
+  /// Where `test_span` is too short to pass the limit, a stretch that is long enough and is read in larger
+  /// groups.
+  std::optional<Span> grouped_test_span;
+  unsigned grouped_quantity_step = 1;
   /// The span of the other half of function 23.
   Span other_half;
 
@@ -45,6 +48,6 @@ struct Access {
 std::vector<Access> accesses_of(const Profile& profile);
 
 /// Differs from what a register is likely to hold, and from itself with its bytes swapped.
-inline constexpr std::uint16_t usual_fill = 0xA5C3;
+inline constexpr std::uint16_t default_fill = 0xA5C3;
 
 }  // namespace mbconform::common

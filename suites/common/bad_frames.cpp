@@ -23,8 +23,9 @@ Bytes refused_read(const Device& device) {
   const std::optional<Table> table = table_of(Function{probe[0]});
   if (!table) return joined(probe, Bytes{0x00});
   // Some stacks pause before exception 03, so an unmapped address is the better choice where there is one.
-  const std::optional<WireAddress> nowhere = first_refused_address(device.profile(), *table);
-  return request::read(nowhere ? Span{*table, *nowhere, 1} : Span{*table, WireAddress{word_at(probe, 1)}, 0});
+  const std::optional<WireAddress> unmapped_address = first_refused_address(device.profile(), *table);
+  return request::read(unmapped_address ? Span{*table, *unmapped_address, 1}
+                                        : Span{*table, WireAddress{word_at(probe, 1)}, 0});
 }
 
 Bytes good_frame(Device& device) {

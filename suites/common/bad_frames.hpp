@@ -2,7 +2,7 @@
 
 #include "harness/runner/device.hpp"
 
-// Frames that a device must ignore or refuse, for the cases on framing and on counters.
+// Builds frames that a device must ignore or refuse, for the cases on framing and on counters.
 
 namespace mbconform::common {
 
@@ -27,11 +27,12 @@ Bytes overlong_frame(Device& device);
 
 /// Long enough for a reply that should not come, and for the device to carry a broadcast out.
 Duration broadcast_wait(const Device& device);
-/// Sends a frame and leaves the line quiet for `wait`. Whether it is answered is another case's matter.
+/// Sends a frame and leaves the line quiet for `wait`. Whether it is answered is checked by another case.
 void disturb(Device& device, const Bytes& frame, Duration wait);
 /// Sends a frame that gets no reply, and proves the silence with a request whose reply would look different.
 void expect_ignored(Device& device, const Message& message);
-/// As expect_ignored, for a frame to the unused address: a failure says that a neighbour may have answered.
+/// As expect_ignored, for a frame to the unused address: a failure says that another device may have
+/// answered.
 void expect_ignored_elsewhere(Device& device, ByteView pdu);
 
 }  // namespace mbconform::common

@@ -137,7 +137,7 @@ void add_clearing(Suite& suite) {
       .needs(Needs::rtu);
 }
 
-struct Traffics {
+struct TrafficKinds {
   Traffic good = traffic("three good requests", [](Device& device) { send_good_requests(device, 3); });
   Traffic refused = traffic("two good requests and a refused one", [](Device& device) {
     send_good_requests(device, 2);
@@ -165,7 +165,7 @@ struct Traffics {
   Traffic broadcast{"a broadcast", prepare_broadcast, Needs::rtu, Effect::write | Effect::broadcast};
 };
 
-void add_serial_counters(Suite& suite, const Traffics& by) {
+void add_serial_counters(Suite& suite, const TrafficKinds& by) {
   const auto add = [&](const std::string& name, Diagnostic counter, const Requirement& rule,
                        const Traffic& cause, unsigned expected) {
     const Counter read = [=](Device& device) { return diagnose(device, counter); };
@@ -208,7 +208,7 @@ void add_serial_counters(Suite& suite, const Traffics& by) {
       by.overlong, 1);
 }
 
-void add_event_counter(Suite& suite, const Traffics& by) {
+void add_event_counter(Suite& suite, const TrafficKinds& by) {
   const Requirement rule = application_rule(
       "6.9", Level::must, "event-count",
       "The event count rises with each successful request, but not for exceptions or for function 11 itself");
@@ -229,10 +229,10 @@ void add_event_counter(Suite& suite, const Traffics& by) {
 }  // namespace
 
 void add_counter_cases(Suite& suite) {
-  const Traffics traffics;
-  if (suite.profile().supports(Function::get_event_counter)) add_event_counter(suite, traffics);
+  const TrafficKinds traffic_kinds;
+  if (suite.profile().supports(Function::get_event_counter)) add_event_counter(suite, traffic_kinds);
   if (!suite.profile().supports(Function::diagnostics)) return;
-  add_serial_counters(suite, traffics);
+  add_serial_counters(suite, traffic_kinds);
   add_clearing(suite);
 }
 

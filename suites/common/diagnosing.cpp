@@ -100,12 +100,13 @@ std::optional<Function> broadcast_function(const Profile& profile) {
 
 std::function<void()> prepare_broadcast(Device& device) {
   const ScratchItem item{device, broadcast_function(device.profile()).value()};
-  const Bytes frame = device.frame(item.write_request(item.prove_writable()), UnitId::broadcast);
+  const Bytes frame = device.frame(item.write_request(item.check_writable()), UnitId::broadcast);
   return [&device, frame] { disturb(device, frame, broadcast_wait(device)); };
 }
 
 void await_restart(Device& device) {
-  // Probing goes on for as long as the profile allows, so a long restart time need not be sat out.
+  // Probing goes on for as long as the profile allows, so a long restart time does not always have to pass in
+  // full.
   device.listen(std::min<Duration>(device.profile().timing.restart, 2s));
   device.revive();
 }

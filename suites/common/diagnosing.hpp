@@ -2,7 +2,7 @@
 
 #include "suites/common/topics.hpp"
 
-// Steps that the cases on functions 07, 08, 11, 12 and 17 have in common.
+// Holds the steps that the cases for functions 07, 08, 11, 12 and 17 share.
 
 namespace mbconform::common {
 
@@ -31,7 +31,7 @@ struct EventLog {
 EventLog read_event_log(Device& device);
 
 void send_good_requests(Device& device, unsigned count);
-/// Draws one exception; the case is inconclusive if the device will not give one.
+/// Causes one exception; the case is inconclusive if the device will not give one.
 void provoke_exception(Device& device);
 /// Writes a scratch item's present value by broadcast. The request is prepared first, as that takes reads.
 std::function<void()> prepare_broadcast(Device& device);

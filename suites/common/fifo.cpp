@@ -19,7 +19,7 @@ void read_queue(Device& device, const Fifo& fifo) {
   if (entries > most_entries)
     expect(exchange).missed("exception 03 for a queue of more than 31 entries",
                             fmt::format("{} entries", entries));
-  // Whether reading empties the queue is another case's matter.
+  // Whether reading empties the queue is checked by another case.
   if (fifo.entries && entries != *fifo.entries)
     expect(exchange).missed(fmt::format("{} entries", *fifo.entries), std::to_string(entries));
 }
@@ -70,16 +70,19 @@ void add_fifo_cases(Suite& suite) {
     suite.add(fmt::format("exceptions/fc24-queue-{}", fifo.pointer.value), count,
               [=](Device& device) { read_queue(device, fifo); });
   }
-  std::optional<WireAddress> nowhere = first_refused_address(profile, Table::holding);
-  if (nowhere && std::ranges::count(profile.fifos, *nowhere, &Fifo::pointer) > 0) nowhere.reset();
+  std::optional<WireAddress> unmapped_address = first_refused_address(profile, Table::holding);
+  if (unmapped_address && std::ranges::count(profile.fifos, *unmapped_address, &Fifo::pointer) > 0)
+    unmapped_address.reset();
   suite
       .add("exceptions/fc24-unknown-pointer",
            application_rule("6.18", Level::must, "fc24-address",
                             "A pointer address that has no queue gets exception 02"),
            [=](Device& device) {
-             expect(device.ask(request::read_fifo(*nowhere))).refused_with({ExceptionCode::illegal_address});
+             expect(device.ask(request::read_fifo(*unmapped_address)))
+                 .refused_with({ExceptionCode::illegal_address});
            })
-      .only_if(nowhere.has_value(), "the profile does not state an address that must get exception 02");
+      .only_if(unmapped_address.has_value(),
+               "the profile does not state an address that must get exception 02");
 }
 
 }  // namespace mbconform::common

@@ -13,11 +13,11 @@ namespace {
 using enum ExceptionCode;
 
 /// Lists the invalid requests of one access.
-class AccessFaults {
+class InvalidRequestBuilder {
  public:
-  AccessFaults(const Profile& profile, const Access& access, std::uint16_t fill,
-               std::vector<InvalidRequests>& list)
-      : profile_(profile), access_(access), home_(access.home.value()), fill_(fill), list_(list) {}
+  InvalidRequestBuilder(const Profile& profile, const Access& access, std::uint16_t fill,
+                        std::vector<InvalidRequests>& list)
+      : profile_(profile), access_(access), test_span_(access.test_span.value()), fill_(fill), list_(list) {}
 
   void add_all() {
     if (access_.has_quantity()) add_quantities();
@@ -41,10 +41,10 @@ class AccessFaults {
   }
   /// A write whose byte count and data are those of `bytes` bytes, whatever the quantity.
   Bytes request(unsigned quantity, unsigned bytes) const {
-    return access_.request_with_data(home_.part(0, quantity),
+    return access_.request_with_data(test_span_.part(0, quantity),
                                      slice(pack(access_.table, Values(bytes * 8, fill_)), 0, bytes));
   }
-  unsigned grain(WireAddress address) const {
+  unsigned quantity_step(WireAddress address) const {
     return group_at(profile_, access_.table, address,
                     access_.writes_span ? &Block::write_group : &Block::read_group);
   }
@@ -57,18 +57,21 @@ class AccessFaults {
     // Manuals that lower the limit rarely say which code goes with it.
     const auto codes =
         access_.limit_is_lowered ? std::vector{illegal_value, illegal_address} : std::vector{illegal_value};
-    add("quantity-zero", rule, {request(home_.first, 0)}, {illegal_value});
-    if (home_.count < limit / access_.grain * access_.grain && refuses(home_.last() + 1))
-      add("quantity-max", rule, {request(home_.first, limit / access_.grain * access_.grain)},
+    add("quantity-zero", rule, {request(test_span_.first, 0)}, {illegal_value});
+    if (test_span_.count < limit / access_.quantity_step * access_.quantity_step &&
+        refuses(test_span_.last() + 1))
+      add("quantity-max", rule,
+          {request(test_span_.first, limit / access_.quantity_step * access_.quantity_step)},
           {illegal_address});
 
     const auto over_by_a_group = [&](Span span, unsigned group) {
       return request(span.first, (limit / group + 1) * group);
     };
-    const Bytes over = over_by_a_group(home_, access_.grain);
+    const Bytes over = over_by_a_group(test_span_, access_.quantity_step);
     if (over.size() + 3 <= profile_.limits.frame_bytes) {
       std::vector<Bytes> pdus{over};
-      if (access_.grouped_home) pdus.push_back(over_by_a_group(*access_.grouped_home, access_.coarse_grain));
+      if (access_.grouped_test_span)
+        pdus.push_back(over_by_a_group(*access_.grouped_test_span, access_.grouped_quantity_step));
       add("quantity-over-max", rule, std::move(pdus), codes);
     } else {
       add("quantity-over-max", rule, {request(limit + 1, packed_size(access_.table, limit))}, codes);
@@ -77,8 +80,8 @@ class AccessFaults {
     // Quantities that look small in eight bits, or negative in sixteen.
     if (!access_.writes_span) {
       add("quantity-huge", rule,
-          {request(home_.first, (bits ? 0x0800 : 0x0100) + access_.grain),
-           request(home_.first, 0x8000 + access_.grain), request(home_.first, 0xFFFF)},
+          {request(test_span_.first, (bits ? 0x0800 : 0x0100) + access_.quantity_step),
+           request(test_span_.first, 0x8000 + access_.quantity_step), request(test_span_.first, 0xFFFF)},
           codes);
     } else {
       add("quantity-huge", rule,
@@ -101,7 +104,7 @@ class AccessFaults {
         bits ? std::vector<Bytes>{request(8, 2)} : std::vector<Bytes>{request(1, 4), request(1, 3)},
         {illegal_value});
 
-    Bytes wrong_field = request(home_.first, bits ? 10 : 2);
+    Bytes wrong_field = request(test_span_.first, bits ? 10 : 2);
     const unsigned size = bits ? 2 : 4;
     wrong_field[wrong_field.size() - size - 1] = low_byte(size / 2);
     add("byte-count-not-data", rule, {wrong_field}, {illegal_value}, IfDropped::warn);
@@ -116,11 +119,12 @@ class AccessFaults {
   void add_edges(Span area) {
     if (area.first.value > 0 && refuses(area.first - 1)) {
       add_edge("before", area.first, area.first - 1, 1);
-      add_edge("into", area.first, area.first - 1, 1 + grain(area.first));
+      add_edge("into", area.first, area.first - 1, 1 + quantity_step(area.first));
     }
     if (area.end() < address_space && refuses(area.last() + 1)) {
       add_edge("after", area.last(), area.last() + 1, 1);
-      add_edge("over", area.last(), area.last() + 1 - grain(area.last()), 1 + grain(area.last()));
+      add_edge("over", area.last(), area.last() + 1 - quantity_step(area.last()),
+               1 + quantity_step(area.last()));
     }
   }
 
@@ -128,9 +132,9 @@ class AccessFaults {
   void add_holes() {
     for (std::size_t index = 1; index < access_.areas.size(); ++index) {
       const WireAddress hole = access_.areas[index - 1].last() + 1;
-      const WireAddress from = hole - grain(hole - 1);
+      const WireAddress from = hole - quantity_step(hole - 1);
       const WireAddress next = access_.areas[index].first;
-      if (refuses(hole)) add_edge("through-hole", hole, from, next.value - from.value + grain(next));
+      if (refuses(hole)) add_edge("through-hole", hole, from, next.value - from.value + quantity_step(next));
     }
   }
 
@@ -151,8 +155,8 @@ class AccessFaults {
     // Addresses that firmware takes for a valid one if it drops a high bit, or reads the address as signed.
     std::vector<Bytes> aliases;
     for (unsigned bit = 0x80; bit < address_space; bit <<= 1U) {
-      if (const WireAddress alias{home_.first.value ^ bit}; refuses(alias))
-        aliases.push_back(request(alias, access_.grain));
+      if (const WireAddress alias{test_span_.first.value ^ bit}; refuses(alias))
+        aliases.push_back(request(alias, access_.quantity_step));
     }
     if (refuses(WireAddress{0xFFFF})) aliases.push_back(request(WireAddress{0xFFFF}, 1));
     add("unmapped", access_.address_rule(), std::move(aliases), {illegal_address});
@@ -174,7 +178,7 @@ class AccessFaults {
 
   const Profile& profile_;
   const Access& access_;
-  Span home_;
+  Span test_span_;
   std::uint16_t fill_;
   std::vector<InvalidRequests>& list_;
 };
@@ -254,10 +258,10 @@ std::vector<InvalidRequests> invalid_requests(const Profile& profile, Function f
   std::vector<InvalidRequests> list = invalid_file_requests(profile, function, fill);
   std::optional<Bytes> valid = plain_request(profile, function);
   for (const Access& access : accesses_of(profile)) {
-    if (access.function != function || !access.home) continue;
-    AccessFaults{profile, access, fill, list}.add_all();
-    valid = access.request(access.home->part(0, access.grain), fill);
-    if (function == Function::write_coil) add_coil_values(list, access.home->first);
+    if (access.function != function || !access.test_span) continue;
+    InvalidRequestBuilder{profile, access, fill, list}.add_all();
+    valid = access.request(access.test_span->part(0, access.quantity_step), fill);
+    if (function == Function::write_coil) add_coil_values(list, access.test_span->first);
   }
   if (function == Function::encapsulated) add_identity_faults(list);
   if (function == Function::diagnostics) {

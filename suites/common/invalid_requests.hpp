@@ -4,6 +4,8 @@
 #include "harness/profile/profile.hpp"
 #include "harness/result/result.hpp"
 
+// Lists the invalid requests of each function, with the exceptions that they must get.
+
 namespace mbconform::common {
 
 /// What it means if a device drops a request instead of refusing it.

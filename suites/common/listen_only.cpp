@@ -20,7 +20,7 @@ Requirement silent_rule() {
 }
 
 void enter(Device& device) {
-  // The way out is tried first: a device without it would stay deaf.
+  // The restart is tried first: a device without it could never leave listen-only mode.
   restart(device, restart_keeping_log);
   const Exchange exchange =
       device.offer(device.frame(request::diagnostic(force_listen_only)), device.silence());
@@ -47,7 +47,7 @@ void stay_silent(Device& device) {
 
 void ignore_write(Device& device) {
   const ScratchItem item{device, broadcast_function(device.profile()).value()};
-  item.prove_writable();
+  item.check_writable();
   // A restart may reset the item, so the value to write is chosen after one.
   restart(device, restart_keeping_log);
   const std::uint16_t value = item.other_than(item.read());

@@ -40,7 +40,7 @@ bool all_blocks(const Profile& profile, const std::vector<Span>& spans, const au
 
 /// Whether firmware that is off by one, or drops high address bits, could land an unmapped write on a live
 /// item.
-bool may_stray_onto_live_item(const Profile& profile, Span span) {
+bool may_reach_non_scratch_item(const Profile& profile, Span span) {
   const auto is_live = [&](WireAddress address) {
     const Block* block = profile.block_at(span.table, address);
     return block != nullptr && block->writable && !block->scratch;
@@ -62,7 +62,7 @@ std::optional<Bytes> plain_data_request(const Profile& profile, Function functio
     return area ? std::optional{request::read(whole_groups(profile, area->part(0, 1), &Block::read_group))}
                 : std::nullopt;
   }
-  const std::optional<Span> space = workspace(profile, table);
+  const std::optional<Span> space = longest_scratch_block(profile, table);
   return space ? std::optional{request::write(function, space->part(0, 1), {0xA5C3})} : std::nullopt;
 }
 
@@ -82,7 +82,7 @@ std::optional<Span> longest(const std::vector<Span>& spans) {
   return *std::ranges::max_element(spans, {}, &Span::count);
 }
 
-std::optional<Span> workspace(const Profile& profile, Table table) {
+std::optional<Span> longest_scratch_block(const Profile& profile, Table table) {
   std::vector<Span> spans;
   for (const Block& block : profile.blocks) {
     if (block.span.table == table && block.scratch && block.write_group == 1 && block.read_group == 1)
@@ -139,7 +139,7 @@ bool takes_broadcast_of(const Profile& profile, Function function) {
   const Behaviours& behaviours = behaviours_of(profile);
   const std::optional<Table> table = table_of(function);
   if (!table) return !behaviours.broadcast_items;
-  const std::optional<Span> space = workspace(profile, *table);
+  const std::optional<Span> space = longest_scratch_block(profile, *table);
   return space && behaviours.takes_broadcast(space->part(0, 1));
 }
 
@@ -155,7 +155,7 @@ bool is_harmless(const Profile& profile, ByteView pdu) {
          all_blocks(profile, reach.written,
                     [](const Block* block) { return block == nullptr || block->scratch; }) &&
          std::ranges::none_of(reach.written,
-                              [&](const Span& span) { return may_stray_onto_live_item(profile, span); }) &&
+                              [&](const Span& span) { return may_reach_non_scratch_item(profile, span); }) &&
          std::ranges::all_of(reach.records_written, is_scratch_file);
 }
 
@@ -228,7 +228,7 @@ std::optional<Bytes> largest_request(const Profile& profile) {
   }
   for (const auto& [function, count] :
        {std::pair{Function::write_coils, room * 8}, std::pair{Function::write_registers, room / 2}}) {
-    const std::optional<Span> space = workspace(profile, table_of(function).value());
+    const std::optional<Span> space = longest_scratch_block(profile, table_of(function).value());
     if (!space || !profile.supports(function)) continue;
     Bytes pdu = request::write(function, space->part(0, count), Values(count, 0));
     if (is_harmless(profile, pdu)) return pdu;

@@ -3,7 +3,7 @@
 #include "harness/modbus/bytes.hpp"
 #include "harness/profile/profile.hpp"
 
-// Where in a profile's map a case may safely read and write.
+// Finds the addresses of a profile that a case can safely read and write.
 
 namespace mbconform::common {
 
@@ -12,7 +12,7 @@ std::vector<Span> readable_areas(const Profile& profile, Table table);
 /// Runs of adjacent scratch blocks; none if the device cannot read them back.
 std::vector<Span> scratch_areas(const Profile& profile, Table table);
 /// The longest scratch block that takes reads and writes of single items.
-std::optional<Span> workspace(const Profile& profile, Table table);
+std::optional<Span> longest_scratch_block(const Profile& profile, Table table);
 std::optional<Span> longest(const std::vector<Span>& spans);
 /// The longest scratch file that the device can read back.
 const RecordFile* scratch_file(const Profile& profile);
@@ -26,7 +26,7 @@ bool is_within_map(const Profile& profile, ByteView pdu);
 bool splits_read_group(const Profile& profile, ByteView pdu);
 /// Whether a broadcast of this function's plain_request is promised to be carried out.
 bool takes_broadcast_of(const Profile& profile, Function function);
-/// Whether the request, even wrongly obeyed, would change only scratch items and set off nothing by reading.
+/// Whether the request, even wrongly obeyed, would change only scratch items and trigger nothing by reading.
 bool is_harmless(const Profile& profile, ByteView pdu);
 
 /// The table that a data function works on.

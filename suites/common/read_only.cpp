@@ -40,13 +40,13 @@ void add_read_only_cases(Suite& suite) {
           .add(fmt::format("exceptions/{}-read-only-{}", access.label, block.span.first.value),
                profile_rule("access", "read-only", "A write to a read-only block is refused"),
                [=](Device& device) {
-                 ScratchItem{device, access.function}.prove_writable();
+                 ScratchItem{device, access.function}.check_writable();
                  for (const Span& span : spans)
                    expect(device.ask(request::write(access.function, span, device.read(span))))
                        .refused_with(codes);
                })
           .effects(block.write_effect)
-          .only_if(access.home.has_value(), no_scratch)
+          .only_if(access.test_span.has_value(), no_scratch)
           .only_if(block.write_effect == Effect::write, not_harmless);
     }
   }

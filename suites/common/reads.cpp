@@ -13,19 +13,19 @@ namespace mbconform::common {
 namespace {
 
 void read_each_quantity(Device& device, const Access& access) {
-  const Span home = access.home.value();
-  const unsigned grain = access.grain;
-  const unsigned groups = home.count / grain;
-  const unsigned most = std::min(groups, access.limit / grain);
+  const Span test_span = access.test_span.value();
+  const unsigned quantity_step = access.quantity_step;
+  const unsigned groups = test_span.count / quantity_step;
+  const unsigned most = std::min(groups, access.limit / quantity_step);
   const auto read = [&](unsigned offset, unsigned count) {
-    device.fetch(request::read(home.part(offset * grain, count * grain)));
+    device.fetch(request::read(test_span.part(offset * quantity_step, count * quantity_step)));
   };
   // Past two bytes of bits, with each number of spare ones; shifted, so that set bits come to lie beyond the
   // span.
   for (unsigned count = 1; count <= std::min(most, 17U); ++count)
     read(std::min(count % 5, groups - count), count);
   for (const unsigned count : {32U, 63U, 64U, 256U, 1024U, most - 1, most}) {
-    if (count > 17 && count <= most && count < access.limit / grain) read(0, count);
+    if (count > 17 && count <= most && count < access.limit / quantity_step) read(0, count);
   }
 }
 
@@ -41,12 +41,13 @@ std::vector<Span> windows_to_compare(const Profile& profile, const Access& acces
     const unsigned wanted = std::max(holds_bits(access.table) ? 19U : 6U, 2 * group);
     windows.push_back(block.span.part(0, std::min({block.span.count, access.limit, wanted}) / group * group));
   }
-  const Span home = access.home.value();
-  const unsigned longest = std::min(home.count, access.limit - 1) / access.grain * access.grain;
-  windows.push_back(home.part(home.count - longest, longest));
-  if (const unsigned page = 256 - home.first.value % 256;
-      page >= 4 && page + 4 <= home.count && access.limit >= 8)
-    windows.push_back(whole_groups(profile, home.part(page - 4, 8), &Block::read_group));
+  const Span test_span = access.test_span.value();
+  const unsigned longest =
+      std::min(test_span.count, access.limit - 1) / access.quantity_step * access.quantity_step;
+  windows.push_back(test_span.part(test_span.count - longest, longest));
+  if (const unsigned page = 256 - test_span.first.value % 256;
+      page >= 4 && page + 4 <= test_span.count && access.limit >= 8)
+    windows.push_back(whole_groups(profile, test_span.part(page - 4, 8), &Block::read_group));
   std::erase_if(windows, [&](Span window) { return window.count == 0 || window.count > access.limit; });
   return windows;
 }
@@ -83,7 +84,7 @@ bool compare_window(Device& device, Span window) {
 
 /// Scratch items that can be given a pattern, from an address that need not be round.
 std::optional<Span> room_for_pattern(const Profile& profile, const Access& access) {
-  const std::optional<Span> space = workspace(profile, access.table);
+  const std::optional<Span> space = longest_scratch_block(profile, access.table);
   if (!space || space->count < 3 || write_functions(profile, access.table).empty()) return std::nullopt;
   return space->part(1, std::min({space->count - 1, access.limit, holds_bits(access.table) ? 19U : 6U}));
 }
@@ -120,7 +121,7 @@ void add_read_cases(Suite& suite) {
     const auto add = [&](const std::string& name, const Requirement& rule,
                          std::function<void(Device&)> body) {
       return suite.add(fmt::format("data/{}-{}", access.label, name), rule, std::move(body))
-          .only_if(access.home.has_value(),
+          .only_if(access.test_span.has_value(),
                    "the profile has no block that this function can read without side effects");
     };
     add("reply-sizes", requirement::served(access.function),

@@ -1,4 +1,4 @@
-// Invalid requests: the exception that each draws, and that none of them changes anything.
+// Invalid requests: the exception that each gets, and that none of them changes anything.
 
 #include <algorithm>
 
@@ -52,7 +52,7 @@ void add_refusal(Suite& suite, Function function, InvalidRequests invalid) {
       .add("exceptions/" + invalid.name, invalid.rule,
            [=](Device& device) {
              if (is_write(function) && plain_request(device.profile(), function))
-               ScratchItem{device, function}.prove_writable();
+               ScratchItem{device, function}.check_writable();
              for (const Bytes& pdu : invalid.pdus) expect_refusal(device, invalid, pdu);
            })
       .effects(effects)
@@ -116,9 +116,9 @@ void add_no_change(Suite& suite, Function function) {
              const ScratchItem item{device, function};
              // A coil has two values, so a wrong write shows against only one of them.
              for (int round = 0; round < (table_of(function) == Table::coils ? 2 : 1); ++round) {
-               const std::uint16_t held = item.prove_writable();
+               const std::uint16_t held = item.check_writable();
                const std::uint16_t fill =
-                   table_of(function) == Table::coils ? item.other_than(held) : usual_fill;
+                   table_of(function) == Table::coils ? item.other_than(held) : default_fill;
                for (const InvalidRequests& invalid : invalid_requests(device.profile(), function, fill)) {
                  if (!is_harmless(device.profile(), invalid.pdus.front())) continue;
                  expect_no_change(device, item, invalid, invalid.pdus.front());
@@ -134,7 +134,7 @@ void add_no_change(Suite& suite, Function function) {
 
 void add_refusal_cases(Suite& suite) {
   for (const Function function : suite.profile().supported) {
-    for (InvalidRequests& invalid : invalid_requests(suite.profile(), function, usual_fill))
+    for (InvalidRequests& invalid : invalid_requests(suite.profile(), function, default_fill))
       add_refusal(suite, function, std::move(invalid));
     if (is_write(function)) add_no_change(suite, function);
   }

@@ -50,7 +50,7 @@ Trial try_pause_after_reply(Device& device, Aim aim) {
 
 void judge_turnaround(Device& device, Duration limit) {
   const ScratchItem item{device, broadcast_function(device.profile()).value()};
-  const Bytes frame = device.frame(item.write_request(item.prove_writable()), UnitId::broadcast);
+  const Bytes frame = device.frame(item.write_request(item.check_writable()), UnitId::broadcast);
   device.measure_precisely();
   judge_threshold(
       device,

@@ -26,7 +26,7 @@ void expect_not_written(const ScratchItem& item, std::uint16_t held, const Bytes
 
 void write_with_bad_crc(Device& device, Function function) {
   const ScratchItem item{device, function};
-  const std::uint16_t held = item.prove_writable();
+  const std::uint16_t held = item.check_writable();
   const Bytes frame = with_bad_crc(device.frame(item.write_request(item.other_than(held))));
   expect_ignored(device, frame);
   expect_not_written(item, held, frame);
@@ -34,8 +34,8 @@ void write_with_bad_crc(Device& device, Function function) {
 
 void write_to_other_unit(Device& device, Function function) {
   const ScratchItem item{device, function};
-  const std::uint16_t held = item.prove_writable();
-  // A real neighbour at that address would carry the write out, so a read must find the address empty first.
+  const std::uint16_t held = item.check_writable();
+  // A real device at that address would carry the write out, so a read must find the address empty first.
   if (device.offer(device.frame(device.probe(), device.unused_unit()), device.silence()).is_answered()) {
     inconclusive(
         fmt::format("a device answers at address {}, so no write was sent there; give an unused address with "
@@ -49,7 +49,7 @@ void write_to_other_unit(Device& device, Function function) {
 
 void broadcast_write(Device& device, Function function) {
   const ScratchItem item{device, function};
-  const std::uint16_t value = item.other_than(item.prove_writable());
+  const std::uint16_t value = item.other_than(item.check_writable());
   const Exchange exchange =
       device.send_ignored(device.frame(item.write_request(value), UnitId::broadcast), broadcast_wait(device));
   if (item.read() != value) fail("the device did not execute the broadcast write", exchange.evidence());
@@ -58,7 +58,7 @@ void broadcast_write(Device& device, Function function) {
 /// Firmware often has a path of its own for broadcasts, and no reply shows that it checks nothing there.
 void broadcast_with_bad_crc(Device& device) {
   const ScratchItem item{device, broadcast_function(device.profile()).value()};
-  const std::uint16_t held = item.prove_writable();
+  const std::uint16_t held = item.check_writable();
   const Bytes frame =
       with_bad_crc(device.frame(item.write_request(item.other_than(held)), UnitId::broadcast));
   device.send_ignored(frame, broadcast_wait(device));
@@ -67,7 +67,7 @@ void broadcast_with_bad_crc(Device& device) {
 
 void add_function_cases(Suite& suite, Function function) {
   const Profile& profile = suite.profile();
-  const Trigger* const spare = spare_setting(profile, function);
+  const Trigger* const spare = fallback_setting(profile, function);
   const Effect effects =
       spare == nullptr
           ? Effect::write
@@ -94,7 +94,7 @@ void add_function_cases(Suite& suite, Function function) {
 
 void add_invalid_broadcast(Suite& suite) {
   for (const Function function : {Function::write_registers, Function::write_coils, Function::write_coil}) {
-    const std::optional<Span> space = workspace(suite.profile(), table_of(function).value());
+    const std::optional<Span> space = longest_scratch_block(suite.profile(), table_of(function).value());
     if (!space || !suite.profile().supports(function)) continue;
     const Bytes pdu = function == Function::write_coil
                           ? request::words(function, {space->first.value, 0x1234})

@@ -64,7 +64,7 @@ void add_ignored_frames(Suite& suite) {
   add("noise-after-frame", whole,
       [](Device& device) { return joined(good_frame(device), noise(device, 2)); });
 
-  // The probe's function has had its turn, and each write function has a case of its own.
+  // The probe's function is already tested, and each write function has a case of its own.
   std::vector<Bytes> others = plain_requests(suite.profile(), false);
   std::erase_if(others, [&](const Bytes& pdu) { return pdu[0] == probes_of(suite.profile()).at(0)[0]; });
   suite
@@ -80,7 +80,7 @@ void add_ignored_frames(Suite& suite) {
            [](Device& device) {
              const Duration gap = 50ms + device.link().line.t35() + 2 * device.link().send_latency;
              const Message halves = Message::split(good_frame(device), {good_frame(device).size() / 2}, gap);
-             // A stall on either side can swallow even this gap, but not three times.
+             // A stall on either side can hide even this gap, but not three times.
              for (int attempt = 0; attempt < 2; ++attempt) {
                if (!device.offer(halves, device.silence()).is_answered()) return device.resume();
              }
@@ -95,7 +95,7 @@ void expect_recovery(Device& device, const std::vector<Bytes>& disturbances) {
       disturb(device, bytes, &bytes == &disturbances.back() ? generous_gap : generous_gap / 4);
     return device.ask(device.probe(device.probe()));
   };
-  // A stall on the way can swallow even this gap, so a miss has to happen twice.
+  // A stall on the way can hide even this gap, so a miss has to happen twice.
   if (disturb_and_ask().is_served()) return;
   device.revive();
   const Exchange next = disturb_and_ask();
@@ -135,7 +135,7 @@ void add_recoveries(Suite& suite) {
 
   for (const Function function : {Function::write_coils, Function::write_registers}) {
     if (!suite.profile().supports(function)) continue;
-    const std::optional<Span> space = workspace(suite.profile(), table_of(function).value());
+    const std::optional<Span> space = longest_scratch_block(suite.profile(), table_of(function).value());
     add("truncated-" + label_of(function),
         [=](Device& device) { return std::vector<Bytes>{truncated_write(device, function, *space)}; })
         .effects(Effect::write)
@@ -163,7 +163,7 @@ void expect_overrun(Device& device, const Bytes& frame, bool exception_warns) {
 std::optional<Bytes> request_of_254_bytes(const Profile& profile) {
   if (profile.supports(Function::diagnostics))
     return joined(request::diagnostic(Diagnostic::return_query_data), Bytes(249, 0xA5));
-  const std::optional<Span> space = workspace(profile, Table::holding);
+  const std::optional<Span> space = longest_scratch_block(profile, Table::holding);
   if (!space || !profile.supports(Function::write_registers)) return std::nullopt;
   const Bytes pdu = request::write(Function::write_registers, space->part(0, 124), Values(124, 0));
   return is_harmless(profile, pdu) ? std::optional{pdu} : std::nullopt;

@@ -3,6 +3,8 @@
 #include "harness/profile/profile.hpp"
 #include "harness/runner/case.hpp"
 
+// Builds the common suite, which tests any device against the Modbus specifications.
+
 namespace mbconform::common {
 
 /// The cases that the specifications yield for this profile, topic by topic.

@@ -35,15 +35,16 @@ Client second_client(Device& device) {
   std::optional<Exchange> exchange;
   if (second) exchange = ask_on(device, *second);
   if (exchange && !exchange->is_answered() && !exchange->closed) {
-    if (const Bytes astray = device.listen(0s); !astray.empty()) {
+    if (const Bytes misdirected = device.listen(0s); !misdirected.empty()) {
       fail("the reply to the second client came on the first client's connection",
-           exchange->evidence({{"elsewhere", to_hex(astray), ""}}));
+           exchange->evidence({{"elsewhere", to_hex(misdirected), ""}}));
     }
-    // A reply that only the next request shakes loose is no sign of a server for one client.
+    // A reply that comes only after the next request is a bug, and not a limit of one client.
     const Exchange next = device.transmit(good_frame(device), *second);
-    if (const Bytes loose = device.listen(device.silence(), *second); is_only_reply_to(*exchange, loose)) {
+    if (const Bytes late_reply = device.listen(device.silence(), *second);
+        is_only_reply_to(*exchange, late_reply)) {
       fail("the second client's reply came only after its next request",
-           next.evidence({{"late", to_hex(loose), ""}}));
+           next.evidence({{"late", to_hex(late_reply), ""}}));
     }
   }
   if (exchange && exchange->is_served() && !device.is_closed(Client::main)) return *second;
@@ -113,9 +114,9 @@ void use_all_connections(Device& device) {
 /// Returns the clients, the oldest first, and whether one more was served.
 std::pair<std::vector<Client>, bool> exceed_connections(Device& device) {
   std::vector<Client> clients = fill_server(device);
-  const std::optional<Client> newcomer = device.connect();
-  if (!newcomer) return {std::move(clients), false};
-  const Exchange exchange = ask_on(device, *newcomer);
+  const std::optional<Client> extra_client = device.connect();
+  if (!extra_client) return {std::move(clients), false};
+  const Exchange exchange = ask_on(device, *extra_client);
   if (!exchange.is_answered() && !exchange.closed)
     expect(exchange, excess_handled()).missed("a reply or a closed connection");
   return {std::move(clients), exchange.is_served()};

@@ -84,11 +84,11 @@ void add_tcp_header_cases(Suite& suite) {
       use_foreign_protocol);
 
   const Requirement length = length_delimits_rule();
-  const auto add_length = [&](const std::string& name, const std::function<Bytes(Bytes)>& spoil) {
-    const Bytes spoilt = spoil(mbap_frame({}, UnitId{1}, probes_of(suite.profile()).at(0)));
+  const auto add_length = [&](const std::string& name, const std::function<Bytes(Bytes)>& corrupt) {
+    const Bytes corrupted = corrupt(mbap_frame({}, UnitId{1}, probes_of(suite.profile()).at(0)));
     add(name, length, [=](Device& device) {
-      use_wrong_length(device, spoil(good_frame(device)));
-    }).only_if(classify(suite.profile(), Framing::mbap, {}, spoilt).effects == Effect::read, not_harmless);
+      use_wrong_length(device, corrupt(good_frame(device)));
+    }).only_if(classify(suite.profile(), Framing::mbap, {}, corrupted).effects == Effect::read, not_harmless);
   };
   add_length("length-zero", [](Bytes frame) { return with_word(std::move(frame), length_offset, 0); });
   add_length("length-one", [](Bytes frame) { return with_word(std::move(frame), length_offset, 1); });

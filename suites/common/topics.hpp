@@ -10,6 +10,8 @@
 #include "harness/runner/requirements.hpp"
 #include "harness/runner/suite.hpp"
 
+// Declares the functions that add each topic's cases to the common suite.
+
 namespace mbconform::common {
 
 /// Long enough to end any frame, through a pty or an adapter too.

@@ -3,6 +3,8 @@
 #include "harness/runner/judging_time.hpp"
 #include "suites/common/topics.hpp"
 
+// Adds a case about t1.5 or t3.5 once for low baud rates and once for high ones.
+
 namespace mbconform::common {
 
 /// Adds "timing/NAME" for rates up to 19200 baud, where t1.5 and t3.5 follow from the rate, and

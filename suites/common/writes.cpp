@@ -22,18 +22,18 @@ void write_patterns(Device& device, Function function, Span space) {
   const Span span =
       leading(space, std::min(write_limit(device.profile(), function), holds_bits(space.table) ? 13U : 3U));
   // Neither reads the same backwards or with its bytes swapped.
-  Values lopsided =
+  Values asymmetric =
       holds_bits(span.table) ? Values{1, 1, 0, 1, 0, 0, 0, 0, 1, 0, 1, 1, 0} : Values{0x1234, 0x00FF, 0x8001};
-  lopsided.resize(span.count);
+  asymmetric.resize(span.count);
   for (const Values& values :
-       {lopsided, Values(span.count, 0), Values(span.count, holds_bits(span.table) ? 1 : 0x8000),
+       {asymmetric, Values(span.count, 0), Values(span.count, holds_bits(span.table) ? 1 : 0x8000),
         random_values(device, span.table, span.count)}) {
     expect_reads_back(device, function, span, values);
     expect_reads_back(device, function, span, inverted(span.table, values));
   }
   // One item by itself, which shows an order that both the write and the read get wrong.
-  const Exchange write = store(device, function, span, lopsided);
-  expect_stored(span.part(0, 1), {lopsided[0]}, device.read(span.part(0, 1)), write);
+  const Exchange write = store(device, function, span, asymmetric);
+  expect_stored(span.part(0, 1), {asymmetric[0]}, device.read(span.part(0, 1)), write);
 }
 
 void write_between_neighbours(Device& device, Function function, Span space) {
@@ -130,7 +130,7 @@ void read_beside_set_coils(Device& device, Span space) {
 
 void add_function_cases(Suite& suite, Function function) {
   const Table table = table_of(function).value();
-  const std::optional<Span> found = workspace(suite.profile(), table);
+  const std::optional<Span> found = longest_scratch_block(suite.profile(), table);
   const Span space = found.value_or(Span{});
   const std::string label = label_of(function);
   const auto add = [&](const std::string& name, const Requirement& rule, std::function<void(Device&)> body) {
@@ -174,7 +174,7 @@ void add_write_cases(Suite& suite) {
   for (const Function function : table_writers) {
     if (profile.supports(function)) add_function_cases(suite, function);
   }
-  const std::optional<Span> coils = workspace(profile, Table::coils);
+  const std::optional<Span> coils = longest_scratch_block(profile, Table::coils);
   if (coils && coils->count > 1 && !write_functions(profile, Table::coils).empty()) {
     suite
         .add("data/fc01-spare-bits-zero", requirement::served(Function::read_coils),

@@ -34,7 +34,7 @@ Values read_records(Device& device, RecordSpan span) {
   return device.fetch(request::read_records({span})).values();
 }
 
-const Trigger* spare_setting(const Profile& profile, Function function) {
+const Trigger* fallback_setting(const Profile& profile, Function function) {
   if ((function != Function::write_register && function != Function::write_registers) ||
       plain_request(profile, function))
     return nullptr;
@@ -47,11 +47,11 @@ const Trigger* spare_setting(const Profile& profile, Function function) {
 }
 
 ScratchItem::ScratchItem(Device& device, Function function)
-    : device_(device), function_(function), spare_(spare_setting(device.profile(), function)) {
-  if (spare_ != nullptr) {
-    span_ = spare_->written;
+    : device_(device), function_(function), fallback_(fallback_setting(device.profile(), function)) {
+  if (fallback_ != nullptr) {
+    span_ = fallback_->written;
   } else if (const std::optional<Table> table = table_of(function)) {
-    span_ = workspace(device.profile(), *table).value().part(0, 1);
+    span_ = longest_scratch_block(device.profile(), *table).value().part(0, 1);
   }
 }
 
@@ -67,21 +67,21 @@ Bytes ScratchItem::write_request(std::uint16_t value) const {
 }
 
 std::uint16_t ScratchItem::other_than(std::uint16_t value) const {
-  if (spare_ != nullptr)
-    return (value == spare_->values[0] ? spare_->other_values.value() : spare_->values)[0];
+  if (fallback_ != nullptr)
+    return (value == fallback_->values[0] ? fallback_->other_values.value() : fallback_->values)[0];
   if (span_ && holds_bits(span_->table)) return value == 0 ? 1 : 0;
   return value == 0x1234 ? 0x4321 : 0x1234;
 }
 
-std::uint16_t ScratchItem::prove_writable() const {
+std::uint16_t ScratchItem::check_writable() const {
   const std::uint16_t value = other_than(read());
-  const Exchange proof = device_.ask(write_request(value));
-  if (!proof.is_answered()) expect(proof, requirement::served(function_)).served();
-  if (!proof.is_served() || read() != value) {
+  const Exchange exchange = device_.ask(write_request(value));
+  if (!exchange.is_answered()) expect(exchange, requirement::served(function_)).served();
+  if (!exchange.is_served() || read() != value) {
     inconclusive(
         fmt::format("this case needs a valid function {:02} write to work, but the write {}", raw(function_),
-                    proof.is_served() ? "did not read back" : "got " + proof.describe_result()),
-        proof.evidence());
+                    exchange.is_served() ? "did not read back" : "got " + exchange.describe_result()),
+        exchange.evidence());
   }
   return value;
 }

@@ -2,7 +2,7 @@
 
 #include "harness/runner/device.hpp"
 
-// Steps that cases about writes have in common.
+// Holds the steps that the cases about writes share.
 
 namespace mbconform {
 struct Trigger;
@@ -20,10 +20,10 @@ Exchange store(Device& device, Function function, Span span, const Values& value
 Values read_records(Device& device, RecordSpan span);
 
 /// A setting for which the profile names two values, if `function` can write it and has no scratch item.
-const Trigger* spare_setting(const Profile& profile, Function function);
+const Trigger* fallback_setting(const Profile& profile, Function function);
 
-/// One item that a write function can change: the first of its workspace or of the scratch file, or else the
-/// spare setting.
+/// One item that a write function can change: the first of its longest scratch block or of the scratch file,
+/// or else the fallback setting.
 class ScratchItem {
  public:
   /// The profile must have a plain_request or a spare_setting for `function`.
@@ -36,12 +36,12 @@ class ScratchItem {
 
   /// Changes the item and sees it changed, and returns its new value. A refusal means nothing from a device
   /// that refuses this too, so the case is then inconclusive.
-  std::uint16_t prove_writable() const;
+  std::uint16_t check_writable() const;
 
  private:
   Device& device_;
   Function function_;
-  const Trigger* spare_;
+  const Trigger* fallback_;
   /// Nothing for a file record.
   std::optional<Span> span_;
 };

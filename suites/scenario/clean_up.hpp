@@ -3,6 +3,8 @@
 #include "harness/runner/device.hpp"
 #include "suites/scenario/variables.hpp"
 
+// Saves a scenario's clean-up steps in the journal, and runs them from there.
+
 namespace mbconform::scenario {
 
 /// A scenario's clean-up goes into the journal as finished requests, so that `restore` needs no scenario

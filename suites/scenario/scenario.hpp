@@ -6,13 +6,13 @@
 #include "harness/runner/case.hpp"
 #include "harness/runner/exchange.hpp"
 
-// A user's own case, as its file has it: a list of steps. Data only.
+// Describes a scenario, which is a user's own case, as a list of steps.
 
 namespace mbconform::scenario {
 
 /// What a step reads or writes.
-struct Place {
-  /// Made up for a step that gives an address.
+struct Location {
+  /// Generated for a step that gives an address.
   Register row;
   /// One of the profile's further units; empty for the first.
   std::string unit;
@@ -50,13 +50,13 @@ struct Expected {
 };
 
 struct Read {
-  Place place;
+  Location place;
   Expected expected;
   std::string capture;
 };
 
 struct Write {
-  Place place;
+  Location place;
   Function function{};
   Operand value;
   Expected expected;
@@ -107,7 +107,7 @@ struct Step {
   std::variant<Read, Write, Request, Send, Poll, Wait, Action, Repeat> what;
   /// "pump.xml:12"
   std::string origin;
-  /// In a clean-up: a refusal is no trouble.
+  /// In a clean-up: a refusal is not an error.
   bool may_be_refused = false;
 };
 

@@ -16,9 +16,9 @@ constexpr unsigned scenario_format = 1;
 constexpr std::uint64_t most_steps_run = 1'000'000;
 
 /// Adds up what the steps of a case could do, as the gate will see it.
-class Demands {
+class CaseNeeds {
  public:
-  Demands(const Profile* profile, Case& test) : profile_(profile), test_(test) {}
+  CaseNeeds(const Profile* profile, Case& test) : profile_(profile), test_(test) {}
 
   void add(const Step& step, std::uint64_t times, bool in_clean_up) {
     const auto refuse = [&](const std::string& cause) { throw InputError(step.origin + ": " + cause); };
@@ -118,9 +118,9 @@ Scenario read_case(const XmlElement& element, Case heading, const Profile* profi
     test.inapplicable = fmt::format("this variant has no register '{}'", reader.missing_register());
   if (profile != nullptr && !is_in_variant(element, *profile))
     test.inapplicable = "the case is for another variant";
-  Demands demands{test.inapplicable.empty() ? profile : nullptr, test};
-  for (const Step& step : scenario.steps) demands.add(step, 1, false);
-  for (const Step& step : scenario.clean_up) demands.add(step, 1, true);
+  CaseNeeds needs{test.inapplicable.empty() ? profile : nullptr, test};
+  for (const Step& step : scenario.steps) needs.add(step, 1, false);
+  for (const Step& step : scenario.clean_up) needs.add(step, 1, true);
   return scenario;
 }
 

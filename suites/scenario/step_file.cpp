@@ -150,11 +150,11 @@ Register StepReader::row_named(const XmlElement& element, const Profile& unit) {
   element.reject_attribute("register", fmt::format("unknown register '{}'; {}", name, hint));
 }
 
-Place StepReader::read_place(const XmlElement& element) {
+Location StepReader::read_place(const XmlElement& element) {
   if (element.has("register") == element.has("address"))
     element.reject(fmt::format("<{}> needs either 'register' or 'address'", element.name()));
   const Profile* unit = unit_of(element);
-  Place place{.unit = element.optional("unit")};
+  Location place{.unit = element.optional("unit")};
   if (element.has("register")) {
     for (const char* name : {"table", "count", "type"}) {
       if (element.has(name))
@@ -179,7 +179,7 @@ Place StepReader::read_place(const XmlElement& element) {
   return place;
 }
 
-Operand StepReader::parse_operand(const std::string& text, const Place& place) const {
+Operand StepReader::parse_operand(const std::string& text, const Location& place) const {
   const Register& row = place.row;
   const bool is_unknown = profile_ == nullptr && row.name.empty();
   if (!text.starts_with('$')) {
@@ -220,7 +220,7 @@ Operand StepReader::parse_operand(const std::string& text, const Place& place) c
   return operand;
 }
 
-void StepReader::read_expected_value(const XmlElement& element, const Place& place,
+void StepReader::read_expected_value(const XmlElement& element, const Location& place,
                                      Expected& expected) const {
   const auto one = [&](const std::string& text) { return parse_operand(text, place); };
   const auto several = [&](const std::string& list) {
@@ -263,7 +263,7 @@ void StepReader::read_expected_value(const XmlElement& element, const Place& pla
                              "itself to expect set bits, and 0 to expect clear bits");
 }
 
-Expected StepReader::read_expected(const XmlElement& step, const Place* place) const {
+Expected StepReader::read_expected(const XmlElement& step, const Location* place) const {
   Expected expected;
   const XmlElement* element = step.child("expect");
   if (element == nullptr) return expected;

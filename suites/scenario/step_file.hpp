@@ -5,6 +5,8 @@
 #include "harness/input/xml.hpp"
 #include "suites/scenario/scenario.hpp"
 
+// Reads the steps of a scenario from its XML file.
+
 namespace mbconform::scenario {
 
 /// Reads the steps of one case, in their order. Everything throws InputError.
@@ -21,11 +23,11 @@ class StepReader {
   /// Null without a profile.
   const Profile* unit_of(const XmlElement& element) const;
   Register row_named(const XmlElement& element, const Profile& unit);
-  Place read_place(const XmlElement& element);
-  Operand parse_operand(const std::string& text, const Place& place) const;
-  void read_expected_value(const XmlElement& element, const Place& place, Expected& expected) const;
+  Location read_place(const XmlElement& element);
+  Operand parse_operand(const std::string& text, const Location& place) const;
+  void read_expected_value(const XmlElement& element, const Location& place, Expected& expected) const;
   /// `place` is that of a read.
-  Expected read_expected(const XmlElement& step, const Place* place = nullptr) const;
+  Expected read_expected(const XmlElement& step, const Location* place = nullptr) const;
   Read read_read(const XmlElement& element);
   Write read_write(const XmlElement& element);
   Poll read_poll(const XmlElement& element);

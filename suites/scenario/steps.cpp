@@ -25,9 +25,9 @@ void expect_pdu(const Exchange& exchange, const std::vector<std::optional<std::u
                           exchange.is_answered() ? to_hex(exchange.reply) : "");
 }
 
-class Player {
+class StepRunner {
  public:
-  Player(Device& device, const Scenario& scenario) : device_(device), clean_up_(scenario) {}
+  StepRunner(Device& device, const Scenario& scenario) : device_(device), clean_up_(scenario) {}
 
   void play_all(const std::vector<Step>& steps) {
     for (const Step& step : steps) {
@@ -191,7 +191,7 @@ const Profile& unit_named(const Profile& device, const std::string& name) {
   return name.empty() ? device : *std::ranges::find(device.further_units, name, &FurtherUnit::name)->profile;
 }
 
-Span span_to_read(const Profile& device, const Place& place) {
+Span span_to_read(const Profile& device, const Location& place) {
   const Span span = place.row.span;
   const Block* block = unit_named(device, place.unit).block_at(span.table, span.first);
   if (block == nullptr) return span;
@@ -201,11 +201,11 @@ Span span_to_read(const Profile& device, const Place& place) {
 }
 
 void run_steps(Device& device, const Scenario& scenario) {
-  Player player{device, scenario};
+  StepRunner runner{device, scenario};
   try {
-    player.play_all(scenario.steps);
+    runner.play_all(scenario.steps);
   } catch (const Outcome& outcome) {
-    player.end_with(outcome);
+    runner.end_with(outcome);
   }
 }
 

@@ -3,6 +3,8 @@
 #include "harness/profile/profile.hpp"
 #include "harness/runner/case.hpp"
 
+// Turns the scenario files of a profile into cases.
+
 namespace mbconform::scenario {
 
 /// Appends the cases of the profile's scenario files. Throws InputError, also for an id that `cases` already

@@ -11,17 +11,17 @@
 
 namespace mbconform::scenario {
 
-bool Place::holds_number() const {
+bool Location::holds_number() const {
   const bool is_one_word = row.type == DataType::bit || row.type == DataType::bits;
   return (is_number(row.type) || is_one_word) && row.span.count == size_of(row.type);
 }
 
-std::string describe_value(const Place& place, const Values& words) {
+std::string describe_value(const Location& place, const Values& words) {
   return place.holds_number() ? fmt::format("{}", number_in(place.row, words))
                               : describe(place.row.span.table, words);
 }
 
-void Variables::capture(const std::string& name, const Place& place, const Values& words) {
+void Variables::capture(const std::string& name, const Location& place, const Values& words) {
   values_[name] = place.holds_number() ? Value{number_in(place.row, words), {}} : Value{0, words};
 }
 
@@ -29,7 +29,7 @@ double Variables::number(const Operand& operand) const {
   return operand.number + (operand.variable.empty() ? 0 : values_.at(operand.variable).number);
 }
 
-Values Variables::words(const Operand& operand, const Place& place) const {
+Values Variables::words(const Operand& operand, const Location& place) const {
   if (operand.variable.empty()) return operand.words;
   if (!place.holds_number()) return values_.at(operand.variable).words;
   Values words = words_for(place.row, number(operand));
@@ -41,7 +41,7 @@ Bytes Variables::request(const Write& write) const {
   return request::write(write.function, write.place.row.span, words(write.value, write.place));
 }
 
-bool Variables::equals(const Operand& operand, const Expected& expected, const Place& place,
+bool Variables::equals(const Operand& operand, const Expected& expected, const Location& place,
                        const Values& found) const {
   const Values wanted = words(operand, place);
   if (!place.holds_number() || (!expected.mask && wanted == found)) return wanted == found;
@@ -50,7 +50,7 @@ bool Variables::equals(const Operand& operand, const Expected& expected, const P
   return expected.mask ? ((std::llround(one) ^ std::llround(other)) & *expected.mask) == 0 : one == other;
 }
 
-bool Variables::accepts(const Expected& expected, const Place& place, const Values& found) const {
+bool Variables::accepts(const Expected& expected, const Location& place, const Values& found) const {
   const auto is_found = [&](const Operand& operand) { return equals(operand, expected, place, found); };
   if (!expected.values.empty() && std::ranges::none_of(expected.values, is_found)) return false;
   if (std::ranges::any_of(expected.other_than, is_found)) return false;
@@ -62,7 +62,7 @@ bool Variables::accepts(const Expected& expected, const Place& place, const Valu
          (!expected.max || number_in(place.row, found) <= bound(*expected.max));
 }
 
-std::string Variables::describe(const Expected& expected, const Place& place) const {
+std::string Variables::describe(const Expected& expected, const Location& place) const {
   const auto any_of = [&](const std::vector<Operand>& operands) {
     std::vector<std::string> texts;
     texts.reserve(operands.size());
