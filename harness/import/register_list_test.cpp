@@ -288,9 +288,9 @@ TEST(Import, ReportsEveryRowThatItDoesNotUnderstand) {
                      "7 the type 'u61'",
                      "8 the row's length is 1",
                      "9 access: 'maybe'",
-                     "10 its range",
+                     "10 the range",
                      "11 the row ends after",
-                     "12 it has 7 cells"};
+                     "12 the row has 7 cells"};
   const Lines remarks = remarks_of(list);
   ASSERT_EQ(remarks.size(), causes.size()) << join(remarks, "\n");
   for (std::size_t index = 0; index < causes.size(); ++index) expect_part(remarks[index], causes[index]);

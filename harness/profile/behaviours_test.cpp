@@ -60,7 +60,7 @@ TEST(Behaviours, ErrorsNameLineAndCause) {
   const std::pair<std::string, const char*> mistakes[] = {
       {log + R"(order="ring"/>)",
        "the log needs 'total' or 'pointer', so that its newest entry can be found"},
-      {log + R"(order="either" pointer="0"/>)", R"(only a log with order="ring" has one)"},
+      {log + R"(order="either" pointer="0"/>)", R"(only a log with order="ring" can have a pointer)"},
       {log + R"(order="ring" total="50"/>)",
        "holding address 50 is not in a block that can be read without side effects"},
       {log + R"(order="ring" total="60"/>)", "holding address 60 is not in"},

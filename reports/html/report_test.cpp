@@ -101,7 +101,7 @@ TEST(Report, BlamesOnlyTheRuleThatWasBroken) {
   RunResult run = run_of({case_of("x", Verdict::fail)});
   run.cases[0].attempts[0].broken =
       Requirement{"reply-crc", "Modbus over Serial Line 2.5.1.2", Level::must, "A good CRC"};
-  EXPECT_TRUE(shows(run, "broken</b></span> <small>MUST</small> <span>A good CRC"));
+  EXPECT_TRUE(shows(run, "failed</b></span> <small>MUST</small> <span>A good CRC"));
   EXPECT_TRUE(shows(run, "not tested</b></span> <small>MUST</small> <span>Rule x"));
 }
 

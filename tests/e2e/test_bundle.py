@@ -96,7 +96,7 @@ def test_a_signature_fits_one_key_and_one_content(bench):
     (private, public), (_, other) = key_pair(bench, "-aes256", "-pass", "pass:open"), key_pair(bench)
     for unusable in (private, public):
         run = bench.run(*FEW, "--sign", unusable)
-        assert run.status == 2 and "no private Ed25519 key" in run.text and not run.out.exists()
+        assert run.status == 2 and "not a private Ed25519 key" in run.text and not run.out.exists()
     bench.environment["MBCONFORM_KEY_PASSPHRASE"] = "open"
     out = bundle_of(bench.run(*FAULTY, "--sign", private))
     assert bench.mbconform("verify", out, "--key", public).status == 0
