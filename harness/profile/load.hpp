@@ -6,6 +6,8 @@
 
 #include "harness/profile/profile.hpp"
 
+// Loads a profile from a file, from text or from the built-in profiles.
+
 namespace mbconform {
 
 // All throw InputError. An empty `variant` selects the profile's first.
