@@ -1,1 +1,1 @@
-add_layer(common_suite USES mbconform::runner)
+add_layer(common_suite USES mbconform::kit)

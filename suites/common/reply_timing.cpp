@@ -5,6 +5,7 @@
 #include "suites/common/diagnosing.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/wire_timers.hpp"
+#include "suites/kit/reply_deadline.hpp"
 
 namespace mbconform::common {
 namespace {
@@ -13,21 +14,6 @@ constexpr unsigned read_samples = 100;
 /// Fewer, as a write may wear the device's memory.
 constexpr unsigned write_samples = 20;
 constexpr unsigned wire_samples = 20;
-
-/// A reply after the timeout still has a time, and none at all has a lower bound.
-Sample time_reply(Device& device, const Bytes& pdu) {
-  Exchange exchange = device.ask(pdu);
-  if (exchange.received.empty())
-    expect(exchange, exchange.closed ? std::optional{requirement::keeps_connection()} : std::nullopt)
-        .missed("a reply");
-  return {exchange.reply_time, exchange.stalled, std::move(exchange)};
-}
-
-void judge_deadline(Device& device, const Bytes& pdu, unsigned samples) {
-  device.measure_precisely();
-  judge_samples(device, "reply time", response_limit(device), samples,
-                [&] { return time_reply(device, pdu); });
-}
 
 /// Any request may be the slow one, so the other cases' replies count too. On its own, the case reads the
 /// map.
@@ -86,14 +72,16 @@ void add_reply_timing_cases(Suite& suite) {
     const std::optional<Bytes> pdu = plain_request(profile, function);
     if (!pdu) continue;
     add_deadline(label_of(function), [=](Device& device) {
-      judge_deadline(device, *pdu, is_write(function) ? write_samples : read_samples);
+      kit::judge_reply_deadline(device, is_write(function) ? write_samples : read_samples,
+                                [&] { return *pdu; });
     }).effects(classify(profile, *pdu).effects);
   }
   suite.add("timing/no-reply-overdue", deadline, judge_every_reply)
       .only_if(profile.timing.response.has_value(), unstated)
       .last();
-  add_deadline("exception",
-               [](Device& device) { judge_deadline(device, refused_read(device), write_samples); });
+  add_deadline("exception", [](Device& device) {
+    kit::judge_reply_deadline(device, write_samples, [pdu = refused_read(device)] { return pdu; });
+  });
 
   add_deadline("after-other-unit", [](Device& device) {
     device.measure_precisely();

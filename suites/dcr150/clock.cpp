@@ -4,6 +4,7 @@
 
 #include "harness/input/text.hpp"
 #include "harness/runner/refusal_codes.hpp"
+#include "suites/kit/polling.hpp"
 
 namespace mbconform::dcr150 {
 namespace {
@@ -77,11 +78,11 @@ void expect_follows(Device& device, const ClockReading& earlier, const std::stri
 ClockReading keep_clock(Device& device) {
   Shown shown = read_clock(device);
   const Values first = shown.words;
-  for (const Instant deadline = device.now() + clock_tolerance;
-       shown.words == first && device.now() < deadline;) {
-    device.wait(50ms);
-    shown = read_clock(device);
-  }
+  bool is_first_check = true;
+  kit::poll_until(device, clock_tolerance, kit::every(50ms), [&] {
+    if (!std::exchange(is_first_check, false)) shown = read_clock(device);
+    return shown.words != first;
+  });
   const std::optional<DeviceTime> time = time_in(shown.words);
   if (!time)
     inconclusive(fmt::format("the clock shows {}, which could not be put back", text_of(shown.words)));

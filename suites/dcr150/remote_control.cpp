@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "suites/dcr150/relay.hpp"
+#include "suites/kit/polling.hpp"
 #include "suites/mapped/triggers.hpp"
 
 namespace mbconform::dcr150 {
@@ -76,12 +77,12 @@ class Switchgear {
   /// Waits until a switch moves, and returns which.
   std::optional<std::size_t> await_movement(Duration limit = longest_movement) {
     const Values before = positions_;
-    for (const Instant deadline = device_.now() + limit;; device_.wait(500ms)) {
-      const bool is_late = device_.now() >= deadline;
+    const bool has_moved = kit::poll_until(device_, limit, {500ms}, [&] {
       positions_ = device_.read(signals_);
-      if (positions_ != before) return std::ranges::mismatch(before, positions_).in1 - before.begin();
-      if (is_late) return std::nullopt;
-    }
+      return positions_ != before;
+    });
+    if (!has_moved) return std::nullopt;
+    return std::ranges::mismatch(before, positions_).in1 - before.begin();
   }
 
   Exchange give(unsigned control, Order order) {

@@ -1,6 +1,7 @@
 // What the reports in the queue at 0x3000 say. The queue's counting is among the cases of any profile.
 
 #include "suites/dcr150/clock.hpp"
+#include "suites/kit/polling.hpp"
 
 namespace mbconform::dcr150 {
 namespace {
@@ -44,9 +45,7 @@ void drop_all(Device& device) {
 void raise_one(Device& device) {
   const unsigned before = unread_reports(device);
   device.perform(raise_report);
-  for (const Instant deadline = device.now() + 5s;
-       unread_reports(device) == before && device.now() < deadline;)
-    device.wait(200ms);
+  kit::poll_until(device, 5s, kit::every(200ms), [&] { return unread_reports(device) != before; });
   if (unread_reports(device) != before + 1)
     inconclusive(
         fmt::format("cannot be graded until the rig action {} adds exactly one report", raise_report));

@@ -1,6 +1,7 @@
 #include "suites/dcr150/suite.hpp"
 
 #include "suites/dcr150/relay.hpp"
+#include "suites/kit/stops.hpp"
 #include "suites/mapped/cases.hpp"
 
 namespace mbconform::dcr150 {
@@ -45,7 +46,7 @@ void undo(Device& device, const UndoStep& step) {
        {undo_clock_step, undo_energy_step, undo_mode_step, undo_position_step, mapped::undo_step}) {
     if (undo_step(device, step)) return;
   }
-  rig_error("this version of mbconform does not know the step");
+  kit::reject_unknown_undo_step();
 }
 
 std::vector<UntestableRule> untestable_rules() {

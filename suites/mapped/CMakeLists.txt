@@ -1,1 +1,1 @@
-add_layer(mapped_suite USES mbconform::runner)
+add_layer(mapped_suite USES mbconform::kit)

@@ -9,6 +9,7 @@
 #include "harness/input/text.hpp"
 #include "harness/modbus/describe.hpp"
 #include "harness/runner/request_sizes.hpp"
+#include "suites/kit/spans.hpp"
 
 namespace mbconform::mapped {
 namespace {
@@ -109,7 +110,7 @@ std::string Item::describe_limits() const {
 
 std::optional<double> Item::factory_value() const {
   if (!row->factory_value || row->factory_value->size() != row->span.count) return std::nullopt;
-  return plain_number(*row, values_at(span, row->span, *row->factory_value));
+  return plain_number(*row, kit::values_at(span, row->span, *row->factory_value));
 }
 
 std::vector<double> Item::values_at_bounds() const {
@@ -190,15 +191,6 @@ bool is_plainly_readable(const Block& block) {
 
 bool holds_settings(const Block& block) {
   return block.settings;
-}
-
-bool contains(Span outer, Span inner) {
-  return outer.table == inner.table && outer.first <= inner.first && inner.end() <= outer.end();
-}
-
-Values values_at(Span part, Span whole, const Values& values) {
-  const auto first = values.begin() + (part.first.value - whole.first.value);
-  return {first, first + part.count};
 }
 
 bool can_write(const Profile& profile, Function function, Span span) {

@@ -42,9 +42,6 @@ std::vector<Item> items_of(const Register& row);
 bool is_plainly_readable(const Block& block);
 bool holds_settings(const Block& block);
 
-bool contains(Span outer, Span inner);
-/// The values of `part`, out of those of `whole`.
-Values values_at(Span part, Span whole, const Values& values);
 /// Of the functions 05, 06, 15 and 16, whether the device has this one and it takes `span` in one request.
 bool can_write(const Profile& profile, Function function, Span span);
 

@@ -7,6 +7,7 @@
 
 #include "harness/input/text.hpp"
 #include "harness/modbus/describe.hpp"
+#include "suites/kit/spans.hpp"
 #include "suites/mapped/items.hpp"
 #include "suites/mapped/triggers.hpp"
 
@@ -67,7 +68,7 @@ LogState LogWatch::read_whole() const {
     LogState state = read_counters();
     const Values words = device_.read(log_.slots());
     for (unsigned index = 0; index < log_.records; ++index)
-      state.slots.push_back(values_at(log_.slot(index), log_.slots(), words));
+      state.slots.push_back(kit::values_at(log_.slot(index), log_.slots(), words));
     const LogState again = read_counters();
     if (again.total == state.total && again.pointer == state.pointer) return state;
   }

@@ -10,10 +10,11 @@
 #include "harness/runner/expect.hpp"
 #include "harness/runner/refusal_codes.hpp"
 #include "harness/runner/requirements.hpp"
+#include "suites/kit/findings.hpp"
+#include "suites/kit/spans.hpp"
 #include "suites/mapped/cases.hpp"
-#include "suites/mapped/findings.hpp"
+#include "suites/mapped/item_reads.hpp"
 #include "suites/mapped/items.hpp"
-#include "suites/mapped/snapshot.hpp"
 
 namespace mbconform::mapped {
 namespace {
@@ -25,7 +26,7 @@ std::string name_of_row(const Register& row) {
 }
 
 void read_each_row(Device& device, const Rows& rows) {
-  Findings findings;
+  kit::Findings findings;
   std::optional<Span> last;
   for (const Register* row : rows) {
     const Span span = whole_groups(device.profile(), row->span, &Block::read_group);
@@ -40,10 +41,10 @@ void read_each_row(Device& device, const Rows& rows) {
 }
 
 void judge_ranges(Device& device, const std::vector<Item>& items) {
-  const Snapshot snapshot{device, items};
-  Findings findings;
+  const kit::Snapshot snapshot = read_items(device, items);
+  kit::Findings findings;
   for (const Item& item : items) {
-    const double number = snapshot.number(item);
+    const double number = number_of(item, snapshot);
     if (item.admits(number) || item.stands_for_no_value(number)) continue;
     findings.check([&] { return item.describe(); },
                    [&] { fail(fmt::format("expected {}, got {}", item.describe_limits(), number)); });
@@ -57,9 +58,9 @@ bool shows_a_value(const Profile& profile, Span span) {
   const Block& block = *profile.block_at(span.table, span.first);
   return !block.scratch && (block.settings || !behaviours.is_trigger(span.table, span.first)) &&
          std::ranges::none_of(behaviours.logs,
-                              [&](const auto& log) { return contains(log.slots(), span); }) &&
+                              [&](const auto& log) { return kit::contains(log.slots(), span); }) &&
          std::ranges::none_of(behaviours.queues,
-                              [&](const auto& queue) { return contains(queue.head, span); });
+                              [&](const auto& queue) { return kit::contains(queue.head, span); });
 }
 
 void add_read_cases(Suite& suite, const Tailoring& tailoring, Table table) {
@@ -105,7 +106,7 @@ void write_read_only(Device& device, Function function, Span row) {
   // Part of a value is a second thing wrong with the request.
   if (span != whole) codes = either_of(codes, or_any_refusal(behaviours_of(profile).partial_write_codes));
   device.preserve({span.table, span.first - 1, span.count + 2});
-  expect(device.ask(request::write(function, span, values_at(span, whole, device.read(whole)))))
+  expect(device.ask(request::write(function, span, kit::values_at(span, whole, device.read(whole)))))
       .refused_with(codes);
 }
 
@@ -134,7 +135,7 @@ void add_read_only_cases(Suite& suite, const Tailoring& tailoring, Function func
                          beside_settings ? "-beside-settings" : ""),
              tailoring.rule("access", "read-only", "A write to a read-only row is refused"),
              [function, rows = set.first](Device& device) {
-               Findings findings;
+               kit::Findings findings;
                for (const Register* row : rows)
                  findings.check([&] { return name_of_row(*row); },
                                 [&] { write_read_only(device, function, row->span); });

@@ -5,6 +5,8 @@
 #include <algorithm>
 
 #include "harness/input/text.hpp"
+#include "suites/kit/polling.hpp"
+#include "suites/kit/session_expiry.hpp"
 #include "suites/mapped/cases.hpp"
 #include "suites/mapped/triggers.hpp"
 
@@ -40,30 +42,23 @@ class OpenSession {
 
   void expect_lasting(std::string_view since) {
     const Duration least = session_.timeout - session_.tolerance;
-    wait_until(started_.earliest + least - 2 * read_time_ - 10ms);
-    if (is_open()) return;
-    const Duration age = device_.now() - started_.earliest;
-    if (age > least) {
-      inconclusive(
-          fmt::format("the state could not be read until {} after {}, when the session may have lapsed; test "
-                      "the device alone on a faster line",
-                      format_duration(age), since));
-    }
+    const std::optional<Duration> age = kit::find_early_expiry(
+        device_, started_.earliest, {least - 2 * read_time_ - 10ms, least}, [&] { return is_open(); });
+    if (!age) return;
     fail(fmt::format("expected the session to last {}, but it had lapsed {} after {}", format_duration(least),
-                     format_duration(age), since));
+                     format_duration(*age), since));
   }
 
   void expect_lapse(std::string_view since) {
     const Duration most = session_.timeout + session_.tolerance;
-    wait_until(started_.latest + most);
-    if (is_open())
+    if (!kit::has_expired(device_, started_.latest, {most}, [&] { return is_open(); }))
       fail(fmt::format("expected the session to lapse within {} of {}, but it is still open",
                        format_duration(most), since));
     device_.undone(closing_step(session_));
   }
 
   /// Late enough that a timer which it restarts outlasts any that it does not.
-  void wait_most_of_timeout() { wait_until(started_.earliest + session_.timeout * 3 / 5); }
+  void wait_most_of_timeout() { kit::wait_until(device_, started_.earliest + session_.timeout * 3 / 5); }
   bool is_open() { return is_session_open(device_, session_); }
   void renew() { start_timer(session_.renew.value()); }
 
@@ -81,7 +76,6 @@ class OpenSession {
     fire(device_, trigger);
     started_.latest = device_.now();
   }
-  void wait_until(Instant moment) { device_.wait(std::max(moment - device_.now(), Duration::zero())); }
 
   Device& device_;
   const TimedSession& session_;

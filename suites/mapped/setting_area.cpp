@@ -8,6 +8,7 @@
 #include "harness/profile/behaviours.hpp"
 #include "harness/runner/expect.hpp"
 #include "harness/runner/refusal_codes.hpp"
+#include "suites/kit/spans.hpp"
 
 namespace mbconform::mapped {
 
@@ -20,7 +21,7 @@ SettingArea::SettingArea(Device& device, Span span)
 }
 
 double SettingArea::original(const Item& item) const {
-  return number_in(*item.row, values_at(item.span, span_, original_));
+  return number_in(*item.row, kit::values_at(item.span, span_, original_));
 }
 
 bool SettingArea::can_put_back(const Item& item) const {
@@ -38,8 +39,8 @@ void SettingArea::write(Function function, const Item& item, double number, unsi
   const Span span =
       whole_groups(device_.profile(), {item.span.table, item.span.first - lead, lead + item.span.count},
                    &Block::write_group);
-  Values values = values_at(span, span_, held_);
-  std::ranges::copy(item.with_number(values_at(item.span, span_, held_), number),
+  Values values = kit::values_at(span, span_, held_);
+  std::ranges::copy(item.with_number(kit::values_at(item.span, span_, held_), number),
                     values.begin() + (item.span.first.value - span.first.value));
   last_write_ = device_.ask(request::write(function, span, values));
 }
@@ -55,11 +56,11 @@ Span SettingArea::read_around(const Item& item) {
 
 void SettingArea::expect_taken(Function function, const Item& item, double number) {
   Values wanted = held_;
-  set(wanted, item.span, item.with_number(values_at(item.span, span_, held_), number));
+  set(wanted, item.span, item.with_number(kit::values_at(item.span, span_, held_), number));
   write(function, item, number, 0);
   const Span span = read_around(item);
   if (!last_write_.is_served()) expect(last_write_).missed(fmt::format("{} to be taken", number));
-  expect_stored(span, values_at(span, span_, wanted), values_at(span, span_, held_), last_write_);
+  expect_stored(span, kit::values_at(span, span_, wanted), kit::values_at(span, span_, held_), last_write_);
 }
 
 void SettingArea::expect_kept_out(Function function, const Item& item, double number, unsigned lead) {
@@ -68,24 +69,24 @@ void SettingArea::expect_kept_out(Function function, const Item& item, double nu
   write(function, item, number, lead);
   const Span span = read_around(item);
   if (last_write_.is_served() && codes.empty()) {
-    const Values words = values_at(item.span, span_, held_);
+    const Values words = kit::values_at(item.span, span_, held_);
     if (const double found = number_in(*item.row, words); !item.admits(found))
       expect(last_write_)
           .missed(fmt::format("{} not to be stored, as the range is {}", number, item.describe_limits()),
                   fmt::format("{} when it was read back", found));
-    reactions_.insert(words == values_at(item.span, span_, wanted) ? "ignores" : "clamps");
+    reactions_.insert(words == kit::values_at(item.span, span_, wanted) ? "ignores" : "clamps");
     set(wanted, item.span, words);
   } else {
     expect(last_write_).refused_with(or_any_refusal(codes));
     reactions_.insert("refuses");
   }
-  expect_stored(span, values_at(span, span_, wanted), values_at(span, span_, held_), last_write_);
+  expect_stored(span, kit::values_at(span, span_, wanted), kit::values_at(span, span_, held_), last_write_);
 }
 
 bool SettingArea::is_taken(Function function, const Item& item, double number) {
   write(function, item, number, 0);
   read_around(item);
-  return last_write_.is_served() && number_in(*item.row, values_at(item.span, span_, held_)) == number;
+  return last_write_.is_served() && number_in(*item.row, kit::values_at(item.span, span_, held_)) == number;
 }
 
 void SettingArea::expect_undisturbed(const Exchange& cause) {
@@ -94,9 +95,9 @@ void SettingArea::expect_undisturbed(const Exchange& cause) {
 
 void SettingArea::put_back(Function function, const Item& item) {
   const Span span = whole_groups(device_.profile(), item.span, &Block::write_group);
-  const Values wanted = values_at(span, span_, original_);
+  const Values wanted = kit::values_at(span, span_, original_);
   // A miss is left to the clean-up, which tries every function and reads back.
-  if (values_at(span, span_, held_) != wanted &&
+  if (kit::values_at(span, span_, held_) != wanted &&
       device_.ask(request::write(function, span, wanted)).is_served())
     set(held_, span, wanted);
 }
@@ -104,7 +105,7 @@ void SettingArea::put_back(Function function, const Item& item) {
 std::vector<Item> settings_within(const Profile& profile, Span span) {
   std::vector<Item> items;
   for (const Register* row : rows_in(profile, holds_settings)) {
-    if (row->access == RegisterAccess::read_and_write && contains(span, row->span))
+    if (row->access == RegisterAccess::read_and_write && kit::contains(span, row->span))
       std::ranges::copy(items_of(*row), std::back_inserter(items));
   }
   std::ranges::stable_sort(items, {}, [](const Item& item) { return item.span.first; });

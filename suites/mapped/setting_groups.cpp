@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "harness/runner/not_applicable.hpp"
+#include "suites/kit/findings.hpp"
 #include "suites/mapped/cases.hpp"
-#include "suites/mapped/findings.hpp"
 #include "suites/mapped/setting_area.hpp"
 
 namespace mbconform::mapped {
@@ -31,7 +31,7 @@ std::vector<Item> samples_of(const Profile& profile, const SettingGroups& groups
 
 void expect_others_undisturbed(std::vector<SettingArea>& areas, const SettingArea* written,
                                const Exchange& cause, const std::string& deed) {
-  Findings findings;
+  kit::Findings findings;
   for (std::size_t index = 0; index < areas.size(); ++index) {
     if (&areas[index] == written) continue;
     findings.check([&] { return fmt::format("{} changed group {} of {}", deed, index + 1, areas.size()); },

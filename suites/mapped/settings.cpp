@@ -8,10 +8,11 @@
 #include "harness/input/text.hpp"
 #include "harness/modbus/describe.hpp"
 #include "harness/runner/requirements.hpp"
+#include "suites/kit/findings.hpp"
+#include "suites/kit/stops.hpp"
 #include "suites/mapped/cases.hpp"
-#include "suites/mapped/findings.hpp"
+#include "suites/mapped/item_reads.hpp"
 #include "suites/mapped/setting_area.hpp"
-#include "suites/mapped/snapshot.hpp"
 
 namespace mbconform::mapped {
 namespace {
@@ -31,13 +32,13 @@ std::vector<Span> setting_spans(const Profile& profile) {
   return spans;
 }
 
-void judge_default(const Item& item, const Snapshot& snapshot) {
+void judge_default(const Item& item, const kit::Snapshot& snapshot) {
   if (items_of(*item.row).empty()) {
     if (const Values found = snapshot.words(item.span); found != item.row->factory_value)
       fail(fmt::format("expected the default {}, got {}",
                        describe(item.span.table, item.row->factory_value.value()),
                        describe(item.span.table, found)));
-  } else if (const double found = snapshot.number(item); found != item.factory_value().value_or(found)) {
+  } else if (const double found = number_of(item, snapshot); found != item.factory_value().value_or(found)) {
     fail(fmt::format("expected the default {}, got {}", item.factory_value().value(), found));
   }
 }
@@ -57,9 +58,9 @@ void add_defaults(Suite& suite, const Tailoring& tailoring) {
             tailoring.rule("register map", "setting-default",
                            "A device from the factory holds the stated defaults"),
             [items](Device& device) {
-              if (!device.is_factory_fresh()) skip("the rig does not say that the device is factory-fresh");
-              const Snapshot snapshot{device, items};
-              Findings findings;
+              kit::require_factory_settings(device);
+              const kit::Snapshot snapshot = read_items(device, items);
+              kit::Findings findings;
               for (const Item& item : items)
                 findings.check([&] { return item.describe(); }, [&] { judge_default(item, snapshot); });
               findings.conclude();
@@ -70,7 +71,7 @@ void add_defaults(Suite& suite, const Tailoring& tailoring) {
 void try_each(Device& device, Span span, Function function, const std::vector<Item>& items,
               const std::function<void(SettingArea&, const Item&)>& trial) {
   SettingArea area{device, span};
-  Findings findings;
+  kit::Findings findings;
   bool has_tried = false;
   for (const Item& item : items) {
     if (!area.can_put_back(item)) continue;

@@ -4,6 +4,7 @@
 
 #include "harness/runner/device.hpp"
 #include "harness/runner/requirements.hpp"
+#include "suites/kit/stops.hpp"
 #include "suites/mapped/cases.hpp"
 
 namespace mbconform::mapped {
@@ -56,7 +57,7 @@ std::vector<Case> cases_for(const Profile& profile) {
 }
 
 void undo(Device& device, const UndoStep& step) {
-  if (!undo_step(device, step)) rig_error("this version of mbconform does not know the step");
+  if (!undo_step(device, step)) kit::reject_unknown_undo_step();
 }
 
 std::vector<UntestableRule> untestable_rules() {

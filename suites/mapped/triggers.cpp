@@ -4,6 +4,8 @@
 
 #include "harness/modbus/requests.hpp"
 #include "harness/runner/expect.hpp"
+#include "harness/runner/gate.hpp"
+#include "suites/kit/polling.hpp"
 #include "suites/mapped/items.hpp"
 
 namespace mbconform::mapped {
@@ -53,14 +55,8 @@ std::uint16_t read_word(Device& device, WireAddress address) {
   return device.read({Table::holding, address, 1}).front();
 }
 
-bool comes_true(Device& device, const std::function<bool()>& condition, Duration patience) {
-  const Instant deadline = device.now() + patience;
-  for (Duration pause = 20ms;; pause = std::min<Duration>(2 * pause, 500ms)) {
-    const bool is_last = device.now() >= deadline;
-    if (condition()) return true;
-    if (is_last) return false;
-    device.wait(pause);
-  }
+bool comes_true(Device& device, const std::function<bool()>& condition, Duration limit) {
+  return kit::poll_until(device, limit, {20ms, 500ms}, condition);
 }
 
 }  // namespace mbconform::mapped

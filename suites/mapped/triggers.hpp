@@ -25,7 +25,7 @@ Exchange send_trigger(Device& device, const Trigger& trigger);
 void fire(Device& device, const Trigger& trigger);
 
 std::uint16_t read_word(Device& device, WireAddress address);
-/// Asks until the answer is yes or `patience` is over, and returns the last answer.
-bool comes_true(Device& device, const std::function<bool()>& condition, Duration patience = showing_time);
+/// Polls at the rate that suits these devices, and returns false if `limit` passes first.
+bool comes_true(Device& device, const std::function<bool()>& condition, Duration limit = showing_time);
 
 }  // namespace mbconform::mapped

@@ -8,8 +8,9 @@
 #include "harness/runner/expect.hpp"
 #include "harness/runner/refusal_codes.hpp"
 #include "harness/runner/requirements.hpp"
+#include "suites/kit/findings.hpp"
+#include "suites/kit/spans.hpp"
 #include "suites/mapped/cases.hpp"
-#include "suites/mapped/findings.hpp"
 #include "suites/mapped/items.hpp"
 
 namespace mbconform::mapped {
@@ -25,7 +26,7 @@ std::vector<Span> broken_groups(Span block, unsigned group) {
 
 void expect_refusals(Device& device, const std::vector<Span>& spans, const std::vector<ExceptionCode>& stated,
                      const std::function<Bytes(Span)>& request_for) {
-  Findings findings;
+  kit::Findings findings;
   std::set<std::uint8_t> seen;
   for (const Span& span : spans) {
     findings.check([&] { return describe(span); },
@@ -66,7 +67,7 @@ Bytes partial_write(Device& device, Function function, Span span) {
   const Span whole =
       whole_groups(profile, whole_groups(profile, span, &Block::write_group), &Block::read_group);
   device.preserve(whole);
-  return request::write(function, span, values_at(span, whole, device.read(whole)));
+  return request::write(function, span, kit::values_at(span, whole, device.read(whole)));
 }
 
 void add_partial_writes(Suite& suite, const Tailoring& tailoring, Function function, bool of_settings) {

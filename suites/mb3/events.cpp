@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "harness/input/text.hpp"
+#include "suites/kit/spans.hpp"
 #include "suites/mapped/items.hpp"
 #include "suites/mapped/log_watch.hpp"
 
@@ -29,7 +30,7 @@ void EventWatch::read() {
   const Values words = device_.read(log.slots());
   records_.clear();
   for (unsigned index = 0; index < log.records; ++index)
-    records_.push_back(mapped::values_at(log.slot(index), log.slots(), words));
+    records_.push_back(kit::values_at(log.slot(index), log.slots(), words));
 }
 
 std::vector<Event> EventWatch::take_new() {

@@ -1,7 +1,7 @@
 // Exceptions 02 and 03 for register writes. The breaker has no scratch block, so the common suite sends it
 // none.
 
-#include "suites/mapped/findings.hpp"
+#include "suites/kit/findings.hpp"
 #include "suites/mb3/manual.hpp"
 
 namespace mbconform::mb3 {
@@ -71,7 +71,7 @@ void expect_refused_writes(Device& device, RequestMaker make, ExceptionCode code
   const Exchange proof =
       device.ask(write_registers(registers(spare_setting), device.read(registers(spare_setting))));
   if (!proof.is_served()) inconclusive("cannot be graded until a valid write is served", proof.evidence());
-  mapped::Findings findings;
+  kit::Findings findings;
   for (const auto& named : make(device)) {
     findings.check([&] { return named.first; },
                    [&] {

@@ -2,7 +2,8 @@
 
 #include <algorithm>
 
-#include "suites/mapped/findings.hpp"
+#include "suites/kit/findings.hpp"
+#include "suites/kit/stops.hpp"
 #include "suites/mapped/setting_area.hpp"
 #include "suites/mb3/manual.hpp"
 
@@ -49,8 +50,8 @@ std::vector<const Register*> open_rows(const Profile& profile) {
 }
 
 void expect_open_defaults(Device& device) {
-  if (!device.is_factory_fresh()) skip("the rig does not say that the device is factory-fresh");
-  mapped::Findings findings;
+  kit::require_factory_settings(device);
+  kit::Findings findings;
   for (const Register* row : open_rows(device.profile())) {
     const double found = device.read(row->span).front();
     std::set<double> defaults;
@@ -69,7 +70,7 @@ using BoundsTrial = void (*)(mapped::SettingArea&, Function, const mapped::Item&
 
 /// Gives `trial` each row with the widest range whose upper bound the device takes.
 void try_open_ranges(Device& device, BoundsTrial trial) {
-  mapped::Findings findings;
+  kit::Findings findings;
   for (const Register* stated : open_rows(device.profile())) {
     mapped::SettingArea settings{device, {Table::holding, stated->span.first - 1, 3}};
     const std::vector<RangeReading> readings = readings_of(device, stated->span.first.value);

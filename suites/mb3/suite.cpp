@@ -1,6 +1,7 @@
 #include "suites/mb3/suite.hpp"
 
 #include "harness/input/input_error.hpp"
+#include "suites/kit/stops.hpp"
 #include "suites/mapped/cases.hpp"
 #include "suites/mb3/manual.hpp"
 
@@ -49,7 +50,7 @@ void undo(Device& device, const UndoStep& step) {
                                undo_position_step, mapped::undo_step}) {
     if (undo_step(device, step)) return;
   }
-  rig_error("this version of mbconform does not know the step");
+  kit::reject_unknown_undo_step();
 }
 
 std::vector<UntestableRule> untestable_rules() {

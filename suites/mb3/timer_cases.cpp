@@ -2,7 +2,8 @@
 
 #include "harness/input/text.hpp"
 #include "harness/modbus/describe.hpp"
-#include "suites/mapped/findings.hpp"
+#include "suites/kit/findings.hpp"
+#include "suites/kit/polling.hpp"
 #include "suites/mb3/breaker.hpp"
 #include "suites/mb3/clock.hpp"
 #include "suites/mb3/timers.hpp"
@@ -47,7 +48,7 @@ void write_timer_at_bounds(Device& device) {
 }
 
 void expect_timers_refuse(Device& device, const std::vector<std::pair<std::string, Bytes>>& requests) {
-  mapped::Findings findings;
+  kit::Findings findings;
   for (const auto& named : requests) {
     findings.check([&] { return named.first; },
                    [&] {
@@ -121,7 +122,7 @@ class DueTimer {
   }
 
   void expect_no_firing(std::string_view timer) {
-    wait_until(due_ + margin_);
+    kit::wait_until(device_, due_ + margin_);
     paying_if_it_fails([&] { breaker_.expect_no_move(timer); });
   }
 
@@ -141,19 +142,17 @@ class DueTimer {
   }
 
   void judge_firing(bool stays_armed) {
-    wait_until(due_ - margin_ - 1s);
+    kit::wait_until(device_, due_ - margin_ - 1s);
     if (breaker_.position() == Position::open && device_.now() < due_ - margin_)
       fail(fmt::format("the breaker opened {} or more before the timer's time",
                        format_duration(due_ - margin_ - device_.now())));
-    wait_until(due_ + margin_);
+    kit::wait_until(device_, due_ + margin_);
     breaker_.expect_move(Position::open, "the timer's time");
     log_->expect_new(EventCode::timed_operation, "the timer's time");
     if (is_armed(device_.read(span_)) != stays_armed)
       fail(stays_armed ? "the weekly timer is disarmed after it fired"
                        : "the timer is still armed after it fired once");
   }
-
-  void wait_until(Instant moment) { device_.wait(std::max(moment - device_.now(), Duration::zero())); }
 
   Device& device_;
   Breaker breaker_;

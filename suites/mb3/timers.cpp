@@ -1,5 +1,6 @@
 #include "suites/mb3/timers.hpp"
 
+#include "suites/kit/spans.hpp"
 #include "suites/mapped/items.hpp"
 #include "suites/mb3/manual.hpp"
 
@@ -32,7 +33,7 @@ std::vector<Values> read_timers(Device& device) {
   std::vector<Values> timers;
   timers.reserve(timer_count);
   for (unsigned index = 0; index < timer_count; ++index)
-    timers.push_back(mapped::values_at(timer_span(index), timer_registers, words));
+    timers.push_back(kit::values_at(timer_span(index), timer_registers, words));
   return timers;
 }
 

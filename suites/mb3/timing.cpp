@@ -1,6 +1,7 @@
 // The deadline for writes, and the quiet after a broadcast. The common suite has the deadline for reads.
 
 #include "harness/runner/judging_time.hpp"
+#include "suites/kit/reply_deadline.hpp"
 #include "suites/mb3/clock.hpp"
 #include "suites/mb3/manual.hpp"
 
@@ -11,16 +12,14 @@ namespace {
 constexpr unsigned timed_writes = 10;
 
 void time_writes(Device& device, Function function) {
-  const TimeLimit limit = response_limit(device);
+  // Skips the case, before any request, on a link where the response time is not promised.
+  response_limit(device);
   const Span span = registers(spare_setting);
   device.preserve(span);
   std::uint16_t value = read_register(device, spare_setting);
-  device.measure_precisely();
-  judge_samples(device, "reply time", limit, timed_writes, [&] {
+  kit::judge_reply_deadline(device, timed_writes, [&] {
     value = other_spare_value(value);
-    const Exchange exchange = device.ask(request::write(function, span, {value}));
-    if (exchange.received.empty()) expect(exchange).missed("a reply");
-    return Sample{exchange.reply_time, exchange.stalled, exchange};
+    return request::write(function, span, {value});
   });
 }
 

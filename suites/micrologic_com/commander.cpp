@@ -4,6 +4,7 @@
 #include "harness/input/text.hpp"
 #include "harness/modbus/requests.hpp"
 #include "harness/runner/expect.hpp"
+#include "suites/kit/polling.hpp"
 
 namespace mbconform::micrologic_com {
 namespace {
@@ -129,10 +130,7 @@ std::uint16_t Commander::request_flag() {
 }
 
 bool Commander::await_free_interface() const {
-  for (const Instant deadline = device_->now() + 135s; active_flag() != 0; device_->wait(5s)) {
-    if (device_->now() > deadline) return false;
-  }
-  return true;
+  return kit::poll_until(*device_, 135s, kit::every(5s), [&] { return active_flag() == 0; });
 }
 
 std::uint16_t Commander::take_flag() {

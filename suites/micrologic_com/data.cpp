@@ -5,6 +5,8 @@
 #include "harness/input/text.hpp"
 #include "harness/modbus/requests.hpp"
 #include "harness/runner/expect.hpp"
+#include "suites/kit/register_findings.hpp"
+#include "suites/kit/stops.hpp"
 #include "suites/micrologic_com/topics.hpp"
 #include "suites/schneider/register_checks.hpp"
 
@@ -50,8 +52,8 @@ bool has_factory_setting(const Register& row) {
 }
 
 void expect_factory_settings(Device& device, Manager manager) {
-  if (!device.is_factory_fresh()) skip("the rig does not say that the device is factory-fresh");
-  Findings findings;
+  kit::require_factory_settings(device);
+  kit::RegisterFindings findings;
   for (const auto& [row, words] :
        read_rows(device, rows_to_read(device, manager, has_factory_setting)).values) {
     const Values& expected = row->factory_value.value();
@@ -161,7 +163,7 @@ void expect_profile_blank(Device& device) {
   require_firmware_2(device);
   if (read_word(device, Manager::breaker, profile_switch.value) != 0)
     skip("the communication profile is active");
-  Findings findings;
+  kit::RegisterFindings findings;
   const Rows rows = rows_to_read(device, Manager::breaker, is_in_profile_zone);
   for (const auto& [row, words] : read_rows(device, rows).values) {
     if (std::ranges::count(words, 0x8000) != std::ssize(words)) findings.add(*row, describe(words));
@@ -199,7 +201,7 @@ void expect_profile_copies(Device& device) {
   if (read_word(device, Manager::breaker, profile_switch.value) != 1)
     expect(device.ask(request::write(Function::write_register, profile_switch.span(), {1}))).served();
   std::vector<Copy> suspects = copies_in_profile(device);
-  Findings findings;
+  kit::RegisterFindings findings;
   // A copy may be 5 s old, so it is wrong only if its source stands still throughout. Many looks, as a
   // flickering value often comes back to what it was.
   for (int round = 1; round <= rounds && !suspects.empty(); ++round) {

@@ -1,6 +1,7 @@
 // The flag of protected mode: who gets it, and how it comes back.
 
 #include "harness/input/text.hpp"
+#include "suites/kit/session_expiry.hpp"
 #include "suites/micrologic_com/interface.hpp"
 #include "suites/micrologic_com/topics.hpp"
 
@@ -56,11 +57,9 @@ void expect_not_released_in_shared_mode(Commander& commander) {
 /// The flag, last used at some moment since `used`, is still out shortly before its two minutes end.
 void expect_still_out(const Commander& commander, std::uint16_t flag, Instant used, std::string_view use) {
   Device& device = commander.device();
-  device.wait(used + flag_lifetime - flag_margin - device.now());
-  if (commander.active_flag() == flag) return;
-  if (device.now() - used >= flag_lifetime - flag_margin / 2)
-    inconclusive("the wait ended too late to find the flag out; run the case with the line to itself");
-  fail(fmt::format("the flag has lapsed {} after {}", format_duration(device.now() - used), use));
+  constexpr kit::ExpiryCheck check{flag_lifetime - flag_margin, flag_lifetime - flag_margin / 2};
+  if (kit::find_early_expiry(device, used, check, [&] { return commander.active_flag() == flag; }))
+    fail(fmt::format("the flag has lapsed {} after {}", format_duration(device.now() - used), use));
 }
 
 void expect_lasts(Commander& commander) {
@@ -80,12 +79,18 @@ void expect_lapses(Commander& commander) {
   commander.active_flag();
   if (commander.request_flag() != 0)
     inconclusive("cannot be graded until the flag is exclusive for a minute");
-  device.wait(taken + flag_lifetime + flag_margin - device.now());
-  expect_active(commander, 0,
-                fmt::format("after {} without a command", format_duration(device.now() - taken)));
-  if (device.now() - taken > flag_lifetime + 3 * flag_margin)
-    inconclusive(
-        "the wait ended too late to tell when the flag lapsed; run the case with the line to itself");
+  constexpr kit::ExpiryCheck check{flag_lifetime + flag_margin, flag_lifetime + 3 * flag_margin};
+  Duration idle{};
+  std::uint16_t active = 0;
+  const auto is_held = [&] {
+    idle = device.now() - taken;
+    active = commander.active_flag();
+    return active != 0;
+  };
+  if (!kit::has_expired(device, taken, check, is_held)) {
+    fail(fmt::format("expected register 7716 to read 0 after {} without a command, but it reads {}",
+                     format_duration(idle), active));
+  }
   if (commander.request_flag() == 0) fail("register 7715 gives no flag after the last one has lapsed");
 }
 

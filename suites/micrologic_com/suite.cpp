@@ -1,6 +1,7 @@
 #include "suites/micrologic_com/suite.hpp"
 
 #include "harness/input/input_error.hpp"
+#include "suites/kit/stops.hpp"
 #include "suites/micrologic_com/topics.hpp"
 
 namespace mbconform::micrologic_com {
@@ -39,7 +40,7 @@ void undo(Device& device, const UndoStep& step) {
   for (const auto& [kind, undo_step] : kinds) {
     if (step.name.starts_with(kind)) return undo_step(device, step);
   }
-  rig_error("this version of mbconform does not know the step");
+  kit::reject_unknown_undo_step();
 }
 
 std::vector<UntestableRule> untestable_rules() {

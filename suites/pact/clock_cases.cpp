@@ -1,5 +1,6 @@
 // The clock: functions 43/15 and 43/16, the commands get-time and set-time, and the modules' copies.
 
+#include "suites/kit/polling.hpp"
 #include "suites/pact/clock.hpp"
 #include "suites/pact/rows.hpp"
 
@@ -159,27 +160,30 @@ void note_year_base(Device& device, const Command& command, YearBase base) {
 
 void get_by_command(Device& device, const Module& module) {
   const Call call{module, "get-time"};
-  const Instant deadline = device.now() + longest_spread;
-  while (true) {
-    const ClockReading reference = reference_time(device);
+  std::optional<ClockReading> reference;
+  Result result;
+  bool agrees = false;
+  kit::poll_until(device, longest_spread, kit::every(10s), [&] {
+    reference = reference_time(device);
     const Instant before = device.now();
-    const Result result = execute(device, call);
+    result = execute(device, call);
     if (result.expect_success().size != call.command->reply_bytes)
       fail(fmt::format("expected a reply of 8 bytes, got {}", result.size), result.evidence("8 bytes"));
     const std::vector<YearBase> bases = year_bases(call.command->replies);
     for (const YearBase base : bases) {
       const std::optional<ClockReading> shown = as_reading(result, base, {before, device.now()});
-      if (!shown || !agree(reference, *shown)) continue;
+      agrees = shown && agree(*reference, *shown);
+      if (!agrees) continue;
       if (bases.size() > 1) note_year_base(device, *call.command, base);
-      return;
+      return true;
     }
-    if (&module == &interface_of(device.profile()) || device.now() > deadline) {
-      fail(fmt::format("expected {}, as function 43/15 gives it, got {}", describe(reference.time),
-                       describe(result.data)),
-           result.evidence("the present time"));
-    }
-    device.wait(10s);
-  }
+    // Only the other modules need time to get the interface's clock.
+    return &module == &interface_of(device.profile());
+  });
+  if (agrees) return;
+  fail(fmt::format("expected {}, as function 43/15 gives it, got {}", describe(reference.value().time),
+                   describe(result.data)),
+       result.evidence("the present time"));
 }
 
 void set_by_command(Device& device, const Module& module) {

@@ -39,14 +39,14 @@ bool latch(Device& device, const Module& module, unsigned output) {
   device.wait(1s);
   prepare(device, call.set("state", 0.0));
   device.wait(register_lag);
-  return Snapshot{device, module}.bit(14601, output - 1);
+  return ModuleState{device, module}.bit(14601, output - 1);
 }
 
 void release_io_output(Device& device, Target target) {
   const Module& module = *target.module;
   Trial trial = target.trial(device);
   for (const unsigned output : outputs_in_mode(device, module, latching)) {
-    const auto is_on = [&] { return Snapshot{device, module}.bit(14601, output - 1); };
+    const auto is_on = [&] { return ModuleState{device, module}.bit(14601, output - 1); };
     // One that is found on may be signalling something.
     if (is_on()) continue;
     const Call release = Call{trial.gentle()}.set("output", output);
@@ -72,7 +72,7 @@ bool is_only_latched(Device& device, const Module& module, unsigned relay) {
                                                  208, 209, 210, 1013, 1015, 1014};
   const Values setup = read_registers(device, RegisterNumber{relay == 1 ? 9801U : 9808U}.span(3));
   const auto bit = static_cast<unsigned>(std::ranges::find(alarms, setup[2]) - alarms.begin());
-  Snapshot now{device, module};
+  ModuleState now{device, module};
   return setup[0] == latching && bit < alarms.size() && now.bit(8857, relay + 7) &&
          now.bit(8857, relay - 1) && !now.bit(5704, bit);
 }
@@ -112,7 +112,7 @@ bool raise_overdue_alarm(Device& device, const Module& module) {
   Trial trial{device, module, *module.command("preset-regrease-timers")};
   const Field& timer = trial.gentle().command->parameters.back();
   const double longest = timer.range.max.value();
-  const std::optional<double> found = Snapshot{device, module}.setting(trial.gentle(), timer);
+  const std::optional<double> found = ModuleState{device, module}.setting(trial.gentle(), timer);
   if (!found) skip("the module does not manage a cradle");
   if (*found > 0.9 * longest) skip("the breaker is due, or nearly due, to be racked out");
   const Result raised = execute(device, with(trial.gentle(), timer, longest));

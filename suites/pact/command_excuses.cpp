@@ -28,7 +28,7 @@ bool is_about_the_request(ResultCode code) {
 }
 
 /// Why the device may refuse even a correct call, with whichever result; empty if it may not.
-std::string reason_for_any_refusal(Snapshot& now, const Call& call) {
+std::string reason_for_any_refusal(ModuleState& now, const Call& call) {
   const Command& command = *call.command;
   const std::string& name = command.name;
   if ((name == "set-envt-presence" || name == "set-enct-presence") && now.has_tag("4-pole"))
@@ -54,7 +54,7 @@ std::string reason_for_any_refusal(Snapshot& now, const Call& call) {
 }
 
 /// Why a correct call may get this result; empty if it may not.
-std::string reason_to_refuse(Snapshot now, const Call& call, ResultCode code) {
+std::string reason_to_refuse(ModuleState now, const Call& call, ResultCode code) {
   const std::string& name = call.command->name;
   if (std::string reason = reason_for_any_refusal(now, call); !reason.empty()) return reason;
   if (code == ResultCode::unsupported_command) return {};
@@ -72,7 +72,7 @@ std::string reason_to_refuse(Snapshot now, const Call& call, ResultCode code) {
 }  // namespace
 
 std::optional<std::string> Trial::lock_in_the_way(const Result& result) const {
-  Snapshot now{device_, module_};
+  ModuleState now{device_, module_};
   if (result.code() == ResultCode::access_violation || result.code() == ResultCode::cannot_serve) {
     if (now.has_tag("modbus-sl")) return "the remote padlock, which no register shows, seems to be set";
     if (now.item(11891) == 1) return "the interface is locked";

@@ -33,7 +33,7 @@ void expect_in_range(const Result& result) {
 /// A counter may move meanwhile, so the reply must lie between two readings of its register.
 void expect_same_as_registers(Device& device, Trial& trial, const Call& call) {
   const auto read_twins = [&] {
-    Snapshot now{device, *call.module};
+    ModuleState now{device, *call.module};
     std::vector<std::pair<std::string, double>> twins;
     for (const Field& field : call.command->replies) {
       if (field.shown_in_register)

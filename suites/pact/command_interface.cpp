@@ -8,6 +8,7 @@
 #include "harness/modbus/requests.hpp"
 #include "harness/runner/expect.hpp"
 #include "harness/runner/not_applicable.hpp"
+#include "suites/kit/polling.hpp"
 
 namespace mbconform::pact {
 namespace {
@@ -144,24 +145,24 @@ Exchange start(Device& device, const Call& call) {
 
 Result finish(Device& device, const Call& call, Exchange started) {
   Result result{.started = std::move(started), .command = call.command};
-  const Instant deadline = device.now() + longest_command;
-  for (Duration pause = 10ms;; pause = std::min<Duration>(2 * pause, 200ms)) {
+  constexpr kit::Polling polling{10ms, 200ms, kit::LastCheck::ends_after_limit};
+  Values state;
+  const bool has_ended = kit::poll_until(device, longest_command, polling, [&] {
     result.ended = device.fetch(request::read(last_code_register.span(3)));
-    const Values state = result.ended.values();
+    state = result.ended.values();
     // The procedure judges by the low byte alone, so a success may carry the module's address too.
     result.status = low_byte(state[1]) == 0 ? 0 : state[1];
     result.size = result.succeeded() ? state[2] : 0;
-    if (result.status != in_progress && state[0] == call.code) break;
     result.was_in_progress = result.was_in_progress || result.status == in_progress;
-    // The manual would have the command sent again, but that could move a breaker twice.
-    if (device.now() > deadline) {
-      fail(sequence_rule(),
-           fmt::format("after {}, register 8020 reads {} and 8021 reads 0x{:04X} (is another master using "
-                       "the command interface?)",
-                       format_duration(longest_command), state[0], state[1]),
-           result.evidence(fmt::format("code {} and a result", call.code)));
-    }
-    device.wait(pause);
+    return result.status != in_progress && state[0] == call.code;
+  });
+  // The manual would have the command sent again, but that could move a breaker twice.
+  if (!has_ended) {
+    fail(sequence_rule(),
+         fmt::format("after {}, register 8020 reads {} and 8021 reads 0x{:04X} (is another master using "
+                     "the command interface?)",
+                     format_duration(longest_command), state[0], state[1]),
+         result.evidence(fmt::format("code {} and a result", call.code)));
   }
   if (result.code() == ResultCode::unsupported_command && call.code == call.command->code &&
       device.profile().older_firmware.lacks_commands) {

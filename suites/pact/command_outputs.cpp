@@ -16,7 +16,7 @@ constexpr unsigned of_output(unsigned output, unsigned number) {
 void expect_output(Device& device, const Module& module, unsigned output, std::uint16_t wanted,
                    const Result& cause) {
   device.wait(1s);
-  Snapshot now{device, module};
+  ModuleState now{device, module};
   const std::uint16_t found = now.words(14601).front();
   const bool is_on = (wanted >> (output - 1) & 1U) != 0;
   if ((found >> (output - 1) & 1U) == (is_on ? 1U : 0U) && now.bit(of_output(output, 14411), 1) == is_on)
@@ -32,7 +32,7 @@ void switch_each_output(Device& device, Target target) {
   Trial trial = target.trial(device);
   bool has_switched = false;
   for (const unsigned output : plain_outputs(device, module)) {
-    Snapshot before{device, module};
+    ModuleState before{device, module};
     const std::uint16_t states = before.words(14601).front();
     const double edges = before.item(of_output(output, 14418));
     const bool was_on = before.bit(14601, output - 1);
@@ -50,7 +50,7 @@ void switch_each_output(Device& device, Target target) {
     expect_output(device, module, output, low_word(~unsigned{states}), away);
     const Result back = trial.expect_accepted(call.set("state", was_on ? 256 : 0));
     expect_output(device, module, output, states, back);
-    const double counted = Snapshot{device, module}.item(of_output(output, 14418)) - edges;
+    const double counted = ModuleState{device, module}.item(of_output(output, 14418)) - edges;
     if (counted != 1)
       fail(fmt::format("output {} went on once, but its counter moved by {}", output, counted),
            back.evidence("a count of 1"));
@@ -84,7 +84,7 @@ class Control {
   }
 
  private:
-  Snapshot now() const { return {device_, *target_.module}; }
+  ModuleState now() const { return {device_, *target_.module}; }
 
   Device& device_;
   Target target_;
@@ -150,7 +150,7 @@ void try_delays(Device& device, Target target, bool are_legal) {
 }  // namespace
 
 std::vector<unsigned> outputs_in_mode(Device& device, const Module& module, double mode) {
-  Snapshot now{device, module};
+  ModuleState now{device, module};
   std::vector<unsigned> found;
   for (unsigned output = 1; output <= outputs; ++output) {
     const bool is_forced = now.bit(of_output(output, 14411), 2);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "suites/kit/polling.hpp"
 #include "suites/pact/clock.hpp"
 #include "suites/pact/command_cases.hpp"
 
@@ -27,12 +28,13 @@ std::optional<Target> gentlest(const Profile& profile, const std::function<bool(
 
 /// Polls as the manual says, and takes the first status other than 3 for the result.
 Exchange await_result(Device& device) {
-  const Instant deadline = device.now() + 10s;
-  for (;; device.wait(10ms)) {
-    Exchange state = device.fetch(request::read(last_code_register.span(3)));
-    if (state.values()[1] != in_progress) return state;
-    if (device.now() > deadline) expect(state).missed("a result within 10 s", "status 3");
-  }
+  Exchange state;
+  const bool has_ended = kit::poll_until(device, 10s, kit::every(10ms), [&] {
+    state = device.fetch(request::read(last_code_register.span(3)));
+    return state.values()[1] != in_progress;
+  });
+  if (!has_ended) expect(state).missed("a result within 10 s", "status 3");
+  return state;
 }
 
 void expect_result(const Exchange& state, std::uint16_t code, bool is_success) {
@@ -64,7 +66,7 @@ void resend(Device& device, Target target) {
       with(trial.gentle(), parameter,
            trial.limits(parameter).at_bounds.empty() ? amount_in(trial.gentle(), parameter)
                                                      : trial.limits(parameter).at_bounds.back());
-  const std::optional<double> found = Snapshot{device, *target.module}.setting(second, parameter);
+  const std::optional<double> found = ModuleState{device, *target.module}.setting(second, parameter);
   const Result probe = execute_either(device, trial.gentle());
   trial.excuse(probe);
   if (!probe.succeeded()) inconclusive("the command is refused even alone: " + probe.describe());
@@ -80,7 +82,7 @@ void resend(Device& device, Target target) {
   if (!was_busy) expect_result(state, second.code, true);
   device.wait(2s);
   if (!was_busy) expect(device.fetch(state.request)).holds(state.values());
-  const std::optional<double> kept = Snapshot{device, *target.module}.setting(second, parameter);
+  const std::optional<double> kept = ModuleState{device, *target.module}.setting(second, parameter);
   if (was_busy) {
     const double refused = amount_in(second, parameter);
     if (kept == refused && refused != found && refused != amount_in(first, parameter))

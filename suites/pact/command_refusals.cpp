@@ -155,7 +155,7 @@ bool has_rated_pickup(const Command& command) {
 }
 
 /// The ranges of Ir and Ig depend on In and are not printed, so these values lie far outside any.
-Attempts far_from_rating(Snapshot now, const Trial& trial) {
+Attempts far_from_rating(ModuleState now, const Trial& trial) {
   const Command& command = *trial.visible().command;
   if (command.name == "set-ground-fault")
     return {with_illegal(trial, field_named(command.parameters, "coefficient"), 200)};

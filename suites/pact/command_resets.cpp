@@ -59,13 +59,13 @@ struct Readings {
   std::optional<double> cumulative_energy;
 };
 
-std::optional<double> amount_at(Snapshot& now, unsigned number) {
+std::optional<double> amount_at(ModuleState& now, unsigned number) {
   const Register* row = number == 0 ? nullptr : now.row(number);
   if (row == nullptr || is_not_applicable(row->type, now.words(number))) return std::nullopt;
   return now.item(number);
 }
 
-void add_extremes(std::vector<Extreme>& extremes, Snapshot& now, unsigned bit, Recorded recorded) {
+void add_extremes(std::vector<Extreme>& extremes, ModuleState& now, unsigned bit, Recorded recorded) {
   const std::optional<double> live = amount_at(now, recorded.live);
   const std::optional<double> value = amount_at(now, recorded.extreme);
   if (!live || !value) return;
@@ -78,7 +78,7 @@ void add_extremes(std::vector<Extreme>& extremes, Snapshot& now, unsigned bit, R
 }
 
 Readings take_readings(Device& device, const Module& module) {
-  Snapshot now{device, module};
+  ModuleState now{device, module};
   const bool is_x = module.kind == "micrologic-x";
   Readings readings;
   for (const unsigned stamp : reset_stamps(now)) readings.stamps[stamp] = now.words(stamp);

@@ -21,7 +21,7 @@ bool is_near(double found, double wanted, double tolerance) {
 }
 
 /// The first setting that is not as the call has it, in words.
-std::optional<std::string> first_difference(Snapshot now, const Call& call) {
+std::optional<std::string> first_difference(ModuleState now, const Call& call) {
   for (const Field& parameter : call.command->parameters) {
     const std::optional<double> found = now.setting(call, parameter);
     const double wanted = amount_in(call, parameter);
@@ -64,14 +64,14 @@ Trial::Trial(Device& device, const Module& module, const Command& command)
   }
   // Somebody may be relying on it, and a wrongly obeyed call would lift it.
   if (command.name == "inhibit-closing" &&
-      Snapshot{device, module}.setting(gentle_, command.parameters.front()) == 1)
+      ModuleState{device, module}.setting(gentle_, command.parameters.front()) == 1)
     skip("closing is inhibited, and not by this run");
   take_present_settings();
   prepare_by_name();
 }
 
 void Trial::take_present_settings() {
-  Snapshot now{device_, module_, key_};
+  ModuleState now{device_, module_, key_};
   // What is only submitted ends with the session, and clean-up must not switch an output.
   const bool is_put_back = key_.empty() && !command_.moves_contacts;
   Call restoring = gentle_;
@@ -119,7 +119,7 @@ void Trial::prepare_by_name() {
     prepare(device_, submit.set("delay", delay >= 1 ? delay - 0.5 : delay + 0.5));
   } else if (name.starts_with("control-")) {
     if (const std::optional<double> state =
-            Snapshot{device_, module_}.setting(gentle_, command_.parameters[0]))
+            ModuleState{device_, module_}.setting(gentle_, command_.parameters[0]))
       visible_.set("order", 1 - *state);
   } else if (name == "reset-min-max") {
     // Some dates of a reset count whole seconds, and the next must differ from the last.
@@ -149,7 +149,7 @@ Result Trial::expect_accepted(const Call& call, const std::string& what) {
 void Trial::expect_stored(const Call& call, const std::string& what) {
   // A parameter that says "keep" must leave what was there.
   Call wanted = call;
-  Snapshot before{device_, module_, key_};
+  ModuleState before{device_, module_, key_};
   for (const Field& parameter : command_.parameters) {
     if (call.get(parameter) != parameter.keep) continue;
     const std::optional<double> present = before.setting(call, parameter);
@@ -178,7 +178,7 @@ void Trial::expect_refused(const std::vector<Attempt>& attempts) {
 }
 
 Observations Trial::observe() const {
-  Snapshot now{device_, module_, key_};
+  ModuleState now{device_, module_, key_};
   const std::string& name = command_.name;
   Observations seen;
   for (const Field& parameter : command_.parameters) {
@@ -271,7 +271,7 @@ bool undo_setting_step(Device& device, const UndoStep& step) {
   return true;
 }
 
-std::vector<unsigned> reset_stamps(const Snapshot& now) {
+std::vector<unsigned> reset_stamps(const ModuleState& now) {
   const std::string& kind = now.module().kind;
   std::vector<unsigned> stamps{3026, 3029, 3032, 3035, 3038};
   if (kind == "io") stamps = {13850};

@@ -72,6 +72,6 @@ inline std::vector<unsigned> plain_outputs(Device& device, const Module& module)
   return outputs_in_mode(device, module, 0);
 }
 /// The manual's registers that date the resets of a module's reset-min-max.
-std::vector<unsigned> reset_stamps(const Snapshot& now);
+std::vector<unsigned> reset_stamps(const ModuleState& now);
 
 }  // namespace mbconform::pact

@@ -64,7 +64,7 @@ void keep_previous_value(Device& device, Target target) {
   if (!result.succeeded())
     inconclusive("cannot be graded until the command works", result.evidence("status 0"));
   device.wait(1s);
-  Snapshot now{device, *target.module};
+  ModuleState now{device, *target.module};
   for (const Field& parameter : target.command->parameters) {
     const Register* row = previous_value_of(target, parameter);
     const double old = amount_in(trial.gentle(), parameter);

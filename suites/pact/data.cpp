@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "suites/kit/register_findings.hpp"
 #include "suites/pact/rows.hpp"
 
 namespace mbconform::pact {
@@ -62,7 +63,7 @@ void expect_no_neutral_values(Device& device, const Module& module) {
   if (system == 31 || system == 40) rows.push_back(row_at(module, is_x ? 32034 : 1019));
   std::erase(rows, nullptr);
   if (rows.empty()) skip(fmt::format("system type {} has every neutral value", system));
-  Findings findings;
+  kit::RegisterFindings findings;
   for (const Register* row : rows) {
     const Values words = read_registers(device, row->span);
     if (amount_in(*row, words))

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "harness/runner/not_applicable.hpp"
+#include "suites/kit/register_findings.hpp"
 #include "suites/pact/rows.hpp"
 
 namespace mbconform::pact {
@@ -160,7 +161,7 @@ void expect_measurements_agree(Device& device, const Module& dataset) {
     }
     suspects = std::move(left);
   }
-  Findings findings;
+  kit::RegisterFindings findings;
   for (const Pair& pair : suspects) {
     findings.add(*pair.copy.row,
                  fmt::format("{}, but register {} has {}", pair.copy.describe(),
@@ -199,7 +200,7 @@ unsigned valid_bits(Device& device, const Register& row, std::uint16_t status) {
 }
 
 void expect_status_agrees(Device& device) {
-  Findings findings;
+  kit::RegisterFindings findings;
   bool has_compared = false;
   for (const StatusOrigin& origin : status_origins) {
     const Module* module = device.profile().module(origin.module);

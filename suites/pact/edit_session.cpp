@@ -6,6 +6,7 @@
 #include <sstream>
 
 #include "harness/runner/not_applicable.hpp"
+#include "suites/kit/polling.hpp"
 
 namespace mbconform::pact {
 namespace {
@@ -114,12 +115,12 @@ Call EditSession::keep_settings(const Call& submit) const {
 }
 
 Result EditSession::await_apply() const {
-  const Instant deadline = device_->now() + longest_apply;
-  while (true) {
-    Result status = execute(*device_, call("get-apply-status"));
-    if (!status.succeeded() || status.amount("in-progress") == 0 || device_->now() > deadline) return status;
-    device_->wait(200ms);
-  }
+  Result status;
+  kit::poll_until(*device_, longest_apply, kit::every(200ms), [&] {
+    status = execute(*device_, call("get-apply-status"));
+    return !status.succeeded() || status.amount("in-progress") == 0;
+  });
+  return status;
 }
 
 void EditSession::apply() const {

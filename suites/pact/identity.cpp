@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cctype>
 
+#include "suites/kit/register_findings.hpp"
 #include "suites/pact/rows.hpp"
 
 namespace mbconform::pact {
@@ -117,7 +118,7 @@ constexpr Label labels[] = {
 };
 
 void expect_labels(Device& device, const Module& module) {
-  Findings findings;
+  kit::RegisterFindings findings;
   bool has_any = false;
   for (const Label& label : labels) {
     const Register* row = label.module == module.kind ? row_at(module, label.first) : nullptr;

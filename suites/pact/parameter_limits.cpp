@@ -48,7 +48,7 @@ struct Bounds {
   double max;
 };
 
-Bounds bounds_of(Snapshot& now, const Command& command, const Field& parameter) {
+Bounds bounds_of(ModuleState& now, const Command& command, const Field& parameter) {
   if (command.name == "set-short-time" && parameter.name == "coefficient")
     return now.has_tag("motor") ? Bounds{50, 130} : Bounds{15, 100};
   if (command.name == "set-instantaneous") {
@@ -82,7 +82,7 @@ std::vector<double> values_past(const Field& parameter, Bounds bounds) {
 }
 
 /// Whether something other than the printed range may hold the parameter below its upper bound.
-bool may_end_lower(Snapshot& now, const Command& command, const Field& parameter, double max) {
+bool may_end_lower(ModuleState& now, const Command& command, const Field& parameter, double max) {
   constexpr double last_dial_position = 9;
   if (is(command, parameter, "set-short-time", "coefficient")) {
     const bool has_dial = !now.has_tag("ground-fault") && !now.has_tag("earth-leakage");
@@ -95,7 +95,7 @@ bool may_end_lower(Snapshot& now, const Command& command, const Field& parameter
          shown.amount(limit) < max - tolerance_of(command, parameter);
 }
 
-double neighbour_of(Snapshot& now, const Command& command, const Field& parameter, double present) {
+double neighbour_of(ModuleState& now, const Command& command, const Field& parameter, double present) {
   // Never off; and the smallest breakers have no half neutral.
   if (command.name == "set-neutral") return present != 2 ? 2 : now.item(rated_current) <= 60 ? 3 : 1;
   // Of these methods only 0, 2 and 5 have a meaning, and of the conventions 0 and 2.
@@ -132,7 +132,7 @@ bool has_settable_bounds(const Tags& tags, const Module& module, const Command& 
          !may_refuse_a_change(tags, command, parameter);
 }
 
-bool is_held_by_other_settings(Snapshot& now, const Command& command, const Field& parameter) {
+bool is_held_by_other_settings(ModuleState& now, const Command& command, const Field& parameter) {
   constexpr double lowest_leakage_pickup = 30;
   if (is(command, parameter, "set-earth-leakage", "delay")) return now.item(8796) <= lowest_leakage_pickup;
   if (command.name == "set-ground-fault") return now.item(8786) == 0;
@@ -145,7 +145,7 @@ bool is_held_by_other_settings(Snapshot& now, const Command& command, const Fiel
   return now.is_unsupported(command);
 }
 
-Limits limits_of(Snapshot& now, const Call& call, const Field& parameter) {
+Limits limits_of(ModuleState& now, const Call& call, const Field& parameter) {
   const Command& command = *call.command;
   const Tags& tags = now.tags();
   const std::optional<double> present = now.setting(call, parameter);

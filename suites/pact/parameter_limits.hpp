@@ -1,6 +1,6 @@
 #pragma once
 
-#include "suites/pact/snapshot.hpp"
+#include "suites/pact/module_state.hpp"
 
 // Which values of a parameter the manual promises to be taken or refused. Many limits depend on the unit.
 
@@ -26,8 +26,8 @@ bool has_illegal_values(const Tags& tags, const Module& module, const Command& c
 bool has_settable_bounds(const Tags& tags, const Module& module, const Command& command,
                          const Field& parameter);
 /// Whether, as the device is set up now, the parameter cannot be changed.
-bool is_held_by_other_settings(Snapshot& now, const Command& command, const Field& parameter);
-Limits limits_of(Snapshot& now, const Call& call, const Field& parameter);
+bool is_held_by_other_settings(ModuleState& now, const Command& command, const Field& parameter);
+Limits limits_of(ModuleState& now, const Call& call, const Field& parameter);
 bool is_legal(const Field& parameter, double amount);
 /// Sets a parameter, and another one too if the two would not go together.
 Call with(Call call, const Field& parameter, double amount);

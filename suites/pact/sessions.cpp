@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "suites/kit/session_expiry.hpp"
 #include "suites/pact/protection_settings.hpp"
 #include "suites/pact/rows.hpp"
 
@@ -257,20 +258,21 @@ void apply_nothing(Device& device, const Module& module) {
 
 /// Sends `call` when `age` has passed since `start`, which lies before the command that started the timer.
 Result while_alive(Device& device, Instant start, Duration age, const Call& call) {
-  device.wait(start + age - device.now());
-  Result result = execute(device, call);
-  if (!result.succeeded() && device.now() - start > lifetime - margin / 2)
-    inconclusive("the wait ended too late to find the session alive; run the case with the line to itself");
+  Result result;
+  kit::find_early_expiry(device, start, {age, lifetime - margin / 2}, [&] {
+    result = execute(device, call);
+    return result.succeeded();
+  });
   return result;
 }
 
 /// Sends `call` shortly after the timeout. `start` lies after the command that started the timer.
 Result when_lapsed(Device& device, Instant start, const Call& call) {
-  device.wait(start + lifetime + margin - device.now());
-  Result result = execute(device, call);
-  if (!result.succeeded() && device.now() - start > lifetime + 2 * margin)
-    inconclusive(
-        "the wait ended too late to tell when the session lapsed; run the case with the line to itself");
+  Result result;
+  kit::has_expired(device, start, {lifetime + margin, lifetime + 2 * margin}, [&] {
+    result = execute(device, call);
+    return result.succeeded();
+  });
   return result;
 }
 

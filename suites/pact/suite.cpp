@@ -1,6 +1,7 @@
 #include "suites/pact/suite.hpp"
 
 #include "harness/input/input_error.hpp"
+#include "suites/kit/stops.hpp"
 #include "suites/pact/topics.hpp"
 
 namespace mbconform::pact {
@@ -22,7 +23,7 @@ void undo(Device& device, const UndoStep& step) {
   for (const auto undo_step : {undo_clock_step, undo_command_step, undo_breaker_step, undo_session_step}) {
     if (undo_step(device, step)) return;
   }
-  rig_error("this version of mbconform does not know the step");
+  kit::reject_unknown_undo_step();
 }
 
 }  // namespace mbconform::pact

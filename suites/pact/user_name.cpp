@@ -1,6 +1,6 @@
 #include "suites/pact/user_name.hpp"
 
-#include "suites/pact/snapshot.hpp"
+#include "suites/pact/module_state.hpp"
 #include "suites/pact/topics.hpp"
 
 namespace mbconform::pact {
@@ -34,9 +34,9 @@ Values UserName::words() const {
 std::string read_user_name(Device& device, const Module& module, std::uint32_t item) {
   if (module.kind == "bscm-sl")
     return decode_text(prepare(device, Call{module, "get-user-name"}.set("item", item)).data);
-  return decode_text(Snapshot{device, module}.words(item == application_name ? 10242
-                                                    : item == imu_name       ? 11801
-                                                                             : 11846));
+  return decode_text(ModuleState{device, module}.words(item == application_name ? 10242
+                                                       : item == imu_name       ? 11801
+                                                                                : 11846));
 }
 
 std::vector<UserName> read_user_names(Device& device, const Module& module) {

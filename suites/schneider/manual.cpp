@@ -5,6 +5,7 @@
 #include "harness/modbus/requests.hpp"
 #include "harness/runner/expect.hpp"
 #include "harness/runner/not_applicable.hpp"
+#include "suites/kit/polling.hpp"
 
 namespace mbconform::schneider {
 
@@ -21,13 +22,7 @@ Values Manual::read(Device& device, Span span) const {
 }
 
 bool eventually(Device& device, Duration limit, const std::function<bool()>& holds) {
-  const Instant deadline = device.now() + limit;
-  for (Duration pause = 50ms;; pause = std::min<Duration>(2 * pause, 800ms)) {
-    const bool is_last_chance = device.now() >= deadline;
-    if (holds()) return true;
-    if (is_last_chance) return false;
-    device.wait(pause);
-  }
+  return kit::poll_until(device, limit, {50ms, 800ms}, holds);
 }
 
 }  // namespace mbconform::schneider

@@ -9,6 +9,7 @@
 #include "harness/modbus/requests.hpp"
 #include "harness/runner/expect.hpp"
 #include "harness/runner/not_applicable.hpp"
+#include "suites/kit/register_findings.hpp"
 
 namespace mbconform::schneider {
 namespace {
@@ -19,7 +20,7 @@ constexpr std::uint8_t scattered_sub_function = 4;
 constexpr Duration refresh = 6s;
 
 /// Values are live, so a row differs only if function 03 sees it stand still around function 04, each time.
-void find_differences(Device& device, const RowValues& inputs, Findings& findings) {
+void find_differences(Device& device, const RowValues& inputs, kit::RegisterFindings& findings) {
   constexpr int attempts = 3;
   Rows rows;
   rows.reserve(inputs.values.size());
@@ -85,7 +86,7 @@ std::string flaw_of(const Register& row, const Values& words, Dates dates) {
 
 void expect_readable(Device& device, const Rows& rows, Table table, const RowTest& is_doubtful) {
   const RowValues snapshot = read_rows(device, rows, table);
-  Findings findings;
+  kit::RegisterFindings findings;
   unsigned lacking = 0;
   bool refuses_doubtful = false;
   for (const auto& [row, exchange] : snapshot.refused) {
@@ -114,7 +115,7 @@ bool has_checkable_value(const Register& row) {
 void expect_in_range(Device& device, const Rows& rows, Dates dates) {
   const RowValues snapshot = read_rows(device, rows);
   if (snapshot.values.empty()) inconclusive("cannot be graded until the module's registers can be read");
-  Findings findings;
+  kit::RegisterFindings findings;
   for (const auto& [row, words] : snapshot.values) {
     const auto size =
         static_cast<std::ptrdiff_t>(row->type == DataType::mod10000 ? words.size() : size_of(row->type));
@@ -127,7 +128,7 @@ void expect_in_range(Device& device, const Rows& rows, Dates dates) {
 }
 
 void expect_writes_refused(Device& device, const Rows& rows) {
-  Findings findings;
+  kit::RegisterFindings findings;
   std::set<std::string> refusals;
   unsigned tried = 0;
   for (const Register* row : rows) {
@@ -154,7 +155,7 @@ void expect_writes_refused(Device& device, const Rows& rows) {
 void expect_minima_below_maxima(Device& device, Extremes suspects) {
   // The two are refreshed apart, and a reset may come between them, so only a lasting disorder counts.
   constexpr int rounds = 3;
-  Findings findings;
+  kit::RegisterFindings findings;
   bool has_compared = false;
   for (int round = 1; round <= rounds && !suspects.empty(); ++round) {
     if (round > 1) device.wait(refresh);

@@ -1,11 +1,8 @@
 #include "suites/schneider/rows.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <sstream>
 
-#include "harness/input/text.hpp"
 #include "harness/modbus/requests.hpp"
 #include "harness/runner/expect.hpp"
 
@@ -99,22 +96,6 @@ std::optional<double> amount_in(const Register& row, const Values& words) {
   if (is_not_applicable(row.type, words) || std::ranges::count(words, 0x8000) == std::ssize(words))
     return std::nullopt;
   return decode(row.type, words);
-}
-
-void Findings::add(const Register& row, const std::string& problem) {
-  numbers_.push_back(std::to_string(RegisterNumber{row.span.first}.value));
-  lines_.push_back(
-      {"register", "", fmt::format("{}, {} ({}): {}", numbers_.back(), row.name, row.section, problem)});
-}
-
-void Findings::fail_if_any(const std::string& what) const {
-  constexpr std::ptrdiff_t most_in_message = 12;
-  if (numbers_.empty()) return;
-  const std::ptrdiff_t shown = std::min(std::ssize(numbers_), most_in_message);
-  fail(fmt::format("{} {} {}: {}{}", numbers_.size(), numbers_.size() == 1 ? "register" : "registers", what,
-                   join({numbers_.begin(), numbers_.begin() + shown}),
-                   shown < std::ssize(numbers_) ? " and more" : ""),
-       lines_);
 }
 
 }  // namespace mbconform::schneider

@@ -30,16 +30,4 @@ std::optional<Values> read_row(Device& device, const Register& row);
 /// The raw value of a row that is one number; nothing if it is "not applicable".
 std::optional<double> amount_in(const Register& row, const Values& words);
 
-/// Collects what is wrong with many registers, so that one verdict names them all.
-class Findings {
- public:
-  void add(const Register& row, const std::string& problem);
-  /// Fails the case's own requirement if there are any. `what` follows their number: "out of range".
-  void fail_if_any(const std::string& what) const;
-
- private:
-  std::vector<std::string> numbers_;
-  Evidence lines_;
-};
-
 }  // namespace mbconform::schneider

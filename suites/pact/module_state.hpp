@@ -2,16 +2,17 @@
 
 #include <map>
 
+#include "suites/kit/snapshot.hpp"
 #include "suites/pact/command_interface.hpp"
 
 namespace mbconform::pact {
 
 /// What a module shows at one moment. Each register and each get command is asked for once, when first
 /// needed.
-class Snapshot {
+class ModuleState {
  public:
   /// With a session's key, the get commands show what has been submitted.
-  Snapshot(Device& device, const Module& module, Values session_key = {})
+  ModuleState(Device& device, const Module& module, Values session_key = {})
       : device_(device), module_(module), key_(std::move(session_key)) {}
 
   // Registers go by the manual's numbers, whichever instance the module is.
@@ -42,7 +43,7 @@ class Snapshot {
   Device& device_;
   const Module& module_;
   Values key_;
-  std::map<unsigned, Values> blocks_;
+  kit::Snapshot registers_;
   std::map<std::uint16_t, Result> replies_;
 };
 

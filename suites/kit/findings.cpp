@@ -1,8 +1,8 @@
-#include "suites/mapped/findings.hpp"
+#include "suites/kit/findings.hpp"
 
 #include <fmt/core.h>
 
-namespace mbconform::mapped {
+namespace mbconform::kit {
 namespace {
 
 /// A device that ignores requests would otherwise cost a timeout for each row.
@@ -35,4 +35,4 @@ void Findings::conclude() const {
        lines);
 }
 
-}  // namespace mbconform::mapped
+}  // namespace mbconform::kit

@@ -1,15 +1,16 @@
-#include "suites/mapped/snapshot.hpp"
+#include "suites/mapped/item_reads.hpp"
 
 #include <algorithm>
 
 namespace mbconform::mapped {
 
-Snapshot::Snapshot(Device& device, const std::vector<Item>& items) {
+kit::Snapshot read_items(Device& device, const std::vector<Item>& items) {
   const Profile& profile = device.profile();
+  std::vector<Span> reads;
   for (const Item& item : items) {
     const Span span = whole_groups(profile, item.span, &Block::read_group);
-    if (!reads_.empty()) {
-      Span& last = reads_.back().first;
+    if (!reads.empty()) {
+      Span& last = reads.back();
       const Span both = last.part(0, std::max(last.end(), span.end()) - last.first.value);
       const bool adjoins =
           last.table == span.table && last.first <= span.first && span.first.value <= last.end();
@@ -18,16 +19,11 @@ Snapshot::Snapshot(Device& device, const std::vector<Item>& items) {
         continue;
       }
     }
-    reads_.emplace_back(span, Values{});
+    reads.push_back(span);
   }
-  for (auto& [span, values] : reads_) values = device.read(span);
-}
-
-Values Snapshot::words(Span span) const {
-  for (const auto& [read, values] : reads_) {
-    if (contains(read, span)) return values_at(span, read, values);
-  }
-  rig_error("the case judges an item that it has not read");
+  kit::Snapshot snapshot;
+  for (const Span span : reads) snapshot.add(span, device.read(span));
+  return snapshot;
 }
 
 }  // namespace mbconform::mapped

@@ -1,4 +1,4 @@
-#include "suites/pact/snapshot.hpp"
+#include "suites/pact/module_state.hpp"
 
 #include <fmt/core.h>
 
@@ -35,11 +35,11 @@ unsigned position_of(const Command& command, const Field& parameter) {
 
 }  // namespace
 
-const Register* Snapshot::row(unsigned number) const {
+const Register* ModuleState::row(unsigned number) const {
   return module_.register_at(RegisterNumber{number + module_.offset}.address());
 }
 
-const Register& Snapshot::any_row(unsigned number) const {
+const Register& ModuleState::any_row(unsigned number) const {
   const Register* found = row(number);
   if (found == nullptr) found = device_.profile().register_at(RegisterNumber{number}.address());
   if (found == nullptr)
@@ -47,24 +47,22 @@ const Register& Snapshot::any_row(unsigned number) const {
   return *found;
 }
 
-Values Snapshot::words(unsigned number) {
+Values ModuleState::words(unsigned number) {
   const Span wanted = any_row(number).span;
   Span asked = wanted;
   for (const auto& [first, count] : whole_blocks) {
     if (module_.kind == "micrologic-567" && number >= first && number < first + count)
       asked = RegisterNumber{first}.span(count);
   }
-  Values& block = blocks_[asked.first.value];
-  if (block.empty()) block = read_registers(device_, asked);
-  const auto begin = block.begin() + (wanted.first.value - asked.first.value);
-  return {begin, begin + wanted.count};
+  if (!registers_.has(asked)) registers_.add(asked, read_registers(device_, asked));
+  return registers_.words(wanted);
 }
 
-double Snapshot::item(unsigned number) {
+double ModuleState::item(unsigned number) {
   return decode(any_row(number).type, words(number));
 }
 
-const Result& Snapshot::reply(std::uint16_t code) {
+const Result& ModuleState::reply(std::uint16_t code) {
   if (!replies_.contains(code)) {
     Call call{module_, *module_.command(code)};
     if (const Field* key = key_parameter(*call.command)) call.set(*key, key_);
@@ -76,7 +74,7 @@ const Result& Snapshot::reply(std::uint16_t code) {
   return replies_.at(code);
 }
 
-bool Snapshot::is_unsupported(const Command& setter) {
+bool ModuleState::is_unsupported(const Command& setter) {
   return std::ranges::any_of(setter.parameters, [&](const Field& parameter) {
     if (!parameter.shown_in_reply) return false;
     const Result& shown = reply(parameter.shown_in_reply->code);
@@ -85,7 +83,7 @@ bool Snapshot::is_unsupported(const Command& setter) {
   });
 }
 
-std::optional<double> Snapshot::setting(const Call& call, const Field& parameter) {
+std::optional<double> ModuleState::setting(const Call& call, const Field& parameter) {
   const Command& command = *call.command;
   if (!is_number(parameter.type) || parameter.role != FieldRole::value) return std::nullopt;
   if (parameter.shown_in_reply)
@@ -98,7 +96,7 @@ std::optional<double> Snapshot::setting(const Call& call, const Field& parameter
   return trip_unit_setting(command, parameter);
 }
 
-std::optional<double> Snapshot::trip_unit_setting(const Command& command, const Field& parameter) {
+std::optional<double> ModuleState::trip_unit_setting(const Command& command, const Field& parameter) {
   const bool is_motor_unit = has_tag("motor");
   // A motor unit has a class in place of the one delay, and the manual gives the other two fixed values.
   if (is_motor_unit && parameter.name == "delay" &&
@@ -117,7 +115,7 @@ std::optional<double> Snapshot::trip_unit_setting(const Command& command, const 
 }
 
 /// The IO module's applications, of which the EIFE has the cradle's.
-std::optional<double> Snapshot::io_setting(const Call& call, const Field& parameter) {
+std::optional<double> ModuleState::io_setting(const Call& call, const Field& parameter) {
   const std::string& name = call.command->name;
   const unsigned position = position_of(*call.command, parameter);
   if (name == "enable-simple-commands" && position == 0) return bit(14733, 1);

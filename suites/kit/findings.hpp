@@ -4,9 +4,10 @@
 
 #include "harness/runner/outcome.hpp"
 
-namespace mbconform::mapped {
+// Lets a case that makes many checks report all that fail, and not only the first.
 
-/// Lets a case that goes through many rows name all that are wrong, and not only the first.
+namespace mbconform::kit {
+
 class Findings {
  public:
   /// Keeps a failure of the case's own requirement, under the name that `subject` gives. Any other outcome
@@ -20,4 +21,4 @@ class Findings {
   Evidence first_evidence_;
 };
 
-}  // namespace mbconform::mapped
+}  // namespace mbconform::kit

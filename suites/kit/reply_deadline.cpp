@@ -1,0 +1,27 @@
+#include "suites/kit/reply_deadline.hpp"
+
+#include "harness/runner/expect.hpp"
+#include "harness/runner/judging_time.hpp"
+#include "harness/runner/requirements.hpp"
+
+namespace mbconform::kit {
+namespace {
+
+/// A reply after the timeout still has a time, and none at all has a lower bound.
+Sample time_reply(Device& device, const Bytes& pdu) {
+  Exchange exchange = device.ask(pdu);
+  if (exchange.received.empty())
+    expect(exchange, exchange.closed ? std::optional{requirement::keeps_connection()} : std::nullopt)
+        .missed("a reply");
+  return {exchange.reply_time, exchange.stalled, std::move(exchange)};
+}
+
+}  // namespace
+
+void judge_reply_deadline(Device& device, unsigned samples, const std::function<Bytes()>& next_request) {
+  device.measure_precisely();
+  judge_samples(device, "reply time", response_limit(device), samples,
+                [&] { return time_reply(device, next_request()); });
+}
+
+}  // namespace mbconform::kit
