@@ -4,6 +4,8 @@
 #include "suites/dcr150/relay.hpp"
 #include "suites/schneider/values.hpp"
 
+// Reading the relay's clock, for the cases that check time stamps.
+
 namespace mbconform::dcr150 {
 
 /// The clock shows whole seconds, and setting it need not restart the present one.

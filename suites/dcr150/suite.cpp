@@ -7,11 +7,11 @@
 namespace mbconform::dcr150 {
 namespace {
 
-mapped::Tailoring tailoring() {
-  mapped::Tailoring known{.family = "dcr150",
-                          .manual = std::string{manual_title},
-                          .entries_differ_after = 1s,
-                          .is_earlier = is_earlier_report};
+mapped::FamilyDetails details() {
+  mapped::FamilyDetails known{.family = "dcr150",
+                              .manual = std::string{manual_title},
+                              .entries_differ_after = 1s,
+                              .is_earlier = is_earlier_report};
   for (const char* rule : {"row-readable", "row-range", "whole-group-read", "whole-group-write",
                            "setting-in-range", "setting-out-of-range", "groups-apart"})
     known.sections[rule] = "chapters 4 to 7";
@@ -28,7 +28,7 @@ std::vector<Case> cases_for(const Profile& profile) {
   Suite suite{"dcr150", profile};
   // First, since the queue's own cases leave no report of the relay's making.
   add_report_cases(suite);
-  mapped::add_all_cases(suite, tailoring());
+  mapped::add_all_cases(suite, details());
   for (const auto add_cases : {add_identity_cases, add_measurement_cases, add_limit_cases, add_clock_cases,
                                add_setting_cases, add_remote_control_cases}) {
     add_cases(suite);

@@ -15,7 +15,7 @@ struct UndoStep;
 namespace mbconform::mapped {
 
 /// What a family knows beyond its profile.
-struct Tailoring {
+struct FamilyDetails {
   /// Starts the ids of the rules that the manual states.
   std::string family;
   /// The manual's title.
@@ -34,24 +34,24 @@ struct Tailoring {
 };
 
 /// Rules: row-readable, row-range, read-only.
-void add_row_cases(Suite& suite, const Tailoring& tailoring);
+void add_row_cases(Suite& suite, const FamilyDetails& details);
 /// Rules: whole-group-read, whole-group-write. Staged blocks, and those that may move a contact, are not
 /// written.
-void add_whole_group_cases(Suite& suite, const Tailoring& tailoring);
+void add_whole_group_cases(Suite& suite, const FamilyDetails& details);
 /// Rules: setting-default, setting-in-range, setting-out-of-range.
-void add_setting_cases(Suite& suite, const Tailoring& tailoring);
+void add_setting_cases(Suite& suite, const FamilyDetails& details);
 /// Rules: groups-apart, group-selector.
-void add_setting_group_cases(Suite& suite, const Tailoring& tailoring);
+void add_setting_group_cases(Suite& suite, const FamilyDetails& details);
 /// Rules: log-order, log-entry, log-capacity, log-total.
-void add_log_cases(Suite& suite, const Tailoring& tailoring);
+void add_log_cases(Suite& suite, const FamilyDetails& details);
 /// Rules: queue-read, queue-count, queue-advance, queue-order, queue-empty, queue-overflow.
-void add_queue_cases(Suite& suite, const Tailoring& tailoring);
+void add_queue_cases(Suite& suite, const FamilyDetails& details);
 /// Rule: command-status.
-void add_command_cases(Suite& suite, const Tailoring& tailoring);
+void add_command_cases(Suite& suite, const FamilyDetails& details);
 /// Rules: session-state, session-lasts, session-lapses, session-renewal.
-void add_session_cases(Suite& suite, const Tailoring& tailoring);
+void add_session_cases(Suite& suite, const FamilyDetails& details);
 /// All of the above.
-void add_all_cases(Suite& suite, const Tailoring& tailoring);
+void add_all_cases(Suite& suite, const FamilyDetails& details);
 
 /// For Suite::take. Logs come before the first write, which could pass a near wrap unseen.
 const std::vector<std::string_view>& topic_order();

@@ -25,7 +25,7 @@ void run_command(Device& device, const StatusCommand& command) {
     skip("the status stays busy with a command that this case did not give");
 
   Window started{device.now(), {}};
-  fire(device, command.start);
+  apply_trigger(device, command.start);
   started.latest = device.now();
   const TimeLimit limit{Bound::at_most, command.within};
   // It was still running when the last busy status was asked for, and over when the result had come.
@@ -60,11 +60,11 @@ void run_command(Device& device, const StatusCommand& command) {
 
 }  // namespace
 
-void add_command_cases(Suite& suite, const Tailoring& tailoring) {
+void add_command_cases(Suite& suite, const FamilyDetails& details) {
   for (const StatusCommand& command : behaviours_of(suite.profile()).commands) {
     declare(suite.add(fmt::format("commands/{}-completes", command.name),
-                      tailoring.rule("command", "command-status",
-                                     "A command's status is busy, and within the stated time done"),
+                      details.rule("command", "command-status",
+                                   "A command's status is busy, and within the stated time done"),
                       [command](Device& device) { run_command(device, command); }),
             suite.profile(), {{command.start, 1}});
   }

@@ -98,7 +98,7 @@ unsigned LogWatch::next_slot() const {
   return advanced(layouts_.front(), 1).newest;
 }
 
-std::string LogWatch::misfit(Layout layout, const LogState& after) const {
+std::string LogWatch::mismatch(Layout layout, const LogState& after) const {
   const unsigned newest = advanced(layout, 1).newest;
   if (after.pointer && *after.pointer != newest)
     return fmt::format("expected the pointer to name slot {}, got {}", newest, *after.pointer);
@@ -122,9 +122,9 @@ std::string LogWatch::misfit(Layout layout, const LogState& after) const {
   return {};
 }
 
-void LogWatch::keep_fitting(const std::function<std::string(Layout)>& misfit_of) {
-  const std::string likeliest = misfit_of(layouts_.front());
-  std::erase_if(layouts_, [&](Layout layout) { return !misfit_of(layout).empty(); });
+void LogWatch::keep_fitting(const std::function<std::string(Layout)>& mismatch_of) {
+  const std::string likeliest = mismatch_of(layouts_.front());
+  std::erase_if(layouts_, [&](Layout layout) { return !mismatch_of(layout).empty(); });
   if (layouts_.empty())
     fail(log_.order == Behaviours::SlotOrder::either
              ? "no order of the slots fits; in the likeliest, " + likeliest
@@ -140,7 +140,7 @@ unsigned LogWatch::follow(bool read_slots) {
     return log_.pointer ? after.pointer != state_.pointer : after.slots != state_.slots;
   });
   if (!has_shown && (log_.total || (log_.pointer && has_entry_))) {
-    fail(fmt::format("{} after an entry was raised, the {} is still {}", format_duration(showing_time),
+    fail(fmt::format("{} after an entry was raised, the {} is still {}", format_duration(update_time),
                      log_.total ? "total" : "pointer",
                      log_.total ? after.total.value() : after.pointer.value()));
   }
@@ -152,7 +152,7 @@ unsigned LogWatch::follow(bool read_slots) {
                      after.total.value_or(after.pointer.value_or(0))));
   }
   if (made == 1 && !state_.slots.empty() && !after.slots.empty()) {
-    keep_fitting([&](Layout layout) { return misfit(layout, after); });
+    keep_fitting([&](Layout layout) { return mismatch(layout, after); });
     has_seen_change_ = has_seen_change_ || after.slots != state_.slots;
   }
   for (Layout& layout : layouts_) layout = advanced(layout, made);

@@ -3,6 +3,8 @@
 #include "harness/profile/behaviours.hpp"
 #include "harness/runner/device.hpp"
 
+// Following a log in registers while entries are made.
+
 namespace mbconform::mapped {
 
 /// A log at one moment.
@@ -45,9 +47,9 @@ class LogWatch {
   unsigned entries_between(const LogState& before, const LogState& after) const;
   Layout advanced(Layout layout, unsigned entries) const;
   /// Why one entry cannot have turned the present state into `after`; empty if it can.
-  std::string misfit(Layout layout, const LogState& after) const;
-  /// Fails with the likeliest layout's misfit if no layout is without one.
-  void keep_fitting(const std::function<std::string(Layout)>& misfit_of);
+  std::string mismatch(Layout layout, const LogState& after) const;
+  /// Fails with the likeliest layout's mismatch if no layout is without one.
+  void keep_fitting(const std::function<std::string(Layout)>& mismatch_of);
 
   Device& device_;
   Behaviours::RegisterLog log_;

@@ -27,7 +27,7 @@ void make_entries(Device& device, const RegisterLog& log, std::optional<Duration
   for (unsigned index = 0; index < count; ++index) {
     // Without a sequence number, only a time stamp may tell one entry from the next.
     if (!watch.state().slots.empty() && (spacing || !log.sequence)) device.wait(spacing.value_or(1s));
-    fire(device, log.raise.value());
+    apply_trigger(device, log.raise.value());
     if (watch.follow(reads_slots(index, watch)) == 1) ++single;
   }
   if (single == 0) fail(fmt::format("each of {} entries was counted more than once", count));
@@ -74,7 +74,7 @@ std::optional<std::string> count_across(Device& device, const RegisterLog& log, 
   std::uint32_t total = start.total.value();
   for (std::uint64_t done = 0; done <= distance;) {
     const std::uint32_t before = total;
-    fire(device, log.raise.value());
+    apply_trigger(device, log.raise.value());
     comes_true(device, [&] { return (total = read_total(device, log)) != before; });
     const std::uint64_t made = (modulus + total - before) % modulus;
     std::string fact = fmt::format("expected one entry to take the total from 0x{:X} to 0x{:X}, got 0x{:X}",
@@ -110,7 +110,7 @@ void pass_boundary(Device& device, const RegisterLog& log, std::uint64_t period,
   fail(fmt::format("{}, and it jumped there in each of {} tries", jump.value(), boundary_tries));
 }
 
-void add_cases_of_log(Suite& suite, const Tailoring& tailoring, const RegisterLog& log) {
+void add_cases_of_log(Suite& suite, const FamilyDetails& details, const RegisterLog& log) {
   const auto add = [&](const std::string& name, const Requirement& rule, unsigned entries,
                        std::function<void(Device&)> body) {
     declare(suite.add(fmt::format("logs/{}-{}", log.name, name), rule, std::move(body)), suite.profile(),
@@ -120,15 +120,15 @@ void add_cases_of_log(Suite& suite, const Tailoring& tailoring, const RegisterLo
   };
   if (log.sequence && log.total) {
     suite.add(fmt::format("logs/{}-in-order", log.name),
-              tailoring.rule("log", "log-order",
-                             "The entries of a log lie in its slots in the order in which they were made"),
+              details.rule("log", "log-order",
+                           "The entries of a log lie in its slots in the order in which they were made"),
               [=](Device& device) {
                 if (LogWatch{device, log, false}.judge_sequence() < 2)
                   skip("the log has fewer than two entries");
               });
   }
   if (log.total) {
-    const Requirement rule = tailoring.rule(
+    const Requirement rule = details.rule(
         "log", "log-total",
         "The total counts each entry, carries into its high word, and wraps to 0 without a loss of entries");
     if (log.total->count == 2)
@@ -137,23 +137,23 @@ void add_cases_of_log(Suite& suite, const Tailoring& tailoring, const RegisterLo
     add("total-wraps", rule, boundary_tries * (near_enough + 1),
         [=](Device& device) { pass_boundary(device, log, modulus_of(log), "preset-wrap"); });
   }
-  const std::optional<Duration> spacing = tailoring.entries_differ_after;
+  const std::optional<Duration> spacing = details.entries_differ_after;
   add("new-entry",
-      tailoring.rule("log", "log-entry",
-                     "A new entry is counted once, takes the next slot, and leaves the others as they are"),
+      details.rule("log", "log-entry",
+                   "A new entry is counted once, takes the next slot, and leaves the others as they are"),
       few_entries, [=](Device& device) {
         make_entries(device, log, spacing, few_entries, [](unsigned, const LogWatch&) { return true; });
       });
   add("wraps",
-      tailoring.rule("log", "log-capacity",
-                     "A full log keeps its newest entries: a new one replaces the oldest"),
+      details.rule("log", "log-capacity",
+                   "A full log keeps its newest entries: a new one replaces the oldest"),
       log.records + 2, [=](Device& device) { wrap_log(device, log, spacing); });
 }
 
 }  // namespace
 
-void add_log_cases(Suite& suite, const Tailoring& tailoring) {
-  for (const RegisterLog& log : behaviours_of(suite.profile()).logs) add_cases_of_log(suite, tailoring, log);
+void add_log_cases(Suite& suite, const FamilyDetails& details) {
+  for (const RegisterLog& log : behaviours_of(suite.profile()).logs) add_cases_of_log(suite, details, log);
 }
 
 }  // namespace mbconform::mapped

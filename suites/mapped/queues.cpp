@@ -20,13 +20,13 @@ constexpr unsigned few_queued = 3;
 constexpr unsigned excess = 2;
 
 /// A queue, and how many entries it should hold.
-class QueueTrial {
+class QueueTest {
  public:
-  QueueTrial(Device& device, const Queue& queue, const Tailoring& tailoring)
+  QueueTest(Device& device, const Queue& queue, const FamilyDetails& details)
       : device_(device),
         queue_(queue),
-        spacing_(tailoring.entries_differ_after),
-        is_earlier_(tailoring.is_earlier),
+        spacing_(details.entries_differ_after),
+        is_earlier_(details.is_earlier),
         count_(read_word(device, queue.count)) {
     if (count_ > queue.capacity)
       fail(fmt::format("the count is {}, above the capacity of {}", count_, queue.capacity));
@@ -104,15 +104,15 @@ class QueueTrial {
 
   void raise() {
     if (spacing_) device_.wait(*spacing_);
-    fire(device_, queue_.raise.value());
+    apply_trigger(device_, queue_.raise.value());
     // The count of a full queue does not show when the entry has come.
-    if (count_ == queue_.capacity) device_.wait(showing_time);
+    if (count_ == queue_.capacity) device_.wait(update_time);
     count_ = std::min(count_ + 1, queue_.capacity);
     expect_count("a new entry");
   }
 
   void advance() {
-    fire(device_, queue_.advance);
+    apply_trigger(device_, queue_.advance);
     --count_;
     expect_count("an advance");
   }
@@ -158,17 +158,17 @@ class QueueTrial {
   Device& device_;
   const Queue& queue_;
   std::optional<Duration> spacing_;
-  decltype(Tailoring::is_earlier) is_earlier_;
+  decltype(FamilyDetails::is_earlier) is_earlier_;
   unsigned count_;
 };
 
-using QueueStep = void (QueueTrial::*)();
+using QueueStep = void (QueueTest::*)();
 
 /// An entry of the device's own upsets the count, so a failure has to happen twice.
-void run_confirmed(Device& device, const Queue& queue, const Tailoring& tailoring, QueueStep step) {
+void run_confirmed(Device& device, const Queue& queue, const FamilyDetails& details, QueueStep step) {
   const auto run = [&] {
-    QueueTrial trial{device, queue, tailoring};
-    (trial.*step)();
+    QueueTest test{device, queue, details};
+    (test.*step)();
   };
   try {
     run();
@@ -187,11 +187,11 @@ void run_confirmed(Device& device, const Queue& queue, const Tailoring& tailorin
   }
 }
 
-void add_cases_of_queue(Suite& suite, const Tailoring& tailoring, const Queue& queue) {
+void add_cases_of_queue(Suite& suite, const FamilyDetails& details, const Queue& queue) {
   const auto add = [&](const std::string& name, const std::string& text, QueueStep step) {
-    return suite.add(
-        fmt::format("logs/{}-{}", queue.name, name), tailoring.rule("queue", "queue-" + name, text),
-        [queue, step, tailoring](Device& device) { run_confirmed(device, queue, tailoring, step); });
+    return suite.add(fmt::format("logs/{}-{}", queue.name, name),
+                     details.rule("queue", "queue-" + name, text),
+                     [queue, step, details](Device& device) { run_confirmed(device, queue, details, step); });
   };
   const auto add_changing = [&](const std::string& name, const std::string& text, QueueStep step,
                                 unsigned raised) {
@@ -201,27 +201,26 @@ void add_cases_of_queue(Suite& suite, const Tailoring& tailoring, const Queue& q
         .effects(Effect::erase)
         .only_if(raised == 0 || queue.raise, "the profile does not say how to raise an entry");
   };
-  add_changing("count", "The count is the number of unread entries", &QueueTrial::counts, few_queued);
+  add_changing("count", "The count is the number of unread entries", &QueueTest::counts, few_queued);
   // It reads the entries that the case before has left.
-  add("read", "Reading the oldest entry does not drop it", &QueueTrial::reading_keeps_entry);
+  add("read", "Reading the oldest entry does not drop it", &QueueTest::reading_keeps_entry);
   // It does without a rig action if the queue has entries.
   const bool raises_by_itself = queue.raise && (queue.raise->written || queue.raise->action == "trip");
-  add_changing("advance", "An advance drops one entry", &QueueTrial::advances,
+  add_changing("advance", "An advance drops one entry", &QueueTest::advances,
                raises_by_itself ? few_queued : 0);
   if (queue.capacity > 1)
-    add_changing("order", "Entries are shown in the order in which they were made", &QueueTrial::keeps_order,
+    add_changing("order", "Entries are shown in the order in which they were made", &QueueTest::keeps_order,
                  few_queued);
-  add_changing("empty", "An advance leaves an empty queue empty", &QueueTrial::stays_empty, 0);
+  add_changing("empty", "An advance leaves an empty queue empty", &QueueTest::stays_empty, 0);
   add_changing("overflow",
                "A queue holds as many entries as its capacity, and drops one for each beyond that",
-               &QueueTrial::overflows, queue.capacity + excess);
+               &QueueTest::overflows, queue.capacity + excess);
 }
 
 }  // namespace
 
-void add_queue_cases(Suite& suite, const Tailoring& tailoring) {
-  for (const Queue& queue : behaviours_of(suite.profile()).queues)
-    add_cases_of_queue(suite, tailoring, queue);
+void add_queue_cases(Suite& suite, const FamilyDetails& details) {
+  for (const Queue& queue : behaviours_of(suite.profile()).queues) add_cases_of_queue(suite, details, queue);
 }
 
 }  // namespace mbconform::mapped

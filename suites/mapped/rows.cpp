@@ -63,7 +63,7 @@ bool shows_a_value(const Profile& profile, Span span) {
                               [&](const auto& queue) { return kit::contains(queue.head, span); });
 }
 
-void add_read_cases(Suite& suite, const Tailoring& tailoring, Table table) {
+void add_read_cases(Suite& suite, const FamilyDetails& details, Table table) {
   Rows rows = rows_in(suite.profile(), is_plainly_readable);
   std::erase_if(rows, [&](const Register* row) {
     return row->span.table != table || row->access == RegisterAccess::write;
@@ -71,20 +71,20 @@ void add_read_cases(Suite& suite, const Tailoring& tailoring, Table table) {
   if (rows.empty()) return;
   suite.add(
       fmt::format("data/{}-rows-readable", name_of(table)),
-      tailoring.rule("register map", "row-readable", "Each row of the register map can be read by itself"),
+      details.rule("register map", "row-readable", "Each row of the register map can be read by itself"),
       [rows](Device& device) { read_each_row(device, rows); });
 
   std::vector<Item> items;
   for (const Register* row : rows) {
-    if (holds_bits(table) || (tailoring.is_own_row && tailoring.is_own_row(*row))) continue;
+    if (holds_bits(table) || (details.is_own_row && details.is_own_row(*row))) continue;
     std::ranges::copy_if(items_of(*row), std::back_inserter(items), [&](const Item& item) {
       return item.has_limits() && shows_a_value(suite.profile(), item.span);
     });
   }
   if (items.empty()) return;
   suite.add(fmt::format("data/{}-rows-in-range", name_of(table)),
-            tailoring.rule("register map", "row-range",
-                           "Each row holds a value within its range, or one that stands for none"),
+            details.rule("register map", "row-range",
+                         "Each row holds a value within its range, or one that stands for none"),
             [items](Device& device) { judge_ranges(device, items); });
 }
 
@@ -110,7 +110,7 @@ void write_read_only(Device& device, Function function, Span row) {
       .refused_with(codes);
 }
 
-void add_read_only_cases(Suite& suite, const Tailoring& tailoring, Function function) {
+void add_read_only_cases(Suite& suite, const FamilyDetails& details, Function function) {
   const Profile& profile = suite.profile();
   const auto is_read_only = [](const Block& block) {
     return is_plainly_readable(block) && !block.writable && block.write_effect == Effect::write;
@@ -133,7 +133,7 @@ void add_read_only_cases(Suite& suite, const Tailoring& tailoring, Function func
     suite
         .add(fmt::format("exceptions/{}-read-only-rows{}", label_of(function),
                          beside_settings ? "-beside-settings" : ""),
-             tailoring.rule("access", "read-only", "A write to a read-only row is refused"),
+             details.rule("access", "read-only", "A write to a read-only row is refused"),
              [function, rows = set.first](Device& device) {
                kit::Findings findings;
                for (const Register* row : rows)
@@ -147,9 +147,9 @@ void add_read_only_cases(Suite& suite, const Tailoring& tailoring, Function func
 
 }  // namespace
 
-void add_row_cases(Suite& suite, const Tailoring& tailoring) {
-  for (const Table table : all_tables) add_read_cases(suite, tailoring, table);
-  for (const Function function : plain_writes) add_read_only_cases(suite, tailoring, function);
+void add_row_cases(Suite& suite, const FamilyDetails& details) {
+  for (const Table table : all_tables) add_read_cases(suite, details, table);
+  for (const Function function : plain_writes) add_read_only_cases(suite, details, function);
 }
 
 }  // namespace mbconform::mapped

@@ -1,4 +1,4 @@
-// Sessions that lapse: the timeout from both sides, renewing and closing.
+// Sessions that expire: the timeout from both sides, renewing and closing.
 
 #include <fmt/core.h>
 
@@ -35,7 +35,7 @@ class OpenSession {
     start_timer(session.open);
     const Instant asked = device.now();
     if (!comes_true(
-            device, [&] { return is_open(); }, std::min(showing_time, session.timeout / 4)))
+            device, [&] { return is_open(); }, std::min(update_time, session.timeout / 4)))
       fail(fmt::format("the state is still {} after the session was opened", session.closed));
     read_time_ = device.now() - asked;
   }
@@ -49,7 +49,7 @@ class OpenSession {
                      format_duration(*age), since));
   }
 
-  void expect_lapse(std::string_view since) {
+  void expect_expiry(std::string_view since) {
     const Duration most = session_.timeout + session_.tolerance;
     if (!kit::has_expired(device_, started_.latest, {most}, [&] { return is_open(); }))
       fail(fmt::format("expected the session to lapse within {} of {}, but it is still open",
@@ -63,9 +63,9 @@ class OpenSession {
   void renew() { start_timer(session_.renew.value()); }
 
   void expect_closing() {
-    fire(device_, session_.close.value());
+    apply_trigger(device_, session_.close.value());
     if (!comes_true(
-            device_, [&] { return !is_open(); }, std::min(showing_time, session_.timeout / 4)))
+            device_, [&] { return !is_open(); }, std::min(update_time, session_.timeout / 4)))
       fail("the session is still open after it was closed");
     device_.undone(closing_step(session_));
   }
@@ -73,7 +73,7 @@ class OpenSession {
  private:
   void start_timer(const Trigger& trigger) {
     started_.earliest = device_.now();
-    fire(device_, trigger);
+    apply_trigger(device_, trigger);
     started_.latest = device_.now();
   }
 
@@ -83,7 +83,7 @@ class OpenSession {
   Duration read_time_{};
 };
 
-void add_cases_of_session(Suite& suite, const Tailoring& tailoring, const TimedSession& session) {
+void add_cases_of_session(Suite& suite, const FamilyDetails& details, const TimedSession& session) {
   const auto add = [&](const std::string& name, const Requirement& rule, bool renews,
                        void (*step)(OpenSession&)) {
     declare(suite.add(fmt::format("sessions/{}-{}", session.name, name), rule,
@@ -96,45 +96,44 @@ void add_cases_of_session(Suite& suite, const Tailoring& tailoring, const TimedS
   };
   if (session.close) {
     add("closes",
-        tailoring.rule("session", "session-state",
-                       "The state shows a session from when it is opened until it is closed"),
+        details.rule("session", "session-state",
+                     "The state shows a session from when it is opened until it is closed"),
         false, [](OpenSession& open) { open.expect_closing(); });
   }
-  // First, as the next case may leave a session open that nothing but its lapse can end.
+  // First, as the next case may leave a session open that nothing but its expiry can end.
   add("lapses",
-      tailoring.rule("session", "session-lapses",
-                     "A session lapses at its timeout, and reading its state does not renew it"),
+      details.rule("session", "session-lapses",
+                   "A session lapses at its timeout, and reading its state does not renew it"),
       false, [](OpenSession& open) {
         open.wait_most_of_timeout();
         open.is_open();
-        open.expect_lapse("its opening");
+        open.expect_expiry("its opening");
       });
-  add("lasts", tailoring.rule("session", "session-lasts", "A session stays open until its timeout"), false,
+  add("lasts", details.rule("session", "session-lasts", "A session stays open until its timeout"), false,
       [](OpenSession& open) { open.expect_lasting("it was opened"); });
   if (!session.renew) return;
-  add("is-renewed",
-      tailoring.rule("session", "session-renewal", "A renewal starts the session's timeout anew"), true,
-      [](OpenSession& open) {
+  add("is-renewed", details.rule("session", "session-renewal", "A renewal starts the session's timeout anew"),
+      true, [](OpenSession& open) {
         open.wait_most_of_timeout();
         if (!open.is_open()) inconclusive("the session had lapsed before it could be renewed");
         open.renew();
         open.expect_lasting("it was renewed");
-        open.expect_lapse("its renewal");
+        open.expect_expiry("its renewal");
       });
 }
 
 }  // namespace
 
-void add_session_cases(Suite& suite, const Tailoring& tailoring) {
+void add_session_cases(Suite& suite, const FamilyDetails& details) {
   for (const TimedSession& session : behaviours_of(suite.profile()).sessions)
-    add_cases_of_session(suite, tailoring, session);
+    add_cases_of_session(suite, details, session);
 }
 
 bool undo_step(Device& device, const UndoStep& step) {
   for (const TimedSession& session : behaviours_of(device.profile()).sessions) {
     if (step.name != closing_step(session) || !session.close) continue;
-    if (is_session_open(device, session)) fire(device, *session.close);
-    // One that ignores the closing still lapses.
+    if (is_session_open(device, session)) apply_trigger(device, *session.close);
+    // One that ignores the closing still expires.
     if (!comes_true(device, [&] { return !is_session_open(device, session); }))
       device.note(fmt::format("the session {} did not close, and is left to lapse", session.name));
     return true;

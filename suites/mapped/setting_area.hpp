@@ -3,6 +3,8 @@
 #include "harness/runner/device.hpp"
 #include "suites/mapped/items.hpp"
 
+// Changing settings, checking what they hold, and putting them back.
+
 namespace mbconform::mapped {
 
 /// Settings that a case changes. It journals them, and knows what each should hold.

@@ -100,7 +100,7 @@ void select_each_group(Device& device, const SettingGroups& groups, const std::v
 
 }  // namespace
 
-void add_setting_group_cases(Suite& suite, const Tailoring& tailoring) {
+void add_setting_group_cases(Suite& suite, const FamilyDetails& details) {
   const Profile& profile = suite.profile();
   for (const SettingGroups& groups : behaviours_of(profile).setting_groups) {
     Effect effects = Effect::write;
@@ -109,17 +109,17 @@ void add_setting_group_cases(Suite& suite, const Tailoring& tailoring) {
     const std::vector<Item> samples = samples_of(profile, groups);
     suite
         .add(fmt::format("settings/{}-groups-apart", groups.name),
-             tailoring.rule("setting-groups", "groups-apart",
-                            "A write to one setting group changes no other group, and selects none"),
+             details.rule("setting-groups", "groups-apart",
+                          "A write to one setting group changes no other group, and selects none"),
              [=](Device& device) { write_each_group(device, groups, samples); })
         .effects(effects)
         .only_if(!samples.empty(), "the register map gives no setting of the first group two legal values");
     if (!groups.selector) continue;
     suite
         .add(fmt::format("settings/{}-selector", groups.name),
-             tailoring.rule("setting-groups", "group-selector",
-                            "The selector takes the number of each group and no other, and a switch changes "
-                            "no group's settings"),
+             details.rule("setting-groups", "group-selector",
+                          "The selector takes the number of each group and no other, and a switch changes "
+                          "no group's settings"),
              [=](Device& device) { select_each_group(device, groups, samples); })
         .effects(effects | write_effects(profile, {Table::holding, *groups.selector, 1}));
   }

@@ -43,40 +43,40 @@ void judge_default(const Item& item, const kit::Snapshot& snapshot) {
   }
 }
 
-void add_defaults(Suite& suite, const Tailoring& tailoring) {
+void add_defaults(Suite& suite, const FamilyDetails& details) {
   std::vector<Item> items;
   for (const Register* row : rows_in(suite.profile(), is_plainly_readable)) {
     if (!row->factory_value || row->access == RegisterAccess::write ||
-        (tailoring.is_own_row && tailoring.is_own_row(*row)))
+        (details.is_own_row && details.is_own_row(*row)))
       continue;
     const std::vector<Item> numbers = items_of(*row);
     items.insert(items.end(), numbers.begin(), numbers.end());
     if (numbers.empty()) items.push_back({row, row->span});
   }
   if (items.empty()) return;
-  suite.add("settings/defaults",
-            tailoring.rule("register map", "setting-default",
-                           "A device from the factory holds the stated defaults"),
-            [items](Device& device) {
-              kit::require_factory_settings(device);
-              const kit::Snapshot snapshot = read_items(device, items);
-              kit::Findings findings;
-              for (const Item& item : items)
-                findings.check([&] { return item.describe(); }, [&] { judge_default(item, snapshot); });
-              findings.conclude();
-            });
+  suite.add(
+      "settings/defaults",
+      details.rule("register map", "setting-default", "A device from the factory holds the stated defaults"),
+      [items](Device& device) {
+        kit::require_factory_settings(device);
+        const kit::Snapshot snapshot = read_items(device, items);
+        kit::Findings findings;
+        for (const Item& item : items)
+          findings.check([&] { return item.describe(); }, [&] { judge_default(item, snapshot); });
+        findings.conclude();
+      });
 }
 
 /// One setting after the other, each put back before the next is touched.
 void try_each(Device& device, Span span, Function function, const std::vector<Item>& items,
-              const std::function<void(SettingArea&, const Item&)>& trial) {
+              const std::function<void(SettingArea&, const Item&)>& test) {
   SettingArea area{device, span};
   kit::Findings findings;
   bool has_tried = false;
   for (const Item& item : items) {
     if (!area.can_put_back(item)) continue;
     has_tried = true;
-    findings.check([&] { return item.describe(); }, [&] { trial(area, item); });
+    findings.check([&] { return item.describe(); }, [&] { test(area, item); });
     area.put_back(function, item);
   }
   findings.conclude();
@@ -106,17 +106,17 @@ void try_past_bounds(Device& device, Span span, Function function, const std::ve
   });
 }
 
-void add_bounds(Suite& suite, const Tailoring& tailoring, Span span, Function function,
+void add_bounds(Suite& suite, const FamilyDetails& details, Span span, Function function,
                 std::vector<Item> items) {
   const Profile& profile = suite.profile();
   std::erase_if(items, [&](const Item& item) {
     return !can_write(profile, function, whole_groups(profile, item.span, &Block::write_group)) ||
-           item.values_at_bounds().empty() || (tailoring.is_own_row && tailoring.is_own_row(*item.row));
+           item.values_at_bounds().empty() || (details.is_own_row && details.is_own_row(*item.row));
   });
   if (items.empty()) return;
   suite
       .add(fmt::format("settings/{}-at-bounds-{}", label_of(function), span.first.value),
-           tailoring.rule(
+           details.rule(
                "register map", "setting-in-range",
                "A setting takes each bound of its range, reads back as written, and changes no other"),
            [=](Device& device) {
@@ -130,21 +130,21 @@ void add_bounds(Suite& suite, const Tailoring& tailoring, Span span, Function fu
   if (items.empty()) return;
   suite
       .add(fmt::format("settings/{}-past-bounds-{}", label_of(function), span.first.value),
-           tailoring.rule("register map", "setting-out-of-range",
-                          behaviours_of(profile).out_of_range_codes.empty()
-                              ? "A value outside a setting's range is not stored"
-                              : "A value outside a setting's range is refused, and changes nothing"),
+           details.rule("register map", "setting-out-of-range",
+                        behaviours_of(profile).out_of_range_codes.empty()
+                            ? "A value outside a setting's range is not stored"
+                            : "A value outside a setting's range is refused, and changes nothing"),
            [=](Device& device) { try_past_bounds(device, span, function, items); })
       .effects(write_effects(profile, span));
 }
 
 }  // namespace
 
-void add_setting_cases(Suite& suite, const Tailoring& tailoring) {
-  add_defaults(suite, tailoring);
+void add_setting_cases(Suite& suite, const FamilyDetails& details) {
+  add_defaults(suite, details);
   for (const Span& span : setting_spans(suite.profile())) {
     const std::vector<Item> items = settings_within(suite.profile(), span);
-    for (const Function function : plain_writes) add_bounds(suite, tailoring, span, function, items);
+    for (const Function function : plain_writes) add_bounds(suite, details, span, function, items);
   }
 }
 

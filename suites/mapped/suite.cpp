@@ -27,17 +27,17 @@ std::vector<Case> cases_of_further_unit(const FurtherUnit& unit) {
 
 }  // namespace
 
-Requirement Tailoring::rule(std::string_view claim, const std::string& id, std::string text) const {
+Requirement FamilyDetails::rule(std::string_view claim, const std::string& id, std::string text) const {
   const auto section = sections.find(id);
   if (section == sections.end()) return profile_rule(claim, "map-" + id, std::move(text));
   return {family + "-" + id, fmt::format("{}, {}", manual, section->second), Level::must, std::move(text)};
 }
 
-void add_all_cases(Suite& suite, const Tailoring& tailoring) {
+void add_all_cases(Suite& suite, const FamilyDetails& details) {
   for (const auto add_cases :
        {add_row_cases, add_whole_group_cases, add_setting_cases, add_setting_group_cases, add_log_cases,
         add_queue_cases, add_command_cases, add_session_cases}) {
-    add_cases(suite, tailoring);
+    add_cases(suite, details);
   }
 }
 

@@ -4,6 +4,8 @@
 #include "harness/runner/case.hpp"
 #include "harness/runner/undo_step.hpp"
 
+// The entry points of the suite for a profile that has a register map and no family.
+
 namespace mbconform::mapped {
 
 std::vector<Case> cases_for(const Profile& profile);

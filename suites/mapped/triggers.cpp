@@ -20,9 +20,9 @@ Bytes trigger_request(const Profile& profile, Span span, const Values& values) {
 
 }  // namespace
 
-CaseOptions& declare(CaseOptions&& options, const Profile& profile, const std::vector<Firing>& firings) {
+CaseOptions& declare(CaseOptions&& options, const Profile& profile, const std::vector<TriggerUse>& uses) {
   unsigned operations = 0;
-  for (const auto& [trigger, times] : firings) {
+  for (const auto& [trigger, times] : uses) {
     if (!trigger) continue;
     if (trigger->written) {
       const Classification action =
@@ -46,7 +46,7 @@ Exchange send_trigger(Device& device, const Trigger& trigger) {
       trigger_request(device.profile(), span, is_held ? *trigger.other_values : trigger.values));
 }
 
-void fire(Device& device, const Trigger& trigger) {
+void apply_trigger(Device& device, const Trigger& trigger) {
   if (!trigger.written) return device.perform(trigger.action);
   expect(send_trigger(device, trigger)).served();
 }

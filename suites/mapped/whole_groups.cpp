@@ -42,7 +42,7 @@ void expect_refusals(Device& device, const std::vector<Span>& spans, const std::
     device.note_reading("part of a group draws", describe(ExceptionCode{code}));
 }
 
-void add_partial_reads(Suite& suite, const Tailoring& tailoring, Table table) {
+void add_partial_reads(Suite& suite, const FamilyDetails& details, Table table) {
   const Profile& profile = suite.profile();
   std::vector<Span> spans;
   for (const Block& block : profile.blocks) {
@@ -55,7 +55,7 @@ void add_partial_reads(Suite& suite, const Tailoring& tailoring, Table table) {
   if (spans.empty() || !profile.supports(read_function(table))) return;
   suite.add(
       fmt::format("exceptions/{}-part-of-group", label_of(read_function(table))),
-      tailoring.rule("read-group", "whole-group-read", "A read that covers only part of a group is refused"),
+      details.rule("read-group", "whole-group-read", "A read that covers only part of a group is refused"),
       [spans](Device& device) {
         expect_refusals(device, spans, behaviours_of(device.profile()).partial_read_codes, request::read);
       });
@@ -70,7 +70,7 @@ Bytes partial_write(Device& device, Function function, Span span) {
   return request::write(function, span, kit::values_at(span, whole, device.read(whole)));
 }
 
-void add_partial_writes(Suite& suite, const Tailoring& tailoring, Function function, bool of_settings) {
+void add_partial_writes(Suite& suite, const FamilyDetails& details, Function function, bool of_settings) {
   const Profile& profile = suite.profile();
   std::vector<Span> spans;
   Effect effects = Effect::write;
@@ -90,8 +90,8 @@ void add_partial_writes(Suite& suite, const Tailoring& tailoring, Function funct
   if (spans.empty()) return;
   suite
       .add(fmt::format("exceptions/{}-part-of-{}", label_of(function), of_settings ? "setting" : "group"),
-           tailoring.rule("write-group", "whole-group-write",
-                          "A write that covers only part of a group is refused"),
+           details.rule("write-group", "whole-group-write",
+                        "A write that covers only part of a group is refused"),
            [=](Device& device) {
              expect_refusals(device, spans, behaviours_of(device.profile()).partial_write_codes,
                              [&](Span span) { return partial_write(device, function, span); });
@@ -101,10 +101,10 @@ void add_partial_writes(Suite& suite, const Tailoring& tailoring, Function funct
 
 }  // namespace
 
-void add_whole_group_cases(Suite& suite, const Tailoring& tailoring) {
-  for (const Table table : all_tables) add_partial_reads(suite, tailoring, table);
+void add_whole_group_cases(Suite& suite, const FamilyDetails& details) {
+  for (const Table table : all_tables) add_partial_reads(suite, details, table);
   for (const Function function : plain_writes) {
-    for (const bool of_settings : {false, true}) add_partial_writes(suite, tailoring, function, of_settings);
+    for (const bool of_settings : {false, true}) add_partial_writes(suite, details, function, of_settings);
   }
 }
 

@@ -104,7 +104,7 @@ void Breaker::prepare(Position wanted) {
     inconclusive(fmt::format("cannot be graded until an order leaves the breaker {}", name_of(wanted)),
                  exchange.evidence());
   // The counter and the event may follow the position.
-  device_.wait(mapped::showing_time);
+  device_.wait(mapped::update_time);
   settle();
 }
 
@@ -114,7 +114,7 @@ void Breaker::expect_move(Position wanted, std::string_view cause) {
     fail(fmt::format("expected the breaker to be {} within {} of {}, but it is not", name_of(wanted),
                      format_duration(longest_move), cause));
   // A count that goes too far may do so a moment later.
-  device_.wait(mapped::showing_time);
+  device_.wait(mapped::update_time);
   if (const std::uint16_t count = read_change_count(device_); count != low_word(changes_ + 1U))
     fail(fmt::format("expected {} to take the change counter from {} to {}, got {}", cause, changes_,
                      low_word(changes_ + 1U), count));

@@ -2,6 +2,8 @@
 
 #include "suites/mb3/events.hpp"
 
+// Opening, closing and locking the breaker, and leaving it safe.
+
 namespace mbconform::mb3 {
 
 enum class Position : std::uint8_t { open, closed };

@@ -2,7 +2,7 @@
 
 #include "suites/mb3/dates.hpp"
 
-// The clock can be set only by broadcast, and read only in the stamp of an event.
+// Setting and reading the clock, which takes only broadcasts and shows only in the time stamps of events.
 
 namespace mbconform::mb3 {
 

@@ -3,6 +3,8 @@
 #include "suites/mb3/dates.hpp"
 #include "suites/mb3/manual.hpp"
 
+// Reading the event log, and waiting for new events.
+
 namespace mbconform::mb3 {
 
 /// An event's class in the high byte and its subclass in the low one, by appendix A.

@@ -23,7 +23,7 @@ bool shows_line_settings(const Device& device) {
 }
 
 /// How the line registers contradict the link on which they were read; empty if they do not.
-std::string misfit_of(const Device& device, const Values& found) {
+std::string mismatch_of(const Device& device, const Values& found) {
   const LineSettings& line = device.link().line;
   if (found[address_field] != raw(device.unit()))
     return fmt::format("the breaker answers as unit {}, but register 1000 reads {}", raw(device.unit()),
@@ -43,8 +43,8 @@ std::string misfit_of(const Device& device, const Values& found) {
 /// The values that bring the breaker back. Writing back wrong ones would lose it.
 Values read_way_home(Device& device) {
   Values found = device.read(line_registers);
-  if (const std::string misfit = misfit_of(device, found); !misfit.empty())
-    inconclusive("nothing was changed, as it might not come back: " + misfit);
+  if (const std::string mismatch = mismatch_of(device, found); !mismatch.empty())
+    inconclusive("nothing was changed, as it might not come back: " + mismatch);
   return found;
 }
 
@@ -160,8 +160,8 @@ void write_illegal_line_value(Device& device, LineField field, std::uint16_t val
 }
 
 void expect_line_shown(Device& device) {
-  if (const std::string misfit = misfit_of(device, device.read(line_registers)); !misfit.empty())
-    fail(misfit);
+  if (const std::string mismatch = mismatch_of(device, device.read(line_registers)); !mismatch.empty())
+    fail(mismatch);
   if (!shows_line_settings(device))
     skip("this link does not show that the breaker runs at one of its own baud rates");
   const LineSettings& line = device.link().line;

@@ -66,10 +66,10 @@ void expect_open_defaults(Device& device) {
   findings.conclude();
 }
 
-using BoundsTrial = void (*)(mapped::SettingArea&, Function, const mapped::Item&);
+using BoundsCheck = void (*)(mapped::SettingArea&, Function, const mapped::Item&);
 
-/// Gives `trial` each row with the widest range whose upper bound the device takes.
-void try_open_ranges(Device& device, BoundsTrial trial) {
+/// Gives `check` each row with the widest range whose upper bound the device takes.
+void try_open_ranges(Device& device, BoundsCheck check) {
   kit::Findings findings;
   for (const Register* stated : open_rows(device.profile())) {
     mapped::SettingArea settings{device, {Table::holding, stated->span.first - 1, 3}};
@@ -85,7 +85,7 @@ void try_open_ranges(Device& device, BoundsTrial trial) {
     row.range = {reading->min, reading->max};
     if (readings.size() > 1) device.note_reading("the range of " + item.describe(), item.describe_limits());
     for (const Function function : {Function::write_register, Function::write_registers})
-      findings.check([&] { return item.describe(); }, [&] { trial(settings, function, item); });
+      findings.check([&] { return item.describe(); }, [&] { check(settings, function, item); });
     settings.put_back(Function::write_register, item);
   }
   findings.conclude();

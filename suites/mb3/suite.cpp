@@ -8,7 +8,7 @@
 namespace mbconform::mb3 {
 namespace {
 
-mapped::Tailoring tailoring() {
+mapped::FamilyDetails details() {
   return {
       .family = "mb3",
       .manual = std::string{manual_title},
@@ -36,7 +36,7 @@ std::vector<Case> cases_for(const Profile& profile) {
     throw InputError(fmt::format(
         "profile '{}': the family mb3 needs the register map and the <log> of the profile mb3", profile.id));
   Suite suite{"mb3", profile};
-  mapped::add_all_cases(suite, tailoring());
+  mapped::add_all_cases(suite, details());
   for (const auto add_cases :
        {add_identity_cases, add_measurement_cases, add_event_cases, add_exception_cases, add_open_range_cases,
         add_line_cases, add_clock_cases, add_timing_cases, add_timer_cases, add_order_cases}) {

@@ -4,6 +4,8 @@
 #include "harness/runner/case.hpp"
 #include "harness/runner/undo_step.hpp"
 
+// The entry points of the suite for MB3 miniature circuit breakers.
+
 namespace mbconform::mb3 {
 
 std::vector<Case> cases_for(const Profile& profile);

@@ -117,26 +117,26 @@ class DueTimer {
   }
 
   void expect_firing(bool stays_armed) {
-    paying_if_it_fails([&] { judge_firing(stays_armed); });
-    pay_for_firing();
+    count_opening_on_failure([&] { judge_firing(stays_armed); });
+    count_timer_opening();
   }
 
   void expect_no_firing(std::string_view timer) {
     kit::wait_until(device_, due_ + margin_);
-    paying_if_it_fails([&] { breaker_.expect_no_move(timer); });
+    count_opening_on_failure([&] { breaker_.expect_no_move(timer); });
   }
 
   void end_open() { breaker_.prepare(Position::open); }
 
  private:
   /// The gate cannot see a timer fire, so an order to open takes that opening from the rig's budget.
-  void pay_for_firing() const { breaker_.order(Order::open); }
+  void count_timer_opening() const { breaker_.order(Order::open); }
 
-  void paying_if_it_fails(const std::function<void()>& step) const {
+  void count_opening_on_failure(const std::function<void()>& step) const {
     try {
       step();
     } catch (const Outcome&) {
-      pay_for_firing();
+      count_timer_opening();
       throw;
     }
   }

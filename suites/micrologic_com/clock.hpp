@@ -3,6 +3,8 @@
 #include "suites/micrologic_com/commander.hpp"
 #include "suites/schneider/clocks.hpp"
 
+// Reading and setting the managers' clocks, and putting them back.
+
 namespace mbconform::micrologic_com {
 
 /// Allows for a clock that is set in whole seconds, by a command that takes its time.

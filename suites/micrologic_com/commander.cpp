@@ -217,7 +217,7 @@ void Commander::run_shared(const Call& call) {
   device_->wait(520ms);
 }
 
-void excuse(const Call& call, ResultCode result) {
+void require_not_blocked(const Call& call, ResultCode result) {
   using enum ResultCode;
   const bool blames_code =
       result == wrong_password || (result == wrong_parameters && call.name == "enter-configuration");
@@ -231,7 +231,7 @@ void excuse(const Call& call, ResultCode result) {
 
 void Commander::expect_done(const Call& call) {
   const ResultCode result = run(call);
-  excuse(call, result);
+  require_not_blocked(call, result);
   if (result != ResultCode::done)
     fail(fmt::format("expected {} ({}) to succeed, but it got {}", call.name, call.code, describe(result)));
 }
@@ -242,7 +242,7 @@ void Commander::expect_refused(const Call& call, const std::vector<ResultCode>& 
     if (codes.size() > 1) device_->note_reading("the refusal", describe(result));
     return;
   }
-  excuse(call, result);
+  require_not_blocked(call, result);
   std::vector<std::string> names;
   names.reserve(codes.size());
   for (const ResultCode code : codes) names.push_back(describe(code));
@@ -252,7 +252,7 @@ void Commander::expect_refused(const Call& call, const std::vector<ResultCode>& 
 
 void Commander::prepare(const Call& call) {
   const ResultCode result = run(call);
-  excuse(call, result);
+  require_not_blocked(call, result);
   if (result != ResultCode::done)
     inconclusive(fmt::format("cannot be graded until {} succeeds: it got {}", call.name, describe(result)));
 }

@@ -122,7 +122,7 @@ class Commander {
 };
 
 /// Ends the case as inconclusive if the result says that someone or something else is in the way.
-void excuse(const Call& call, ResultCode result);
+void require_not_blocked(const Call& call, ResultCode result);
 void undo_flag(Device& device, const UndoStep& step);
 
 }  // namespace mbconform::micrologic_com

@@ -115,7 +115,7 @@ ResultCode expect_rejected(Editor& editor, const Settings& settings, const std::
   editor.write(settings);
   const Call leave = editor.leave_call();
   const ResultCode result = editor.commander().run(leave);
-  excuse(leave, result);
+  require_not_blocked(leave, result);
   if (result == ResultCode::done)
     fail(fmt::format("configuration mode was left with {}, and result 0", what));
   return result;

@@ -2,6 +2,8 @@
 
 #include "suites/micrologic_com/commander.hpp"
 
+// Changing settings in configuration mode, and putting them back.
+
 namespace mbconform::micrologic_com {
 
 /// Registers of one manager with their values, by the number of the first.

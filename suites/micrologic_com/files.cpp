@@ -8,7 +8,7 @@
 #include "suites/micrologic_com/clock.hpp"
 #include "suites/micrologic_com/topics.hpp"
 #include "suites/schneider/log_checks.hpp"
-#include "suites/schneider/log_feeder.hpp"
+#include "suites/schneider/log_filler.hpp"
 
 namespace mbconform::micrologic_com {
 namespace {
@@ -198,14 +198,14 @@ bool apply_stimulus(Commander& commander, Stimulus stimulus) {
 }
 
 CaseOptions add_feeding_case(Suite& suite, LogPlace place, std::string_view suffix, Requirement rule,
-                             const std::function<void(Device&, Feeder&)>& test) {
+                             const std::function<void(Device&, LogFiller&)>& test) {
   const Source source = source_of(place);
   CaseOptions options =
       add_log_case(suite, place, suffix, std::move(rule), [=](Commander& commander, const LogReader& reader) {
         const Raise raise = [&] { return apply_stimulus(commander, source.stimulus); };
-        Feeder feeder{commander.device(), *place.log, [&](Depth depth) { return reader.read(depth); }, source,
-                      raise};
-        const auto body = [&] { test(commander.device(), feeder); };
+        LogFiller filler{commander.device(), *place.log, [&](Depth depth) { return reader.read(depth); },
+                         source, raise};
+        const auto body = [&] { test(commander.device(), filler); };
         source.operations > 0 ? with_breaker(commander, body) : body();
       });
   options.effects(source.effects).operations_up_to(source.operations > 0 ? most_operations : 0);
@@ -222,16 +222,16 @@ void add_filling_cases(Suite& suite, LogPlace place) {
                                          "After sequence number 8000 comes 1, and no record is lost over it")
                            : manual_rule(section, "history-wraps",
                                          "A history's pointer marks the newest record, and goes from 9 to 0"),
-                   [is_file](Device& device, Feeder& feeder) {
+                   [is_file](Device& device, LogFiller& filler) {
                      if (is_file && device.has_action("preset-wrap")) device.perform("preset-wrap");
-                     feeder.pass_wrap();
+                     filler.pass_wrap();
                    });
   add_feeding_case(
       suite, place, "new-entries",
       manual_rule(section, is_file ? "file-takes-entry" : "history-takes-entry",
                   "A new entry is the newest, bears the time of its event, and leaves the others in order"),
-      [place](Device& device, Feeder& feeder) {
-        feeder.raise_two_entries(
+      [place](Device& device, LogFiller& filler) {
+        filler.raise_two_entries(
             [&] {
               const std::optional<ClockReading> clock = try_to_read_clock(device, place.manager);
               return clock ? std::optional{clock->time} : std::nullopt;
@@ -241,13 +241,13 @@ void add_filling_cases(Suite& suite, LogPlace place) {
   add_feeding_case(suite, place, "drops-oldest",
                    manual_rule(section, is_file ? "file-drops-oldest" : "history-drops-oldest",
                                "When it is full, a new entry replaces the oldest, and no other"),
-                   [](Device&, Feeder& feeder) { feeder.overfill(); });
+                   [](Device&, LogFiller& filler) { filler.overfill(); });
 }
 
 /// Fails unless one of the records after the sequence number `mark` has one of the codes.
 void expect_logged(const LogReader& reader, unsigned mark, const Values& codes, std::string_view event) {
   const auto is_logged = [&] {
-    const LogSnapshot log = reader.read(Depth::glance);
+    const LogSnapshot log = reader.read(Depth::status);
     const Cycle sequence = cycle_of(reader.log()).value();
     const unsigned fresh = mark == 0 ? log.size : std::min(log.size, sequence.steps(mark, log.mark));
     for (unsigned age = 0; age < fresh; ++age) {
@@ -262,7 +262,7 @@ void expect_logged(const LogReader& reader, unsigned mark, const Values& codes, 
 
 void expect_orders_logged(Commander& commander, const LogReader& reader) {
   for (int round = 0; round < 2; ++round) {
-    const unsigned mark = reader.read(Depth::glance).mark;
+    const unsigned mark = reader.read(Depth::status).mark;
     const Position target = opposite(position_of(commander.device()));
     move_to(commander, target);
     expect_logged(reader, mark, {low_word(target == Position::closed ? 10 : 11)},
@@ -271,7 +271,7 @@ void expect_orders_logged(Commander& commander, const LogReader& reader) {
 }
 
 void expect_trip_logged(Commander& commander, const LogReader& reader) {
-  const unsigned mark = reader.read(Depth::glance).mark;
+  const unsigned mark = reader.read(Depth::status).mark;
   Values codes(32);
   std::iota(codes.begin(), codes.end(), std::uint16_t{1000});
   trip_and_reset(commander, [&] { expect_logged(reader, mark, codes, "the trip"); });

@@ -99,7 +99,7 @@ void expect_renewed(Commander& commander) {
   const std::uint16_t flag = commander.take_flag();
   device.wait(flag_lifetime / 2);
   if (commander.active_flag() != flag) inconclusive("cannot be graded until the flag lasts for a minute");
-  const Call call = gentle_call(commander);
+  const Call call = harmless_call(commander);
   const Instant renewed = device.now();
   commander.run(call);
   expect_still_out(commander, flag, renewed, "a command");

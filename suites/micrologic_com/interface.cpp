@@ -57,7 +57,7 @@ void expect_status_sequence(Commander& commander) {
     if (before.last != 0) keeps_last = seen.last != 0;
   });
   if (keeps_last) device.note_reading("7718 while a command runs", *keeps_last ? "the last code" : "0");
-  excuse(call, result);
+  require_not_blocked(call, result);
   if (result != ResultCode::done) fail("a valid set-time ended with " + describe(result));
   device.wait(3s);
   if (const CommandState later = commander.state();
@@ -125,7 +125,7 @@ void expect_destination_checked(Device& device) {
 
 }  // namespace
 
-Call gentle_call(const Commander& commander) {
+Call harmless_call(const Commander& commander) {
   Device& device = commander.device();
   if (commander.host() == Manager::breaker)
     return make_call(device, Manager::breaker, "read-record", {30, read_word(device, Manager::breaker, 739)});

@@ -15,7 +15,7 @@ std::vector<Case> cases_for(const Profile& profile) {
   }
   Suite suite{"micrologic-com", profile};
   for (const auto add_cases : {add_data_cases, add_clock_cases, add_file_cases, add_interface_cases,
-                               add_clearing_cases, add_energy_cases, add_trial_cases, add_switching_cases,
+                               add_clearing_cases, add_energy_cases, add_command_cases, add_switching_cases,
                                add_chassis_cases, add_flag_cases, add_power_cases, add_configuration_cases}) {
     add_cases(suite);
   }

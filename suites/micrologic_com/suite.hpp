@@ -4,6 +4,8 @@
 #include "harness/runner/case.hpp"
 #include "harness/runner/undo_step.hpp"
 
+// The entry points of the suite for the Micrologic's Modbus communication option.
+
 namespace mbconform::micrologic_com {
 
 std::vector<Case> cases_for(const Profile& profile);

@@ -2,6 +2,8 @@
 
 #include "suites/micrologic_com/commander.hpp"
 
+// The suite's topics, and the undo steps that their cases journal.
+
 namespace mbconform::micrologic_com {
 
 void add_data_cases(Suite& suite);
@@ -10,7 +12,7 @@ void add_file_cases(Suite& suite);
 void add_interface_cases(Suite& suite);
 void add_clearing_cases(Suite& suite);
 void add_energy_cases(Suite& suite);
-void add_trial_cases(Suite& suite);
+void add_command_cases(Suite& suite);
 void add_switching_cases(Suite& suite);
 void add_chassis_cases(Suite& suite);
 void add_flag_cases(Suite& suite);

@@ -23,8 +23,8 @@ void clear_overdue_alarm(Device& device, Target target) {
   }
   device.wait(register_lag);
   if (!is_overdue(device, module)) skip("the alarm ends by itself, which leaves nothing to reset");
-  Trial trial = target.trial(device);
-  const Result result = trial.expect_accepted(trial.gentle());
+  CommandFixture fixture = target.set_up(device);
+  const Result result = fixture.expect_accepted(fixture.minimal_call());
   if (eventually(device, register_lag, [&] { return !is_overdue(device, module); })) return;
   fail(fmt::format("the timer is back below 11 months, yet bit 1 of register {} outlasts the reset",
                    14745 + module.offset),
@@ -44,20 +44,20 @@ bool latch(Device& device, const Module& module, unsigned output) {
 
 void release_io_output(Device& device, Target target) {
   const Module& module = *target.module;
-  Trial trial = target.trial(device);
+  CommandFixture fixture = target.set_up(device);
   for (const unsigned output : outputs_in_mode(device, module, latching)) {
     const auto is_on = [&] { return ModuleState{device, module}.bit(14601, output - 1); };
     // One that is found on may be signalling something.
     if (is_on()) continue;
-    const Call release = Call{trial.gentle()}.set("output", output);
+    const Call release = Call{fixture.minimal_call()}.set("output", output);
     // Nothing is latched unless the command that releases it is there.
-    if (const Result probe = execute(device, release); !trial.is_about_state(probe)) {
-      trial.excuse(probe);
+    if (const Result probe = execute(device, release); !fixture.is_about_state(probe)) {
+      fixture.skip_if_refusal_allowed(probe);
       probe.expect_success();
     }
     device.require_operations(3);
     if (!latch(device, module, output)) continue;
-    const Result result = trial.expect_accepted(release);
+    const Result result = fixture.expect_accepted(release);
     if (eventually(device, register_lag, [&] { return !is_on(); })) return;
     fail(fmt::format("output {} was switched off and acknowledged, but is still on", output),
          result.evidence("the output to be released"));
@@ -78,11 +78,11 @@ bool is_only_latched(Device& device, const Module& module, unsigned relay) {
 }
 
 void release_sdx_output(Device& device, Target target) {
-  Trial trial = target.trial(device);
+  CommandFixture fixture = target.set_up(device);
   for (const unsigned relay : {1U, 2U}) {
     const auto is_latched = [&] { return is_only_latched(device, *target.module, relay); };
     if (!is_latched()) continue;
-    const Result result = trial.expect_accepted(Call{trial.gentle()}.set("relay", relay));
+    const Result result = fixture.expect_accepted(Call{fixture.minimal_call()}.set("relay", relay));
     if (eventually(device, register_lag, std::not_fn(is_latched))) return;
     fail(fmt::format("the alarm of SDx output {} is over and acknowledged, but the output is still closed",
                      relay),
@@ -100,8 +100,8 @@ void acknowledge_a_trip(Breaker& breaker, Target target) {
   device.wait(register_lag);
   if (!has_cause()) skip("register 10000 shows no cause for the rig's trip, so nothing is to acknowledge");
   const Values before = newest_record();
-  Trial trial = target.trial(device);
-  const Result result = trial.expect_accepted(trial.gentle());
+  CommandFixture fixture = target.set_up(device);
+  const Result result = fixture.expect_accepted(fixture.minimal_call());
   if (!eventually(device, register_lag, [&] { return !has_cause() || newest_record() != before; }))
     fail("register 10000 and the trip log are as before the acknowledgement", result.evidence("a change"));
 }
@@ -109,20 +109,20 @@ void acknowledge_a_trip(Breaker& breaker, Target target) {
 }  // namespace
 
 bool raise_overdue_alarm(Device& device, const Module& module) {
-  Trial trial{device, module, *module.command("preset-regrease-timers")};
-  const Field& timer = trial.gentle().command->parameters.back();
+  CommandFixture fixture{device, module, *module.command("preset-regrease-timers")};
+  const Field& timer = fixture.minimal_call().command->parameters.back();
   const double longest = timer.range.max.value();
-  const std::optional<double> found = ModuleState{device, module}.setting(trial.gentle(), timer);
+  const std::optional<double> found = ModuleState{device, module}.setting(fixture.minimal_call(), timer);
   if (!found) skip("the module does not manage a cradle");
   if (*found > 0.9 * longest) skip("the breaker is due, or nearly due, to be racked out");
-  const Result raised = execute(device, with(trial.gentle(), timer, longest));
-  trial.excuse(raised);
+  const Result raised = execute(device, with(fixture.minimal_call(), timer, longest));
+  fixture.skip_if_refusal_allowed(raised);
   if (!raised.succeeded()) {
     inconclusive("cannot be graded until preset-regrease-timers works: it got " + raised.describe(),
                  raised.evidence("status 0"));
   }
   const bool is_raised = eventually(device, 2 * register_lag, [&] { return is_overdue(device, module); });
-  prepare(device, with(trial.gentle(), timer, *found));
+  prepare(device, with(fixture.minimal_call(), timer, *found));
   return is_raised;
 }
 

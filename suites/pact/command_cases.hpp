@@ -1,6 +1,6 @@
 #pragma once
 
-#include "suites/pact/command_trial.hpp"
+#include "suites/pact/command_fixture.hpp"
 #include "suites/pact/switchgear.hpp"
 
 // The parts of the topic "commands", apart from breaker control.
@@ -16,7 +16,7 @@ struct Target {
   std::string case_name(std::string_view suffix = "") const {
     return fmt::format("commands/{}-{}{}{}", module->name, command->name, suffix.empty() ? "" : "-", suffix);
   }
-  Trial trial(Device& device) const { return {device, *module, *command}; }
+  CommandFixture set_up(Device& device) const { return {device, *module, *command}; }
   /// For a case that sends the command `count` times.
   unsigned operations(unsigned count) const { return command->moves_contacts ? count : 0; }
   /// The promise that the command does what its section says.
@@ -37,11 +37,11 @@ bool is_plain_fetch(const Command& command);
 Effect effects_at_bounds(const Profile& profile, const Command& command);
 
 // Calls with one fault each, and the results that the manual's list has for it.
-Trial::Attempt with_wrong_password(Call call);
-Trial::Attempt with_length(Call call, unsigned length);
-Trial::Attempt with_wrong_destination(Call call);
+CommandFixture::Attempt with_wrong_password(Call call);
+CommandFixture::Attempt with_length(Call call, unsigned length);
+CommandFixture::Attempt with_wrong_destination(Call call);
 /// One for each value just past a bound.
-std::vector<Trial::Attempt> past_bounds(const Trial& trial);
+std::vector<CommandFixture::Attempt> past_bounds(const CommandFixture& fixture);
 
 /// For values at a bound, and past one.
 Requirement bounds_rule();

@@ -31,7 +31,7 @@ void expect_in_range(const Result& result) {
 }
 
 /// A counter may move meanwhile, so the reply must lie between two readings of its register.
-void expect_same_as_registers(Device& device, Trial& trial, const Call& call) {
+void expect_same_as_registers(Device& device, CommandFixture& fixture, const Call& call) {
   const auto read_twins = [&] {
     ModuleState now{device, *call.module};
     std::vector<std::pair<std::string, double>> twins;
@@ -44,7 +44,7 @@ void expect_same_as_registers(Device& device, Trial& trial, const Call& call) {
   };
   const auto before = read_twins();
   if (before.empty()) return;
-  const Result result = trial.expect_accepted(call);
+  const Result result = fixture.expect_accepted(call);
   const auto after = read_twins();
   for (std::size_t index = 0; index < before.size(); ++index) {
     const auto& [name, first] = before[index];
@@ -109,15 +109,15 @@ std::vector<Call> questions(Device& device, const Call& example) {
 
 void fetch(Device& device, Target target) {
   const Command& command = *target.command;
-  Trial trial = target.trial(device);
-  std::vector<Call> calls = questions(device, trial.gentle());
+  CommandFixture fixture = target.set_up(device);
+  std::vector<Call> calls = questions(device, fixture.minimal_call());
   if (command.name == "get-coil-information") {
     // A breaker has some of the four coils.
-    std::erase_if(calls, [&](const Call& call) { return trial.is_about_state(execute(device, call)); });
+    std::erase_if(calls, [&](const Call& call) { return fixture.is_about_state(execute(device, call)); });
     if (calls.empty()) not_applicable("the breaker reports no coil");
   }
   for (const Call& call : calls) {
-    const Result result = trial.expect_accepted(call);
+    const Result result = fixture.expect_accepted(call);
     if (command.name == "get-user-name") expect_name(device, call, result);
     if (command.name == "get-digital-modules") expect_module_list(*target.module, result);
     for (const Field& parameter : command.parameters) {
@@ -128,7 +128,7 @@ void fetch(Device& device, Target target) {
       }
     }
     expect_in_range(result);
-    expect_same_as_registers(device, trial, call);
+    expect_same_as_registers(device, fixture, call);
   }
 }
 

@@ -29,26 +29,26 @@ void expect_output(Device& device, const Module& module, unsigned output, std::u
 
 void switch_each_output(Device& device, Target target) {
   const Module& module = *target.module;
-  Trial trial = target.trial(device);
+  CommandFixture fixture = target.set_up(device);
   bool has_switched = false;
   for (const unsigned output : plain_outputs(device, module)) {
     ModuleState before{device, module};
     const std::uint16_t states = before.words(14601).front();
     const double edges = before.item(of_output(output, 14418));
     const bool was_on = before.bit(14601, output - 1);
-    Call call = trial.gentle();
+    Call call = fixture.minimal_call();
     call.set("output", output).set("state", was_on ? 0 : 256);
 
     const Result away = execute(device, call);
-    if (trial.is_about_state(away)) {
+    if (fixture.is_about_state(away)) {
       device.note(fmt::format("output {} is not user-defined: {}", output, away.describe()));
       expect_output(device, module, output, states, away);
       continue;
     }
-    trial.excuse(away);
+    fixture.skip_if_refusal_allowed(away);
     away.expect_success();
     expect_output(device, module, output, low_word(~unsigned{states}), away);
-    const Result back = trial.expect_accepted(call.set("state", was_on ? 256 : 0));
+    const Result back = fixture.expect_accepted(call.set("state", was_on ? 256 : 0));
     expect_output(device, module, output, states, back);
     const double counted = ModuleState{device, module}.item(of_output(output, 14418)) - edges;
     if (counted != 1)
@@ -75,8 +75,8 @@ class Control {
     return call.set("delay high byte", delay.value_or(0) >> 8U)
         .set("delay low byte", low_byte(delay.value_or(0)));
   }
-  void expect_switches(Trial& trial, bool on) const {
-    const Result result = trial.expect_accepted(order(on));
+  void expect_switches(CommandFixture& fixture, bool on) const {
+    const Result result = fixture.expect_accepted(order(on));
     device_.wait(1s);
     if (is_on() != on)
       fail(fmt::format("register {} does not show it {}", quality_ + 1, on ? "on" : "off"),
@@ -94,12 +94,12 @@ class Control {
 void switch_control(Device& device, Target target) {
   constexpr unsigned delay = 6;
   const Control control{device, target};
-  Trial trial = target.trial(device);
+  CommandFixture fixture = target.set_up(device);
   const bool was_on = control.is_on();
-  control.expect_switches(trial, !was_on);
-  control.expect_switches(trial, was_on);
+  control.expect_switches(fixture, !was_on);
+  control.expect_switches(fixture, was_on);
 
-  const Result result = trial.expect_accepted(control.order(!was_on, delay));
+  const Result result = fixture.expect_accepted(control.order(!was_on, delay));
   const Instant ordered = device.now();
   device.wait(1s);
   const bool has_switched_early = control.is_on() != was_on;
@@ -107,7 +107,7 @@ void switch_control(Device& device, Target target) {
   const bool was_in_time = device.now() - ordered < std::chrono::seconds{delay - 2};
   device.wait(std::chrono::seconds{delay + 1});
   const bool has_switched_late = control.is_on() != was_on;
-  control.expect_switches(trial, was_on);
+  control.expect_switches(fixture, was_on);
   if (!was_in_time) inconclusive("the link was too slow to read the state within the delay");
   if (has_switched_early == has_switched_late || remaining < 1 || remaining > delay) {
     fail(fmt::format("a second into a delay of {} s, {} s remained; when it ended, the state {}", delay,
@@ -118,28 +118,29 @@ void switch_control(Device& device, Target target) {
                       has_switched_late ? "acts after the delay" : "lasts for the delay");
 }
 
-void order_delays(Device& device, const Control& control, Trial& trial, bool is_on, bool are_legal) {
+void order_delays(Device& device, const Control& control, CommandFixture& fixture, bool is_on,
+                  bool are_legal) {
   if (are_legal) {
-    trial.expect_accepted(control.order(is_on, longest_delay), "the longest delay");
-    trial.expect_accepted(control.order(is_on, 1), "the shortest delay");
+    fixture.expect_accepted(control.order(is_on, longest_delay), "the longest delay");
+    fixture.expect_accepted(control.order(is_on, 1), "the shortest delay");
     device.wait(2s);
-    control.expect_switches(trial, is_on);
+    control.expect_switches(fixture, is_on);
     if (control.remaining_seconds() > 0) device.note("the timer runs on, though a later order has no delay");
     return;
   }
   const std::vector<ResultCode> codes{ResultCode::out_of_range, ResultCode::unsupported_value};
-  trial.expect_refused({{control.order(is_on, 0), "a delay of 0 s", codes},
-                        {control.order(is_on, longest_delay + 1), "a delay of 54001 s", codes}});
+  fixture.expect_refused({{control.order(is_on, 0), "a delay of 0 s", codes},
+                          {control.order(is_on, longest_delay + 1), "a delay of 54001 s", codes}});
 }
 
 /// Each order is for the present state. Where an order lasts for its delay, a timer that outlived the case
 /// would still switch hours later, so one that may have been left running is replaced by a plain order.
 void try_delays(Device& device, Target target, bool are_legal) {
   const Control control{device, target};
-  Trial trial = target.trial(device);
+  CommandFixture fixture = target.set_up(device);
   const bool is_on = control.is_on();
   try {
-    order_delays(device, control, trial, is_on, are_legal);
+    order_delays(device, control, fixture, is_on, are_legal);
   } catch (const Outcome& outcome) {
     if (outcome.verdict == Verdict::fail && !execute(device, control.order(is_on)).succeeded())
       device.note("a plain order was refused too, so a timer may still be running");

@@ -14,7 +14,7 @@ constexpr std::uint16_t in_progress = 3;
 constexpr std::string_view execution = "Command interface: executing a command";
 
 /// The command with the least effect among those that need no session and fit; the first of equals.
-std::optional<Target> gentlest(const Profile& profile, const std::function<bool(Target)>& fits) {
+std::optional<Target> least_intrusive(const Profile& profile, const std::function<bool(Target)>& fits) {
   std::vector<Target> targets = targets_of(profile);
   std::erase_if(targets, [&](Target target) {
     return key_parameter(*target.command) != nullptr || target.command->name.ends_with("-session") ||
@@ -47,7 +47,7 @@ void expect_result(const Exchange& state, std::uint16_t code, bool is_success) {
 /// Results that differ from each one before, so that a stale one shows.
 void follow_statuses(Device& device, Target clock, Target other) {
   const Call good{*clock.module, *clock.command};
-  const Call bad = with_wrong_destination(other.trial(device).gentle()).call;
+  const Call bad = with_wrong_destination(other.set_up(device).minimal_call()).call;
   for (const Call* call : {&good, &bad, &good}) {
     start(device, *call);
     const Exchange state = await_result(device);
@@ -58,17 +58,17 @@ void follow_statuses(Device& device, Target clock, Target other) {
 }
 
 void resend(Device& device, Target target) {
-  Trial trial = target.trial(device);
-  const Call& first = trial.visible();
+  CommandFixture fixture = target.set_up(device);
+  const Call& first = fixture.visible_call();
   const Field& parameter = target.command->parameters.front();
   // Under another value, so that it shows which of the two the device has kept.
   const Call second =
-      with(trial.gentle(), parameter,
-           trial.limits(parameter).at_bounds.empty() ? amount_in(trial.gentle(), parameter)
-                                                     : trial.limits(parameter).at_bounds.back());
+      with(fixture.minimal_call(), parameter,
+           fixture.limits(parameter).at_bounds.empty() ? amount_in(fixture.minimal_call(), parameter)
+                                                       : fixture.limits(parameter).at_bounds.back());
   const std::optional<double> found = ModuleState{device, *target.module}.setting(second, parameter);
-  const Result probe = execute_either(device, trial.gentle());
-  trial.excuse(probe);
+  const Result probe = execute_either(device, fixture.minimal_call());
+  fixture.skip_if_refusal_allowed(probe);
   if (!probe.succeeded()) inconclusive("the command is refused even alone: " + probe.describe());
   // The reading of the destination that the device has just taken.
   const std::uint16_t destination = word_at(probe.started.request, 10);
@@ -117,16 +117,16 @@ void send_unknown_command(Device& device, Target model) {
   call.user.clear();
   std::fill_n(call.parameters.begin(), 10, 0);
   const Result result = execute(device, call);
-  if (result.code() != ResultCode::unsupported_command) model.trial(device).excuse(result);
+  if (result.code() != ResultCode::unsupported_command) model.set_up(device).skip_if_refusal_allowed(result);
   result.expect_refused({ResultCode::unsupported_command});
 }
 
 void name_the_module(Device& device, Target target) {
-  const Trial trial = target.trial(device);
+  const CommandFixture fixture = target.set_up(device);
   const std::uint8_t address = target.module->address.value();
-  const auto expect_from = [&](const Trial::Attempt& attempt, bool may_be_interface) {
+  const auto expect_from = [&](const CommandFixture::Attempt& attempt, bool may_be_interface) {
     const Result result = execute_either(device, attempt.call);
-    if (std::ranges::count(attempt.codes, result.code()) == 0) trial.excuse(result);
+    if (std::ranges::count(attempt.codes, result.code()) == 0) fixture.skip_if_refusal_allowed(result);
     if (result.succeeded())
       inconclusive(fmt::format("{} drew no error", attempt.what), result.evidence("an error"));
     const std::uint8_t found = result.reporting_module();
@@ -141,22 +141,22 @@ void name_the_module(Device& device, Target target) {
          result.evidence(fmt::format("0x{:02X} in the high byte", address)));
   };
   // The interface could check the fixed part of a command, but only the module knows its parameters.
-  expect_from(with_length(trial.gentle(), 8), true);
-  if (!target.command->users.empty()) expect_from(with_wrong_password(trial.gentle()), true);
-  if (const std::vector<Trial::Attempt> attempts = past_bounds(trial); !attempts.empty())
+  expect_from(with_length(fixture.minimal_call(), 8), true);
+  if (!target.command->users.empty()) expect_from(with_wrong_password(fixture.minimal_call()), true);
+  if (const std::vector<CommandFixture::Attempt> attempts = past_bounds(fixture); !attempts.empty())
     expect_from(attempts.front(), false);
 }
 
 void send_unknown_security(Device& device, Target target) {
   using enum ResultCode;
-  Trial trial = target.trial(device);
-  Call call = trial.visible();
+  CommandFixture fixture = target.set_up(device);
+  Call call = fixture.visible_call();
   call.security = 0x7E;
   // A device may overlook the type, as long as it still checks the password.
   call.has_wrong_password = true;
-  trial.expect_refused({{call,
-                         "an unknown security type",
-                         {unsupported_security, wrong_password, out_of_range, unsupported_value}}});
+  fixture.expect_refused({{call,
+                           "an unknown security type",
+                           {unsupported_security, wrong_password, out_of_range, unsupported_value}}});
 }
 
 void fetch_name_badly(Device& device, Target target) {
@@ -174,10 +174,10 @@ void add_module_cases(Suite& suite, const Module& module) {
   const auto is_its = [&](Target target) {
     return target.module == &module && high_byte(target.command->destination) == module.address;
   };
-  const std::optional<Target> any = gentlest(profile, is_its);
+  const std::optional<Target> any = least_intrusive(profile, is_its);
   if (!any) return;
   const Target bounded =
-      gentlest(profile, [&](Target target) {
+      least_intrusive(profile, [&](Target target) {
         return is_its(target) && !target.command->moves_contacts &&
                std::ranges::any_of(target.command->parameters, [&](const Field& parameter) {
                  return has_illegal_values(profile.tags, module, *target.command, parameter);
@@ -204,8 +204,8 @@ void add_module_cases(Suite& suite, const Module& module) {
 void add_interface_cases(Suite& suite) {
   const Profile& profile = suite.profile();
   const std::optional<Target> clock =
-      gentlest(profile, [](Target target) { return target.command->name == "get-time"; });
-  const std::optional<Target> setter = gentlest(profile, [](Target target) {
+      least_intrusive(profile, [](Target target) { return target.command->name == "get-time"; });
+  const std::optional<Target> setter = least_intrusive(profile, [](Target target) {
     return target.command->name == "set-validity-duration" ||
            target.command->name == "set-counter-thresholds";
   });
@@ -242,7 +242,7 @@ void add_interface_cases(Suite& suite) {
         .effects(setter->command->effects);
   }
   if (const auto name =
-          gentlest(profile, [](Target target) { return target.command->name == "get-user-name"; })) {
+          least_intrusive(profile, [](Target target) { return target.command->name == "get-user-name"; })) {
     suite
         .add(name->case_name("size-after-error"),
              manual_rule("Read IMU name and location", "name-size-after-error",

@@ -11,7 +11,7 @@ namespace mbconform::pact {
 namespace {
 
 using enum ResultCode;
-using Attempts = std::vector<Trial::Attempt>;
+using Attempts = std::vector<CommandFixture::Attempt>;
 
 constexpr std::array<std::string_view, 4> all_users{"administrator", "services", "engineer", "operator"};
 constexpr std::string_view result_section = "Command interface: command result";
@@ -45,32 +45,33 @@ void expect_no_session(Device& device, const Module& module) {
   fail("open-session was refused, yet a session is open", result.evidence("status 0"));
 }
 
-void refuse(Device& device, Target target, const std::function<Attempts(const Trial&)>& make_attempts) {
+void refuse(Device& device, Target target,
+            const std::function<Attempts(const CommandFixture&)>& make_attempts) {
   const bool opens_session = target.command->name == "open-session";
   if (opens_session) open_session(device, *target.module).close();
-  Trial trial = target.trial(device);
-  const Attempts attempts = make_attempts(trial);
+  CommandFixture fixture = target.set_up(device);
+  const Attempts attempts = make_attempts(fixture);
   with_breaker_ready(device, *target.command, [&](const std::function<void()>& get_ready) {
     get_ready();
-    trial.expect_refused(attempts);
+    fixture.expect_refused(attempts);
   });
   if (opens_session) expect_no_session(device, *target.module);
 }
 
-Attempts without_the_password(const Trial& trial) {
-  Call unprotected = trial.visible();
+Attempts without_the_password(const CommandFixture& fixture) {
+  Call unprotected = fixture.visible_call();
   unprotected.user.clear();
   unprotected.security = 0;
-  return {with_wrong_password(trial.visible()),
+  return {with_wrong_password(fixture.visible_call()),
           {unprotected,
            "security type 0 and no password",
            {wrong_password, unsupported_security, out_of_range, unsupported_value}}};
 }
 
-Attempts as_other_users(const Device& device, const Trial& trial) {
+Attempts as_other_users(const Device& device, const CommandFixture& fixture) {
   Attempts attempts;
   for (const std::string_view user : all_users) {
-    Call call = trial.visible();
+    Call call = fixture.visible_call();
     call.user = user;
     // The device tells users apart by their passwords alone.
     const bool passes_for_permitted =
@@ -84,32 +85,32 @@ Attempts as_other_users(const Device& device, const Trial& trial) {
   return attempts;
 }
 
-Attempts with_wrong_lengths(const Trial& trial) {
-  const Call& call = trial.visible();
+Attempts with_wrong_lengths(const CommandFixture& fixture) {
+  const Call& call = fixture.visible_call();
   // A text makes the length anything from 16 to 62.
   if (call.command->length_varies) return {with_length(call, 14), with_length(call, 128)};
   return {with_length(call, call.length - 2U), with_length(call, call.length + 2U)};
 }
 
-void accept_user(Device& device, const Trial& trial, const std::string& user) {
-  Call call = trial.gentle();
+void accept_user(Device& device, const CommandFixture& fixture, const std::string& user) {
+  Call call = fixture.minimal_call();
   call.user = user;
   const Result result = execute_either(device, call);
   // Whether the command then has its effect is the matter of other cases.
-  if (trial.is_about_state(result))
+  if (fixture.is_about_state(result))
     return device.note(fmt::format("the {} got past the password, to {}", user, result.describe()));
-  trial.excuse(result);
+  fixture.skip_if_refusal_allowed(result);
   if (!result.succeeded())
     fail(fmt::format("the rig's {} password got {}", user, result.describe()), result.evidence("status 0"));
   if (needs_position(*call.command)) device.wait(5s);
 }
 
 void accept_each_user(Device& device, Target target) {
-  const Trial trial = target.trial(device);
+  const CommandFixture fixture = target.set_up(device);
   with_breaker_ready(device, *target.command, [&](const std::function<void()>& get_ready) {
     for (const std::string& user : target.command->users) {
       get_ready();
-      accept_user(device, trial, user);
+      accept_user(device, fixture, user);
     }
   });
 }
@@ -128,23 +129,23 @@ std::optional<double> unlisted_value(const Field& parameter) {
   return has_fractions ? middle : std::floor(middle);
 }
 
-Trial::Attempt with_illegal(const Trial& trial, const Field& parameter, double amount) {
+CommandFixture::Attempt with_illegal(const CommandFixture& fixture, const Field& parameter, double amount) {
   std::vector<ResultCode> codes{out_of_range, unsupported_value};
   if (parameter.role == FieldRole::selector)
     codes.insert(codes.end(), {resource_missing, beyond_resources, unsupported_component});
   if (parameter.name == "group") codes.push_back(outside_session);
   if (parameter.name == "module") codes.push_back(no_licence);
   // The other parameters are new too, so that a device which stores those before it checks is caught.
-  return {Call{trial.visible()}.set(parameter, encode(parameter.type, amount)),
+  return {Call{fixture.visible_call()}.set(parameter, encode(parameter.type, amount)),
           fmt::format("'{}' at {:.9g}", parameter.name, amount), codes};
 }
 
-Attempts between_listed_values(const Trial& trial) {
+Attempts between_listed_values(const CommandFixture& fixture) {
   Attempts attempts;
-  for (const Field& parameter : trial.visible().command->parameters) {
+  for (const Field& parameter : fixture.visible_call().command->parameters) {
     const std::optional<double> amount = unlisted_value(parameter);
-    if (amount && !trial.limits(parameter).past_bounds.empty())
-      attempts.push_back(with_illegal(trial, parameter, *amount));
+    if (amount && !fixture.limits(parameter).past_bounds.empty())
+      attempts.push_back(with_illegal(fixture, parameter, *amount));
   }
   return attempts;
 }
@@ -155,16 +156,16 @@ bool has_rated_pickup(const Command& command) {
 }
 
 /// The ranges of Ir and Ig depend on In and are not printed, so these values lie far outside any.
-Attempts far_from_rating(ModuleState now, const Trial& trial) {
-  const Command& command = *trial.visible().command;
+Attempts far_from_rating(ModuleState now, const CommandFixture& fixture) {
+  const Command& command = *fixture.visible_call().command;
   if (command.name == "set-ground-fault")
-    return {with_illegal(trial, field_named(command.parameters, "coefficient"), 200)};
+    return {with_illegal(fixture, field_named(command.parameters, "coefficient"), 200)};
   const double rating = now.item(now.has_tag("x") ? 8155 : 8750);
   if (!std::isfinite(rating) || rating < 10 || rating > 8000) skip("the unit shows no rated current");
   const Field& pickup = field_named(command.parameters, "pickup");
-  Attempts attempts{with_illegal(trial, pickup, 2 * rating)};
+  Attempts attempts{with_illegal(fixture, pickup, 2 * rating)};
   if (command.name.ends_with("-long-time"))
-    attempts.push_back(with_illegal(trial, pickup, std::round(rating / 10)));
+    attempts.push_back(with_illegal(fixture, pickup, std::round(rating / 10)));
   return attempts;
 }
 
@@ -188,12 +189,12 @@ void keeping_breaker_open(Device& device, const std::function<void(Breaker&)>& b
   });
 }
 
-Trial::Attempt with_wrong_password(Call call) {
+CommandFixture::Attempt with_wrong_password(Call call) {
   call.has_wrong_password = true;
   return {std::move(call), "a wrong password", {wrong_password}};
 }
 
-Trial::Attempt with_length(Call call, unsigned length) {
+CommandFixture::Attempt with_length(Call call, unsigned length) {
   const std::string what = length < call.length ? "too short a length" : "too long a length";
   call.length = low_word(length);
   // The manual's own example calls result 15 both "out of range" and "too many parameters".
@@ -202,7 +203,7 @@ Trial::Attempt with_length(Call call, unsigned length) {
   return {std::move(call), what, codes};
 }
 
-Trial::Attempt with_wrong_destination(Call call) {
+CommandFixture::Attempt with_wrong_destination(Call call) {
   // No module has this address, so none can rightly obey.
   call.destination = low_word(0x7E00U | low_byte(call.destination));
   return {std::move(call),
@@ -212,12 +213,12 @@ Trial::Attempt with_wrong_destination(Call call) {
           false};
 }
 
-Attempts past_bounds(const Trial& trial) {
-  const Command& command = *trial.visible().command;
+Attempts past_bounds(const CommandFixture& fixture) {
+  const Command& command = *fixture.visible_call().command;
   Attempts attempts;
   for (const Field& parameter : command.parameters) {
-    for (const double amount : trial.limits(parameter).past_bounds)
-      attempts.push_back(with_illegal(trial, parameter, amount));
+    for (const double amount : fixture.limits(parameter).past_bounds)
+      attempts.push_back(with_illegal(fixture, parameter, amount));
   }
   return attempts;
 }
@@ -244,7 +245,8 @@ void add_refusal_cases(Suite& suite, Target target) {
             "Password management", "result-1-user",
             "The password of a user to whom a command is not assigned gets result 1 and has no effect"),
         all_users.size() - command.users.size(), [=](Device& device) {
-          refuse(device, target, [&](const Trial& trial) { return as_other_users(device, trial); });
+          refuse(device, target,
+                 [&](const CommandFixture& fixture) { return as_other_users(device, fixture); });
         });
   }
   if (command.users.size() > 1) {
@@ -265,8 +267,9 @@ void add_refusal_cases(Suite& suite, Target target) {
           result_section, "result-24-destination",
           "A command for a module that does not exist is refused, as with result 24, and has no effect"),
       1, [=](Device& device) {
-        refuse(device, target,
-               [](const Trial& trial) { return Attempts{with_wrong_destination(trial.visible())}; });
+        refuse(device, target, [](const CommandFixture& fixture) {
+          return Attempts{with_wrong_destination(fixture.visible_call())};
+        });
       });
   const auto bounded = std::ranges::count_if(command.parameters, [&](const Field& parameter) {
     return has_illegal_values(suite.profile().tags, *target.module, command, parameter);
@@ -282,8 +285,8 @@ void add_refusal_cases(Suite& suite, Target target) {
                     "An Ir or Ig of twice In, or an Ir of a tenth of In, gets result 16 or 20",
                     Level::should),
         2, [=](Device& device) {
-          refuse(device, target, [&](const Trial& trial) {
-            return far_from_rating({device, *target.module}, trial);
+          refuse(device, target, [&](const CommandFixture& fixture) {
+            return far_from_rating({device, *target.module}, fixture);
           });
         });
   }

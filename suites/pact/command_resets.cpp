@@ -169,16 +169,16 @@ bool has_group(const Profile& profile, const Command& command, const Group& grou
 
 void reset_each_group(Device& device, Target target) {
   const Module& module = *target.module;
-  Trial trial = target.trial(device);
+  CommandFixture fixture = target.set_up(device);
   device.wait(refresh);
   Readings before = take_readings(device, module);
   for (const Group& group : groups) {
     if (!has_group(device.profile(), *target.command, group)) continue;
-    Call call = trial.gentle();
+    Call call = fixture.minimal_call();
     const std::string name{module.kind == "io" ? "temperatures" : group.name};
     if (!target.command->parameters.empty())
       call.set(target.command->parameters.front(), {low_word(1U << group.bit)});
-    const Result result = trial.expect_accepted(call, "the " + name);
+    const Result result = fixture.expect_accepted(call, "the " + name);
     device.wait(refresh);
     Readings after = take_readings(device, module);
     if (const std::string wrong = judge(module, group, before, after); !wrong.empty())

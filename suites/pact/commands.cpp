@@ -25,24 +25,25 @@ std::string describe_setting(const Field& parameter, double amount) {
 }
 
 /// The present value may be at either end of a range that the manual does not give.
-void try_guesses(Device& device, Trial& trial, const Field& parameter) {
-  for (const double amount : trial.limits(parameter).guesses) {
-    const Call call = with(trial.gentle(), parameter, amount);
+void try_guesses(Device& device, CommandFixture& fixture, const Field& parameter) {
+  for (const double amount : fixture.limits(parameter).guesses) {
+    const Call call = with(fixture.minimal_call(), parameter, amount);
     const ResultCode code = execute_either(device, call).code();
     if (code == ResultCode::out_of_range || code == ResultCode::unsupported_value) continue;
-    return trial.expect_stored(call, describe_setting(parameter, amount));
+    return fixture.expect_stored(call, describe_setting(parameter, amount));
   }
 }
 
 void change_each_setting(Device& device, Target target) {
-  Trial trial = target.trial(device);
+  CommandFixture fixture = target.set_up(device);
   for (const Field& parameter : target.command->parameters) {
-    if (const std::optional<double> amount = trial.limits(parameter).neighbour)
-      trial.expect_stored(with(trial.gentle(), parameter, *amount), describe_setting(parameter, *amount));
-    try_guesses(device, trial, parameter);
+    if (const std::optional<double> amount = fixture.limits(parameter).neighbour)
+      fixture.expect_stored(with(fixture.minimal_call(), parameter, *amount),
+                            describe_setting(parameter, *amount));
+    try_guesses(device, fixture, parameter);
   }
-  trial.expect_stored(trial.gentle(), "the values that change nothing");
-  if (trial.visible().parameters == trial.gentle().parameters)
+  fixture.expect_stored(fixture.minimal_call(), "the values that change nothing");
+  if (fixture.visible_call().parameters == fixture.minimal_call().parameters)
     device.note("this device shows no setting that the command could change, so only its result was judged");
 }
 
@@ -56,19 +57,19 @@ const Register* previous_value_of(Target target, const Field& parameter) {
 }
 
 void keep_previous_value(Device& device, Target target) {
-  const Trial trial = target.trial(device);
-  if (trial.visible().parameters == trial.gentle().parameters)
+  const CommandFixture fixture = target.set_up(device);
+  if (fixture.visible_call().parameters == fixture.minimal_call().parameters)
     skip("as the device is set up, no parameter of the command can be changed and put back");
-  const Result result = execute(device, trial.visible());
-  trial.excuse(result);
+  const Result result = execute(device, fixture.visible_call());
+  fixture.skip_if_refusal_allowed(result);
   if (!result.succeeded())
     inconclusive("cannot be graded until the command works", result.evidence("status 0"));
   device.wait(1s);
   ModuleState now{device, *target.module};
   for (const Field& parameter : target.command->parameters) {
     const Register* row = previous_value_of(target, parameter);
-    const double old = amount_in(trial.gentle(), parameter);
-    if (row == nullptr || old == amount_in(trial.visible(), parameter)) continue;
+    const double old = amount_in(fixture.minimal_call(), parameter);
+    if (row == nullptr || old == amount_in(fixture.visible_call(), parameter)) continue;
     const unsigned number = RegisterNumber{row->span.first}.value;
     if (now.item(number) != old) {
       fail(fmt::format("'{}' was {} before the change, but register {} reads {}", parameter.name, old, number,
@@ -78,10 +79,10 @@ void keep_previous_value(Device& device, Target target) {
   }
 }
 
-void set_clock_at(Device& device, Trial& trial, const Call& call, const std::string& what,
+void set_clock_at(Device& device, CommandFixture& fixture, const Call& call, const std::string& what,
                   YearBase base = YearBase::from_2000) {
   const Instant start = device.now();
-  const Result result = trial.expect_accepted(call, what);
+  const Result result = fixture.expect_accepted(call, what);
   const DeviceTime sent =
       time_from_words({call.parameters.begin(), call.parameters.begin() + 4}, base).value();
   const std::optional<DeviceTime> found =
@@ -105,18 +106,18 @@ YearBase find_year_base(Device& device) {
 }
 
 void set_date_at_bounds(Device& device, Target target) {
-  Trial trial = target.trial(device);
+  CommandFixture fixture = target.set_up(device);
   const YearBase base = find_year_base(device);
   for (const DeviceTime time :
        {make_time(2025, 1, 1, 0, 0, 0).value(), make_time(2024, 12, 31, 23, 59, 59999).value()})
-    set_clock_at(device, trial, set_time_call(device.profile(), time, base), pact::describe(time), base);
+    set_clock_at(device, fixture, set_time_call(device.profile(), time, base), pact::describe(time), base);
 }
 
 void set_date_past_bounds(Device& device, Target target) {
-  Trial trial = target.trial(device);
+  CommandFixture fixture = target.set_up(device);
   const Call good =
       set_time_call(device.profile(), make_time(2025, 6, 15, 0, 0, 0).value(), find_year_base(device));
-  std::vector<Trial::Attempt> attempts;
+  std::vector<CommandFixture::Attempt> attempts;
   const auto add = [&](std::size_t index, unsigned word, const std::string& what) {
     attempts.push_back({good, what, {ResultCode::out_of_range, ResultCode::unsupported_value}});
     attempts.back().call.parameters[index] = low_word(word);
@@ -129,33 +130,33 @@ void set_date_past_bounds(Device& device, Target target) {
   add(2, 0x3C00, "minute 60");
   add(2, 0x003C, "second 60");
   add(3, 1000, "millisecond 1000");
-  trial.expect_refused(attempts);
+  fixture.expect_refused(attempts);
 }
 
 void set_at_bounds(Device& device, Target target) {
-  Trial trial = target.trial(device);
+  CommandFixture fixture = target.set_up(device);
   const bool is_clock = target.command->name == "set-time";
   bool has_tried = false;
   for (const Field& parameter : target.command->parameters) {
-    for (const double amount : trial.limits(parameter).at_bounds) {
-      const Call call = with(trial.gentle(), parameter, amount);
-      if (is_clock) set_clock_at(device, trial, call, describe_setting(parameter, amount));
-      if (!is_clock) trial.expect_stored(call, describe_setting(parameter, amount));
+    for (const double amount : fixture.limits(parameter).at_bounds) {
+      const Call call = with(fixture.minimal_call(), parameter, amount);
+      if (is_clock) set_clock_at(device, fixture, call, describe_setting(parameter, amount));
+      if (!is_clock) fixture.expect_stored(call, describe_setting(parameter, amount));
       has_tried = true;
     }
   }
   if (!has_tried) skip("as the device is set up, no parameter of the command can be changed and put back");
   // What cannot be read is not journalled either, and is left at the factory's value.
-  if (trial.observe().empty()) trial.expect_accepted(trial.gentle());
+  if (fixture.observe().empty()) fixture.expect_accepted(fixture.minimal_call());
 }
 
 void set_names(Device& device, Target target) {
-  Trial trial = target.trial(device);
+  CommandFixture fixture = target.set_up(device);
   for (const UserName& old : keep_user_names(device, *target.module)) {
     std::vector<UserName> wanted = read_user_names(device, *target.module);
     const UserName name = another(old);
     *std::ranges::find(wanted, old.item, &UserName::item) = name;
-    const Result result = trial.expect_accepted(naming(*target.module, name), name.title());
+    const Result result = fixture.expect_accepted(naming(*target.module, name), name.title());
     device.wait(1s);
     for (const UserName& text : wanted) {
       const std::string found = read_user_name(device, *target.module, text.item);
@@ -171,12 +172,12 @@ void set_names(Device& device, Target target) {
 void give_command(Device& device, Target target) {
   if (target.command->name == "synchronise-demand") {
     constexpr double synchronised = 5;
-    const Trial demand{device, *target.module, *target.module->command("set-power-demand")};
-    const Result result = execute(device, Call{demand.gentle()}.set("method", synchronised));
+    const CommandFixture demand{device, *target.module, *target.module->command("set-power-demand")};
+    const Result result = execute(device, Call{demand.minimal_call()}.set("method", synchronised));
     if (!result.succeeded()) device.note("the synchronised method got " + result.describe());
   }
-  Trial trial = target.trial(device);
-  trial.expect_accepted(trial.gentle());
+  CommandFixture fixture = target.set_up(device);
+  fixture.expect_accepted(fixture.minimal_call());
 }
 
 void add_good_path(Suite& suite, Target target) {

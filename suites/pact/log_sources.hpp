@@ -3,13 +3,13 @@
 #include <functional>
 
 #include "suites/pact/log_reader.hpp"
-#include "suites/schneider/log_feeder.hpp"
+#include "suites/schneider/log_filler.hpp"
 
 // The ways in which a tester can make a device log something.
 
 namespace mbconform::pact {
 
-/// The gentlest first. Empty if nothing that a tester can do is known to reach the log.
+/// The least intrusive first. Empty if nothing that a tester can do is known to reach the log.
 std::vector<Source> sources_of(const Profile& profile, LogPlace place);
 
 /// Runs `body`, and afterwards leaves the breaker safe.

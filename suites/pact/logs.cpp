@@ -20,16 +20,16 @@ std::optional<DeviceTime> read_clock(Device& device, const Module& module) {
   return std::nullopt;
 }
 
-using FeedingTest = std::function<void(Device&, Feeder&)>;
+using FillingTest = std::function<void(Device&, LogFiller&)>;
 
 CaseOptions add_feeding_case(Suite& suite, LogPlace place, const Source& source, std::string_view suffix,
-                             Requirement rule, const FeedingTest& test) {
+                             Requirement rule, const FillingTest& test) {
   CaseOptions options = suite.add(place.case_name(suffix), std::move(rule), [=](Device& device) {
     require_documented_format(device, place);
     with_source(device, place, source, [&](const Raise& raise) {
-      Feeder feeder{device, *place.log, [&](Depth depth) { return read_log(device, place, depth); }, source,
-                    raise};
-      test(device, feeder);
+      LogFiller filler{device, *place.log, [&](Depth depth) { return read_log(device, place, depth); },
+                       source, raise};
+      test(device, filler);
     });
   });
   options.effects(source.effects).operations_up_to(source.operations > 0 ? most_operations : 0);
@@ -65,7 +65,7 @@ void add_wrap_case(Suite& suite, LogPlace place, const Source& source) {
                          : manual_rule("Event history: event counter", "event-counter-wraps",
                                        "The event counter counts each entry, and goes from 65535 to 0");
   CaseOptions options = add_feeding_case(suite, place, source, "wraps", std::move(rule),
-                                         [](Device&, Feeder& feeder) { feeder.pass_wrap(); });
+                                         [](Device&, LogFiller& filler) { filler.pass_wrap(); });
   if (kind == LogKind::ring) spare_budget(options, source);
 }
 
@@ -75,8 +75,8 @@ void add_filling_cases(Suite& suite, LogPlace place, const std::vector<Source>& 
         suite, place, source, &source == &sources.front() ? "new-entries" : "new-entries-by-switching",
         manual_rule("Log mechanism", "log-takes-entry",
                     "A new entry is the newest, bears the time of its event, and leaves the others in order"),
-        [=](Device& device, Feeder& feeder) {
-          feeder.raise_two_entries([&] { return read_clock(device, *place.module); }, manual.dates);
+        [=](Device& device, LogFiller& filler) {
+          filler.raise_two_entries([&] { return read_clock(device, *place.module); }, manual.dates);
         })
         .operations_up_to(4 * source.operations + source.extra_operations);
   }
@@ -87,7 +87,7 @@ void add_filling_cases(Suite& suite, LogPlace place, const std::vector<Source>& 
                                   "Of more than 10 events, method 0 returns the 10 newest")
                     : manual_rule("Log mechanism", "log-drops-oldest",
                                   "A full log makes room by dropping its oldest entry, and no other"),
-      [](Device&, Feeder& feeder) { feeder.overfill(); });
+      [](Device&, LogFiller& filler) { filler.overfill(); });
   if (!is_by_command) spare_budget(options, sources.front());
 }
 

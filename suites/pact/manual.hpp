@@ -2,6 +2,8 @@
 
 #include "suites/schneider/manual.hpp"
 
+// Citing the PacT manual's rules, and reading the registers that it documents.
+
 namespace mbconform::pact {
 
 using namespace schneider;

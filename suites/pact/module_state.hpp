@@ -5,6 +5,8 @@
 #include "suites/kit/snapshot.hpp"
 #include "suites/pact/command_interface.hpp"
 
+// Reading a module's present settings and state from its registers and get commands.
+
 namespace mbconform::pact {
 
 /// What a module shows at one moment. Each register and each get command is asked for once, when first

@@ -49,11 +49,11 @@ bool has_lost_session(const Result& result) {
 }
 
 void refuse_while_locked(Device& device, const std::vector<Target>& targets) {
-  std::vector<Trial> trials;
-  trials.reserve(targets.size());
+  std::vector<CommandFixture> fixtures;
+  fixtures.reserve(targets.size());
   for (const Target target : targets) {
     try {
-      trials.push_back(target.trial(device));
+      fixtures.push_back(target.set_up(device));
     } catch (const Outcome& outcome) {
       if (outcome.verdict != Verdict::skip) throw;
       device.note(fmt::format("left out {}: {}", target.command->name, outcome.what()));
@@ -62,18 +62,18 @@ void refuse_while_locked(Device& device, const std::vector<Target>& targets) {
   require_lock(device);
   const std::vector<ResultCode> codes{ResultCode::access_violation, ResultCode::cannot_serve};
   std::set<ResultCode> seen;
-  for (const Trial& trial : trials) {
-    const Observations before = trial.observe();
-    const Result result = execute_either(device, trial.visible());
+  for (const CommandFixture& fixture : fixtures) {
+    const Observations before = fixture.observe();
+    const Result result = execute_either(device, fixture.visible_call());
     if (std::ranges::count(codes, result.code()) > 0) {
       seen.insert(result.code());
     } else if (key_parameter(*result.command) != nullptr && has_lost_session(result)) {
       device.note_reading("a session when the padlock closes", "it ends");
-    } else if (!trial.is_about_state(result)) {
+    } else if (!fixture.is_about_state(result)) {
       result.expect_refused(codes);
     }
     if (!before.empty()) device.wait(1200ms);
-    trial.expect_unchanged(before, result, "the padlock closed");
+    fixture.expect_unchanged(before, result, "the padlock closed");
   }
   if (seen.empty()) skip("each command was refused for the device's state, before the padlock could count");
   for (const ResultCode code : seen) device.note_reading("a command under the padlock", describe(code));

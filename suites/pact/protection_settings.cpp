@@ -42,7 +42,7 @@ std::optional<double> register_amount(Device& device, const Register* row) {
 
 }  // namespace
 
-Call nudged(const Call& present) {
+Call slightly_changed(const Call& present) {
   const std::vector<Field>& fields = present.command->parameters;
   const auto has = [&](std::string_view name) { return std::ranges::count(fields, name, &Field::name) > 0; };
   // Of the pickups only the instantaneous one has a range that is known without the rating.

@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <string>
 
+// The result codes of the command interface.
+
 namespace mbconform::pact {
 
 /// The low byte of register 8021.

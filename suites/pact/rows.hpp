@@ -3,6 +3,8 @@
 #include "suites/pact/topics.hpp"
 #include "suites/schneider/register_checks.hpp"
 
+// What the cases about register tables share.
+
 namespace mbconform::pact {
 
 using schneider::amount_in;

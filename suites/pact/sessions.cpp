@@ -26,7 +26,7 @@ struct Edit {
   Edit(Device& device, const Module& module, std::string_view submit_name = long_time)
       : session(open_session(device, module)),
         present(session.present_settings(submit_name)),
-        changed(nudged(present)) {}
+        changed(slightly_changed(present)) {}
 
   EditSession session;
   Call present;
@@ -162,7 +162,7 @@ void submit_and_apply(Device& device, const Module& module, const Command& submi
 
 void apply_several(Device& device, const Module& module) {
   const Edit edit{device, module};
-  const Call second = nudged(edit.session.present_settings("submit-instantaneous"));
+  const Call second = slightly_changed(edit.session.present_settings("submit-instantaneous"));
   prepare(device, edit.changed);
   execute(device, second).expect_success();
   apply_and_await(device, edit.session);
@@ -193,7 +193,7 @@ void submit_to_both_groups(Device& device, const Module& module) {
   other.set("group", groups_a_and_b - other.get(field_named(other.command->parameters, "group")).front());
   if (!execute(device, edit.session.getter_for(other)).succeeded())
     skip("the unit does not show its other setting group");
-  other = nudged(edit.session.keep_settings(other));
+  other = slightly_changed(edit.session.keep_settings(other));
   if (const Result first = execute(device, other); !first.succeeded())
     skip("dual settings may be off: a submit for the other group got " + first.describe());
   expect_shown(edit.session, other, "for the group that was submitted");
@@ -257,7 +257,7 @@ void apply_nothing(Device& device, const Module& module) {
 }
 
 /// Sends `call` when `age` has passed since `start`, which lies before the command that started the timer.
-Result while_alive(Device& device, Instant start, Duration age, const Call& call) {
+Result send_while_open(Device& device, Instant start, Duration age, const Call& call) {
   Result result;
   kit::find_early_expiry(device, start, {age, lifetime - margin / 2}, [&] {
     result = execute(device, call);
@@ -267,7 +267,7 @@ Result while_alive(Device& device, Instant start, Duration age, const Call& call
 }
 
 /// Sends `call` shortly after the timeout. `start` lies after the command that started the timer.
-Result when_lapsed(Device& device, Instant start, const Call& call) {
+Result send_after_expiry(Device& device, Instant start, const Call& call) {
   Result result;
   kit::has_expired(device, start, {lifetime + margin, lifetime + 2 * margin}, [&] {
     result = execute(device, call);
@@ -279,15 +279,15 @@ Result when_lapsed(Device& device, Instant start, const Call& call) {
 void idle_until_shortly_before(Device& device, const Module& module) {
   const Instant start = device.now();
   const Edit edit{device, module};
-  while_alive(device, start, lifetime - margin, edit.present).expect_success();
+  send_while_open(device, start, lifetime - margin, edit.present).expect_success();
 }
 
 void idle_until_shortly_after(Device& device, const Module& module) {
   const Edit edit{device, module};
   const Instant start = device.now();
   // Only a submit gives more time.
-  while_alive(device, start, lifetime / 2, edit.session.call("get-long-time"));
-  expect_no_session(device, when_lapsed(device, start, edit.present));
+  send_while_open(device, start, lifetime / 2, edit.session.call("get-long-time"));
+  expect_no_session(device, send_after_expiry(device, start, edit.present));
   try_to_open(device, {module, "open-session"}).expect_success();
 }
 
@@ -296,7 +296,7 @@ void apply_shortly_before(Device& device, const Module& module) {
   device.wait(2 * margin + 15s);
   const Instant start = device.now();
   prepare(device, edit.changed);
-  while_alive(device, start, lifetime - margin, edit.session.call("apply-settings")).expect_success();
+  send_while_open(device, start, lifetime - margin, edit.session.call("apply-settings")).expect_success();
   edit.session.await_apply();
   expect_in_force(device, edit.changed, "after the late apply");
 }
@@ -306,14 +306,14 @@ void submit_again(Device& device, const Module& module) {
   const Instant first = device.now();
   prepare(device, edit.present);
   const Instant second = first + 1min;
-  while_alive(device, first, second - first, edit.changed).expect_success();
-  while_alive(device, second, lifetime - margin, edit.present).expect_success();
+  send_while_open(device, first, second - first, edit.changed).expect_success();
+  send_while_open(device, second, lifetime - margin, edit.present).expect_success();
 }
 
 void apply_shortly_after(Device& device, const Module& module) {
   const Edit edit{device, module};
   prepare(device, edit.changed);
-  expect_no_session(device, when_lapsed(device, device.now(), edit.session.call("apply-settings")));
+  expect_no_session(device, send_after_expiry(device, device.now(), edit.session.call("apply-settings")));
   expect_settled(device, edit.present, "after the timeout");
 }
 

@@ -8,6 +8,8 @@
 #include "harness/runner/suite.hpp"
 #include "suites/pact/command_interface.hpp"
 
+// The suite's topics, and the undo steps that their cases journal.
+
 namespace mbconform::pact {
 
 void add_data_cases(Suite& suite);

@@ -62,7 +62,7 @@ TEST(PactValues, XdateCountsYearsFrom1900) {
   EXPECT_EQ(time_words(make_time(2025, 5, 19, 10, 34, 46856).value(), YearBase::from_1900), example);
 }
 
-TEST(PactValues, TheTopBitOfAnXdateExcusesItsContent) {
+TEST(PactValues, AnXdateWithItsTopBitSetMayHoldAnything) {
   EXPECT_TRUE(is_disclaimed({0x8101, 0, 0, 0}, Dates::from_1980));
   EXPECT_FALSE(is_disclaimed({0x0101, 0, 0, 0}, Dates::from_1980));
   EXPECT_FALSE(is_disclaimed({0x8000, 0x8000, 0x8000, 0x8000}, Dates::from_1980));

@@ -3,6 +3,8 @@
 #include "harness/runner/clock_reading.hpp"
 #include "suites/schneider/manual.hpp"
 
+// The form in which commands take a date and time.
+
 namespace mbconform::schneider {
 
 /// What the year byte of a command counts from.

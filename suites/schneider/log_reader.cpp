@@ -61,7 +61,7 @@ std::vector<Values> LogReader::read_records(Depth depth) const {
                                 count * log_->record_size});
     for (std::size_t index = 0; index < count; ++index)
       records.push_back(part_of(words, index * log_->record_size, log_->record_size));
-    if (depth == Depth::glance && is_unused(*log_, records.back())) break;
+    if (depth == Depth::status && is_unused(*log_, records.back())) break;
   }
   return records;
 }
@@ -95,7 +95,7 @@ LogSnapshot LogReader::read_ring() const {
   return snapshot;
 }
 
-LogSnapshot LogReader::glance_at_file() const {
+LogSnapshot LogReader::read_file_status() const {
   const FileStatus status = this->status();
   if (status.count == 0) return {};
   const Cycle sequence = cycle_of(*log_).value();
@@ -112,7 +112,7 @@ LogSnapshot LogReader::glance_at_file() const {
 
 LogSnapshot LogReader::read_once(Depth depth) const {
   if (log_->kind == LogKind::newest_first) return read_newest_first(depth);
-  return log_->kind == LogKind::ring ? read_ring() : glance_at_file();
+  return log_->kind == LogKind::ring ? read_ring() : read_file_status();
 }
 
 /// A new entry would have displaced the first record, so a long log need not be read twice.

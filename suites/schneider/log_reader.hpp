@@ -25,7 +25,7 @@ unsigned capacity_of(const Log& log);
 
 struct LogSnapshot {
   unsigned size = 0;
-  /// Newest first. Empty for a file that was only glanced at.
+  /// Newest first. Empty for a file of which only the status was read.
   std::vector<Values> entries;
   /// The records that hold no entry.
   std::vector<Values> unused;
@@ -35,9 +35,9 @@ struct LogSnapshot {
   bool operator==(const LogSnapshot&) const = default;
 };
 
-/// Reading a file takes a request for each record, so a glance at its status often has to do. A glance at a
-/// log in registers may leave out unused records.
-enum class Depth : std::uint8_t { glance, whole };
+/// Reading a file takes a request for each record, so often only its status is read. For a log in
+/// registers, `status` may leave out unused records.
+enum class Depth : std::uint8_t { status, whole };
 
 /// The registers that describe a file's content.
 struct FileStatus {
@@ -75,7 +75,7 @@ class LogReader {
   std::vector<Values> read_records(Depth depth) const;
   LogSnapshot read_newest_first(Depth depth) const;
   LogSnapshot read_ring() const;
-  LogSnapshot glance_at_file() const;
+  LogSnapshot read_file_status() const;
   LogSnapshot read_once(Depth depth) const;
   bool has_same_head(const LogSnapshot& snapshot) const;
 

@@ -3,6 +3,8 @@
 #include "harness/runner/device.hpp"
 #include "suites/schneider/values.hpp"
 
+// Reading documented registers, and waiting for them to show a change.
+
 namespace mbconform::schneider {
 
 /// How long a register may trail the change that it shows. Measurements are refreshed each second.

@@ -5,8 +5,8 @@
 #include "harness/input/text.hpp"
 #include "suites/micrologic_com/breaker.hpp"
 #include "suites/micrologic_com/clock.hpp"
+#include "suites/micrologic_com/command_cases.hpp"
 #include "suites/micrologic_com/topics.hpp"
-#include "suites/micrologic_com/trial.hpp"
 
 namespace mbconform::micrologic_com {
 namespace {
@@ -54,7 +54,7 @@ Counters coil_counters() {
   return {"preset-coil-counters", "coil-counters", 0x0006, {674, 678}};
 }
 
-Trial preset_trial(Commander& commander, const Counters& counters) {
+PreparedCall prepare_preset(Commander& commander, const Counters& counters) {
   Device& device = commander.device();
   const Manager host = commander.host();
   const Values old = read_each(device, host, counters.numbers);
@@ -76,7 +76,7 @@ Trial preset_trial(Commander& commander, const Counters& counters) {
 }
 
 /// Of the last counter alone.
-Trial single_preset_trial(Commander& commander, const Counters& counters) {
+PreparedCall prepare_single_preset(Commander& commander, const Counters& counters) {
   Device& device = commander.device();
   const Manager host = commander.host();
   Values wanted = read_each(device, host, counters.numbers);
@@ -101,7 +101,7 @@ void put_counters_back(Device& device, const UndoStep& step, const Counters& cou
   if (!eventually(device, register_lag, is_back)) rig_error("the counters do not return to " + describe(old));
 }
 
-Trial time_trial(Commander& commander) {
+PreparedCall prepare_set_time(Commander& commander) {
   Device& device = commander.device();
   const Manager host = commander.host();
   const DeviceTime time = other_time(commander);
@@ -119,7 +119,7 @@ Trial time_trial(Commander& commander) {
       }};
 }
 
-Trial coil_trial(Commander& commander, bool enables) {
+PreparedCall prepare_coil_command(Commander& commander, bool enables) {
   Device& device = commander.device();
   enable_only(commander, enables ? 0 : opening_coil);
   return {{opening_coil},
@@ -131,7 +131,7 @@ Trial coil_trial(Commander& commander, bool enables) {
 }
 
 /// With just `coils` enabled.
-Trial order_trial(Commander& commander, Position target, std::uint16_t coils) {
+PreparedCall prepare_order(Commander& commander, Position target, std::uint16_t coils) {
   Device& device = commander.device();
   const bool closes = target == Position::closed;
   get_ready_for(commander, target);
@@ -163,13 +163,14 @@ void in_manual_mode(Device& device, const std::function<void()>& body) {
 }
 
 /// The manual gives no result code for these.
-void expect_order_ignored(Commander& commander, Position target, const Trial& trial, std::string_view when) {
+void expect_order_ignored(Commander& commander, Position target, const PreparedCall& prepared,
+                          std::string_view when) {
   Device& device = commander.device();
-  const Call call = make_call(device, Manager::breaker, order_for(target), trial.parameters);
+  const Call call = make_call(device, Manager::breaker, order_for(target), prepared.parameters);
   device.note_reading(fmt::format("an order {}", when), describe(commander.run(call)));
-  expect_no_effect(device, trial, fmt::format("an order {}", when));
+  expect_no_effect(device, prepared, fmt::format("an order {}", when));
   commander.run_shared(call);
-  expect_no_effect(device, trial, fmt::format("an order in shared mode {}", when));
+  expect_no_effect(device, prepared, fmt::format("an order in shared mode {}", when));
 }
 
 /// Command 57400, and its status in 802 or 803.
@@ -185,7 +186,7 @@ void expect_simple_order(Commander& commander, Position target, SimpleStatus sta
   Device& device = commander.device();
   const bool closes = target == Position::closed;
   // It needs no authorisation of the coils.
-  const Trial trial = order_trial(commander, target, 0);
+  const PreparedCall prepared = prepare_order(commander, target, 0);
   Call call = make_call(device, Manager::breaker, "simple-open-close",
                         {low_word(closes ? 1 : 0), password_word(device, "open-close")});
   if (status == SimpleStatus::wrong_length) call.length = 3;
@@ -193,7 +194,7 @@ void expect_simple_order(Commander& commander, Position target, SimpleStatus sta
   if (status == SimpleStatus::wrong_password) call.parameters[1] ^= 1U;
   const auto order = [&] {
     commander.run_shared(call);
-    if (status != SimpleStatus::accepted) expect_no_effect(device, trial, "a call that must be refused");
+    if (status != SimpleStatus::accepted) expect_no_effect(device, prepared, "a call that must be refused");
     // Where the order itself is in doubt, either register may take the status.
     const bool is_either = status == SimpleStatus::wrong_length || status == SimpleStatus::wrong_coil;
     const auto wanted = static_cast<std::uint16_t>(status);
@@ -207,7 +208,7 @@ void expect_simple_order(Commander& commander, Position target, SimpleStatus sta
       fail(fmt::format("expected the status {} in register {}, but 802 reads {} and 803 reads {}", wanted,
                        closes ? 803 : 802, shown[0], shown[1]));
     }
-    if (status == SimpleStatus::accepted) expect_effect(device, trial);
+    if (status == SimpleStatus::accepted) expect_effect(device, prepared);
   };
   status == SimpleStatus::manual_mode ? in_manual_mode(device, order) : order();
 }
@@ -216,11 +217,12 @@ void expect_simple_order(Commander& commander, Position target, SimpleStatus sta
 void expect_simple_order_reported(Commander& commander) {
   Device& device = commander.device();
   require_firmware_2(device);
-  const Trial trial = order_trial(commander, Position::open, 0);
+  const PreparedCall prepared = prepare_order(commander, Position::open, 0);
   const ResultCode result = commander.run(
       make_call(device, Manager::breaker, "simple-open-close", {0, password_word(device, "open-close")}));
   device.note_reading("command 57400 in protected mode", describe(result));
-  if (result != ResultCode::done) return expect_no_effect(device, trial, "a call with " + describe(result));
+  if (result != ResultCode::done)
+    return expect_no_effect(device, prepared, "a call with " + describe(result));
   if (reaches(device, Position::open)) return;
   if (read_word(device, Manager::breaker, 802) == static_cast<std::uint16_t>(SimpleStatus::wrong_password))
     inconclusive("the command has the status 4; check the password 'open-close'");
@@ -245,10 +247,10 @@ void add_order_cases(Suite& suite, Position target) {
   const Requirement needs_coil = manual_rule("Table of registers: breaker status", "coil-authorised",
                                              "An order moves the breaker only if its own coil is enabled");
   add_switching_case(suite, order + "-coils-disabled", needs_coil, [target](Commander& commander) {
-    expect_order_ignored(commander, target, order_trial(commander, target, 0), "with no coil enabled");
+    expect_order_ignored(commander, target, prepare_order(commander, target, 0), "with no coil enabled");
   });
   add_switching_case(suite, order + "-other-coil-enabled", needs_coil, [target](Commander& commander) {
-    expect_order_ignored(commander, target, order_trial(commander, target, coil_for(opposite(target))),
+    expect_order_ignored(commander, target, prepare_order(commander, target, coil_for(opposite(target))),
                          "with the other coil enabled");
   });
   if (has_manual_mode) {
@@ -256,9 +258,9 @@ void add_order_cases(Suite& suite, Position target) {
         suite, order + "-manual-mode",
         manual_rule("Breaker manager", "manual-mode", "In manual mode no order moves the breaker"),
         [target](Commander& commander) {
-          const Trial trial = order_trial(commander, target, coil_for(target));
+          const PreparedCall prepared = prepare_order(commander, target, coil_for(target));
           in_manual_mode(commander.device(),
-                         [&] { expect_order_ignored(commander, target, trial, "in manual mode"); });
+                         [&] { expect_order_ignored(commander, target, prepared, "in manual mode"); });
         })
         .action("manual-mode")
         .action("auto-mode");
@@ -326,31 +328,32 @@ void undo_coil_counters(Device& device, const UndoStep& step) {
   put_counters_back(device, step, coil_counters());
 }
 
-std::vector<TrialPlan> breaker_plans() {
-  std::vector<TrialPlan> plans;
+std::vector<CommandPlan> breaker_plans() {
+  std::vector<CommandPlan> plans;
   for (const Manager host : {Manager::breaker, Manager::chassis}) {
-    plans.push_back({host, "set-time", "sets the clock, and is counted and dated", time_trial});
+    plans.push_back({host, "set-time", "sets the clock, and is counted and dated", prepare_set_time});
     plans.push_back(
         {host, "preset-status-counters", "presets the counters that its bits name",
-         [host](Commander& commander) { return preset_trial(commander, status_counters(host)); }});
+         [host](Commander& commander) { return prepare_preset(commander, status_counters(host)); }});
     plans.push_back(
         {host, "preset-status-counters", "takes one value for each bit, and leaves the other counters",
-         [host](Commander& commander) { return single_preset_trial(commander, status_counters(host)); },
+         [host](Commander& commander) { return prepare_single_preset(commander, status_counters(host)); },
          Effect::write, "singly"});
   }
   plans.push_back({Manager::breaker, "preset-coil-counters", "presets the counters of MX and XF",
-                   [](Commander& commander) { return preset_trial(commander, coil_counters()); }});
+                   [](Commander& commander) { return prepare_preset(commander, coil_counters()); }});
   plans.push_back({Manager::breaker, "preset-coil-counters", "leaves the counter that its bits do not name",
-                   [](Commander& commander) { return single_preset_trial(commander, coil_counters()); },
+                   [](Commander& commander) { return prepare_single_preset(commander, coil_counters()); },
                    Effect::write, "singly"});
   plans.push_back({Manager::breaker, "enable-coils", "enables the coil that it names, as 669 shows",
-                   [](Commander& commander) { return coil_trial(commander, true); }});
+                   [](Commander& commander) { return prepare_coil_command(commander, true); }});
   plans.push_back({Manager::breaker, "disable-coils", "disables the coil that it names, as 669 shows",
-                   [](Commander& commander) { return coil_trial(commander, false); }, Effect::operate});
+                   [](Commander& commander) { return prepare_coil_command(commander, false); },
+                   Effect::operate});
   for (const Position target : {Position::closed, Position::open}) {
     plans.push_back(
         {Manager::breaker, order_for(target), "moves the breaker, and is counted and dated",
-         [target](Commander& commander) { return order_trial(commander, target, coil_for(target)); }});
+         [target](Commander& commander) { return prepare_order(commander, target, coil_for(target)); }});
   }
   return plans;
 }

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "suites/pact/command_trial.hpp"
+#include "suites/pact/command_fixture.hpp"
 
 namespace mbconform::pact {
 namespace {
@@ -71,7 +71,7 @@ std::string reason_to_refuse(ModuleState now, const Call& call, ResultCode code)
 
 }  // namespace
 
-std::optional<std::string> Trial::lock_in_the_way(const Result& result) const {
+std::optional<std::string> CommandFixture::lock_in_the_way(const Result& result) const {
   ModuleState now{device_, module_};
   if (result.code() == ResultCode::access_violation || result.code() == ResultCode::cannot_serve) {
     if (now.has_tag("modbus-sl")) return "the remote padlock, which no register shows, seems to be set";
@@ -87,20 +87,21 @@ std::optional<std::string> Trial::lock_in_the_way(const Result& result) const {
   return std::nullopt;
 }
 
-bool Trial::is_about_state(const Result& result) const {
+bool CommandFixture::is_about_state(const Result& result) const {
   using enum ResultCode;
   const ResultCode code = result.code();
   if (result.succeeded()) return false;
   if (command_.name.ends_with("-breaker") || command_.name == "inhibit-closing")
     return code == resource_out_of_order || (code >= breaker_tripped && code <= wrong_mode);
-  return !is_about_the_request(code) && !reason_to_refuse({device_, module_, key_}, gentle_, code).empty();
+  return !is_about_the_request(code) &&
+         !reason_to_refuse({device_, module_, key_}, minimal_call_, code).empty();
 }
 
-void Trial::excuse(const Result& result) const {
+void CommandFixture::skip_if_refusal_allowed(const Result& result) const {
   if (result.succeeded()) return;
   std::optional<std::string> reason = lock_in_the_way(result);
   if (!reason && is_about_state(result))
-    reason = reason_to_refuse({device_, module_, key_}, gentle_, result.code());
+    reason = reason_to_refuse({device_, module_, key_}, minimal_call_, result.code());
   if (reason) {
     skip(fmt::format("{} got {}: {}", command_.name, result.describe(),
                      reason->empty() ? "the breaker's state is in the way" : *reason));

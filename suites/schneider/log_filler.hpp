@@ -4,6 +4,8 @@
 
 #include "suites/schneider/log_reader.hpp"
 
+// Making a device add entries to a log, and checking the log after each one.
+
 namespace mbconform::schneider {
 
 /// Enough to fill any log, and far short of wearing out a breaker for the sake of a wrap.
@@ -38,13 +40,13 @@ struct Source {
 using Raise = std::function<bool()>;
 
 /// Raises entries, and judges the log after each time.
-class Feeder {
+class LogFiller {
  public:
   using Look = std::function<LogSnapshot(Depth)>;
   /// Gives what the clock that stamps the entries shows, if a register shows it.
   using StampClock = std::function<std::optional<DeviceTime>()>;
 
-  Feeder(Device& device, const Log& layout, Look look, const Source& source, const Raise& raise)
+  LogFiller(Device& device, const Log& layout, Look look, const Source& source, const Raise& raise)
       : device_(device), layout_(layout), look_(std::move(look)), source_(source), raise_(raise) {}
 
   /// Judges the order, form, codes and stamps of what two stimuli add.
@@ -62,7 +64,7 @@ class Feeder {
 
   /// Returns how many entries have joined, which is at least one: a stimulus that the log ignores ends the
   /// case.
-  unsigned feed(Depth depth);
+  unsigned add_entries(Depth depth);
 
   /// What leaving the breaker safe may still take.
   unsigned spare_operations() const { return std::min(source_.extra_operations, 1U); }
@@ -74,7 +76,7 @@ class Feeder {
   const Raise& raise_;
   LogSnapshot log_;
   unsigned stimuli_ = 0;
-  unsigned fruitful_ = 0;
+  unsigned logged_stimuli_ = 0;
   unsigned entries_ = 0;
 };
 

@@ -1,4 +1,4 @@
-#include "suites/pact/command_trial.hpp"
+#include "suites/pact/command_fixture.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -51,89 +51,93 @@ void observe_words(Observations& seen, std::string_view name, const Values& word
 
 }  // namespace
 
-Trial::Trial(Device& device, const Module& module, const Command& command)
-    : device_(device), module_(module), command_(command), gentle_(module, command), visible_(gentle_) {
+CommandFixture::CommandFixture(Device& device, const Module& module, const Command& command)
+    : device_(device),
+      module_(module),
+      command_(command),
+      minimal_call_(module, command),
+      visible_call_(minimal_call_) {
   if (const Field* key = key_parameter(command)) {
     key_ = open_session(device, module).key();
-    gentle_.set(*key, key_);
+    minimal_call_.set(*key, key_);
   }
   if (command.name == "set-output") {
     const std::vector<unsigned> outputs = plain_outputs(device, module);
     if (outputs.empty()) skip("every output latches, is timed, is forced or has a normally closed contact");
-    gentle_.set("output", outputs.front());
+    minimal_call_.set("output", outputs.front());
   }
   // Somebody may be relying on it, and a wrongly obeyed call would lift it.
   if (command.name == "inhibit-closing" &&
-      ModuleState{device, module}.setting(gentle_, command.parameters.front()) == 1)
+      ModuleState{device, module}.setting(minimal_call_, command.parameters.front()) == 1)
     skip("closing is inhibited, and not by this run");
   take_present_settings();
   prepare_by_name();
 }
 
-void Trial::take_present_settings() {
+void CommandFixture::take_present_settings() {
   ModuleState now{device_, module_, key_};
   // What is only submitted ends with the session, and clean-up must not switch an output.
   const bool is_put_back = key_.empty() && !command_.moves_contacts;
-  Call restoring = gentle_;
+  Call restoring = minimal_call_;
   bool has_settings = false;
   for (const Field& parameter : command_.parameters) {
-    if (command_.name == "set-short-time" && parameter.name == "delay") gentle_.set("delay", 0.0);
-    const std::optional<double> present = now.setting(gentle_, parameter);
+    if (command_.name == "set-short-time" && parameter.name == "delay") minimal_call_.set("delay", 0.0);
+    const std::optional<double> present = now.setting(minimal_call_, parameter);
     if (present && is_legal(parameter, *present)) {
       has_settings = true;
-      gentle_.set(parameter, encode(parameter.type, *present));
+      minimal_call_.set(parameter, encode(parameter.type, *present));
     } else if (present && is_put_back && !parameter.keep) {
       skip(fmt::format("'{}' reads {:.10g}, which {} could not put back", parameter.name, *present,
                        command_.name));
     } else if (parameter.keep) {
-      gentle_.set(parameter, *parameter.keep);
+      minimal_call_.set(parameter, *parameter.keep);
     }
-    restoring.set(parameter, gentle_.get(parameter));
-    if (parameter.keep) gentle_.set(parameter, *parameter.keep);
+    restoring.set(parameter, minimal_call_.get(parameter));
+    if (parameter.keep) minimal_call_.set(parameter, *parameter.keep);
   }
-  visible_ = gentle_;
+  visible_call_ = minimal_call_;
   limits_.reserve(command_.parameters.size());
   for (const Field& parameter : command_.parameters) {
-    limits_.push_back(limits_of(now, gentle_, parameter));
-    // The last one wins: a delay is gentler to change than the pickup or the switch before it.
+    limits_.push_back(limits_of(now, minimal_call_, parameter));
+    // The last one wins: a delay is safer to change than the pickup or the switch before it.
     if (const std::optional<double> other = limits_.back().neighbour)
-      visible_ = with(gentle_, parameter, *other);
+      visible_call_ = with(minimal_call_, parameter, *other);
   }
   if (has_settings && is_put_back)
     device_.undo_later(
         {fmt::format("{} {} {}", setting_step, module_.name, command_.name), restoring.parameters});
 }
 
-void Trial::prepare_by_name() {
+void CommandFixture::prepare_by_name() {
   const std::string& name = command_.name;
   if (name == "set-user-name") {
     const std::vector<UserName> names = keep_user_names(device_, module_);
-    gentle_ = naming(module_, names.front());
-    visible_ = naming(module_, another(names.front()));
+    minimal_call_ = naming(module_, names.front());
+    visible_call_ = naming(module_, another(names.front()));
   } else if (name == "set-time") {
     keep_clock(device_);
-    visible_.parameters[0] = 0x0303;  // The third of March, in either layout.
+    visible_call_.parameters[0] = 0x0303;  // The third of March, in either layout.
   } else if (name == "apply-settings") {
     Call submit = EditSession{device_, module_, key_}.present_settings("submit-long-time");
     const double delay = amount_in(submit, field_named(submit.command->parameters, "delay"));
     prepare(device_, submit.set("delay", delay >= 1 ? delay - 0.5 : delay + 0.5));
   } else if (name.starts_with("control-")) {
     if (const std::optional<double> state =
-            ModuleState{device_, module_}.setting(gentle_, command_.parameters[0]))
-      visible_.set("order", 1 - *state);
+            ModuleState{device_, module_}.setting(minimal_call_, command_.parameters[0]))
+      visible_call_.set("order", 1 - *state);
   } else if (name == "reset-min-max") {
     // Some dates of a reset count whole seconds, and the next must differ from the last.
     device_.wait(refresh);
   }
 }
 
-const Limits& Trial::limits(const Field& parameter) const {
+const Limits& CommandFixture::limits(const Field& parameter) const {
   return limits_.at(static_cast<std::size_t>(&parameter - command_.parameters.data()));
 }
 
-Result Trial::expect_accepted(const Call& call, const std::string& what) {
+Result CommandFixture::expect_accepted(const Call& call, const std::string& what) {
   Result result = execute_either(device_, call);
-  excuse(result);
+  skip_if_refusal_allowed(result);
   if (!result.succeeded()) {
     fail(fmt::format("expected {}{} to succeed, got {}", command_.name, what.empty() ? "" : " with " + what,
                      result.describe()),
@@ -146,7 +150,7 @@ Result Trial::expect_accepted(const Call& call, const std::string& what) {
   return result;
 }
 
-void Trial::expect_stored(const Call& call, const std::string& what) {
+void CommandFixture::expect_stored(const Call& call, const std::string& what) {
   // A parameter that says "keep" must leave what was there.
   Call wanted = call;
   ModuleState before{device_, module_, key_};
@@ -161,12 +165,12 @@ void Trial::expect_stored(const Call& call, const std::string& what) {
          result.evidence("the new setting"));
 }
 
-void Trial::expect_refused(const std::vector<Attempt>& attempts) {
+void CommandFixture::expect_refused(const std::vector<Attempt>& attempts) {
   const Observations before = observe();
   for (const auto& [call, what, codes, is_for_the_module] : attempts) {
     const Result result = execute_either(device_, call);
     if (result.succeeded() || std::ranges::count(codes, result.code()) == 0) {
-      if (is_for_the_module || !shows_it_was_tried(result.code())) excuse(result);
+      if (is_for_the_module || !shows_it_was_tried(result.code())) skip_if_refusal_allowed(result);
       device_.note("sent with " + what);
       result.expect_refused(codes);
     }
@@ -177,12 +181,12 @@ void Trial::expect_refused(const std::vector<Attempt>& attempts) {
   }
 }
 
-Observations Trial::observe() const {
+Observations CommandFixture::observe() const {
   ModuleState now{device_, module_, key_};
   const std::string& name = command_.name;
   Observations seen;
   for (const Field& parameter : command_.parameters) {
-    if (const std::optional<double> present = now.setting(gentle_, parameter))
+    if (const std::optional<double> present = now.setting(minimal_call_, parameter))
       seen.push_back({fmt::format("'{}'", parameter.name), *present, tolerance_of(command_, parameter)});
   }
   if (name.ends_with("-breaker")) {
@@ -212,7 +216,8 @@ Observations Trial::observe() const {
   return seen;
 }
 
-void Trial::expect_unchanged(const Observations& before, const Result& cause, const std::string& what) const {
+void CommandFixture::expect_unchanged(const Observations& before, const Result& cause,
+                                      const std::string& what) const {
   if (before.empty()) return;
   const Observations after = observe();
   for (const Observation& was : before) {

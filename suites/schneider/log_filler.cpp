@@ -1,4 +1,4 @@
-#include "suites/schneider/log_feeder.hpp"
+#include "suites/schneider/log_filler.hpp"
 
 #include <fmt/core.h>
 
@@ -48,7 +48,7 @@ unsigned count_new_entries(const Log& log, const LogSnapshot& before, const LogS
 
 }  // namespace
 
-void Feeder::require_reach(unsigned entries) const {
+void LogFiller::require_reach(unsigned entries) const {
   const unsigned times = stimuli_ < 2 ? (entries + source_.usual_entries - 1) / source_.usual_entries
                                       : (entries * stimuli_ + entries_ - 1) / entries_;
   if (source_.operations > 0) device_.require_operations(times * source_.operations + spare_operations());
@@ -56,7 +56,7 @@ void Feeder::require_reach(unsigned entries) const {
     skip(fmt::format("needs {} {} more times, and a case stops at {}", source_.name, times, most_stimuli));
 }
 
-unsigned Feeder::feed(Depth depth) {
+unsigned LogFiller::add_entries(Depth depth) {
   const LogSnapshot before = log_;
   // A device may log an opening and not a closing.
   for (unsigned tries = 0; tries < 2; ++tries) {
@@ -70,19 +70,19 @@ unsigned Feeder::feed(Depth depth) {
       return added > 0;
     });
     entries_ += added;
-    fruitful_ += added > 0 ? 1 : 0;
+    logged_stimuli_ += added > 0 ? 1 : 0;
     if (added > 0) return added;
     if (is_promised) fail(fmt::format("{} left no entry in the log", source_.name));
   }
-  if (fruitful_ >= 2) {
+  if (logged_stimuli_ >= 2) {
     fail(fmt::format("{} made an entry {} times, but makes none now that the log holds {}", source_.name,
-                     fruitful_, log_.size));
+                     logged_stimuli_, log_.size));
   }
   device_.note_reading(fmt::format("whether {} is logged here", source_.name), "no");
   skip(fmt::format("{} adds no entry, and the manual does not say that it must", source_.name));
 }
 
-void Feeder::raise_two_entries(const StampClock& read_clock, Dates dates) {
+void LogFiller::raise_two_entries(const StampClock& read_clock, Dates dates) {
   device_.require_operations(2 * source_.operations + source_.extra_operations);
   // How far the device's clock may be ahead of ours, as all stamps so far have it.
   Duration least_offset = Duration::min();
@@ -95,7 +95,7 @@ void Feeder::raise_two_entries(const StampClock& read_clock, Dates dates) {
     const Instant start = device_.now();
     const std::optional<DeviceTime> earliest = read_clock();
     look(Depth::whole);
-    const unsigned added = feed(Depth::whole);
+    const unsigned added = add_entries(Depth::whole);
     const std::optional<DeviceTime> latest = read_clock();
     std::optional<DeviceTime> newer;
     for (const Values& entry : std::span{log_.entries}.first(added)) {
@@ -130,26 +130,26 @@ void Feeder::raise_two_entries(const StampClock& read_clock, Dates dates) {
   }
 }
 
-void Feeder::overfill() {
+void LogFiller::overfill() {
   const unsigned capacity = capacity_of(layout_);
-  for (look(Depth::glance); log_.size < capacity; feed(Depth::glance))
+  for (look(Depth::status); log_.size < capacity; add_entries(Depth::status))
     require_reach(capacity - log_.size + 1);
   look(Depth::whole);
-  feed(Depth::whole);
+  add_entries(Depth::whole);
 }
 
-void Feeder::pass_wrap() {
+void LogFiller::pass_wrap() {
   const Cycle cycle = cycle_of(layout_).value();
   // From here on a single stimulus may pass the wrap, so a file is read whole.
   constexpr unsigned near = 8;
-  look(Depth::glance);
+  look(Depth::status);
   for (;;) {
     const unsigned distance = cycle.highest - log_.mark + 1;
     require_reach(distance);
-    const Depth depth = distance <= near ? Depth::whole : Depth::glance;
+    const Depth depth = distance <= near ? Depth::whole : Depth::status;
     if (depth == Depth::whole && log_.entries.empty()) look(depth);
     const LogSnapshot before = log_;
-    feed(depth);
+    add_entries(depth);
     if (before.size > 0 && log_.mark < before.mark) return;
   }
 }

@@ -2,6 +2,8 @@
 
 #include "suites/pact/parameter_limits.hpp"
 
+// Preparing the device for one command, and checking what a call of it changes.
+
 namespace mbconform::pact {
 
 /// One thing that a command could change.
@@ -14,19 +16,19 @@ using Observations = std::vector<Observation>;
 
 /// Readies the device for one command, so that a call has no fault but the one that a case gives it. It
 /// opens the session that the command needs, and journals what the command could change.
-class Trial {
+class CommandFixture {
  public:
-  Trial(Device& device, const Module& module, const Command& command);
+  CommandFixture(Device& device, const Module& module, const Command& command);
 
   /// A correct call that changes as little as the command can.
-  const Call& gentle() const { return gentle_; }
+  const Call& minimal_call() const { return minimal_call_; }
   /// A correct call whose effect would show, where the device shows any.
-  const Call& visible() const { return visible_; }
+  const Call& visible_call() const { return visible_call_; }
   /// One for each parameter.
   const Limits& limits(const Field& parameter) const;
 
   /// Skips the case if a lock, or a state that the manual allows for, explains the refusal.
-  void excuse(const Result& result) const;
+  void skip_if_refusal_allowed(const Result& result) const;
   /// Whether the breaker's position or mode, or an application that is not set up, explains it.
   bool is_about_state(const Result& result) const;
   /// The call must succeed, with a reply of the documented size.
@@ -38,7 +40,8 @@ class Trial {
     Call call;
     std::string what;
     std::vector<ResultCode> codes;
-    /// False if no module may act on it, so that a result about the breaker's state is no excuse.
+    /// False if no module may act on it, so that a result about the breaker's state does not explain a
+    /// refusal.
     bool is_for_the_module = true;
   };
   void expect_refused(const std::vector<Attempt>& attempts);
@@ -55,14 +58,14 @@ class Trial {
   const Module& module_;
   const Command& command_;
   Values key_;
-  Call gentle_;
-  Call visible_;
+  Call minimal_call_;
+  Call visible_call_;
   std::vector<Limits> limits_;
 };
 
 /// As execute, but where the manual gives a command two ways it tries the second after the first is refused.
 Result execute_either(Device& device, const Call& call);
-/// Puts back the settings that a Trial journalled.
+/// Puts back the settings that a CommandFixture journalled.
 bool undo_setting_step(Device& device, const UndoStep& step);
 
 /// The outputs of an IO module that have this operating mode, and are neither forced nor inverted.

@@ -1,14 +1,14 @@
 // The commands that capture, clear, disable and enable files.
 
 #include "suites/micrologic_com/clock.hpp"
+#include "suites/micrologic_com/command_cases.hpp"
 #include "suites/micrologic_com/topics.hpp"
-#include "suites/micrologic_com/trial.hpp"
 #include "suites/schneider/log_checks.hpp"
 
 namespace mbconform::micrologic_com {
 namespace {
 
-Trial capture_trial(Commander& commander) {
+PreparedCall prepare_capture(Commander& commander) {
   Device& device = commander.device();
   const Log& log = file_of(device, Manager::metering, waveform_file);
   const LogReader reader{device, manual, log};
@@ -58,7 +58,7 @@ class EventFile {
     if (destination_) made.destination = destination_;
     return made;
   }
-  Trial trial(const std::string& state, std::function<bool()> has_acted) const {
+  PreparedCall prepared_call(const std::string& state, std::function<bool()> has_acted) const {
     return {mask(), fmt::format("file {} is {}", number(), state), std::move(has_acted), {}, destination_};
   }
   /// The register with the date of its last clearing.
@@ -91,30 +91,30 @@ class EventFile {
   std::optional<std::uint16_t> destination_;
 };
 
-Trial switch_trial(const EventFile& file, bool on) {
+PreparedCall prepare_switch(const EventFile& file, bool on) {
   file.start_as(!on);
-  return file.trial(on ? "enabled" : "disabled", [file, on] { return file.is_on() == on; });
+  return file.prepared_call(on ? "enabled" : "disabled", [file, on] { return file.is_on() == on; });
 }
 
-Trial clear_trial(Device& device, const EventFile& file, bool leaves_enabled) {
+PreparedCall prepare_clear(Device& device, const EventFile& file, bool leaves_enabled) {
   const auto has_records = [file] { return file.records() > 0; };
   if (!has_records() && device.has_action("raise-alarm")) device.perform("raise-alarm");
   if (!eventually(device, register_lag, has_records))
     skip(fmt::format("file {} is empty, and the rig's raise-alarm does not fill it", file.number()));
   file.start_as(leaves_enabled);
-  Trial trial = file.trial("empty", std::not_fn(has_records));
-  trial.check_the_rest = [file, &device, start = device.now()] {
+  PreparedCall prepared = file.prepared_call("empty", std::not_fn(has_records));
+  prepared.check_the_rest = [file, &device, start = device.now()] {
     expect_recent_date(device, file.manager(), file.date_register(), device.now() - start);
   };
-  return trial;
+  return prepared;
 }
 
 void expect_enabled_file_kept(Device& device, Manager manager) {
   Commander commander{device, manager};
   const EventFile file{commander, manager};
-  const Trial trial = clear_trial(device, file, true);
+  const PreparedCall prepared = prepare_clear(device, file, true);
   device.note_reading("clearing an enabled file", describe(commander.run(file.call("clear-files"))));
-  expect_no_effect(device, trial, "clear-files on an enabled file");
+  expect_no_effect(device, prepared, "clear-files on an enabled file");
 }
 
 }  // namespace
@@ -125,22 +125,22 @@ void undo_file_switch(Device& device, const UndoStep& step) {
     rig_error("the file's header does not return to its old state");
 }
 
-std::vector<TrialPlan> file_plans() {
-  std::vector<TrialPlan> plans{
-      {Manager::metering, "capture-waveform", "captures a waveform in file 5", capture_trial}};
+std::vector<CommandPlan> file_plans() {
+  std::vector<CommandPlan> plans{
+      {Manager::metering, "capture-waveform", "captures a waveform in file 5", prepare_capture}};
   for (const Manager manager : {Manager::protection, Manager::metering}) {
     plans.push_back(
         {manager, "disable-files", "disables the files that its bits name", [=](Commander& commander) {
-           return switch_trial({commander, manager}, false);
+           return prepare_switch({commander, manager}, false);
          }});
     plans.push_back({manager, "enable-files", "enables the files that its bits name",
                      [=](Commander& commander) {
-                       return switch_trial({commander, manager}, true);
+                       return prepare_switch({commander, manager}, true);
                      },
                      Effect::erase});
     plans.push_back(
         {manager, "clear-files", "empties the disabled files that its bits name", [=](Commander& commander) {
-           return clear_trial(commander.device(), {commander, manager}, false);
+           return prepare_clear(commander.device(), {commander, manager}, false);
          }});
   }
   return plans;

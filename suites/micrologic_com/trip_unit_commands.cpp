@@ -1,8 +1,8 @@
 // The commands of the metering and protection managers, but for those on files.
 
 #include "suites/micrologic_com/clock.hpp"
+#include "suites/micrologic_com/command_cases.hpp"
 #include "suites/micrologic_com/topics.hpp"
-#include "suites/micrologic_com/trial.hpp"
 #include "suites/schneider/log_checks.hpp"
 
 namespace mbconform::micrologic_com {
@@ -20,7 +20,7 @@ struct Peak {
 };
 
 /// A reset that shows in its date.
-Trial dated_trial(Device& device, unsigned number, const Values& parameters) {
+PreparedCall prepare_dated_reset(Device& device, unsigned number, const Values& parameters) {
   // A date counts in seconds, and must differ from that of a reset just before.
   device.wait(2s);
   const Instant start = device.now();
@@ -30,7 +30,7 @@ Trial dated_trial(Device& device, unsigned number, const Values& parameters) {
           [=, &device] { expect_recent_date(device, Manager::metering, number, device.now() - start); }};
 }
 
-Trial reset_trial(Device& device, const Peak& peak, const Values& parameters) {
+PreparedCall prepare_reset(Device& device, const Peak& peak, const Values& parameters) {
   const auto amount = [&device](unsigned number) {
     const std::uint16_t word = metering_word(device, number);
     return word == 0x8000 ? 0 : std::abs(static_cast<std::int16_t>(word));
@@ -44,15 +44,15 @@ Trial reset_trial(Device& device, const Peak& peak, const Values& parameters) {
       skip(fmt::format("register {} holds no peak by which a reset would show", peak.recorded));
     return {parameters, fmt::format("register {} falls from {}", peak.recorded, old), has_fallen, {}};
   }
-  Trial trial = dated_trial(device, peak.date, parameters);
-  trial.check_the_rest = [=, &device, check_date = trial.check_the_rest] {
+  PreparedCall prepared = prepare_dated_reset(device, peak.date, parameters);
+  prepared.check_the_rest = [=, &device, check_date = prepared.check_the_rest] {
     check_date();
     if (!eventually(device, 20s, [&] { return has_fallen() || !stands_out(); })) {
       fail(fmt::format("register {} still holds {} after its reset, and register {} only {}", peak.recorded,
                        old, peak.live, amount(peak.live)));
     }
   };
-  return trial;
+  return prepared;
 }
 
 /// How often file 12 has seen the maxima reset, if the trip unit has that file.
@@ -63,12 +63,12 @@ std::optional<std::uint16_t> resets_of_maxima(Device& device) {
 }
 
 /// Bit 0 stands for the currents.
-Trial maxima_trial(Commander& commander) {
+PreparedCall prepare_maxima_reset(Commander& commander) {
   Device& device = commander.device();
   const std::uint16_t voltage = metering_word(device, 1600);
   const std::optional<std::uint16_t> resets = resets_of_maxima(device);
-  Trial trial = reset_trial(device, {1616, 1016, 3035}, {0, 1});
-  trial.check_the_rest = [=, &device, check_currents = trial.check_the_rest] {
+  PreparedCall prepared = prepare_reset(device, {1616, 1016, 3035}, {0, 1});
+  prepared.check_the_rest = [=, &device, check_currents = prepared.check_the_rest] {
     if (check_currents) check_currents();
     const std::uint16_t after = metering_word(device, 1600);
     if (voltage != 0x8000 && (after < voltage || after == 0x8000))
@@ -76,24 +76,24 @@ Trial maxima_trial(Commander& commander) {
     if (resets && !eventually(device, 10s, [&] { return resets_of_maxima(device) != resets; }))
       fail("record 2 of file 12 counts no reset of the maxima");
   };
-  return trial;
+  return prepared;
 }
 
-Trial minima_trial(Commander& commander) {
-  return dated_trial(commander.device(), 3032, {1, 0});
+PreparedCall prepare_minima_reset(Commander& commander) {
+  return prepare_dated_reset(commander.device(), 3032, {1, 0});
 }
 
 /// Bit 2 stands for phase 2. The peak of phase 1 stays, and shows the reset of all phases later.
-Trial one_phase_trial(Commander& commander) {
+PreparedCall prepare_one_phase_reset(Commander& commander) {
   Device& device = commander.device();
   const std::uint16_t other = metering_word(device, 2204);
-  Trial trial = reset_trial(device, {2205, 2201, 3026}, {0x0004});
-  trial.check_the_rest = [=, &device, check_phase = trial.check_the_rest] {
+  PreparedCall prepared = prepare_reset(device, {2205, 2201, 3026}, {0x0004});
+  prepared.check_the_rest = [=, &device, check_phase = prepared.check_the_rest] {
     if (check_phase) check_phase();
     if (const std::uint16_t after = metering_word(device, 2204); other != 0x8000 && after < other)
       fail(fmt::format("a reset of phase 2 took the peak of phase 1 from {} to {}", other, after));
   };
-  return trial;
+  return prepared;
 }
 
 constexpr unsigned energy_counters = 7;
@@ -125,7 +125,7 @@ Values energy_in(const Values& all, unsigned counter) {
 }
 
 /// Of the total active energy and, as in the manual's example, perhaps the apparent one.
-Trial energy_trial(Commander& commander, bool has_both) {
+PreparedCall prepare_energy_preset(Commander& commander, bool has_both) {
   Device& device = commander.device();
   const Values old = keep_energies(commander);
   const auto changed = [&](unsigned counter) {
@@ -152,11 +152,11 @@ Trial energy_trial(Commander& commander, bool has_both) {
 
 void expect_bad_digit_refused(Device& device) {
   Commander commander{device, Manager::metering};
-  Trial trial = energy_trial(commander, false);
-  trial.parameters.at(1) = 10000;
-  commander.expect_refused(make_call(device, Manager::metering, "preset-energy", trial.parameters),
+  PreparedCall prepared = prepare_energy_preset(commander, false);
+  prepared.parameters.at(1) = 10000;
+  commander.expect_refused(make_call(device, Manager::metering, "preset-energy", prepared.parameters),
                            {ResultCode::wrong_parameters});
-  expect_no_effect(device, trial, "a preset with a digit of 10000");
+  expect_no_effect(device, prepared, "a preset with a digit of 10000");
 }
 
 void expect_energies_reset(Device& device) {
@@ -188,7 +188,7 @@ bool switch_relay(Commander& commander, bool on) {
 }
 
 /// Of relay 1.
-Trial relay_trial(Commander& commander, bool on) {
+PreparedCall prepare_relay_command(Commander& commander, bool on) {
   Device& device = commander.device();
   require_remote_access(device);
   if (read_word(device, Manager::protection, 9843) == 0)
@@ -232,31 +232,31 @@ void undo_relay(Device& device, const UndoStep& step) {
   if (!switch_relay(commander, false)) rig_error("relay 1 stays latched");
 }
 
-std::vector<TrialPlan> trip_unit_plans(const Profile& profile) {
+std::vector<CommandPlan> trip_unit_plans(const Profile& profile) {
   constexpr Manager metering = Manager::metering;
-  std::vector<TrialPlan> plans{
-      {metering, "reset-min-max", "resets and dates the maxima that P4 names", maxima_trial},
-      {metering, "reset-min-max", "resets and dates the minima that P3 names", minima_trial, Effect::write,
-       "minima"},
-      {metering, "reset-peak-current-demand", "resets only the phases that its bits name", one_phase_trial,
-       Effect::write, "one-phase"},
+  std::vector<CommandPlan> plans{
+      {metering, "reset-min-max", "resets and dates the maxima that P4 names", prepare_maxima_reset},
+      {metering, "reset-min-max", "resets and dates the minima that P3 names", prepare_minima_reset,
+       Effect::write, "minima"},
+      {metering, "reset-peak-current-demand", "resets only the phases that its bits name",
+       prepare_one_phase_reset, Effect::write, "one-phase"},
       {metering, "reset-peak-current-demand", "resets the peaks of current demand",
        [](Commander& commander) {
-         return reset_trial(commander.device(), {2204, 2200, 3026}, {0x001E});
+         return prepare_reset(commander.device(), {2204, 2200, 3026}, {0x001E});
        }},
       {metering, "preset-energy", "presets the energy counter that its bits name",
-       [](Commander& commander) { return energy_trial(commander, false); }},
+       [](Commander& commander) { return prepare_energy_preset(commander, false); }},
       {metering, "preset-energy", "presets several counters, with parameters past 7729",
-       [](Commander& commander) { return energy_trial(commander, true); }, Effect::write, "several"},
+       [](Commander& commander) { return prepare_energy_preset(commander, true); }, Effect::write, "several"},
       {Manager::protection, "release-relays", "releases a latched relay",
-       [](Commander& commander) { return relay_trial(commander, false); }},
+       [](Commander& commander) { return prepare_relay_command(commander, false); }},
       {Manager::protection, "energize-relays", "latches a relay",
-       [](Commander& commander) { return relay_trial(commander, true); }}};
+       [](Commander& commander) { return prepare_relay_command(commander, true); }}};
   // Type E has the command, and no register that shows it.
   if (find_row(profile, metering, 2225) != nullptr) {
     plans.push_back(
         {metering, "reset-peak-power-demand", "resets the peaks of power demand", [](Commander& commander) {
-           return reset_trial(commander.device(), {2225, 2224, 3029}, {0x1110});
+           return prepare_reset(commander.device(), {2225, 2224, 3029}, {0x1110});
          }});
   }
   return plans;
