@@ -85,7 +85,8 @@ ClockReading keep_clock(Device& device) {
   });
   const std::optional<DeviceTime> time = time_in(shown.words);
   if (!time)
-    inconclusive(fmt::format("the clock shows {}, which could not be put back", text_of(shown.words)));
+    inconclusive(
+        fmt::format("the clock shows {}, which could not be restored after the test", text_of(shown.words)));
   const ClockReading reading{*time, shown.taken};
   device.undo_later({std::string{clock_step}, journal_form(reading)});
   return reading;
@@ -177,7 +178,7 @@ bool undo_clock_step(Device& device, const UndoStep& step) {
   const DeviceTime next_second = chrono::ceil<chrono::seconds>(due);
   device.sleep(next_second - due);
   write_clock(device, words_of(next_second));
-  if (!is_right(2s)) rig_error("the clock does not take the time " + text_of(words_of(next_second)));
+  if (!is_right(2s)) rig_error("the clock does not accept the time " + text_of(words_of(next_second)));
   return true;
 }
 
@@ -188,7 +189,7 @@ void add_clock_cases(Suite& suite) {
   suite.add("clock/runs", rule("runs", "The clock shows a date from 2000 to 2050, and runs"), expect_running);
   suite.add("clock/set", rule("set", "Function 16 sets the clock"), set_each_field).effects(sets_clock);
   suite
-      .add("clock/at-bounds", rule("bounds", "The clock takes both ends of each field's range"),
+      .add("clock/at-bounds", rule("bounds", "The clock accepts both ends of each field's range"),
            set_to_bounds)
       .effects(sets_clock);
   suite

@@ -22,7 +22,9 @@ void expect_limit_reached(Device& device, Span listed, unsigned limit,
       expect(longest).missed("a normal reply, or the refusal of an unlisted address");
   }
   if (device.ask(request_for(listed.part(0, limit + grain))).exception() == longest.exception())
-    skip("the relay refuses unlisted addresses as it does too many items, so the limit does not show");
+    skip(
+        "the relay refuses unlisted addresses in the same way as too many items, so the limit cannot be "
+        "seen");
 }
 
 /// The coils from an idle group's first control bit into the next group, which is idle too.
@@ -94,7 +96,7 @@ void require_rewritable(Device& device, Span span, const Values& words) {
     const Exchange exchange = device.ask(
         request::write(Function::write_registers, span.part(offset, count), {first, first + count}));
     if (!exchange.is_served())
-      inconclusive("cannot be graded until a shorter write of the present settings is taken",
+      inconclusive("cannot be graded until a shorter write of the present settings is accepted",
                    exchange.evidence());
   }
 }

@@ -46,7 +46,8 @@ std::vector<Comparison> compare_measurements(Device& device) {
 void expect_measurements_agree(Device& device) {
   for (int attempt = 1;; ++attempt) {
     const std::vector<Comparison> comparisons = compare_measurements(device);
-    if (comparisons.empty()) skip("the relay measures next to nothing; inject at least 50 A or 50 V");
+    if (comparisons.empty())
+      skip("the measured current and voltage are too low for this test; inject at least 50 A or 50 V");
     const auto odd = std::ranges::find_if_not(comparisons, &Comparison::agrees);
     if (odd == comparisons.end()) return;
     if (attempt == attempts) {
@@ -88,7 +89,7 @@ void preset_energy(Device& device) {
     const std::int64_t most = leeway * (1 + (device.now() - before) / 1s);
     for (std::size_t index = 0; index < energy_registers.count / 2; ++index) {
       if (std::abs(counter_in(stored, index) - counter_in(preset, index)) <= most) continue;
-      fail(fmt::format("expected the counter at {} to read {}, give or take {}, got {}", 2 * index,
+      fail(fmt::format("expected the counter at {} to read {}, plus or minus {}, got {}", 2 * index,
                        counter_in(preset, index), most, counter_in(stored, index)),
            exchange.evidence());
     }

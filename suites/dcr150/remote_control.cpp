@@ -115,8 +115,8 @@ class Switchgear {
   void require_main_open() const {
     if (is_main_closed()) {
       inconclusive(
-          fmt::format("the other controls are tried only while '{}' reads 0, and control 1 did not "
-                      "bring that about; open it and run again",
+          fmt::format("the other controls are tested only while '{}' reads 0, and control 1 did not set it "
+                      "to 0; open that switch and run again",
                       name_of_signal(0)));
     }
   }
@@ -191,8 +191,7 @@ void close_and_open(Switchgear& gear, unsigned control) {
   const auto [closed, close] = carry_out(control, Order::close, longest_movement + line_test);
   if (!closed) {
     inconclusive(
-        "the order was taken, but no position signal followed; wire the control and its signal to a "
-        "switch",
+        "the order was accepted, but no position signal changed; wire the control and its signal to a switch",
         close.evidence());
   }
   device.note_reading(fmt::format("the signal that follows remote control {}", control),
@@ -279,8 +278,10 @@ bool undo_mode_step(Device& device, const UndoStep& step) {
 
 void add_remote_control_cases(Suite& suite) {
   suite
-      .add("commands/local-control-shown",
-           model_rule(1, "local-control", "A signal tells local control from remote"), show_local_control)
+      .add(
+          "commands/local-control-shown",
+          model_rule(1, "local-control", "A signal shows whether the relay is under local or remote control"),
+          show_local_control)
       .effects(operates)
       .action("local-mode")
       .action("remote-mode");
@@ -297,7 +298,7 @@ void add_remote_control_cases(Suite& suite) {
   add("order-by-function-15",
       model_rule(3, "order-function", "Only function 05 gives a remote order", Level::should), 2,
       order_by_function_15);
-  add("only-ff00-orders", model_rule(3, "order-value", "No value but 0xFF00 gives a remote order"), 3,
+  add("only-ff00-orders", model_rule(3, "order-value", "Only the value 0xFF00 gives a remote order"), 3,
       write_other_values);
   // Only a SHOULD, since the tables mark the coils R.
   add("open-orders",

@@ -52,7 +52,7 @@ void raise_one(Device& device) {
 }
 
 void expect_valid_report(Device& device) {
-  if (unread_reports(device) == 0) skip("no report is unread; make the relay operate once");
+  if (unread_reports(device) == 0) skip("there is no unread report; make the relay operate once");
   const Exchange exchange = device.fetch(request::read(report_registers));
   const Values report = exchange.values();
   if (!stamp_of(report)) expect(exchange).missed("a date and time in the first four registers");
@@ -74,7 +74,7 @@ void expect_stamped_by_clock(Device& device) {
   const Exchange exchange = device.fetch(request::read(report_registers));
   const std::optional<DeviceTime> stamp = stamp_of(exchange.values());
   if (stamp && *stamp >= before - clock_tolerance && *stamp <= after + clock_tolerance) return;
-  expect(exchange).missed(fmt::format("a stamp from {} to {}, by the relay's clock",
+  expect(exchange).missed(fmt::format("a time stamp from {} to {}, by the relay's clock",
                                       schneider::describe(before), schneider::describe(after)),
                           stamp ? schneider::describe(*stamp) : "no date");
 }
@@ -89,7 +89,7 @@ void write_other_words(Device& device) {
     if (!exchange.is_served()) expect_refused(device, exchange, fmt::format("0x{:04X} at 0x3000", value));
     const Values after = device.read(queue);
     if (after.front() > before.front() && after.front() != value)
-      inconclusive("the relay made a report meanwhile; run again while it is quiet");
+      inconclusive("the relay made a report during the test; run again when no events occur");
     expect_stored(queue, before, after, exchange);
   }
 }
@@ -109,7 +109,7 @@ void add_report_cases(Suite& suite) {
       expect_valid_report);
   suite
       .add("logs/only-0x10-advances",
-           model_rule(11, "report-advance-value", "No value but 0x10 changes the queue of reports",
+           model_rule(11, "report-advance-value", "Only the value 0x10 changes the queue of reports",
                       Level::should),
            write_other_words)
       .effects(drops_reports);

@@ -108,7 +108,7 @@ void rewrite_idle_group(Device& device) {
         std::pair{Function::write_coils, control_bits_of(device.profile(), group).part(0, 1)}}) {
     const Exchange exchange = device.ask(request::write(function, span, device.read(span)));
     if (!exchange.is_served())
-      inconclusive("cannot be graded until an idle group can be written", exchange.evidence());
+      inconclusive("cannot be graded until an inactive group can be written", exchange.evidence());
     expect_stored(active_group_register, active, device.read(active_group_register), exchange);
   }
 }

@@ -52,10 +52,10 @@ void undo(Device& device, const UndoStep& step) {
 std::vector<UntestableRule> untestable_rules() {
   return {
       {model_rule(9, "group-in-force", "The protection works with the settings of the active group"),
-       "it shows only when a test set injects a fault"},
+       "it can be seen only when a test set injects a fault"},
       {model_rule(7, "energy-scale",
                   "Energy is scaled by 1000, or by 10 where the panel selects primary energy"),
-       "no register tells the panel's choice, nor the ratio of primary to secondary energy"},
+       "no register shows what is selected on the panel, or the ratio of primary to secondary energy"},
   };
 }
 

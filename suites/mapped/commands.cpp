@@ -22,7 +22,7 @@ bool is_among(const Values& values, std::uint16_t status) {
 void run_command(Device& device, const StatusCommand& command) {
   if (!comes_true(
           device, [&] { return !is_among(command.busy, read_word(device, command.status)); }, command.within))
-    skip("the status stays busy with a command that this case did not give");
+    skip("the status stays busy with a command that this case did not send");
 
   Window started{device.now(), {}};
   apply_trigger(device, command.start);
@@ -36,7 +36,8 @@ void run_command(Device& device, const StatusCommand& command) {
     time.high = device.now() - started.earliest;
     if (is_among(command.done, status)) {
       if (!was_busy)
-        device.note("the first status was a result already, which may be that of an earlier command");
+        device.note(
+            "the first status that was read was already a result; it may belong to an earlier command");
       break;
     }
     if (!is_among(command.busy, status)) {
@@ -53,8 +54,9 @@ void run_command(Device& device, const StatusCommand& command) {
   }
   device.record(limit.measured("time to the result", time));
   if (!limit.is_kept_by(time)) {
-    inconclusive(fmt::format("the result came after {}, and must come within {}; a faster line would tell",
-                             describe(time), format_duration(command.within)));
+    inconclusive(fmt::format(
+        "the result came after {}, and must come within {}; use a faster line to measure this more exactly",
+        describe(time), format_duration(command.within)));
   }
 }
 
@@ -64,7 +66,7 @@ void add_command_cases(Suite& suite, const FamilyDetails& details) {
   for (const StatusCommand& command : behaviours_of(suite.profile()).commands) {
     declare(suite.add(fmt::format("commands/{}-completes", command.name),
                       details.rule("command", "command-status",
-                                   "A command's status is busy, and within the stated time done"),
+                                   "A command's status reads busy, and then done within the stated time"),
                       [command](Device& device) { run_command(device, command); }),
             suite.profile(), {{command.start, 1}});
   }

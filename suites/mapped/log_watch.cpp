@@ -127,7 +127,7 @@ void LogWatch::keep_fitting(const std::function<std::string(Layout)>& mismatch_o
   std::erase_if(layouts_, [&](Layout layout) { return !mismatch_of(layout).empty(); });
   if (layouts_.empty())
     fail(log_.order == Behaviours::SlotOrder::either
-             ? "no order of the slots fits; in the likeliest, " + likeliest
+             ? "the log matches no known order of its slots; in the most likely order, " + likeliest
              : likeliest);
 }
 
@@ -140,14 +140,14 @@ unsigned LogWatch::follow(bool read_slots) {
     return log_.pointer ? after.pointer != state_.pointer : after.slots != state_.slots;
   });
   if (!has_shown && (log_.total || (log_.pointer && has_entry_))) {
-    fail(fmt::format("{} after an entry was raised, the {} is still {}", format_duration(update_time),
+    fail(fmt::format("{} after an entry was triggered, the {} is still {}", format_duration(update_time),
                      log_.total ? "total" : "pointer",
                      log_.total ? after.total.value() : after.pointer.value()));
   }
   if (has_counter && read_slots) after = read_whole();
   const unsigned made = entries_between(state_, after);
   if (made == 0 || made > most_at_once) {
-    fail(fmt::format("one entry took the {} from {} to {}", log_.total ? "total" : "pointer",
+    fail(fmt::format("one entry changed the {} from {} to {}", log_.total ? "total" : "pointer",
                      state_.total.value_or(state_.pointer.value_or(0)),
                      after.total.value_or(after.pointer.value_or(0))));
   }

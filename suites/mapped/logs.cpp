@@ -32,10 +32,13 @@ void make_entries(Device& device, const RegisterLog& log, std::optional<Duration
   }
   if (single == 0) fail(fmt::format("each of {} entries was counted more than once", count));
   if (2 * single <= count)
-    inconclusive("most entries came with others; test the device where nothing else raises events");
+    inconclusive(
+        "most test entries came together with other entries; test the device where nothing else raises "
+        "events");
   if (!watch.has_seen_change())
     inconclusive(
-        "no slot changed, but the entries may all be alike; give the log a sequence offset in the profile");
+        "no slot changed, but the entries may all be identical; give the log a sequence offset in the "
+        "profile");
   watch.note_layout();
 }
 
@@ -57,8 +60,8 @@ void expect_entries_kept(const LogState& before, const LogState& after, std::uin
     if (const auto same = lost.find(record); same != lost.end()) lost.erase(same);
   }
   if (lost.size() > made) {
-    fail(fmt::format("{} entries took the total from 0x{:X} to 0x{:X}, but {} older ones are gone", made,
-                     before.total.value(), after.total.value(), lost.size()));
+    fail(fmt::format("{} entries changed the total from 0x{:X} to 0x{:X}, but {} older entries are lost",
+                     made, before.total.value(), after.total.value(), lost.size()));
   }
 }
 
@@ -77,7 +80,7 @@ std::optional<std::string> count_across(Device& device, const RegisterLog& log, 
     apply_trigger(device, log.raise.value());
     comes_true(device, [&] { return (total = read_total(device, log)) != before; });
     const std::uint64_t made = (modulus + total - before) % modulus;
-    std::string fact = fmt::format("expected one entry to take the total from 0x{:X} to 0x{:X}, got 0x{:X}",
+    std::string fact = fmt::format("expected one entry to change the total from 0x{:X} to 0x{:X}, got 0x{:X}",
                                    before, (before + std::uint64_t{1}) % modulus, total);
     if (made == 0 || made > few_entries) fail(fact);
     if (made > 1 && done < distance && done + made >= distance) return fact;
@@ -100,14 +103,17 @@ void pass_boundary(Device& device, const RegisterLog& log, std::uint64_t period,
     if (!is_near(read_total(device, log)) && device.has_action(preset)) device.perform(preset);
     const std::uint32_t total = read_total(device, log);
     if (!is_near(total)) {
-      if (jump) inconclusive(*jump + "; an event of the device's own may have come just then");
-      skip(fmt::format("the total is {}, more than {} entries away; the rig action '{}' would bring it near",
-                       total, near_enough, preset));
+      if (jump) inconclusive(*jump + "; the device may have logged an event of its own at the same time");
+      skip(
+          fmt::format("the total is {}, more than {} entries away from the value to test; add the rig action "
+                      "'{}' to set it close to that value",
+                      total, near_enough, preset));
     }
     jump = count_across(device, log, distance(total));
     if (!jump) return;
   }
-  fail(fmt::format("{}, and it jumped there in each of {} tries", jump.value(), boundary_tries));
+  fail(fmt::format("{}, and the total jumped at that value in each of {} tries", jump.value(),
+                   boundary_tries));
 }
 
 void add_cases_of_log(Suite& suite, const FamilyDetails& details, const RegisterLog& log) {
@@ -116,16 +122,16 @@ void add_cases_of_log(Suite& suite, const FamilyDetails& details, const Register
     declare(suite.add(fmt::format("logs/{}-{}", log.name, name), rule, std::move(body)), suite.profile(),
             {{log.raise, entries}})
         .effects(Effect::erase)
-        .only_if(log.raise.has_value(), "the profile does not say how to raise an entry");
+        .only_if(log.raise.has_value(), "the profile does not say how to trigger an entry");
   };
   if (log.sequence && log.total) {
-    suite.add(fmt::format("logs/{}-in-order", log.name),
-              details.rule("log", "log-order",
-                           "The entries of a log lie in its slots in the order in which they were made"),
-              [=](Device& device) {
-                if (LogWatch{device, log, false}.judge_sequence() < 2)
-                  skip("the log has fewer than two entries");
-              });
+    suite.add(
+        fmt::format("logs/{}-in-order", log.name),
+        details.rule("log", "log-order",
+                     "The entries of a log are stored in its slots in the order in which they were made"),
+        [=](Device& device) {
+          if (LogWatch{device, log, false}.judge_sequence() < 2) skip("the log has fewer than two entries");
+        });
   }
   if (log.total) {
     const Requirement rule = details.rule(

@@ -48,12 +48,12 @@ class QueueTest {
     while (count_ < few() && queue_.raise &&
            (queue_.raise->written || device_.has_action(queue_.raise->action)))
       raise();
-    if (count_ == 0) skip("the queue is empty, and no entry can be raised");
+    if (count_ == 0) skip("the queue is empty, and no entry can be triggered");
     for (unsigned left = std::min(count_, few()); left > 0; --left) {
       const Values dropped = head();
       advance();
       if (queue_.sequence && count_ > 0 && head() == dropped)
-        fail("an advance left the same entry, " + describe(Table::holding, dropped));
+        fail("after an advance, the queue still shows the same entry, " + describe(Table::holding, dropped));
     }
   }
 
@@ -130,7 +130,7 @@ class QueueTest {
         fail(fmt::format("entry {} is followed by entry {}", older[*queue_.sequence],
                          newer[*queue_.sequence]));
       if (spacing_ && newer == older)
-        fail("an advance left the same entry, " + describe(Table::holding, older));
+        fail("after an advance, the queue still shows the same entry, " + describe(Table::holding, older));
       if (is_earlier_ && is_earlier_(newer, older))
         fail(fmt::format("entry {} is followed by an earlier one, {}", describe(Table::holding, older),
                          describe(Table::holding, newer)));
@@ -143,13 +143,14 @@ class QueueTest {
     using Overflow = Behaviours::Overflow;
     const bool kept_oldest = shown == oldest;
     if (kept_oldest && !queue_.sequence && !spacing_)
-      return device_.note("the entries may all be alike, so it is not known which were dropped");
+      return device_.note("the entries may all be identical, so it is not known which were dropped");
     if (queue_.overflow == (kept_oldest ? Overflow::drops_oldest : Overflow::drops_newest))
       fail(kept_oldest ? "the full queue kept its oldest entry" : "the full queue dropped its oldest entry");
     if (!kept_oldest && queue_.sequence &&
         shown[*queue_.sequence] != low_word(oldest[*queue_.sequence] + excess)) {
-      fail(fmt::format("{} entries too many took the oldest from number {} to {}", excess,
-                       oldest[*queue_.sequence], shown[*queue_.sequence]));
+      fail(fmt::format(
+          "after {} entries more than the capacity, the oldest entry changed from number {} to {}", excess,
+          oldest[*queue_.sequence], shown[*queue_.sequence]));
     }
     if (queue_.overflow == Overflow::either)
       device_.note_reading("a full queue drops", kept_oldest ? "the newest" : "the oldest");
@@ -199,7 +200,7 @@ void add_cases_of_queue(Suite& suite, const FamilyDetails& details, const Queue&
             {{raised > 0 ? queue.raise : std::nullopt, 2 * raised},
              {queue.advance, 2 * (queue.capacity + raised + 1)}})
         .effects(Effect::erase)
-        .only_if(raised == 0 || queue.raise, "the profile does not say how to raise an entry");
+        .only_if(raised == 0 || queue.raise, "the profile does not say how to trigger an entry");
   };
   add_changing("count", "The count is the number of unread entries", &QueueTest::counts, few_queued);
   // It reads the entries that the case before has left.

@@ -84,7 +84,7 @@ void add_read_cases(Suite& suite, const FamilyDetails& details, Table table) {
   if (items.empty()) return;
   suite.add(fmt::format("data/{}-rows-in-range", name_of(table)),
             details.rule("register map", "row-range",
-                         "Each row holds a value within its range, or one that stands for none"),
+                         "Each row holds a value within its range, or one that means 'not available'"),
             [items](Device& device) { judge_ranges(device, items); });
 }
 

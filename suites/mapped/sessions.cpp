@@ -29,7 +29,10 @@ class OpenSession {
   OpenSession(Device& device, const TimedSession& session) : device_(device), session_(session) {
     if (is_open()) {
       device.wait(session.timeout + session.tolerance);
-      if (is_open()) skip("a session is open that this case did not open, and it does not lapse");
+      if (is_open())
+        skip(
+            "a session is open that this case did not open, and it does not expire; close it, and run the "
+            "case again");
     }
     if (session.close) device.undo_later({.name = closing_step(session)});
     start_timer(session.open);
@@ -45,14 +48,14 @@ class OpenSession {
     const std::optional<Duration> age = kit::find_early_expiry(
         device_, started_.earliest, {least - 2 * read_time_ - 10ms, least}, [&] { return is_open(); });
     if (!age) return;
-    fail(fmt::format("expected the session to last {}, but it had lapsed {} after {}", format_duration(least),
-                     format_duration(*age), since));
+    fail(fmt::format("expected the session to last {}, but it had expired {} after {}",
+                     format_duration(least), format_duration(*age), since));
   }
 
   void expect_expiry(std::string_view since) {
     const Duration most = session_.timeout + session_.tolerance;
     if (!kit::has_expired(device_, started_.latest, {most}, [&] { return is_open(); }))
-      fail(fmt::format("expected the session to lapse within {} of {}, but it is still open",
+      fail(fmt::format("expected the session to expire within {} of {}, but it is still open",
                        format_duration(most), since));
     device_.undone(closing_step(session_));
   }
@@ -103,7 +106,7 @@ void add_cases_of_session(Suite& suite, const FamilyDetails& details, const Time
   // First, as the next case may leave a session open that nothing but its expiry can end.
   add("lapses",
       details.rule("session", "session-lapses",
-                   "A session lapses at its timeout, and reading its state does not renew it"),
+                   "A session expires at its timeout, and reading its state does not renew it"),
       false, [](OpenSession& open) {
         open.wait_most_of_timeout();
         open.is_open();
@@ -112,10 +115,10 @@ void add_cases_of_session(Suite& suite, const FamilyDetails& details, const Time
   add("lasts", details.rule("session", "session-lasts", "A session stays open until its timeout"), false,
       [](OpenSession& open) { open.expect_lasting("it was opened"); });
   if (!session.renew) return;
-  add("is-renewed", details.rule("session", "session-renewal", "A renewal starts the session's timeout anew"),
+  add("is-renewed", details.rule("session", "session-renewal", "A renewal restarts the session's timeout"),
       true, [](OpenSession& open) {
         open.wait_most_of_timeout();
-        if (!open.is_open()) inconclusive("the session had lapsed before it could be renewed");
+        if (!open.is_open()) inconclusive("the session had expired before it could be renewed");
         open.renew();
         open.expect_lasting("it was renewed");
         open.expect_expiry("its renewal");
@@ -135,7 +138,7 @@ bool undo_step(Device& device, const UndoStep& step) {
     if (is_session_open(device, session)) apply_trigger(device, *session.close);
     // One that ignores the closing still expires.
     if (!comes_true(device, [&] { return !is_session_open(device, session); }))
-      device.note(fmt::format("the session {} did not close, and is left to lapse", session.name));
+      device.note(fmt::format("the session {} did not close; it stays open until its timeout", session.name));
     return true;
   }
   return false;

@@ -26,7 +26,7 @@ double SettingArea::original(const Item& item) const {
 
 bool SettingArea::can_put_back(const Item& item) const {
   if (item.admits(original(item))) return true;
-  device_.note(fmt::format("{} was left alone: it holds {}, which is out of range and could not be put back",
+  device_.note(fmt::format("{} was not tested: it holds {}, which is out of range and could not be restored",
                            item.describe(), original(item)));
   return false;
 }
@@ -59,7 +59,7 @@ void SettingArea::expect_taken(Function function, const Item& item, double numbe
   set(wanted, item.span, item.with_number(kit::values_at(item.span, span_, held_), number));
   write(function, item, number, 0);
   const Span span = read_around(item);
-  if (!last_write_.is_served()) expect(last_write_).missed(fmt::format("{} to be taken", number));
+  if (!last_write_.is_served()) expect(last_write_).missed(fmt::format("{} to be accepted", number));
   expect_stored(span, kit::values_at(span, span_, wanted), kit::values_at(span, span_, held_), last_write_);
 }
 

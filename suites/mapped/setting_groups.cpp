@@ -64,7 +64,7 @@ void write_each_group(Device& device, const SettingGroups& groups, const std::ve
     }
     for (const Item& item : items) area.put_back(function_for(profile, item).value(), item);
   }
-  if (!has_written) skip("each of these settings holds a value that could not be put back");
+  if (!has_written) skip("each of these settings holds a value that could not be restored after the test");
 }
 
 void select_each_group(Device& device, const SettingGroups& groups, const std::vector<Item>& samples) {
@@ -118,8 +118,8 @@ void add_setting_group_cases(Suite& suite, const FamilyDetails& details) {
     suite
         .add(fmt::format("settings/{}-selector", groups.name),
              details.rule("setting-groups", "group-selector",
-                          "The selector takes the number of each group and no other, and a switch changes "
-                          "no group's settings"),
+                          "The selector accepts only the numbers of the groups, and selecting a group "
+                          "changes no group's settings"),
              [=](Device& device) { select_each_group(device, groups, samples); })
         .effects(effects | write_effects(profile, {Table::holding, *groups.selector, 1}));
   }

@@ -54,17 +54,16 @@ void add_defaults(Suite& suite, const FamilyDetails& details) {
     if (numbers.empty()) items.push_back({row, row->span});
   }
   if (items.empty()) return;
-  suite.add(
-      "settings/defaults",
-      details.rule("register map", "setting-default", "A device from the factory holds the stated defaults"),
-      [items](Device& device) {
-        kit::require_factory_settings(device);
-        const kit::Snapshot snapshot = read_items(device, items);
-        kit::Findings findings;
-        for (const Item& item : items)
-          findings.check([&] { return item.describe(); }, [&] { judge_default(item, snapshot); });
-        findings.conclude();
-      });
+  suite.add("settings/defaults",
+            details.rule("register map", "setting-default", "A new device holds the stated factory defaults"),
+            [items](Device& device) {
+              kit::require_factory_settings(device);
+              const kit::Snapshot snapshot = read_items(device, items);
+              kit::Findings findings;
+              for (const Item& item : items)
+                findings.check([&] { return item.describe(); }, [&] { judge_default(item, snapshot); });
+              findings.conclude();
+            });
 }
 
 /// One setting after the other, each put back before the next is touched.
@@ -80,7 +79,7 @@ void try_each(Device& device, Span span, Function function, const std::vector<It
     area.put_back(function, item);
   }
   findings.conclude();
-  if (!has_tried) skip("each of these settings holds a value that could not be put back");
+  if (!has_tried) skip("each of these settings holds a value that could not be restored after the test");
   if (!area.reactions().empty() && behaviours_of(device.profile()).out_of_range_codes.empty())
     device.note_reading("a value out of range", join({area.reactions().begin(), area.reactions().end()}));
 }
@@ -116,9 +115,9 @@ void add_bounds(Suite& suite, const FamilyDetails& details, Span span, Function 
   if (items.empty()) return;
   suite
       .add(fmt::format("settings/{}-at-bounds-{}", label_of(function), span.first.value),
-           details.rule(
-               "register map", "setting-in-range",
-               "A setting takes each bound of its range, reads back as written, and changes no other"),
+           details.rule("register map", "setting-in-range",
+                        "A setting accepts each bound of its range, reads back as written, and changes no "
+                        "other setting"),
            [=](Device& device) {
              try_each(device, span, function, items, [&](SettingArea& area, const Item& item) {
                for (const double number : item.values_at_bounds()) area.expect_taken(function, item, number);

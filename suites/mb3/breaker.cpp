@@ -71,7 +71,9 @@ bool undo_position_step(Device& device, const UndoStep& step) {
 
 Breaker::Breaker(Device& device) : device_(device) {
   if (has(Lock::local) || has(Lock::voltage_recovery) || has(Lock::remote))
-    skip("the breaker is locked, and no case lifts a lock that it did not set");
+    skip(
+        "the breaker is locked, and a case never removes a lock that it did not set; unlock it to run this "
+        "case");
   settle();
 }
 
@@ -116,7 +118,7 @@ void Breaker::expect_move(Position wanted, std::string_view cause) {
   // A count that goes too far may do so a moment later.
   device_.wait(mapped::update_time);
   if (const std::uint16_t count = read_change_count(device_); count != low_word(changes_ + 1U))
-    fail(fmt::format("expected {} to take the change counter from {} to {}, got {}", cause, changes_,
+    fail(fmt::format("expected {} to raise the change counter from {} to {}, got {}", cause, changes_,
                      low_word(changes_ + 1U), count));
   settle();
 }
@@ -124,7 +126,7 @@ void Breaker::expect_move(Position wanted, std::string_view cause) {
 void Breaker::expect_no_move(std::string_view cause) {
   if (moves()) fail(fmt::format("the breaker was {}, and {} moved it", name_of(position_), cause));
   if (const std::uint16_t count = read_change_count(device_); count != changes_)
-    fail(fmt::format("the breaker is still {}, yet {} took the change counter from {} to {}",
+    fail(fmt::format("the breaker is still {}, but {} moved the change counter from {} to {}",
                      name_of(position_), cause, changes_, count));
 }
 

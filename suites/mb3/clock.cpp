@@ -27,7 +27,7 @@ ShownDate read_clock(Device& device) {
 
 ShownDate keep_clock(Device& device) {
   if (std::ranges::any_of(read_timers(device), is_armed))
-    skip("a timer is armed, and setting the clock could fire it");
+    skip("a timer is armed, and setting the clock could trigger it");
   const ShownDate shown = read_clock(device);
   Values data = journal_form(shown.reading());
   data.push_back(low_word(shown.date.weekday + 7 - Date::at(shown.date.time).weekday));

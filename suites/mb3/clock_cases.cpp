@@ -15,7 +15,7 @@ bool follows_from(const ShownDate& earlier, const ShownDate& later) {
 void expect_clock(Device& device, const ShownDate& earlier, std::string_view cause) {
   const ShownDate shown = read_clock(device);
   if (follows_from(earlier, shown)) return;
-  fail(fmt::format("expected an event {} to have about the stamp {}, got {}", cause,
+  fail(fmt::format("expected an event {} to have a time stamp near {}, got {}", cause,
                    earlier.at(shown.taken.earliest).describe(), shown.date.describe()));
 }
 
@@ -83,7 +83,7 @@ void set_illegal_dates(Device& device) {
     } catch (const Outcome& outcome) {
       // The clock could be read before.
       if (outcome.verdict != Verdict::inconclusive) throw;
-      fail(fmt::format("an event {} has no date that exists", cause));
+      fail(fmt::format("an event {} has no valid date", cause));
     }
   }
 }
@@ -94,8 +94,8 @@ void add_clock_cases(Suite& suite) {
   const auto add = [&](const std::string& name, const Requirement& rule, void (*body)(Device&)) {
     suite.add("clock/" + name, rule, body).effects(Effect::all).needs(Needs::rtu);
   };
-  const Requirement runs =
-      manual_rule("4.6 and 4.8", "clock-runs", "Events are stamped by a clock that follows the calendar");
+  const Requirement runs = manual_rule(
+      "4.6 and 4.8", "clock-runs", "The time stamps of events come from a clock that follows the calendar");
   suite.add(
       "clock/is-write-only",
       manual_rule("2.5 and 4.8", "clock-write-only", "A read of the clock's registers is refused",

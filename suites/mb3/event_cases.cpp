@@ -39,7 +39,7 @@ void expect_refusal_unlogged(Device& device) {
   if (!exchange.exception())
     inconclusive("cannot be graded until a value out of range is refused", exchange.evidence());
   if (std::ranges::count(log.take_new(), EventCode::setting_changed, &Event::code) > 0)
-    fail("the write was refused, yet it made event 4/5", exchange.evidence());
+    fail("the write was refused, but event 4/5 was logged", exchange.evidence());
 }
 
 void clear_log(Device& device) {
@@ -58,7 +58,7 @@ void clear_log(Device& device) {
   if (!exchange.is_served()) {
     expect(exchange).refused_with({ExceptionCode::illegal_address});
     if (const std::uint32_t after = read_event_total(device); after < before)
-      fail(fmt::format("the write was refused, yet the total went from {} to {}", before, after),
+      fail(fmt::format("the write was refused, but the total went from {} to {}", before, after),
            exchange.evidence());
     return;
   }
@@ -79,17 +79,18 @@ void clear_log(Device& device) {
 void add_event_cases(Suite& suite) {
   suite.add("logs/events-are-well-formed",
             manual_rule("4.6", "event-record",
-                        "Each event has a class from 1 to 4, a date that exists, and a position of 0 or 1"),
+                        "Each event has a class from 1 to 4, a valid date, and a position of 0 or 1"),
             expect_records);
   suite
       .add("logs/setting-change-is-logged",
-           manual_rule("appendix A", "setting-event", "A change of a setting is event 4/5"),
+           manual_rule("appendix A", "setting-event", "A change of a setting logs event 4/5"),
            expect_setting_logged)
       .effects(any_change);
   suite
       .add("logs/refusal-is-not-logged",
            manual_rule("appendix A", "no-setting-event",
-                       "A refused write is no change of a setting, and no event 4/5", Level::should),
+                       "A refused write does not count as a change of a setting, and does not log event 4/5",
+                       Level::should),
            expect_refusal_unlogged)
       .effects(any_change);
   suite

@@ -95,7 +95,7 @@ void add_exception_cases(Suite& suite) {
   };
   using enum ExceptionCode;
   const Requirement address = manual_rule(
-      "2.5", "write-address", "A write that reaches an unmapped or a read-only register draws exception 02");
+      "2.5", "write-address", "A write that reaches an unmapped or a read-only register gets exception 02");
   add("write-unmapped", address, to_unmapped_addresses, illegal_address);
   add("write-onto-read-only", address, onto_read_only, illegal_address);
   add("write-past-last-setting", address, past_the_last_setting, illegal_address)
@@ -103,12 +103,11 @@ void add_exception_cases(Suite& suite) {
                "only types with three or four poles have the last setting");
   const Requirement quantity =
       manual_rule("2.5 and 3.3", "write-quantity",
-                  "A write takes 1 to 123 registers, and any other quantity draws exception 03");
+                  "A write may have 1 to 123 registers, and any other quantity gets exception 03");
   add("write-quantity-max", quantity, of_largest_quantity, illegal_address);
   add("write-quantity-zero", quantity, of_no_quantity, illegal_value);
   add("write-byte-count",
-      manual_rule("2.5", "write-byte-count",
-                  "A byte count that is not twice the quantity draws exception 03"),
+      manual_rule("2.5", "write-byte-count", "A byte count that is not twice the quantity gets exception 03"),
       of_wrong_byte_count, illegal_value);
 }
 

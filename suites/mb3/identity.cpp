@@ -62,10 +62,10 @@ void add_identity_cases(Suite& suite) {
            manual_rule("4.10", "device-type",
                        "Register 2000 gives the poles, and whether there is leakage protection"),
            [type](Device& device) { expect_type(device, type); })
-      .only_if(name != std::end(type_names), "the variant is none of the manual's seven types");
+      .only_if(name != std::end(type_names), "the variant is not one of the manual's seven types");
   suite.add("identity/name", manual_rule("4.10", "name", "The name is MB3, padded with spaces"), expect_name);
   suite.add("identity/firmware-date",
-            manual_rule("4.10", "firmware-date", "The firmware has a date that exists"),
+            manual_rule("4.10", "firmware-date", "The firmware's date is a valid date"),
             expect_firmware_date);
   suite.add("identity/protocol-version",
             manual_rule("4.10", "protocol-version", "Register 2012 gives the protocol's version in tenths"),

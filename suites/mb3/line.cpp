@@ -44,7 +44,7 @@ std::string mismatch_of(const Device& device, const Values& found) {
 Values read_way_home(Device& device) {
   Values found = device.read(line_registers);
   if (const std::string mismatch = mismatch_of(device, found); !mismatch.empty())
-    inconclusive("nothing was changed, as it might not come back: " + mismatch);
+    inconclusive("nothing was changed, because the breaker might then be unreachable: " + mismatch);
   return found;
 }
 
@@ -83,9 +83,9 @@ bool arrives_at(Device& device, const Whereabouts& place) {
 void send_home(Device& device, const Values& old) {
   if (device.read(line_registers) != old)
     reply_if_any(device, device.frame(write_registers(line_registers, old)));
-  if (!arrives_at(device, device.home()))
-    fail("the breaker does not come back to " + describe(device.home()));
-  if (device.read(line_registers) != old) fail("registers 1000 to 1002 do not take their old values again");
+  if (!arrives_at(device, device.home())) fail("the breaker does not return to " + describe(device.home()));
+  if (device.read(line_registers) != old)
+    fail("registers 1000 to 1002 could not be restored to their old values");
 }
 
 void move_and_return(Device& device, const Whereabouts& place, LineField field, std::uint16_t value) {
@@ -102,10 +102,10 @@ void move_and_return(Device& device, const Whereabouts& place, LineField field, 
     const bool stayed = answers_at(device, device.home());
     if (stayed && device.read(line_registers) == wanted && !device.has_action("power-cycle"))
       inconclusive(
-          "the new value is stored, and may take effect at a restart; the rig action 'power-cycle' would "
-          "tell");
+          "the new value is stored, and may take effect at a restart; add the rig action 'power-cycle' to "
+          "test that");
     fail(fmt::format("the breaker does not answer as {}{}", describe(place),
-                     stayed ? ", but still where it was" : ""),
+                     stayed ? ", but still answers with its old address and line settings" : ""),
          sent);
   }
   if (const Values found = device.read(line_registers); found != wanted)
@@ -190,7 +190,7 @@ void add_line_cases(Suite& suite) {
   add("format-changes", moves, change_format);
   const Requirement refuses =
       manual_rule("2.5 and 4.4", "line-out-of-range",
-                  "An address, baud rate or format outside its range draws exception 03");
+                  "An address, baud rate or format outside its range gets exception 03");
   add("line-past-bounds", refuses, [](Device& device) {
     write_illegal_line_value(device, format_field, std::size(formats));
     write_illegal_line_value(device, baud_field, std::size(baud_rates));

@@ -103,20 +103,20 @@ bool has_open_range(const Register& row) {
 
 void add_open_range_cases(Suite& suite) {
   suite.add("settings/open-range-defaults",
-            manual_rule("4.4", "setting-default", "A device from the factory holds the stated defaults"),
+            manual_rule("4.4", "setting-default", "A new device holds the stated factory defaults"),
             expect_open_defaults);
   suite
-      .add(
-          "settings/open-ranges-at-bounds",
-          manual_rule("4.4", "setting-in-range",
-                      "A setting takes each bound of its range, reads back as written, and changes no other"),
-          [](Device& device) {
-            try_open_ranges(device,
-                            [](mapped::SettingArea& area, Function function, const mapped::Item& item) {
-                              for (const double number : item.values_at_bounds())
-                                area.expect_taken(function, item, number);
-                            });
-          })
+      .add("settings/open-ranges-at-bounds",
+           manual_rule("4.4", "setting-in-range",
+                       "A setting accepts each bound of its range, reads back as written, and changes no "
+                       "other setting"),
+           [](Device& device) {
+             try_open_ranges(device,
+                             [](mapped::SettingArea& area, Function function, const mapped::Item& item) {
+                               for (const double number : item.values_at_bounds())
+                                 area.expect_taken(function, item, number);
+                             });
+           })
       .effects(any_change);
   suite
       .add("settings/open-ranges-past-bounds",

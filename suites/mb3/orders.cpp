@@ -71,7 +71,7 @@ void order_by_broadcast(Device& device) {
     breaker.expect_move(Position::open, "the broadcast to open");
     log.expect_new(EventCode::remote_operation, "the broadcast to open");
     broadcast(device, device.frame(order_request(Order::close), UnitId::broadcast));
-    breaker.expect_move(Position::closed, "the broadcast to close, though that to open was obeyed");
+    breaker.expect_move(Position::closed, "the broadcast to close (the broadcast to open was obeyed)");
   }
   breaker.prepare(Position::open);
 }
@@ -124,11 +124,11 @@ void close_while_locked_locally(Device& device) {
   breaker.prepare(Position::open);
   device.undo_later({std::string{padlock_step}, {}});
   device.perform("padlock");
-  expect_lock(device, Lock::local, true, "the breaker was locked on the spot");
+  expect_lock(device, Lock::local, true, "the breaker was locked locally");
   expect_closing_refused(breaker);
   device.perform("unlock");
   device.undone(std::string{padlock_step});
-  expect_lock(device, Lock::local, false, "the breaker was unlocked on the spot");
+  expect_lock(device, Lock::local, false, "the breaker was unlocked locally");
 }
 
 void unlock_breaker(Device& device) {
@@ -167,7 +167,7 @@ void count_from_power_up(Device& device) {
     fail(fmt::format("expected a change counter of 0 after power-up, got {}", count));
   log.expect_new(EventCode::power_on, "power-up");
   if (log.total() - total > 16)
-    fail(fmt::format("a loss of power took the event total from {} to {}", total, log.total()));
+    fail(fmt::format("a loss of power changed the event total from {} to {}", total, log.total()));
 }
 
 }  // namespace
@@ -189,10 +189,10 @@ void add_order_cases(Suite& suite) {
       open_again);
   add("only-ff00-orders",
       manual_rule("3.2 and 4.9", "order-value",
-                  "Only 0xFF00 gives an order, and a value other than that or 0 draws exception 03"),
+                  "Only 0xFF00 gives an order, and a value other than that or 0 gets exception 03"),
       4, order_with_other_values);
   add("unmapped-coil",
-      manual_rule("2.5", "coil-address", "A write to a coil that does not exist draws exception 02"), 2,
+      manual_rule("2.5", "coil-address", "A write to a coil that does not exist gets exception 02"), 2,
       order_unmapped_coil);
   add("by-broadcast",
       manual_rule("2.3.1 and 4.9", "order-broadcast",
@@ -202,11 +202,11 @@ void add_order_cases(Suite& suite) {
       .needs(Needs::rtu);
   add("lock-and-unlock",
       manual_rule("4.1 and 4.9", "remote-lock",
-                  "Coils 1804 and 1805 set and lift the remote lock, which shows in register 3"),
+                  "Coils 1804 and 1805 set and remove the remote lock, which shows in register 3"),
       5, lock_and_unlock);
   const Requirement refused =
       manual_rule("2.5 and 4.1", "order-refused",
-                  "A locked breaker stays open, and an order to close it draws exception 04");
+                  "A locked breaker stays open, and an order to close it gets exception 04");
   add("close-while-locked-remotely", refused, 4, close_while_locked_remotely);
   add("close-while-locked-locally", refused, 2, close_while_locked_locally)
       .action("padlock")
@@ -217,7 +217,7 @@ void add_order_cases(Suite& suite) {
       2, unlock_breaker);
   add("power-up",
       manual_rule("4.1, 4.2 and appendix A", "power-up",
-                  "Power-up is event 4/1, sets the change counter to 0, and keeps the event total"),
+                  "Power-up logs event 4/1, sets the change counter to 0, and keeps the event total"),
       2, count_from_power_up)
       .action("power-cycle");
   // After the others, as a breaker that has tripped may have to be reset by hand.

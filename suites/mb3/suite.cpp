@@ -62,7 +62,7 @@ std::vector<UntestableRule> untestable_rules() {
                    "Measurements and energies are accurate, and an energy wraps after 999,999,999"),
        "it needs a reference meter, and the manual gives no way to preset an energy"},
       {manual_rule("4.7", "timer-closes", "A timer closes the breaker"),
-       "a run that is cut off would leave a timer armed to close, so none is ever set to"}};
+       "an interrupted run would leave a timer armed to close the breaker, so no case sets such a timer"}};
 }
 
 }  // namespace mbconform::mb3

@@ -202,18 +202,18 @@ void add_timer_cases(Suite& suite) {
         .effects(any_change)
         .operations(2);
   };
-  const Requirement stores =
-      manual_rule("4.7", "timer-stores",
-                  "Each timer takes any values within their ranges, reads back, and changes no other");
+  const Requirement stores = manual_rule(
+      "4.7", "timer-stores",
+      "Each timer accepts all values within their ranges, reads back as written, and changes no other timer");
   add("settings/timers-read-back", stores, write_each_timer);
   add("settings/timer-at-bounds", stores, write_timer_at_bounds);
   add("settings/timer-past-bounds",
       manual_rule("2.5 and 4.7", "timer-range",
-                  "A timer with a field out of range draws exception 03, and changes nothing"),
+                  "A timer with a field out of range gets exception 03, and changes nothing"),
       write_timer_past_bounds);
   add("exceptions/part-of-timer",
       manual_rule("2.5 and 4.7", "timer-whole",
-                  "A write of part of a timer draws exception 03, and changes nothing"),
+                  "A write of part of a timer gets exception 03, and changes nothing"),
       write_part_of_timer);
   add_moving("timer-fires-once",
              manual_rule("4.7", "timer-once",

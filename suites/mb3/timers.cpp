@@ -60,7 +60,7 @@ bool undo_timer_step(Device& device, const UndoStep& step) {
     // A timer that was never set may hold a date that no write can give it.
     device.ask(write_registers(span, opening_timer(false, 0, Date::at(2000, 1, 1, 0s).words())));
     if (is_armed(device.read(span))) rig_error("it cannot be disarmed");
-    device.note(step.name + " is disarmed, but does not take its old contents again");
+    device.note(step.name + " is disarmed, but its old contents could not be restored");
     return true;
   }
   return false;

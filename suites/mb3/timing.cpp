@@ -58,11 +58,11 @@ void add_timing_cases(Suite& suite) {
   }
   suite
       .add("timing/broadcast-turnaround",
-           manual_rule("2.4", "turnaround", "The breaker takes a request 100 ms after a broadcast"),
+           manual_rule("2.4", "turnaround", "The breaker accepts a request 100 ms after a broadcast"),
            time_turnaround)
       .effects(Effect::all)
       .needs(Needs::serial)
-      .only_if(timing.turnaround.has_value(), "the profile states no turnaround");
+      .only_if(timing.turnaround.has_value(), "the profile states no turnaround delay");
 }
 
 }  // namespace mbconform::mb3

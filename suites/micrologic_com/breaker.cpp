@@ -63,7 +63,7 @@ void enable_only(Commander& commander, std::uint16_t coils) {
 void undo_coils(Device& device, const UndoStep& step) {
   Commander commander = Commander::resume(device, step);
   if (!set_coils(commander, Commander::data_of(step, 1).front()))
-    rig_error("register 669 does not return to its old value");
+    rig_error("register 669 could not be restored to its old value");
 }
 
 void move_to(Commander& commander, Position target) {
@@ -83,7 +83,8 @@ void get_ready_for(Commander& commander, Position target) {
 
 void with_breaker(Commander& commander, const std::function<void()>& body) {
   Device& device = commander.device();
-  if ((breaker_status(device) & trip_bits) != 0) skip("the breaker is tripped, and is left so");
+  if ((breaker_status(device) & trip_bits) != 0)
+    skip("the breaker is tripped, and this case does not reset it");
   if (has_row(device, Manager::breaker, 670) && read_word(device, Manager::breaker, 670) == 0)
     skip("the breaker is in manual mode (register 670)");
   const Position found = position_of(device);
@@ -99,7 +100,7 @@ void with_breaker(Commander& commander, const std::function<void()>& body) {
 }
 
 void check_position(Device& device, const UndoStep& step) {
-  if (step.data.size() != 1) rig_error("the step's data is no position");
+  if (step.data.size() != 1) rig_error("the step's data is not a valid position");
   const Position found = step.data.front() == 0 ? Position::open : Position::closed;
   if (reaches(device, opposite(found)))
     device.note(found == Position::open ? "the breaker was found open, and is left CLOSED"

@@ -25,7 +25,7 @@ std::function<void()> counting_one(Device& device, Manager manager, const Regist
     for (std::size_t index = 0; index < numbers.size(); ++index) {
       const auto now = [&] { return read_word(device, manager, numbers[index]); };
       if (!eventually(device, register_lag, [&] { return now() == low_word(before[index] + 1U); })) {
-        fail(fmt::format("expected register {} to count one, but it went from {} to {}", numbers[index],
+        fail(fmt::format("expected register {} to increase by 1, but it went from {} to {}", numbers[index],
                          before[index], now()));
       }
     }
@@ -98,7 +98,8 @@ void put_counters_back(Device& device, const UndoStep& step, const Counters& cou
   const auto is_back = [&] { return read_each(device, commander.host(), counters.numbers) == old; };
   if (is_back()) return;
   commander.prepare(make_call(device, commander.host(), counters.command, counters.parameters(old)));
-  if (!eventually(device, register_lag, is_back)) rig_error("the counters do not return to " + describe(old));
+  if (!eventually(device, register_lag, is_back))
+    rig_error("the counters could not be restored to " + describe(old));
 }
 
 PreparedCall prepare_set_time(Commander& commander) {
@@ -107,7 +108,7 @@ PreparedCall prepare_set_time(Commander& commander) {
   const DeviceTime time = other_time(commander);
   const Instant start = device.now();
   return {
-      set_time_call(device, host, time).parameters, "the clock runs on from " + describe(time),
+      set_time_call(device, host, time).parameters, "the clock continues from " + describe(time),
       [=, &device] { return runs_from(device, host, time, start); },
       [=, &device, expect_counted = counting_one(device, host, {715})] {
         expect_counted();
@@ -115,7 +116,8 @@ PreparedCall prepare_set_time(Commander& commander) {
         const Values words = read_words(device, host, 711, 4);
         const std::optional<DeviceTime> date = decode_time(DataType::xdate, words, manual.dates);
         if (!date || *date < time - 2s || *date > time + 26h)
-          fail(fmt::format("register 711 dates the setting of {} at {}", describe(time), describe(words)));
+          fail(fmt::format("the clock was set to {}, but register 711 gives the date of that setting as {}",
+                           describe(time), describe(words)));
       }};
 }
 
@@ -331,18 +333,21 @@ void undo_coil_counters(Device& device, const UndoStep& step) {
 std::vector<CommandPlan> breaker_plans() {
   std::vector<CommandPlan> plans;
   for (const Manager host : {Manager::breaker, Manager::chassis}) {
-    plans.push_back({host, "set-time", "sets the clock, and is counted and dated", prepare_set_time});
+    plans.push_back({host, "set-time", "sets the clock, and the device records the count and the date",
+                     prepare_set_time});
     plans.push_back(
-        {host, "preset-status-counters", "presets the counters that its bits name",
+        {host, "preset-status-counters", "presets the counters that its bits select",
          [host](Commander& commander) { return prepare_preset(commander, status_counters(host)); }});
     plans.push_back(
-        {host, "preset-status-counters", "takes one value for each bit, and leaves the other counters",
+        {host, "preset-status-counters",
+         "takes one value for each bit, and does not change the other counters",
          [host](Commander& commander) { return prepare_single_preset(commander, status_counters(host)); },
          Effect::write, "singly"});
   }
   plans.push_back({Manager::breaker, "preset-coil-counters", "presets the counters of MX and XF",
                    [](Commander& commander) { return prepare_preset(commander, coil_counters()); }});
-  plans.push_back({Manager::breaker, "preset-coil-counters", "leaves the counter that its bits do not name",
+  plans.push_back({Manager::breaker, "preset-coil-counters",
+                   "does not change the counter that its bits do not select",
                    [](Commander& commander) { return prepare_single_preset(commander, coil_counters()); },
                    Effect::write, "singly"});
   plans.push_back({Manager::breaker, "enable-coils", "enables the coil that it names, as 669 shows",
@@ -352,7 +357,8 @@ std::vector<CommandPlan> breaker_plans() {
                    Effect::operate});
   for (const Position target : {Position::closed, Position::open}) {
     plans.push_back(
-        {Manager::breaker, order_for(target), "moves the breaker, and is counted and dated",
+        {Manager::breaker, order_for(target),
+         "moves the breaker, and the device records the count and the date",
          [target](Commander& commander) { return prepare_order(commander, target, coil_for(target)); }});
   }
   return plans;
@@ -374,10 +380,11 @@ void add_switching_cases(Suite& suite) {
                      expect_counter_wraps)
       .effects(Effect::erase)
       .operations(3);
-  add_switching_case(suite, "trip-shown",
-                     manual_rule("Table of registers: breaker status", "trip-shown",
-                                 "A trip on a fault sets SDE and its cause, and is counted and dated"),
-                     expect_trip_shown)
+  add_switching_case(
+      suite, "trip-shown",
+      manual_rule("Table of registers: breaker status", "trip-shown",
+                  "A trip on a fault sets SDE and its cause, and the device records the count and the date"),
+      expect_trip_shown)
       .effects(Effect::erase)
       .operations(3)
       .action("trip")

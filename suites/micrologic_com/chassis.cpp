@@ -34,7 +34,7 @@ void expect_racked(Device& device, const Stop& stop) {
   if (!eventually(device, register_lag, [&] { return has_counted(stop.counter); })) {
     // The table of registers gives 662 and 663 each other's bits.
     if (stop.counter == 664 || !has_counted(662 + 663 - stop.counter))
-      fail(fmt::format("register {} does not count one for {}", stop.counter, stop.action));
+      fail(fmt::format("register {} does not increase by 1 for {}", stop.counter, stop.action));
     device.note_reading(fmt::format("the counter of {}", stop.action),
                         std::to_string(662 + 663 - stop.counter));
   }
@@ -66,8 +66,9 @@ void add_chassis_cases(Suite& suite) {
   if (find_module(suite.profile(), Manager::chassis) == nullptr) return;
   suite
       .add("commands/breaker-racked-out-and-in",
-           manual_rule("Table of registers: chassis status", "chassis-positions",
-                       "Each of the chassis's three positions is shown, counted and dated"),
+           manual_rule(
+               "Table of registers: chassis status", "chassis-positions",
+               "The device shows each of the chassis's three positions, and records its count and date"),
            [](Device& device) {
              Commander commander{device, Manager::breaker};
              with_breaker(commander, [&] { expect_chassis_moves(commander); });

@@ -30,7 +30,7 @@ void expect_clock_runs(Device& device, Manager manager) {
   if (!first || !second) {
     const Values words = read_words(device, manager, clock_register(manager), 4);
     if (is_disclaimed(words, manual.dates)) skip("the clock has not been set");
-    fail(fmt::format("the clock shows {}, which is no date", describe(words)));
+    fail(fmt::format("the clock shows {}, which is not a valid date", describe(words)));
   }
   if (std::chrono::abs(clock_error(*first, *second)) > clock_tolerance)
     fail(fmt::format("in 10 s the clock went from {} to {}", describe(first->time), describe(second->time)));
@@ -67,7 +67,7 @@ void expect_invalid_dates_refused(Device& device, Manager host) {
     commander.expect_refused(call, {ResultCode::wrong_parameters});
     const std::optional<ClockReading> after = try_to_read_clock(device, host);
     if (!after || std::chrono::abs(clock_error(before, *after)) > clock_tolerance)
-      fail(call.name + " was refused, and changed the clock all the same");
+      fail(call.name + " was refused, but still changed the clock");
   }
 }
 
@@ -163,7 +163,7 @@ void undo_clock(Device& device, const UndoStep& step) {
   // Protected mode may be what is faulty.
   commander.run_shared(call());
   if (!is_within(clock_tolerance))
-    rig_error("the clock does not take the time " + describe(due_now(device, data).time));
+    rig_error("the clock does not accept the time " + describe(due_now(device, data).time));
 }
 
 void add_clock_cases(Suite& suite) {
@@ -172,13 +172,13 @@ void add_clock_cases(Suite& suite) {
     if (find_row(suite.profile(), manager, clock_register(manager)) == nullptr) continue;
     suite.add(fmt::format("clock/{}-runs", name_of(manager)),
               manual_rule("Table of registers: time stamps", "clock-runs",
-                          "A manager's clock shows a date that exists, and keeps time"),
+                          "A manager's clock shows a valid date, and runs at the right speed"),
               [manager](Device& device) { expect_clock_runs(device, manager); });
   }
   for (const Manager host : hosts_of(suite.profile())) {
     suite
         .add(fmt::format("clock/{}-invalid-dates", name_of(host)),
-             manual_rule(section, "invalid-date", "A time with a field out of its range draws result 82"),
+             manual_rule(section, "invalid-date", "A time with a field out of its range gets result 82"),
              [host](Device& device) { expect_invalid_dates_refused(device, host); })
         .effects(Effect::write);
   }

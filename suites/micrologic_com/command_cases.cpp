@@ -56,7 +56,7 @@ void add_refusal_cases(Suite& suite, const CommandPlan& plan, const Command& com
   add_command_case(
       suite, plan, "-not-shared",
       manual_rule("Command interface: principle", "protected-only",
-                  "A command that is listed for protected mode alone does nothing in shared mode"),
+                  "A command that is listed only for protected mode does nothing in shared mode"),
       [](Commander& commander, const PreparedCall& prepared, const Call& call) {
         commander.run_shared(call);
         expect_no_effect(commander.device(), prepared, "a call in shared mode");

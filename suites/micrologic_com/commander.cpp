@@ -136,10 +136,11 @@ bool Commander::await_free_interface() const {
 std::uint16_t Commander::take_flag() {
   if (flag_ != 0 || request_flag() != 0) return flag_;
   if (!await_free_interface())
-    inconclusive("the flag has been out for over two minutes; stop any other master, and run the case again");
+    inconclusive(
+        "the flag has been held for over two minutes; stop any other master, and run the case again");
   if (request_flag() == 0) {
     fail(manual_rule("Sending commands in protected mode", "flag-given",
-                     "While no flag is out, reading 7715 gives one"),
+                     "While no master holds the flag, reading 7715 gives one"),
          "register 7715 reads 0, although 7716 shows no flag");
   }
   return flag_;
@@ -165,7 +166,7 @@ bool Commander::send_release(std::uint16_t flag) {
 void Commander::give_up_flag() {
   if (flag_ == 0) return;
   if (active_flag() == flag_ && !send_release(flag_) && !await_free_interface())
-    rig_error("the flag is neither released nor does it lapse");
+    rig_error("the flag could not be released, and it does not expire");
   device_->undone(flag_step_name(host_, flag_));
   flag_ = 0;
 }
@@ -179,7 +180,7 @@ void Commander::send(const Call& call, Mode mode) const {
   // The manual does not say that a write which will not be obeyed is at least accepted.
   const bool may_be_refused = mode == Mode::shared || flag_ == 0;
   if (may_be_refused && exchange.is_answered() && exchange.exception())
-    return device_->note(fmt::format("the write of {} drew {}", call.name, exchange.describe_result()));
+    return device_->note(fmt::format("the write of {} got {}", call.name, exchange.describe_result()));
   expect(exchange, command_ends()).served();
 }
 

@@ -48,7 +48,7 @@ void expect_not_applied_early(Editor& editor) {
   editor.commander().prepare(editor.enter_call());
   editor.write(editor.other_label());
   if (editor.read(old) != old)
-    skip("a read in configuration mode shows what was written, and not what is in force");
+    skip("a read in configuration mode shows the written value, and not the active one");
   editor.commander().give_up_flag();
   editor.device().wait(register_lag);
   editor.expect_held(old, "after the flag was released without leaving configuration mode");
@@ -205,7 +205,7 @@ void expect_bounds_taken(Editor& editor) {
   editor.keep(at_bound(rows, &Range::min));
   // All at once, as a dropout may not exceed its pickup.
   for (const auto bound : {&Range::min, &Range::max}) editor.expect_applied(at_bound(rows, bound));
-  editor.device().note(fmt::format("{} settings took both bounds", rows.size()));
+  editor.device().note(fmt::format("{} settings accepted both bounds", rows.size()));
 }
 
 void expect_past_bounds_rejected(Editor& editor) {
@@ -220,7 +220,7 @@ void expect_past_bounds_rejected(Editor& editor) {
       expect_rejected(editor, {{number, setting_words(*row, amount)}},
                       fmt::format("{} in register {}, the {}", amount, number, row->name));
       expect_old_values(editor, own);
-      if (!editor.put_back(own)) inconclusive("cannot go on until the old value is taken again");
+      if (!editor.put_back(own)) inconclusive("cannot continue until the old value is accepted again");
     }
   }
 }
@@ -231,7 +231,7 @@ void expect_unlisted_rejected(Editor& editor) {
   for (const auto& [number, words] : unlisted) {
     expect_rejected(editor, {{number, words}}, fmt::format("{} in register {}", words.front(), number));
     expect_old_values(editor, old);
-    if (!editor.put_back(old)) inconclusive("cannot go on until the old value is taken again");
+    if (!editor.put_back(old)) inconclusive("cannot continue until the old value is accepted again");
   }
 }
 
@@ -303,30 +303,34 @@ void add_mode_cases(Suite& suite, Manager manager) {
     return add_editing_case(suite, manager, name, configuration_rule(name, std::move(text)), test);
   };
   add("configuration-locked", "A setting can be written only in configuration mode", expect_mode_needed);
-  add("configuration-applied", "Leaving configuration mode puts the new values in force, and locks them",
+  add("configuration-applied", "When configuration mode is left, the new values take effect and are locked",
       expect_applied_on_leaving);
-  add("configuration-not-before-leaving", "New values come into force only on leaving",
+  add("configuration-not-before-leaving", "New values take effect only when configuration mode is left",
       expect_not_applied_early);
   add("configuration-write-functions", "Functions 06, 22 and 23 write a setting as 16 does",
       expect_each_write_function);
-  add("configuration-wrong-key-to-enter", "Entering takes the control word or the access code",
-      expect_key_to_enter);
-  add("configuration-wrong-key-to-leave", "Leaving takes the control word or the access code",
-      expect_key_to_leave);
+  add("configuration-wrong-key-to-enter",
+      "Entering configuration mode requires the control word or the access code", expect_key_to_enter);
+  add("configuration-wrong-key-to-leave",
+      "Leaving configuration mode requires the control word or the access code", expect_key_to_leave);
   add("configuration-not-shared", "Configuration mode is not entered in shared mode",
       expect_not_entered_in_shared_mode);
   // A new demand window may restart the calculation, and the protections use some metering settings.
   const Effect of_settings = manager == Manager::metering ? Effect::erase | Effect::operate : Effect::write;
   add("configuration-all-or-nothing",
-      "A value out of range is accepted, and on leaving all new values are refused", expect_all_or_nothing)
+      "A write of a value out of range is accepted, but all new values are refused when configuration mode "
+      "is left",
+      expect_all_or_nothing)
       .effects(manager == Manager::metering ? Effect::erase : Effect::write);
   if (manager == Manager::breaker) return;
-  add("configuration-own-mode", "Another manager's configuration mode opens none of its settings",
+  add("configuration-own-mode",
+      "A manager's settings cannot be written in another manager's configuration mode",
       expect_own_mode_needed)
       .effects(Effect::erase);
-  add("settings-at-bounds", "A setting takes both of its printed bounds", expect_bounds_taken)
+  add("settings-at-bounds", "A setting accepts both of its documented bounds", expect_bounds_taken)
       .effects(of_settings);
-  add("settings-past-bounds", "A setting one step past either bound is refused on leaving",
+  add("settings-past-bounds",
+      "A setting one step past either bound is refused when configuration mode is left",
       expect_past_bounds_rejected)
       .effects(of_settings);
 }
@@ -336,7 +340,7 @@ void add_metering_cases(Suite& suite) {
     return add_editing_case(suite, Manager::metering, name, configuration_rule(name, std::move(text)), test)
         .effects(Effect::erase);
   };
-  add("unlisted-values", "A value that a setting's list lacks is refused on leaving",
+  add("unlisted-values", "A value that is not in a setting's list is refused when configuration mode is left",
       expect_unlisted_rejected)
       .effects(Effect::operate);
   add("system-type", "With system type 31, the values that need a neutral are not available",
@@ -369,8 +373,8 @@ void add_protection_cases(Suite& suite) {
         Obstacle{"test-kit", "connect-test-kit", "disconnect-test-kit", ResultCode::test_kit}}) {
     add_editing_case(
         suite, manager, obstacle.name,
-        configuration_rule(obstacle.name, fmt::format("After {}, entering draws {}", obstacle.begin,
-                                                      describe(obstacle.result))),
+        configuration_rule(obstacle.name, fmt::format("After {}, entering configuration mode gets {}",
+                                                      obstacle.begin, describe(obstacle.result))),
         [obstacle](Editor& editor) {
           const Settings old = editor.keep();
           between_actions(editor.device(), obstacle.begin, obstacle.end, [&] {

@@ -64,7 +64,7 @@ void expect_factory_settings(Device& device, Manager manager) {
                                             : words != expected)
       findings.add(*row, fmt::format("{} instead of {}", describe(words), describe(expected)));
   }
-  findings.fail_if_any("without the factory's value");
+  findings.fail_if_any("without the factory default");
 }
 
 /// The manual's example lists register numbers under the heading of addresses.
@@ -121,9 +121,10 @@ void add_manager_cases(Suite& suite, Manager manager) {
               expect_in_range(device, rows_to_read(device, manager, has_checkable_value), manual.dates);
             });
   if (manager != Manager::chassis && !table_rows(module, has_factory_setting).empty()) {
-    suite.add(prefix + "-factory-settings",
-              manual_rule("Table of registers", "factory-settings", "A new device has the printed defaults"),
-              [=](Device& device) { expect_factory_settings(device, manager); });
+    suite.add(
+        prefix + "-factory-settings",
+        manual_rule("Table of registers", "factory-settings", "A new device has the documented defaults"),
+        [=](Device& device) { expect_factory_settings(device, manager); });
   }
   suite.add(prefix + "-scattered-read",
             manual_rule(
@@ -132,7 +133,7 @@ void add_manager_cases(Suite& suite, Manager manager) {
             [=](Device& device) { expect_longest_scattered_read(device, manager); });
   suite.add(prefix + "-undocumented-register",
             manual_rule("Modbus exception responses", "undocumented-register",
-                        "Reading a register that does not exist draws exception 02"),
+                        "Reading a register that does not exist gets exception 02"),
             [=](Device& device) {
               turn_to(device, manager);
               // Far from every table of the manual.
@@ -218,7 +219,7 @@ void expect_profile_copies(Device& device) {
       return false;
     });
   }
-  findings.fail_if_any("unlike the source");
+  findings.fail_if_any("different from the source register");
 }
 
 void expect_counters_shown(Device& device, Manager host) {

@@ -91,7 +91,7 @@ void undo_configuration(Device& device, const UndoStep& step) {
   }
   if (!old.contains(label_register(manager))) rig_error("the step's data has no label");
   if (!Editor{Commander::resume(device, step), manager}.put_back(old))
-    rig_error("the settings do not return to their old values");
+    rig_error("the settings could not be restored to their old values");
 }
 
 }  // namespace mbconform::micrologic_com

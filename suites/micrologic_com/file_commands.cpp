@@ -122,7 +122,7 @@ void expect_enabled_file_kept(Device& device, Manager manager) {
 void undo_file_switch(Device& device, const UndoStep& step) {
   Commander commander = Commander::resume(device, step);
   if (!EventFile{commander, Commander::manager_of(step)}.switch_to(Commander::data_of(step, 1).front() != 0))
-    rig_error("the file's header does not return to its old state");
+    rig_error("the file's header could not be restored to its old state");
 }
 
 std::vector<CommandPlan> file_plans() {
@@ -130,18 +130,18 @@ std::vector<CommandPlan> file_plans() {
       {Manager::metering, "capture-waveform", "captures a waveform in file 5", prepare_capture}};
   for (const Manager manager : {Manager::protection, Manager::metering}) {
     plans.push_back(
-        {manager, "disable-files", "disables the files that its bits name", [=](Commander& commander) {
+        {manager, "disable-files", "disables the files that its bits select", [=](Commander& commander) {
            return prepare_switch({commander, manager}, false);
          }});
-    plans.push_back({manager, "enable-files", "enables the files that its bits name",
+    plans.push_back({manager, "enable-files", "enables the files that its bits select",
                      [=](Commander& commander) {
                        return prepare_switch({commander, manager}, true);
                      },
                      Effect::erase});
-    plans.push_back(
-        {manager, "clear-files", "empties the disabled files that its bits name", [=](Commander& commander) {
-           return prepare_clear(commander.device(), {commander, manager}, false);
-         }});
+    plans.push_back({manager, "clear-files", "empties the disabled files that its bits select",
+                     [=](Commander& commander) {
+                       return prepare_clear(commander.device(), {commander, manager}, false);
+                     }});
   }
   return plans;
 }

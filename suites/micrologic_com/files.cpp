@@ -83,14 +83,14 @@ void add_refusals(Suite& suite, LogPlace place) {
   };
   add_log_case(suite, place, "wrong-file-by-command",
                manual_rule("Sending commands in protected mode", "wrong-file",
-                           "Command 63178 for a file that does not exist draws result 42"),
+                           "Command 63178 for a file that does not exist gets result 42"),
                [=](Commander& commander, const LogReader&) {
                  commander.expect_refused(call(commander, no_such_file, 1), {ResultCode::wrong_file});
                })
       .effects(Effect::write);
   add_log_case(suite, place, "wrong-record-by-command",
                manual_rule("Sending commands in protected mode", "wrong-record",
-                           "Command 63178 for a record that the file lacks draws result 107"),
+                           "Command 63178 for a record that the file lacks gets result 107"),
                [=](Commander& commander, const LogReader& reader) {
                  commander.expect_refused(call(commander, place.log->file, absent_record(reader)),
                                           {ResultCode::wrong_record, ResultCode::wrong_record_count});
@@ -99,7 +99,7 @@ void add_refusals(Suite& suite, LogPlace place) {
   if (place.needs_command()) return;
   add_log_case(suite, place, "fc20-refusals",
                manual_rule("Modbus functions: read file record", "absent-record",
-                           "Function 20 for a file or a record that does not exist draws an exception"),
+                           "Function 20 for a file or a record that does not exist gets an exception"),
                [place](Commander&, const LogReader& reader) {
                  const unsigned size = place.log->record_size;
                  for (const RecordSpan& span : {RecordSpan{no_such_file, 1, size},
@@ -217,19 +217,21 @@ void add_filling_cases(Suite& suite, LogPlace place) {
   const bool is_file = place.log->kind == LogKind::file;
   const std::string_view section = is_file ? "Access to files" : "Trips and alarms";
   // The wrap comes first: if it is near, another case might pass it unseen.
-  add_feeding_case(suite, place, "wraps",
-                   is_file ? manual_rule(section, "sequence-wraps",
-                                         "After sequence number 8000 comes 1, and no record is lost over it")
-                           : manual_rule(section, "history-wraps",
-                                         "A history's pointer marks the newest record, and goes from 9 to 0"),
-                   [is_file](Device& device, LogFiller& filler) {
-                     if (is_file && device.has_action("preset-wrap")) device.perform("preset-wrap");
-                     filler.pass_wrap();
-                   });
+  add_feeding_case(
+      suite, place, "wraps",
+      is_file ? manual_rule(section, "sequence-wraps",
+                            "The sequence number wraps from 8000 to 1, and no record is lost at the wrap")
+              : manual_rule(section, "history-wraps",
+                            "A history's pointer marks the newest record, and goes from 9 to 0"),
+      [is_file](Device& device, LogFiller& filler) {
+        if (is_file && device.has_action("preset-wrap")) device.perform("preset-wrap");
+        filler.pass_wrap();
+      });
   add_feeding_case(
       suite, place, "new-entries",
-      manual_rule(section, is_file ? "file-takes-entry" : "history-takes-entry",
-                  "A new entry is the newest, bears the time of its event, and leaves the others in order"),
+      manual_rule(
+          section, is_file ? "file-takes-entry" : "history-takes-entry",
+          "A new entry is listed as the newest, has the time of its event, and leaves the others in order"),
       [place](Device& device, LogFiller& filler) {
         filler.raise_two_entries(
             [&] {
@@ -240,7 +242,7 @@ void add_filling_cases(Suite& suite, LogPlace place) {
       });
   add_feeding_case(suite, place, "drops-oldest",
                    manual_rule(section, is_file ? "file-drops-oldest" : "history-drops-oldest",
-                               "When it is full, a new entry replaces the oldest, and no other"),
+                               "In a full log, a new entry replaces only the oldest"),
                    [](Device&, LogFiller& filler) { filler.overfill(); });
 }
 

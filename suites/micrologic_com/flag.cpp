@@ -20,7 +20,7 @@ void expect_exclusive(Commander& commander) {
   const std::uint16_t flag = commander.take_flag();
   expect_active(commander, flag, "after 7715 gave that flag");
   if (const std::uint16_t second = commander.request_flag(); second != 0)
-    fail(fmt::format("register 7715 gave the flag {} while the flag {} was out", second, flag));
+    fail(fmt::format("register 7715 gave the flag {} while the flag {} was still held", second, flag));
   expect_active(commander, flag, "after a second request");
 }
 
@@ -44,7 +44,7 @@ void expect_random(Commander& commander) {
 void expect_kept_from_others(Commander& commander) {
   const std::uint16_t flag = commander.take_flag();
   if (commander.send_release(flag == 1 ? 2 : low_word(flag - 1U)))
-    fail(fmt::format("the flag {} was released in the name of another", flag));
+    fail(fmt::format("the flag {} was released by a command that named a different flag", flag));
 }
 
 void expect_not_released_in_shared_mode(Commander& commander) {
@@ -59,7 +59,7 @@ void expect_still_out(const Commander& commander, std::uint16_t flag, Instant us
   Device& device = commander.device();
   constexpr kit::ExpiryCheck check{flag_lifetime - flag_margin, flag_lifetime - flag_margin / 2};
   if (kit::find_early_expiry(device, used, check, [&] { return commander.active_flag() == flag; }))
-    fail(fmt::format("the flag has lapsed {} after {}", format_duration(device.now() - used), use));
+    fail(fmt::format("the flag had already expired {} after {}", format_duration(device.now() - used), use));
 }
 
 void expect_lasts(Commander& commander) {
@@ -91,7 +91,7 @@ void expect_lapses(Commander& commander) {
     fail(fmt::format("expected register 7716 to read 0 after {} without a command, but it reads {}",
                      format_duration(idle), active));
   }
-  if (commander.request_flag() == 0) fail("register 7715 gives no flag after the last one has lapsed");
+  if (commander.request_flag() == 0) fail("register 7715 gives no flag after the last one has expired");
 }
 
 void expect_renewed(Commander& commander) {
@@ -112,7 +112,7 @@ void expect_independent(Device& device) {
   chassis.give_up_flag();
   const std::uint16_t flag = breaker.take_flag();
   if (chassis.request_flag() == 0)
-    fail("the chassis manager gives no flag while the breaker manager's is out");
+    fail("the chassis manager gives no flag while the breaker manager's flag is held");
   chassis.give_up_flag();
   expect_active(breaker, flag, "at the breaker manager after the chassis manager's flag was released");
 }
@@ -126,15 +126,15 @@ void add_flag_cases(Suite& suite) {
     void (*test)(Commander&) = nullptr;
   };
   const Rule rules[] = {
-      {"flag-exclusive", "Reading 7715 gives a flag, which 7716 shows, and then 0 while that is out",
+      {"flag-exclusive", "Reading 7715 gives a flag, which 7716 shows; while that flag is held, 7715 reads 0",
        expect_exclusive},
       {"flag-released", "Command 59492 releases the flag for the next master", expect_released},
       {"flag-random", "The flag is a random number", expect_random},
       {"flag-kept-from-others", "Command 59492 releases only the flag that it names",
        expect_kept_from_others},
-      {"flag-lasts", "The flag stays out for two minutes without a command", expect_lasts},
-      {"flag-lapses", "The flag lapses after two minutes without a command", expect_lapses},
-      {"flag-renewed", "A command starts the flag's two minutes again", expect_renewed}};
+      {"flag-lasts", "The flag stays valid for two minutes without a command", expect_lasts},
+      {"flag-lapses", "The flag expires after two minutes without a command", expect_lapses},
+      {"flag-renewed", "A command restarts the flag's timeout of two minutes", expect_renewed}};
   for (const Manager host : hosts_of(suite.profile())) {
     for (const Rule& rule : rules) {
       suite
@@ -151,7 +151,7 @@ void add_flag_cases(Suite& suite) {
   suite
       .add("sessions/breaker-flag-release-not-shared",
            manual_rule("Breaker manager commands", "flag-release-not-shared",
-                       "Command 59492 releases the flag in protected mode alone"),
+                       "Command 59492 releases the flag only in protected mode"),
            [](Device& device) {
              Commander commander{device, Manager::breaker};
              expect_not_released_in_shared_mode(commander);

@@ -73,7 +73,7 @@ void expect_unknown_refused(Commander& commander) {
   call.code = unlisted_code;
   commander.expect_refused(call, {ResultCode::unknown_command});
   if (const ResultCode again = commander.state().result; again != ResultCode::unknown_command)
-    fail("at a second look, register 7719 holds " + describe(again));
+    fail("at a second read, register 7719 holds " + describe(again));
 }
 
 void expect_flag_needed(Commander& commander) {
@@ -82,7 +82,7 @@ void expect_flag_needed(Commander& commander) {
   commander.give_up_flag();
   const ClockChange change{commander};
   commander.send(change.call(), Mode::with_flag);
-  if (change.shows()) fail("set-time was carried out in protected mode while no flag was out");
+  if (change.shows()) fail("set-time was carried out in protected mode although no master held the flag");
   if (!eventually(device, longest_command, [&] { return commander.state().result == ResultCode::no_flag; }))
     fail(fmt::format("expected {}, got {}", describe(ResultCode::no_flag),
                      describe(commander.state().result)));
@@ -150,13 +150,13 @@ void add_interface_cases(Suite& suite) {
             section, "status-sequence",
             "7717 shows a command until it ends; 7718 and 7719 then take its code and result, and keep them"),
         expect_status_sequence);
-    add("unknown-command", manual_rule(section, "unknown-command", "An unlisted code draws result 81"),
+    add("unknown-command", manual_rule(section, "unknown-command", "An unlisted code gets result 81"),
         expect_unknown_refused)
         .effects(Effect::erase | Effect::operate)
         .operations(1);
     add("needs-flag",
         manual_rule(section, "needs-flag",
-                    "While no flag is out, a command draws result 200 and does nothing"),
+                    "While no master holds the flag, a command gets result 200 and does nothing"),
         expect_flag_needed);
     add("shared-mode-unreported",
         manual_rule("Command interface: principle", "shared-unreported", "Shared mode returns no result"),

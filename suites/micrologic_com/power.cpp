@@ -78,7 +78,7 @@ void add_power_cases(Suite& suite) {
       expect_new_control_word);
   // The manual only implies it: the label's name, eeBCM_Loc, puts it in EEPROM.
   add("sessions/breaker-configuration-outlasts-power",
-      manual_rule(section, "configuration-kept", "The label outlasts a loss of the supply", Level::should),
+      manual_rule(section, "configuration-kept", "The label is kept after a loss of power", Level::should),
       expect_configuration_kept);
   add("diagnostics/power-up-counted",
       manual_rule(section, "power-up-counted", "Registers 554 and 555 count a power-up"),

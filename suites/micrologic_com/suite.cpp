@@ -53,7 +53,8 @@ std::vector<UntestableRule> untestable_rules() {
   const std::string is_inner_failure = "it reports a failure within the device, which no request can cause";
   return {
       unprovoked(ResultCode::remote_user,
-                 "the flag keeps a second remote user out, and the manual names no other way to draw it"),
+                 "the flag already blocks a second remote user, and the manual names no other way to cause "
+                 "this result"),
       unprovoked(ResultCode::wrong_record_size,
                  "no command takes a record size; it is accepted and recorded for a wrong P1"),
       unprovoked(ResultCode::forbidden_file_command,
@@ -64,7 +65,8 @@ std::vector<UntestableRule> untestable_rules() {
       unprovoked(ResultCode::timed_out, is_inner_failure),
       {manual_rule("Sending commands in protected mode", "running-shown",
                    "Register 7717 shows a command for as long as it runs"),
-       "a command may end before the first poll, so its code is waited out but never demanded"},
+       "a command may end before the first poll, so the cases wait while its code shows but do not require "
+       "it to show"},
       {manual_rule("Protection manager commands", "read-record-not-shared",
                    "Command 63178 does nothing in shared mode"),
        "its only effect is what it returns, and shared mode returns nothing"},

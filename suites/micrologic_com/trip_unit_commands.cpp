@@ -25,7 +25,7 @@ PreparedCall prepare_dated_reset(Device& device, unsigned number, const Values& 
   device.wait(2s);
   const Instant start = device.now();
   const auto date = [=, &device] { return read_words(device, Manager::metering, number, 3); };
-  return {parameters, fmt::format("register {} dates a new reset", number),
+  return {parameters, fmt::format("register {} shows a new reset date", number),
           [date, before = date()] { return date() != before; },
           [=, &device] { expect_recent_date(device, Manager::metering, number, device.now() - start); }};
 }
@@ -41,7 +41,7 @@ PreparedCall prepare_reset(Device& device, const Peak& peak, const Values& param
   const auto has_fallen = [=] { return amount(peak.recorded) < old; };
   if (!has_row(device, Manager::metering, peak.date)) {
     if (!stands_out())
-      skip(fmt::format("register {} holds no peak by which a reset would show", peak.recorded));
+      skip(fmt::format("register {} holds no peak value, so a reset could not be seen", peak.recorded));
     return {parameters, fmt::format("register {} falls from {}", peak.recorded, old), has_fallen, {}};
   }
   PreparedCall prepared = prepare_dated_reset(device, peak.date, parameters);
@@ -72,7 +72,7 @@ PreparedCall prepare_maxima_reset(Commander& commander) {
     if (check_currents) check_currents();
     const std::uint16_t after = metering_word(device, 1600);
     if (voltage != 0x8000 && (after < voltage || after == 0x8000))
-      fail(fmt::format("a reset of the currents took the maximum voltage from {} to {}", voltage, after));
+      fail(fmt::format("a reset of the currents changed the maximum voltage from {} to {}", voltage, after));
     if (resets && !eventually(device, 10s, [&] { return resets_of_maxima(device) != resets; }))
       fail("record 2 of file 12 counts no reset of the maxima");
   };
@@ -91,7 +91,7 @@ PreparedCall prepare_one_phase_reset(Commander& commander) {
   prepared.check_the_rest = [=, &device, check_phase = prepared.check_the_rest] {
     if (check_phase) check_phase();
     if (const std::uint16_t after = metering_word(device, 2204); other != 0x8000 && after < other)
-      fail(fmt::format("a reset of phase 2 took the peak of phase 1 from {} to {}", other, after));
+      fail(fmt::format("a reset of phase 2 changed the peak of phase 1 from {} to {}", other, after));
   };
   return prepared;
 }
@@ -113,9 +113,11 @@ bool is_energy_near(Device& device, unsigned counter, const Values& words) {
 Values keep_energies(const Commander& commander) {
   Values old = read_words(commander.device(), Manager::metering, 2000, energy_counters * energy_words);
   if (std::ranges::count(old, 0x8000) > 0)
-    skip("an energy counter is not available, and could not be put back");
+    skip("an energy counter is not available, so it could not be restored after the test");
   if (std::ranges::any_of(old, [](std::uint16_t digit) { return digit > 9999; }))
-    skip("an energy counter is negative, and the manual does not say that a preset can put that back");
+    skip(
+        "an energy counter is negative, and the manual does not say that a preset can restore a negative "
+        "value");
   commander.undo_later("energy", Manager::metering, old);
   return old;
 }
@@ -138,7 +140,7 @@ PreparedCall prepare_energy_preset(Commander& commander, bool has_both) {
   Values parameters{low_word(has_both ? 0x0082 : 0x0002)};
   parameters.insert(parameters.end(), active.begin(), active.end());
   if (has_both) parameters.insert(parameters.end(), apparent.begin(), apparent.end());
-  return {parameters, "register 2000 takes another energy",
+  return {parameters, "register 2000 shows a different energy value",
           [=, &device] { return !is_energy_near(device, 0, energy_in(old, 0)); },
           [=, &device] {
             for (const auto& [counter, words] :
@@ -156,7 +158,7 @@ void expect_bad_digit_refused(Device& device) {
   prepared.parameters.at(1) = 10000;
   commander.expect_refused(make_call(device, Manager::metering, "preset-energy", prepared.parameters),
                            {ResultCode::wrong_parameters});
-  expect_no_effect(device, prepared, "a preset with a digit of 10000");
+  expect_no_effect(device, prepared, "a preset with 10000 in one register");
 }
 
 void expect_energies_reset(Device& device) {
@@ -169,7 +171,7 @@ void expect_energies_reset(Device& device) {
     }
     return true;
   };
-  if (are_all_zero()) skip("the energy counters are too low for a reset to show");
+  if (are_all_zero()) skip("the energy counters are too low for a reset to be seen");
   const Instant start = device.now();
   commander.expect_done(make_call(device, Manager::metering, "preset-energy", {1}));
   expect_effect(device, {{}, "all seven energy counters start from zero", are_all_zero, {}});
@@ -194,7 +196,7 @@ PreparedCall prepare_relay_command(Commander& commander, bool on) {
   if (read_word(device, Manager::protection, 9843) == 0)
     skip("no M2C or M6C module is fitted (register 9843)");
   if (read_word(device, Manager::protection, 9801) != 1) skip("relay 1 does not latch (register 9801)");
-  if (is_relay_on(device)) skip("relay 1 is latched already, and is left so");
+  if (is_relay_on(device)) skip("relay 1 is already latched, and this case does not release it");
   const auto others = [&device] { return read_word(device, Manager::protection, 8857) & 0x3EU; };
   const unsigned others_before = others();
   commander.undo_later("relay", Manager::protection, {});
@@ -222,8 +224,8 @@ void undo_energy(Device& device, const UndoStep& step) {
     parameters.insert(parameters.begin(), low_word(2U << counter));
     commander.prepare(make_call(device, Manager::metering, "preset-energy", parameters));
     if (!eventually(device, register_lag, [&] { return is_energy_near(device, counter, words); }))
-      rig_error(
-          fmt::format("register {} does not return to {}", 2000 + counter * energy_words, describe(words)));
+      rig_error(fmt::format("register {} could not be restored to {}", 2000 + counter * energy_words,
+                            describe(words)));
   }
 }
 
@@ -235,16 +237,17 @@ void undo_relay(Device& device, const UndoStep& step) {
 std::vector<CommandPlan> trip_unit_plans(const Profile& profile) {
   constexpr Manager metering = Manager::metering;
   std::vector<CommandPlan> plans{
-      {metering, "reset-min-max", "resets and dates the maxima that P4 names", prepare_maxima_reset},
-      {metering, "reset-min-max", "resets and dates the minima that P3 names", prepare_minima_reset,
-       Effect::write, "minima"},
-      {metering, "reset-peak-current-demand", "resets only the phases that its bits name",
+      {metering, "reset-min-max", "resets the maxima that P4 selects, and records the date",
+       prepare_maxima_reset},
+      {metering, "reset-min-max", "resets the minima that P3 selects, and records the date",
+       prepare_minima_reset, Effect::write, "minima"},
+      {metering, "reset-peak-current-demand", "resets only the phases that its bits select",
        prepare_one_phase_reset, Effect::write, "one-phase"},
       {metering, "reset-peak-current-demand", "resets the peaks of current demand",
        [](Commander& commander) {
          return prepare_reset(commander.device(), {2204, 2200, 3026}, {0x001E});
        }},
-      {metering, "preset-energy", "presets the energy counter that its bits name",
+      {metering, "preset-energy", "presets the energy counter that its bits select",
        [](Commander& commander) { return prepare_energy_preset(commander, false); }},
       {metering, "preset-energy", "presets several counters, with parameters past 7729",
        [](Commander& commander) { return prepare_energy_preset(commander, true); }, Effect::write, "several"},
@@ -272,7 +275,7 @@ void add_energy_cases(Suite& suite) {
       .effects(Effect::write | Effect::erase);
   suite
       .add("commands/metering-preset-energy-bad-digit",
-           manual_rule("Formats", "energy-digit", "An energy with a register beyond 9999 is refused"),
+           manual_rule("Formats", "energy-digit", "An energy value with a register above 9999 is refused"),
            expect_bad_digit_refused)
       .effects(Effect::write | Effect::erase);
 }

@@ -236,9 +236,10 @@ void add_good_paths(Suite& suite, Controller controller) {
       controller, 0);
   if (controller != Controller::bscm) return;
   with_trip(
-      add_breaker_case(suite, "reset-breaker",
-                       rule("breaker-resets", "Command 906 takes a tripped breaker to open, and is counted"),
-                       reset_by_command),
+      add_breaker_case(
+          suite, "reset-breaker",
+          rule("breaker-resets", "Command 906 resets a tripped breaker to the open position, and is counted"),
+          reset_by_command),
       controller, 1);
 }
 
@@ -246,9 +247,9 @@ void add_good_paths(Suite& suite, Controller controller) {
 
 void require_tripped(const Breaker& breaker) {
   if (breaker.position() == Position::tripped) return;
-  inconclusive(
-      fmt::format("after the rig's trip the breaker reads {}; a trip by an electrical fault would settle it",
-                  name_of(breaker.position())));
+  inconclusive(fmt::format(
+      "after the rig's trip the breaker reads {}; use a rig action that trips it by an electrical fault",
+      name_of(breaker.position())));
 }
 
 CaseOptions add_switching_case(Suite& suite, std::string_view name, Requirement rule, BreakerTest test) {

@@ -61,7 +61,7 @@ const Module& interface_of(const Profile& profile) {
 
 ClockReading read_clock(Device& device) {
   const std::optional<ClockReading> reading = try_to_read_clock(device);
-  if (!reading) inconclusive("cannot be graded until get-time gives a date that exists");
+  if (!reading) inconclusive("cannot be graded until get-time gives a valid date");
   return *reading;
 }
 
@@ -87,7 +87,7 @@ bool undo_clock_step(Device& device, const UndoStep& step) {
     execute(device, set_time_call(device.profile(), due_now(device, step.data).time, base));
     if (is_within(right_again)) return true;
   }
-  rig_error("the clock does not take the time " + describe(due_now(device, step.data).time));
+  rig_error("the clock does not accept the time " + describe(due_now(device, step.data).time));
 }
 
 }  // namespace mbconform::pact

@@ -115,7 +115,7 @@ void set_invalid_dates(Device& device) {
     const Exchange exchange = device.ask_vendor(joined(start, pack(Table::holding, words)), time_pdu_size);
     if (!exchange.is_served() || slice(exchange.reply, date_offset) != Bytes(time_pdu_size - date_offset))
       expect(exchange).missed(fmt::format("a date of zeros in reply to {}", flaw));
-    expect_agree(kept, read_clock(device), fmt::format("the clock, after being offered {},", flaw));
+    expect_agree(kept, read_clock(device), fmt::format("the clock, after an attempt to set {},", flaw));
   }
 }
 
@@ -259,7 +259,7 @@ void expect_marked_as_unsynchronised(Device& device) {
     const Register* row = clock_register(*module);
     if (row == nullptr || row->type != DataType::ulp_date) continue;
     if (const Values words = read_registers(device, row->span); (words.at(2) & externally_synchronised) != 0)
-      fail(fmt::format("the clock has started again, but {} calls {} synchronised", module->name,
+      fail(fmt::format("the clock has restarted, but {} marks {} as synchronised", module->name,
                        describe(words)));
   }
 }
@@ -277,7 +277,7 @@ void lose_power(Device& device, const Module& interface) {
   if (after.time < make_time(2000, 1, 2, 0, 0, 0).value()) return expect_marked_as_unsynchronised(device);
   const Register* sntp = code == nullptr ? nullptr : row_at(interface, 12479);
   if (sntp != nullptr && read_registers(device, sntp->span).front() != 0)
-    skip("the interface takes its time by SNTP");
+    skip("the interface gets the time from SNTP");
   fail("expected the clock to start again on 2000-01-01, got " + describe(after.time));
 }
 
@@ -295,7 +295,7 @@ void add_function_cases(Suite& suite) {
   suite
       .add("clock/fc43-invalid-dates",
            manual_rule(section, "invalid-date",
-                       "Function 43/16 answers an invalid date with zeros, and does not take it"),
+                       "Function 43/16 answers an invalid date with zeros, and does not set the clock"),
            set_invalid_dates)
       .effects(Effect::write);
   suite

@@ -26,9 +26,10 @@ void clear_overdue_alarm(Device& device, Target target) {
   CommandFixture fixture = target.set_up(device);
   const Result result = fixture.expect_accepted(fixture.minimal_call());
   if (eventually(device, register_lag, [&] { return !is_overdue(device, module); })) return;
-  fail(fmt::format("the timer is back below 11 months, yet bit 1 of register {} outlasts the reset",
-                   14745 + module.offset),
-       result.evidence("the alarm to be cleared"));
+  fail(
+      fmt::format("the timer is below 11 months again, but bit 1 of register {} is still set after the reset",
+                  14745 + module.offset),
+      result.evidence("the alarm to be cleared"));
 }
 
 /// Switches the output on and off, and says whether it has stayed on.
@@ -62,7 +63,7 @@ void release_io_output(Device& device, Target target) {
     fail(fmt::format("output {} was switched off and acknowledged, but is still on", output),
          result.evidence("the output to be released"));
   }
-  skip("no output that is off latches when command 1672 switches it on");
+  skip("none of the outputs that are off latches when command 1672 switches it on");
 }
 
 /// An SDx output that is held closed by its latch alone.
@@ -98,7 +99,8 @@ void acknowledge_a_trip(Breaker& breaker, Target target) {
   breaker.require_remote_control();
   breaker.trip();
   device.wait(register_lag);
-  if (!has_cause()) skip("register 10000 shows no cause for the rig's trip, so nothing is to acknowledge");
+  if (!has_cause())
+    skip("register 10000 shows no cause for the rig's trip, so there is nothing to acknowledge");
   const Values before = newest_record();
   CommandFixture fixture = target.set_up(device);
   const Result result = fixture.expect_accepted(fixture.minimal_call());
@@ -135,7 +137,8 @@ void add_acknowledgement_case(Suite& suite, Target target) {
     const bool is_io = target.module->kind == "io";
     suite
         .add(target.case_name("releases"),
-             rule("latch-released", "The command releases an output that only its latch holds", Level::must),
+             rule("latch-released", "The command releases an output that is on only because it is latched",
+                  Level::must),
              [=](Device& device) { (is_io ? release_io_output : release_sdx_output)(device, target); })
         .effects(command.effects)
         .operations_up_to(is_io ? 12 : 1);
@@ -153,11 +156,12 @@ void add_acknowledgement_case(Suite& suite, Target target) {
     const auto body = [=](Device& device) {
       Breaker::use(device, [&](Breaker& breaker) { acknowledge_a_trip(breaker, target); });
     };
-    with_trip(suite.add(target.case_name("shown"),
-                        rule("trip-acknowledged", "The command clears the trip status or joins the trip log",
-                             Level::should),
-                        body),
-              controller_of(*controller), 0);
+    with_trip(
+        suite.add(target.case_name("shown"),
+                  rule("trip-acknowledged",
+                       "The command clears the trip status or is recorded in the trip log", Level::should),
+                  body),
+        controller_of(*controller), 0);
   }
 }
 

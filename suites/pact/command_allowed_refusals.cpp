@@ -65,7 +65,7 @@ std::string reason_to_refuse(ModuleState now, const Call& call, ResultCode code)
   if (name.starts_with("acknowledge-")) return "there may be nothing to acknowledge";
   if (name == "set-output") return "the output may not be user-defined";
   return name.ends_with("-alarm") || name == "get-motor-charging" || name == "get-digital-module-details"
-             ? "it concerns an option"
+             ? "the command is for an optional feature"
              : "";
 }
 
@@ -104,7 +104,7 @@ void CommandFixture::skip_if_refusal_allowed(const Result& result) const {
     reason = reason_to_refuse({device_, module_, key_}, minimal_call_, result.code());
   if (reason) {
     skip(fmt::format("{} got {}: {}", command_.name, result.describe(),
-                     reason->empty() ? "the breaker's state is in the way" : *reason));
+                     reason->empty() ? "the breaker's present state does not allow the command" : *reason));
   }
 }
 

@@ -11,7 +11,7 @@ namespace mbconform::pact {
 namespace {
 
 [[noreturn]] void blame(const Result& result, const std::string& message) {
-  fail(message, result.evidence("a reply as the command's table has it"));
+  fail(message, result.evidence("a reply that matches the command's table"));
 }
 
 bool has_field(const Command& command, std::string_view name) {
@@ -52,7 +52,7 @@ void expect_same_as_registers(Device& device, CommandFixture& fixture, const Cal
     const double rounding = 1e-3;
     if (amount < std::min(first, after[index].second) - rounding ||
         amount > std::max(first, after[index].second) + rounding)
-      blame(result, fmt::format("'{}' reads {:.10g}, but its register {:.10g}", name, amount, first));
+      blame(result, fmt::format("'{}' reads {:.10g}, but its register reads {:.10g}", name, amount, first));
   }
 }
 
@@ -66,8 +66,8 @@ void expect_name(Device& device, const Call& call, const Result& result) {
   const auto item = static_cast<std::uint32_t>(amount_in(call, call.command->parameters.front()));
   const UserName shown{item, read_user_name(device, *call.module, item)};
   if (text != shown.text)
-    blame(result,
-          fmt::format("{} comes as '{}', but its registers hold '{}'", shown.title(), text, shown.text));
+    blame(result, fmt::format("{} is returned as '{}', but its registers hold '{}'", shown.title(), text,
+                              shown.text));
 }
 
 std::vector<double> listed_modules(const Result& list) {

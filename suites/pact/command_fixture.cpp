@@ -69,7 +69,7 @@ CommandFixture::CommandFixture(Device& device, const Module& module, const Comma
   // Somebody may be relying on it, and a wrongly obeyed call would lift it.
   if (command.name == "inhibit-closing" &&
       ModuleState{device, module}.setting(minimal_call_, command.parameters.front()) == 1)
-    skip("closing is inhibited, and not by this run");
+    skip("closing is inhibited, and this run did not set the inhibit");
   take_present_settings();
   prepare_by_name();
 }
@@ -87,8 +87,8 @@ void CommandFixture::take_present_settings() {
       has_settings = true;
       minimal_call_.set(parameter, encode(parameter.type, *present));
     } else if (present && is_put_back && !parameter.keep) {
-      skip(fmt::format("'{}' reads {:.10g}, which {} could not put back", parameter.name, *present,
-                       command_.name));
+      skip(fmt::format("'{}' reads {:.10g}, which {} could not restore after the test", parameter.name,
+                       *present, command_.name));
     } else if (parameter.keep) {
       minimal_call_.set(parameter, *parameter.keep);
     }
@@ -203,11 +203,12 @@ Observations CommandFixture::observe() const {
             time_from_words(now.reply(module_.command("get-time")->code).data, YearBase::from_2000)) {
       const std::chrono::duration<double> lead = time->time_since_epoch();
       const std::chrono::duration<double> host = device_.now().time_since_epoch();
-      seen.push_back({"the clock's lead over the host's, in seconds", (lead - host).count(), 60});
+      seen.push_back(
+          {"the time by which the clock is ahead of the host's, in seconds", (lead - host).count(), 60});
     }
   } else if (name == "apply-settings") {
     const Values in_force = now.has_tag("x") ? now.words(45027) : now.words(8758);
-    observe_words(seen, "the long-time delay in force", in_force);
+    observe_words(seen, "the active long-time delay", in_force);
   } else if (name == "close-session") {
     const Result fetched = execute(device_, Call{module_, "get-long-time"}.set("key", key_));
     seen.push_back({"the result of a get command with the session's key",
@@ -223,7 +224,7 @@ void CommandFixture::expect_unchanged(const Observations& before, const Result& 
   for (const Observation& was : before) {
     const auto is = std::ranges::find(after, was.name, &Observation::name);
     if (is != after.end() && is_near(is->value, was.value, was.tolerance)) continue;
-    fail(fmt::format("{} with {} was refused, yet {} went from {:.10g} to {}", command_.name, what, was.name,
+    fail(fmt::format("{} with {} was refused, but {} went from {:.10g} to {}", command_.name, what, was.name,
                      was.value, is == after.end() ? "no valid value" : fmt::format("{:.10g}", is->value)),
          cause.evidence("no effect"));
   }

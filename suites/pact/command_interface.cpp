@@ -24,8 +24,8 @@ constexpr Duration longest_command = 10s;
 
 Requirement sequence_rule() {
   return manual_rule("Command interface: executing a command", "command-sequence",
-                     "A command is taken by function 16, reads status 3 while it runs, and leaves its code "
-                     "in 8020 and its result in 8021");
+                     "A command is written with function 16, reads status 3 while it runs, and leaves its "
+                     "code in 8020 and its result in 8021");
 }
 
 Values extract(const Field& field, const Values& words, std::size_t index) {
@@ -88,7 +88,7 @@ Values Result::field(const Field& reply) const {
   const std::size_t index = reply.place - first_data.address().value;
   if (index + reply.count > data.size()) {
     fail(manual_rule("Command interface: data structure", "reply-size",
-                     "Register 8022 gives the size of a command's reply, as its table has it"),
+                     "Register 8022 gives the size of a command's reply, as stated in the command's table"),
          fmt::format("the reply of {} bytes is too short to hold '{}'", size, reply.name),
          evidence("a longer reply"));
   }

@@ -110,8 +110,9 @@ void switch_control(Device& device, Target target) {
   control.expect_switches(fixture, was_on);
   if (!was_in_time) inconclusive("the link was too slow to read the state within the delay");
   if (has_switched_early == has_switched_late || remaining < 1 || remaining > delay) {
-    fail(fmt::format("a second into a delay of {} s, {} s remained; when it ended, the state {}", delay,
-                     remaining, has_switched_early == has_switched_late ? "did not change" : "changed"),
+    fail(fmt::format(
+             "one second after the start of a delay of {} s, {} s remained; when it ended, the state {}",
+             delay, remaining, has_switched_early == has_switched_late ? "did not change" : "changed"),
          result.evidence("a timer that runs down and then switches"));
   }
   device.note_reading("an order with a delay",
@@ -125,7 +126,8 @@ void order_delays(Device& device, const Control& control, CommandFixture& fixtur
     fixture.expect_accepted(control.order(is_on, 1), "the shortest delay");
     device.wait(2s);
     control.expect_switches(fixture, is_on);
-    if (control.remaining_seconds() > 0) device.note("the timer runs on, though a later order has no delay");
+    if (control.remaining_seconds() > 0)
+      device.note("the timer is still running after a later order without a delay");
     return;
   }
   const std::vector<ResultCode> codes{ResultCode::out_of_range, ResultCode::unsupported_value};
@@ -143,7 +145,7 @@ void try_delays(Device& device, Target target, bool are_legal) {
     order_delays(device, control, fixture, is_on, are_legal);
   } catch (const Outcome& outcome) {
     if (outcome.verdict == Verdict::fail && !execute(device, control.order(is_on)).succeeded())
-      device.note("a plain order was refused too, so a timer may still be running");
+      device.note("an order without a delay was refused too, so a timer may still be running");
     throw;
   }
 }

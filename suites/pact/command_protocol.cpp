@@ -69,7 +69,8 @@ void resend(Device& device, Target target) {
   const std::optional<double> found = ModuleState{device, *target.module}.setting(second, parameter);
   const Result probe = execute_either(device, fixture.minimal_call());
   fixture.skip_if_refusal_allowed(probe);
-  if (!probe.succeeded()) inconclusive("the command is refused even alone: " + probe.describe());
+  if (!probe.succeeded())
+    inconclusive("the command is refused even when no other command is running: " + probe.describe());
   // The reading of the destination that the device has just taken.
   const std::uint16_t destination = word_at(probe.started.request, 10);
   for (Call call : {first, second}) {
@@ -128,7 +129,7 @@ void name_the_module(Device& device, Target target) {
     const Result result = execute_either(device, attempt.call);
     if (std::ranges::count(attempt.codes, result.code()) == 0) fixture.skip_if_refusal_allowed(result);
     if (result.succeeded())
-      inconclusive(fmt::format("{} drew no error", attempt.what), result.evidence("an error"));
+      inconclusive(fmt::format("{} caused no error", attempt.what), result.evidence("an error"));
     const std::uint8_t found = result.reporting_module();
     // A BSCM that is the serial interface has its own address, and takes commands under the IFM's too.
     const Module& interface = interface_of(device.profile());
@@ -163,7 +164,8 @@ void fetch_name_badly(Device& device, Target target) {
   const Call call{*target.module, *target.command};
   prepare(device, call);
   const Result result = execute(device, with_length(call, 8).call);
-  if (result.succeeded()) inconclusive("too short a length drew no error", result.evidence("an error"));
+  if (result.succeeded())
+    inconclusive("a length that is too short caused no error", result.evidence("an error"));
   const std::uint16_t size = result.ended.values()[2];
   if (size != 0)
     fail(fmt::format("after an error, register 8022 reads {}", size), result.evidence("a size of 0"));
@@ -213,7 +215,7 @@ void add_interface_cases(Suite& suite) {
     suite
         .add("commands/only-code-starts-command",
              manual_rule("Command interface: data structure", "command-trigger",
-                         "It is the write to register 8000 that starts a command"),
+                         "Only the write to register 8000 starts a command"),
              [=](Device& device) { write_parameters_alone(device, *clock); })
         .effects(Effect::write);
   }

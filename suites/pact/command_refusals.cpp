@@ -42,7 +42,7 @@ void expect_no_session(Device& device, const Module& module) {
   if (result.code() != session_already_open) return;
   // Nobody has its key, so it can only lapse.
   device.wait(5min + 15s);
-  fail("open-session was refused, yet a session is open", result.evidence("status 0"));
+  fail("open-session was refused, but a session is open", result.evidence("status 0"));
 }
 
 void refuse(Device& device, Target target,
@@ -98,7 +98,7 @@ void accept_user(Device& device, const CommandFixture& fixture, const std::strin
   const Result result = execute_either(device, call);
   // Whether the command then has its effect is the matter of other cases.
   if (fixture.is_about_state(result))
-    return device.note(fmt::format("the {} got past the password, to {}", user, result.describe()));
+    return device.note(fmt::format("the {} passed the password check, and got {}", user, result.describe()));
   fixture.skip_if_refusal_allowed(result);
   if (!result.succeeded())
     fail(fmt::format("the rig's {} password got {}", user, result.describe()), result.evidence("status 0"));
@@ -252,20 +252,19 @@ void add_refusal_cases(Suite& suite, Target target) {
   if (command.users.size() > 1) {
     add("permitted-users",
         manual_rule("Password management", "permitted-users",
-                    "A command takes the password of each user to whom it is assigned"),
+                    "A command accepts the password of each user to whom it is assigned"),
         command.users.size() + (needs_position(command) ? command.users.size() - 1 : 0),
         [=](Device& device) { accept_each_user(device, target); });
   }
   add("wrong-length",
       manual_rule(
           result_section, "result-14-15-length",
-          "A command with another length than its own is refused, as with result 14 or 15, and has no "
-          "effect"),
+          "A command with a wrong length is refused, for example with result 14 or 15, and has no effect"),
       2, [=](Device& device) { refuse(device, target, with_wrong_lengths); });
   add("wrong-destination",
-      manual_rule(
-          result_section, "result-24-destination",
-          "A command for a module that does not exist is refused, as with result 24, and has no effect"),
+      manual_rule(result_section, "result-24-destination",
+                  "A command for a module that does not exist is refused, for example with result 24, and "
+                  "has no effect"),
       1, [=](Device& device) {
         refuse(device, target, [](const CommandFixture& fixture) {
           return Attempts{with_wrong_destination(fixture.visible_call())};
@@ -297,7 +296,8 @@ void add_refusal_cases(Suite& suite, Target target) {
     // The manual does not rule out rounding to a listed value.
     add("unlisted-value",
         manual_rule(result_section, "result-20-unlisted",
-                    "A value between a parameter's listed ones gets result 20 or 16", Level::should),
+                    "A value that lies between the listed values of a parameter gets result 20 or 16",
+                    Level::should),
         1, [=](Device& device) { refuse(device, target, between_listed_values); });
   }
 }

@@ -194,7 +194,8 @@ bool add_reset_case(Suite& suite, Target target) {
   if (target.command->name != "reset-min-max") return false;
   suite
       .add(target.case_name(),
-           target.effect_rule("The command resets and dates the values that it selects, and no others"),
+           target.effect_rule(
+               "The command resets only the values that it selects, and records the date of the reset"),
            [=](Device& device) { reset_each_group(device, target); })
       .effects(target.command->effects);
   return true;

@@ -59,7 +59,9 @@ const Register* previous_value_of(Target target, const Field& parameter) {
 void keep_previous_value(Device& device, Target target) {
   const CommandFixture fixture = target.set_up(device);
   if (fixture.visible_call().parameters == fixture.minimal_call().parameters)
-    skip("as the device is set up, no parameter of the command can be changed and put back");
+    skip(
+        "with the device's present configuration, no parameter of the command can be changed and then "
+        "restored");
   const Result result = execute(device, fixture.visible_call());
   fixture.skip_if_refusal_allowed(result);
   if (!result.succeeded())
@@ -145,7 +147,10 @@ void set_at_bounds(Device& device, Target target) {
       has_tried = true;
     }
   }
-  if (!has_tried) skip("as the device is set up, no parameter of the command can be changed and put back");
+  if (!has_tried)
+    skip(
+        "with the device's present configuration, no parameter of the command can be changed and then "
+        "restored");
   // What cannot be read is not journalled either, and is left at the factory's value.
   if (fixture.observe().empty()) fixture.expect_accepted(fixture.minimal_call());
 }
@@ -240,7 +245,7 @@ Effect effects_at_bounds(const Profile& profile, const Command& command) {
 
 Requirement bounds_rule() {
   return manual_rule("Command interface: data structure", "parameter-bounds",
-                     "A command takes and stores the lowest and the highest value of each parameter");
+                     "A command accepts and stores the lowest and the highest value of each parameter");
 }
 
 std::vector<Target> targets_of(const Profile& profile) {

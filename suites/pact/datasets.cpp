@@ -167,8 +167,9 @@ void expect_measurements_agree(Device& device, const Module& dataset) {
                  fmt::format("{}, but register {} has {}", pair.copy.describe(),
                              RegisterNumber{pair.source.row->span.first}.value, pair.source.describe()));
   }
-  findings.fail_if_any("steadily at odds with the trip unit");
-  if (compared == 0) inconclusive("no measurement is available in both places; power the trip unit");
+  findings.fail_if_any("different from the trip unit's value at every read");
+  if (compared == 0)
+    inconclusive("no measurement is available in both the dataset and the trip unit; power the trip unit");
   device.note(fmt::format("{} values compared", compared));
 }
 
@@ -223,8 +224,8 @@ void expect_status_agrees(Device& device) {
       }
     }
   }
-  findings.fail_if_any("steadily at odds with the module");
-  if (!has_compared) skip("no status bit is valid in two places");
+  findings.fail_if_any("different from the module's value at every read");
+  if (!has_compared) skip("no status bit is valid in both the dataset and a module");
 }
 
 void expect_served(const Device& device, const Exchange& exchange) {

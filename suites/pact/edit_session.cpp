@@ -98,7 +98,7 @@ Call EditSession::read_back(const Call& submit) const {
 Call EditSession::present_settings(std::string_view submit_name) const {
   const double group = prepare(*device_, call("get-long-time").set("group", active_group)).amount("group");
   if (group > group_b)
-    skip("the ERMS or fallback settings are in force, and the network cannot change those");
+    skip("the ERMS or fallback settings are active, and these cannot be changed over the network");
   Call submit = call(submit_name);
   if (const Field* selector = selector_of(*submit.command)) submit.set(selector->name, group);
   return keep_settings(submit);

@@ -126,13 +126,13 @@ void inhibit_closing(Breaker& breaker) {
   const Result opening = breaker.order("open-breaker");
   opening.expect_success();
   if (!breaker.reaches(Position::open))
-    fail("the close inhibit keeps the breaker from opening", opening.evidence("an open breaker"));
+    fail("the close inhibit prevents the breaker from opening", opening.evidence("an open breaker"));
   expect_declined(breaker, "close-breaker", {closing_inhibited}, "when inhibited");
   // The refused order must not have been kept for later.
   const Result lifting = breaker.set(close_inhibit, false);
   expect_unmoved(breaker, Position::open, lifting.expect_success());
   breaker.order("close-breaker").expect_success();
-  if (!breaker.reaches(Position::closed)) fail("the breaker stays open after the inhibit was lifted");
+  if (!breaker.reaches(Position::closed)) fail("the breaker stays open after the inhibit was removed");
 }
 
 struct Hindrance {
@@ -227,24 +227,28 @@ void add_interlock_cases(Suite& suite, const Module& module) {
       [](Breaker& breaker) { repeat_position(breaker, Position::closed); })
       .operations(3);
   with_trip(
-      add_breaker_case(suite, "switch-when-tripped",
-                       result_rule("tripped", "A tripped breaker stays so until it is reset: result 151"),
-                       order_while_tripped),
+      add_breaker_case(
+          suite, "switch-when-tripped",
+          result_rule("tripped",
+                      "A tripped breaker stays tripped until it is reset, and an order gets result 151"),
+          order_while_tripped),
       controller, 2);
   add_hindrance_cases(suite, controller);
   if (module.command(close_inhibit) != nullptr) {
     add_setting_case(
         suite, close_inhibit,
         manual_rule("Breaker control commands", "inhibit-shown",
-                    "Command 910 sets and lifts the close inhibit, and the status registers show it"));
+                    "Command 910 sets and removes the close inhibit, and the status registers show it"));
     add_breaker_case(
         suite, "inhibit-closing-repeated",
-        result_rule("inhibit-repeated",
-                    "Asking for the inhibit's present state keeps it, on a BCM ULP with result 169"),
+        result_rule(
+            "inhibit-repeated",
+            "Setting the inhibit to its present state changes nothing, and on a BCM ULP gets result 169"),
         repeat_inhibit);
     add_breaker_case(
         suite, "close-when-inhibited",
-        result_rule("inhibited", "While closing is inhibited it gets result 160, and opening works"),
+        result_rule("inhibited",
+                    "While closing is inhibited, an order to close gets result 160, and opening works"),
         inhibit_closing)
         .operations(5);
   }

@@ -155,7 +155,7 @@ void get_by_sequence(Device& device, LogPlace place) {
           return sequence_of(event) < limit + std::uint64_t{is_inclusive};
         }))
       continue;
-    fail(fmt::format("the events up to {} came as {}, which disagrees with the pages before", limit,
+    fail(fmt::format("the events up to {} were returned as {}, which disagrees with the earlier pages", limit,
                      sequences_of(page.events)),
          page.result.evidence("the newest events up to that one"));
   }
@@ -180,7 +180,7 @@ void get_by_date(Device& device, LogPlace place) {
                             ? selects(page, known, is_early)
                             : !page.events.empty() || std::ranges::none_of(known, is_early);
   if (!is_right || !std::ranges::all_of(page.events, is_early)) {
-    fail(fmt::format("the events up to {}, the date of event {}, came as {}", describe(limit),
+    fail(fmt::format("the events up to {}, the date of event {}, were returned as {}", describe(limit),
                      sequence_of(middle), sequences_of(page.events)),
          page.result.evidence("the newest events up to that date"));
   }
@@ -197,8 +197,8 @@ void get_filtered(Device& device, LogPlace place) {
       call.parameters[parameter] = low_word(bit);
       const EventPage page = fetch_page(device, place, call);
       if (selects(page, known, [&](const Values& event) { return (event[field] & bit) != 0; })) continue;
-      fail(fmt::format("the events of {} 0x{:04X} came as {}, which disagrees with the whole list", what, bit,
-                       sequences_of(page.events)),
+      fail(fmt::format("the events of {} 0x{:04X} were returned as {}, which disagrees with the whole list",
+                       what, bit, sequences_of(page.events)),
            page.result.evidence("the newest events that match"));
     }
   };

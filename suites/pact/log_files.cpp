@@ -33,7 +33,7 @@ void count_resets(Device& device, LogPlace place) {
         index < 2 && (after[index] == low_word(before[index] + 1U) || before[index] == 0x8000);
     if (after[index] == before[index] || may_rise) continue;
     fail(fmt::format(
-        "one reset of the minimum and maximum frequency took the counter of record {} from {} to {}",
+        "one reset of the minimum and maximum frequency changed the counter of record {} from {} to {}",
         index + 1, before[index], after[index]));
   }
 }

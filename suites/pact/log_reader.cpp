@@ -20,8 +20,9 @@ void require_documented_format(Device& device, LogPlace place) {
   if (place.module->kind != "io" || place.log->kind != LogKind::newest_first) return;
   const RegisterNumber format{14731 + place.module->offset};
   if (read_qualified_bit(device, format, 0) == false && read_qualified_bit(device, format, 1) == true)
-    not_applicable(
-        fmt::format("by register {} the history is not in ULP format, the only one described", format.value));
+    not_applicable(fmt::format(
+        "register {} shows that the history is not in ULP format, and the manual describes no other format",
+        format.value));
 }
 
 LogSnapshot read_log(Device& device, LogPlace place, Depth depth) {
@@ -44,8 +45,9 @@ EventPage fetch_events(Device& device, const Call& call) {
   const std::size_t count = high_byte(result.data[first_event - 1]);
   const unsigned more = low_byte(result.data[first_event - 1]);
   if (count > events_per_reply || more > 1 || result.data.size() < first_event + count * event_size) {
-    fail(fmt::format("a reply of {} bytes claims {} events, and {} for whether more remain", result.size,
-                     count, more),
+    fail(fmt::format(
+             "a reply of {} bytes reports {} events, and has {} in the field that says whether more remain",
+             result.size, count, more),
          result.evidence("up to 10 events of 22 bytes each, and 0 or 1"));
   }
   page.has_more = more == 1;

@@ -56,14 +56,14 @@ void add_form_case(Suite& suite, LogPlace place) {
 
 void add_wrap_case(Suite& suite, LogPlace place, const Source& source) {
   const LogKind kind = place.log->kind;
-  Requirement rule = kind == LogKind::ring
-                         ? manual_rule("Alarm log and trip log", "ring-wraps",
-                                       "A ring's pointer marks the newest record, and goes from 9 to 0")
-                     : kind == LogKind::file
-                         ? manual_rule("Files: sequence registers", "sequence-wraps",
-                                       "After sequence number 8000 comes 1, and no record is lost over it")
-                         : manual_rule("Event history: event counter", "event-counter-wraps",
-                                       "The event counter counts each entry, and goes from 65535 to 0");
+  Requirement rule =
+      kind == LogKind::ring ? manual_rule("Alarm log and trip log", "ring-wraps",
+                                          "A ring's pointer marks the newest record, and goes from 9 to 0")
+      : kind == LogKind::file
+          ? manual_rule("Files: sequence registers", "sequence-wraps",
+                        "The sequence number wraps from 8000 to 1, and no record is lost at the wrap")
+          : manual_rule("Event history: event counter", "event-counter-wraps",
+                        "The event counter counts each entry, and goes from 65535 to 0");
   CaseOptions options = add_feeding_case(suite, place, source, "wraps", std::move(rule),
                                          [](Device&, LogFiller& filler) { filler.pass_wrap(); });
   if (kind == LogKind::ring) spare_budget(options, source);
@@ -73,8 +73,9 @@ void add_filling_cases(Suite& suite, LogPlace place, const std::vector<Source>& 
   for (const Source& source : sources) {
     add_feeding_case(
         suite, place, source, &source == &sources.front() ? "new-entries" : "new-entries-by-switching",
-        manual_rule("Log mechanism", "log-takes-entry",
-                    "A new entry is the newest, bears the time of its event, and leaves the others in order"),
+        manual_rule(
+            "Log mechanism", "log-takes-entry",
+            "A new entry is listed as the newest, has the time of its event, and leaves the others in order"),
         [=](Device& device, LogFiller& filler) {
           filler.raise_two_entries([&] { return read_clock(device, *place.module); }, manual.dates);
         })
@@ -107,13 +108,13 @@ void record_last_trip(Breaker& breaker) {
   device.wait(register_lag);
   const Values record = read_record();
   if (record[0] < 25600 || record[0] > 25650)
-    fail(fmt::format("register 552 reads {}, which is no trip code", record[0]));
+    fail(fmt::format("register 552 reads {}, which is not a trip code", record[0]));
   const std::optional<DeviceTime> stamp = decode_time(DataType::datetime, part_of(record, 1, 4));
   const std::optional<DeviceTime> latest = read_clock(device, breaker.module());
   if (!stamp) fail("the last trip has no date: registers 552 to 556 read " + describe(record));
   if (earliest && latest && (*stamp < *earliest - register_lag || *stamp > *latest + register_lag)) {
-    fail(fmt::format("a trip between {} and {} by the unit's clock is stamped {}", describe(*earliest),
-                     describe(*latest), describe(*stamp)));
+    fail(fmt::format("a trip between {} and {} by the unit's clock has the time stamp {}",
+                     describe(*earliest), describe(*latest), describe(*stamp)));
   }
 }
 

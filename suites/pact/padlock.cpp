@@ -75,7 +75,8 @@ void refuse_while_locked(Device& device, const std::vector<Target>& targets) {
     if (!before.empty()) device.wait(1200ms);
     fixture.expect_unchanged(before, result, "the padlock closed");
   }
-  if (seen.empty()) skip("each command was refused for the device's state, before the padlock could count");
+  if (seen.empty())
+    skip("each command was refused because of the device's state, so the padlock could not be tested");
   for (const ResultCode code : seen) device.note_reading("a command under the padlock", describe(code));
 }
 
@@ -114,24 +115,24 @@ void add_padlock_cases(Suite& suite) {
   if (profile.register_at(lock_register.address()) != nullptr) {
     add("padlock-shows",
         manual_rule("Interface registers: lock state", "padlock-state",
-                    "Register 11891 reads 1 while the interface is locked, and else 3"),
+                    "Register 11891 reads 1 while the interface is locked, and 3 otherwise"),
         show_lock)
         .effects(Effect::write);
   }
   add("padlock-allows-fetches",
       manual_rule(overview, "padlock-fetches",
-                  "Commands that only read, 768 among them, work under the padlock"),
+                  "Commands that only read, including 768, work while the padlock is closed"),
       fetch_while_locked)
       .effects(Effect::write);
   if (module_with(profile, "set-time") != nullptr) {
     add("padlock-allows-set-time",
-        manual_rule("Set absolute time", "padlock-clock", "Command 769 works under the padlock"),
+        manual_rule("Set absolute time", "padlock-clock", "Command 769 works while the padlock is closed"),
         set_clock_while_locked)
         .effects(Effect::write);
   }
   const Requirement refusal_rule =
       manual_rule(overview, "result-2-5-padlock",
-                  "Under the padlock, each intrusive command gets result 2 or 5 and has no effect");
+                  "While the padlock is closed, each intrusive command gets result 2 or 5 and has no effect");
   for (const auto& module : profile.modules) {
     // The session is opened and its setting submitted before the padlock closes.
     if (const Command* apply = module->command("apply-settings"); apply != nullptr && apply->security != 0) {

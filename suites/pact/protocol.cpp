@@ -49,7 +49,7 @@ void add_reading_cases(Suite& suite) {
               expect_exception(device.ask_vendor(pdu, pdu.size()));
             });
   const Requirement refused = manual_rule("Modbus data types: notes", "undocumented-register",
-                                          "Reading an undocumented register draws an exception");
+                                          "Reading an undocumented register gets an exception");
   suite.add("data/undocumented-register", refused, [](Device& device) {
     for (const Table table : {Table::holding, Table::input})
       expect(device.ask(request::read({table, undocumented.address(), 1})))
@@ -118,7 +118,8 @@ class Sampler {
 
   Sample operator()() {
     Exchange exchange = device_->ask(request::read(rows_[taken_++ % rows_.size()]->span));
-    if (!exchange.is_answered()) inconclusive("a read got no reply to time", exchange.evidence());
+    if (!exchange.is_answered())
+      inconclusive("a read got no reply, so the reply time could not be measured", exchange.evidence());
     return {exchange.reply_time, exchange.stalled, std::move(exchange)};
   }
 

@@ -91,7 +91,7 @@ void open_and_close(Device& device, const Module& module) {
   expect_good(opened);
   const EditSession session{device, module, opened.field("key")};
   if (session.key() == Values{0xFFFF, 0xFFFF})
-    fail("the session key is 0xFFFFFFFF, which stands for no session",
+    fail("the session key is 0xFFFFFFFF, which means that there is no session",
          opened.evidence("a key below 0xFFFFFFFF"));
   expect_good(execute(device, session.call("close-session")));
   try_to_open(device, {module, "open-session"}).expect_success();
@@ -125,7 +125,7 @@ void get_settings(Device& device, const Module& module, const Command& getter, c
   for (const Field& field : submit->parameters) {
     if (field.shown_in_reply) shown.set(field, result.field(field.shown_in_reply->field));
   }
-  expect_in_force(device, shown, "against what " + getter.name + " gives for the active group");
+  expect_in_force(device, shown, "compared with what " + getter.name + " gives for the active group");
 }
 
 void get_without_session(Device& device, const Module& module) {
@@ -241,7 +241,7 @@ void use_earlier_key(Device& device, const Module& module) {
   earlier.session.close();
   const EditSession session = open_session(device, module);
   if (session.key() == earlier.session.key())
-    skip("the unit gave two sessions the same key, which the manual does not rule out");
+    skip("the unit gave two sessions the same key, which the manual does not forbid");
   execute(device, earlier.changed).expect_refused({bad_session_key, outside_session});
   expect_shown(session, earlier.present, "after the refusal");
 }
@@ -329,13 +329,13 @@ void add_good_paths(Suite& suite, const Module& module) {
     if (getter == nullptr) continue;
     suite
         .add("sessions/get-" + protection,
-             session_rule("get", "A get command echoes the session key and gives the settings in force"),
+             session_rule("get", "A get command echoes the session key and gives the active settings"),
              [&module, getter, submit](Device& device) { get_settings(device, module, *getter, submit); })
         .effects(Effect::write);
     if (submit == nullptr) continue;
     suite
         .add("sessions/set-" + protection,
-             session_rule("two-steps", "Submitted settings read back, and an apply puts them in force"),
+             session_rule("two-steps", "Submitted settings read back, and take effect when they are applied"),
              [&module, submit](Device& device) { submit_and_apply(device, module, *submit); })
         .effects(changes_settings);
   }
@@ -352,14 +352,16 @@ void add_session_cases(Suite& suite) {
         .effects(effects);
   };
   add("open-and-close",
-      session_rule("open-close", "Opening a session gives a key, and closing it makes room for the next"),
+      session_rule("open-close",
+                   "Opening a session gives a key, and after it is closed another can be opened"),
       open_and_close, Effect::write);
   add("second-open",
-      session_rule("exclusive", "A second open gets result 176, and the first session goes on"), open_twice,
-      Effect::write);
+      session_rule("exclusive", "A second open gets result 176, and the first session stays open"),
+      open_twice, Effect::write);
   add_good_paths(suite, *module);
   add("two-submits-one-apply",
-      session_rule("several", "One apply puts all that a session submitted in force"), apply_several);
+      session_rule("several", "One apply activates all the settings that a session submitted"),
+      apply_several);
   const Requirement untouched = session_rule("untouched", "Settings that are not applied do not take effect");
   add("untouched-until-apply", untouched, submit_only);
   add("close-without-apply", untouched, close_without_apply);
@@ -368,9 +370,9 @@ void add_session_cases(Suite& suite) {
         session_rule("optional", "The key 0xFFFFFFFF reads the neutral protection without a session"),
         get_without_session, Effect::write);
     add("other-group-untouched",
-        session_rule(
-            "one-group",
-            "A submit leaves the other setting group alone, for which the session may give result 175"),
+        session_rule("one-group",
+                     "A submit does not change the other setting group; reading that group in the session "
+                     "may get result 175"),
         submit_to_both_groups);
   }
 

@@ -147,7 +147,8 @@ Result Breaker::order(std::string_view command) {
 
 Result Breaker::set(std::string_view name, bool value) {
   const std::optional<bool> old = setting(name);
-  if (!old) skip("the device marks the close inhibit's state invalid, so it could not be put back");
+  if (!old)
+    skip("the device marks the close inhibit's state invalid, so it could not be restored after the test");
   device_.undo_later({step_name(setting_step, name), {*old ? std::uint16_t{1} : std::uint16_t{0}}});
   if (name == close_inhibit && !*old) owns_inhibit_ = true;
   return send_setting(device_, module_, name, value);
@@ -164,7 +165,7 @@ void Breaker::require_closing_allowed() const {
   if (module_.command(close_inhibit) == nullptr || owns_inhibit_) return;
   const RegisterNumber inhibits{controller() == Controller::bcm ? 659U : 32341U};
   if (read_qualified_bit(device_, inhibits, 0) == true || setting(close_inhibit) == true)
-    skip("closing is inhibited, and not by this run");
+    skip("closing is inhibited, and this run did not set the inhibit");
 }
 
 void Breaker::ensure(std::string_view name, bool value) {

@@ -54,7 +54,7 @@ std::vector<UserName> keep_user_names(Device& device, const Module& module) {
   std::vector<UserName> names = read_user_names(device, module);
   std::erase_if(names,
                 [](const UserName& name) { return name.text.size() >= 2 * std::size_t{text_registers}; });
-  if (names.empty()) skip("the manual does not say how to put back a name of more than 13 characters");
+  if (names.empty()) skip("the manual does not say how to restore a name of more than 13 characters");
   for (const UserName& name : names) {
     device.undo_later({fmt::format("{} {} 0x{:08X}", name_step, module.name, name.item),
                        words_of(name.text, text_registers)});

@@ -35,7 +35,7 @@ void check_fixed_file(const LogReader& reader) {
   if (is_capture(log) && status.count == 0)
     return reader.device().note_reading("a file without a capture", "0 records");
   if (status != FileStatus{log.records, 1, log.records}) {
-    fail(fmt::format("file {} has the fixed records 1 to {}, but claims {} records, numbered {} to {}",
+    fail(fmt::format("file {} has the fixed records 1 to {}, but reports {} records, numbered {} to {}",
                      log.file, log.records, status.count, status.first, status.last));
   }
   for (unsigned number = 1; number <= log.records; ++number) {
@@ -64,7 +64,7 @@ void check_register_log(const LogReader& reader) {
     if (log.empty_marker ? std::ranges::all_of(log.fields, is_marked)
                          : code_of(log, record) == code_of(log, snapshot.unused.front()))
       continue;
-    fail(fmt::format("the log has {} entries, and beyond them the record {}{}", snapshot.size,
+    fail(fmt::format("the log has {} entries, but after them comes the record {}{}", snapshot.size,
                      describe_entry(record), log.empty_marker ? " instead of 8000 in each register" : ""));
   }
   if (!log.empty_marker && !snapshot.unused.empty())
@@ -142,7 +142,7 @@ void lose_power(const LogReader& reader) {
   if (old == before.entries.end()) skip("the file holds no opening or closing that could be lost");
   cycle_power(reader.device(), reader.manual());
   if (std::ranges::count(reader.read().entries, *old) > 0)
-    fail(fmt::format("the record {} has outlasted the loss of power", describe_entry(*old)));
+    fail(fmt::format("the record {} is still in the file after the loss of power", describe_entry(*old)));
 }
 
 }  // namespace mbconform::schneider

@@ -39,10 +39,9 @@ unsigned count_new_entries(const Log& log, const LogSnapshot& before, const LogS
                      before.size, after.size, added, cycle->name, before.mark, after.mark),
          evidence);
   }
-  fail(fmt::format(
-           "the log went from {} to {} entries, but not by taking new ones at its head and keeping the "
-           "others in order, less the oldest when full",
-           before.size, after.size),
+  fail(fmt::format("the log went from {} to {} entries in a wrong way; expected new entries to come first, "
+                   "the others to stay in order, and only the oldest to be dropped when the log is full",
+                   before.size, after.size),
        evidence);
 }
 
@@ -53,7 +52,8 @@ void LogFiller::require_reach(unsigned entries) const {
                                       : (entries * stimuli_ + entries_ - 1) / entries_;
   if (source_.operations > 0) device_.require_operations(times * source_.operations + spare_operations());
   if (stimuli_ + times > most_stimuli)
-    skip(fmt::format("needs {} {} more times, and a case stops at {}", source_.name, times, most_stimuli));
+    skip(fmt::format("needs {} {} more times, but the limit for one case is {}", source_.name, times,
+                     most_stimuli));
 }
 
 unsigned LogFiller::add_entries(Depth depth) {
@@ -109,7 +109,7 @@ void LogFiller::raise_two_entries(const StampClock& read_clock, Dates dates) {
                          describe(*newer)));
       newer = stamp;
       if (earliest && latest && (stamp < *earliest - register_lag || stamp > *latest + register_lag)) {
-        fail(fmt::format("an entry made between {} and {} by the module's clock is stamped {}",
+        fail(fmt::format("an entry made between {} and {} by the module's clock has the time stamp {}",
                          describe(*earliest), describe(*latest), describe(stamp)));
       }
       if (!first_stamp) first_stamp = stamp;
@@ -118,14 +118,15 @@ void LogFiller::raise_two_entries(const StampClock& read_clock, Dates dates) {
       least_offset = std::max(least_offset, elapsed - (device_.now() - origin));
       most_offset = std::min(most_offset, elapsed - (start - origin));
       if (!earliest && least_offset > most_offset + register_lag) {
-        fail(fmt::format("entries made within {} and some seconds apart are stamped {} and {}",
-                         format_duration(device_.now() - origin), describe(*first_stamp), describe(stamp)));
+        fail(fmt::format(
+            "two entries were made within {}, some seconds apart, but have the time stamps {} and {}",
+            format_duration(device_.now() - origin), describe(*first_stamp), describe(stamp)));
       }
     }
     if (round == 0) device_.note_reading(fmt::format("entries for {}", source_.name), std::to_string(added));
   }
   if (!has_expected_code) {
-    fail(fmt::format("{} is logged as event {}, which stands for something else", source_.name,
+    fail(fmt::format("{} is logged as event {}, which is the code of a different event", source_.name,
                      code_of(layout_, log_.entries.front())));
   }
 }

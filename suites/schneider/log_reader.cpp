@@ -104,7 +104,7 @@ LogSnapshot LogReader::read_file_status() const {
   };
   if (status.count > log_->records || !is_legal(status.first) || !is_legal(status.last) ||
       sequence.steps(status.first, status.last) + 1 != status.count) {
-    fail(fmt::format("file {} claims {} of at most {} records, with the sequence numbers {} to {}",
+    fail(fmt::format("file {} reports {} of at most {} records, with the sequence numbers {} to {}",
                      log_->file, status.count, log_->records, status.first, status.last));
   }
   return {.size = status.count, .mark = status.last};
@@ -147,7 +147,7 @@ LogSnapshot LogReader::read(Depth depth) const {
     }
     snapshot = std::move(again);
   }
-  inconclusive("the log changes faster than it can be read; a quieter device would settle it");
+  inconclusive("the log changes faster than it can be read; test the device where fewer events occur");
 }
 
 FileStatus LogReader::status() const {

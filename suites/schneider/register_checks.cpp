@@ -56,7 +56,7 @@ std::string flaw_of_date(DataType type, const Values& words, Dates dates) {
                         (type == DataType::datetime ? (words[1] & 0x0F00U) == 0 : words[0] == 0);
   return is_unset || is_disclaimed(words, dates, type) || decode_time(type, words, dates)
              ? ""
-             : describe(words) + " is no date";
+             : describe(words) + " is not a valid date";
 }
 
 /// Empty if the item is legal.
@@ -68,9 +68,9 @@ std::string flaw_of(const Register& row, const Values& words, Dates dates) {
   if (row.type == DataType::mod10000 && std::ranges::any_of(words, [](std::uint16_t word) {
         return std::abs(static_cast<std::int16_t>(word)) > 9999;
       }))
-    return describe(words) + " has a digit beyond 9999";
+    return describe(words) + " has a register above 9999";
   if (!row.values.empty() && std::ranges::count(row.values, *amount) == 0)
-    return fmt::format("{} is none of its documented values", *amount);
+    return fmt::format("{} is not one of its documented values", *amount);
   if (!has_firm_range(row)) return "";
   const auto as_stored = [&](double bound) {
     return row.type == DataType::float32 ? static_cast<double>(static_cast<float>(bound)) : bound;
@@ -101,7 +101,7 @@ void expect_readable(Device& device, const Rows& rows, Table table, const RowTes
   }
   if (refuses_doubtful) device.note_reading("registers whose printed place is in doubt", "some are refused");
   if (table == Table::input) find_differences(device, snapshot, findings);
-  findings.fail_if_any("not read as documented");
+  findings.fail_if_any("not readable as documented");
   if (snapshot.values.empty())
     not_applicable("this firmware has none of the module's registers, as the profile allows");
   if (lacking > 0) device.note(fmt::format("this firmware lacks {} values, as the profile allows", lacking));
@@ -147,7 +147,7 @@ void expect_writes_refused(Device& device, const Rows& rows) {
     }
     if (!flaws.empty()) findings.add(*row, join(flaws));
   }
-  findings.fail_if_any("open to a direct write");
+  findings.fail_if_any("not protected against a direct write");
   if (tried == 0) inconclusive("cannot be graded until the module's registers can be read");
   device.note_reading("the refusal of a direct write", join({refusals.begin(), refusals.end()}, "; "));
 }
@@ -180,7 +180,8 @@ void expect_minima_below_maxima(Device& device, Extremes suspects) {
     });
   }
   findings.fail_if_any("with a minimum above the maximum");
-  if (!has_compared) skip("the module has recorded no minimum with its maximum");
+  if (!has_compared)
+    skip("the module has no measurement with both a recorded minimum and a recorded maximum");
 }
 
 Bytes scattered_request(const std::vector<WireAddress>& addresses, std::uint8_t transmission) {
