@@ -2,6 +2,8 @@
 
 #include "suites/dcr150/clock.hpp"
 
+#include <utility>
+
 #include "harness/input/text.hpp"
 #include "harness/runner/refusal_codes.hpp"
 #include "suites/kit/polling.hpp"
