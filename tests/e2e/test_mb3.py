@@ -1,4 +1,4 @@
-"""A simulated MB3 behind an RFC 2217 server: getting it back after a run is killed while it is elsewhere."""
+"""A simulated MB3 behind a real socket: getting it back after a killed run has moved it, and losing the connection."""
 
 import signal
 import socket
@@ -11,7 +11,7 @@ import pytest
 import serial.rfc2217
 from pymodbus.utilities import computeCRC
 
-from bench import ask
+from bench import ROOT, Relay, ask
 
 LINE_REGISTERS = bytes.fromhex("03 03E8 0003")
 BAUD_RATES, PARITIES = [1200, 2400, 4800, 9600, 19200], "NOENOE"
@@ -76,3 +76,23 @@ def test_restore_brings_back_a_breaker_that_a_killed_run_had_moved(bench, case, 
     restore = bench.mbconform("restore", *target)
     assert restore.status == 0, restore.text
     assert line.place == HOME and ask(line.breaker, LINE_REGISTERS) == before and bench.journals() == []
+
+
+class ClosingRelay(Relay):
+    """Closes the connection instead of answering function 06."""
+
+    def serve(self, client):
+        with client, client.makefile("rb") as requests:
+            while len(header := requests.read(7)) == 7 and (pdu := requests.read(header[5] - 1))[0] != 6:
+                reply = ask(self.server, pdu, header[6])
+                client.sendall(header[:4] + struct.pack(">H", len(reply) + 1) + header[6:] + reply)
+
+
+def test_a_connection_closed_on_a_timed_write_is_not_blamed_on_the_deadline(bench):
+    profiles = ROOT / "fixtures" / "profiles"
+    on_any_link = (profiles / "mb3.xml").read_text().replace(' response-baud="9600"', "").replace('file="', f'file="{profiles}/')
+    relay = ClosingRelay(bench.sim_tcp(profile="mb3")[1])
+    run = bench.run("--profile", bench.write("any-link.xml", on_any_link), "--tcp", relay.address,
+                    "--allow", "write,erase,operate", "--filter", "mb3/timing/fc06-deadline")
+    [case] = run.results["cases"]
+    assert (case["verdict"], case["attempts"][0]["broken"]["id"]) == ("fail", "keeps-connection")
