@@ -1,16 +1,17 @@
 #include "suites/dcr150/suite.hpp"
 
 #include "suites/dcr150/relay.hpp"
+#include "suites/kit/stops.hpp"
 #include "suites/mapped/cases.hpp"
 
 namespace mbconform::dcr150 {
 namespace {
 
-mapped::Tailoring tailoring() {
-  mapped::Tailoring known{.family = "dcr150",
-                          .manual = std::string{manual_title},
-                          .entries_differ_after = 1s,
-                          .is_earlier = is_earlier_report};
+mapped::FamilyDetails details() {
+  mapped::FamilyDetails known{.family = "dcr150",
+                              .manual = std::string{manual_title},
+                              .entries_differ_after = 1s,
+                              .is_earlier = is_earlier_report};
   for (const char* rule : {"row-readable", "row-range", "whole-group-read", "whole-group-write",
                            "setting-in-range", "setting-out-of-range", "groups-apart"})
     known.sections[rule] = "chapters 4 to 7";
@@ -27,7 +28,7 @@ std::vector<Case> cases_for(const Profile& profile) {
   Suite suite{"dcr150", profile};
   // First, since the queue's own cases leave no report of the relay's making.
   add_report_cases(suite);
-  mapped::add_all_cases(suite, tailoring());
+  mapped::add_all_cases(suite, details());
   for (const auto add_cases : {add_identity_cases, add_measurement_cases, add_limit_cases, add_clock_cases,
                                add_setting_cases, add_remote_control_cases}) {
     add_cases(suite);
@@ -45,16 +46,16 @@ void undo(Device& device, const UndoStep& step) {
        {undo_clock_step, undo_energy_step, undo_mode_step, undo_position_step, mapped::undo_step}) {
     if (undo_step(device, step)) return;
   }
-  rig_error("this version of mbconform does not know the step");
+  kit::reject_unknown_undo_step();
 }
 
 std::vector<UntestableRule> untestable_rules() {
   return {
       {model_rule(9, "group-in-force", "The protection works with the settings of the active group"),
-       "it shows only when a test set injects a fault"},
+       "it can be seen only when a test set injects a fault"},
       {model_rule(7, "energy-scale",
                   "Energy is scaled by 1000, or by 10 where the panel selects primary energy"),
-       "no register tells the panel's choice, nor the ratio of primary to secondary energy"},
+       "no register shows what is selected on the panel, or the ratio of primary to secondary energy"},
   };
 }
 

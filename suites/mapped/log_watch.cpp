@@ -7,6 +7,7 @@
 
 #include "harness/input/text.hpp"
 #include "harness/modbus/describe.hpp"
+#include "suites/kit/spans.hpp"
 #include "suites/mapped/items.hpp"
 #include "suites/mapped/triggers.hpp"
 
@@ -67,7 +68,7 @@ LogState LogWatch::read_whole() const {
     LogState state = read_counters();
     const Values words = device_.read(log_.slots());
     for (unsigned index = 0; index < log_.records; ++index)
-      state.slots.push_back(values_at(log_.slot(index), log_.slots(), words));
+      state.slots.push_back(kit::values_at(log_.slot(index), log_.slots(), words));
     const LogState again = read_counters();
     if (again.total == state.total && again.pointer == state.pointer) return state;
   }
@@ -97,7 +98,7 @@ unsigned LogWatch::next_slot() const {
   return advanced(layouts_.front(), 1).newest;
 }
 
-std::string LogWatch::misfit(Layout layout, const LogState& after) const {
+std::string LogWatch::mismatch(Layout layout, const LogState& after) const {
   const unsigned newest = advanced(layout, 1).newest;
   if (after.pointer && *after.pointer != newest)
     return fmt::format("expected the pointer to name slot {}, got {}", newest, *after.pointer);
@@ -121,12 +122,12 @@ std::string LogWatch::misfit(Layout layout, const LogState& after) const {
   return {};
 }
 
-void LogWatch::keep_fitting(const std::function<std::string(Layout)>& misfit_of) {
-  const std::string likeliest = misfit_of(layouts_.front());
-  std::erase_if(layouts_, [&](Layout layout) { return !misfit_of(layout).empty(); });
+void LogWatch::keep_fitting(const std::function<std::string(Layout)>& mismatch_of) {
+  const std::string likeliest = mismatch_of(layouts_.front());
+  std::erase_if(layouts_, [&](Layout layout) { return !mismatch_of(layout).empty(); });
   if (layouts_.empty())
     fail(log_.order == Behaviours::SlotOrder::either
-             ? "no order of the slots fits; in the likeliest, " + likeliest
+             ? "the log matches no known order of its slots; in the most likely order, " + likeliest
              : likeliest);
 }
 
@@ -139,19 +140,19 @@ unsigned LogWatch::follow(bool read_slots) {
     return log_.pointer ? after.pointer != state_.pointer : after.slots != state_.slots;
   });
   if (!has_shown && (log_.total || (log_.pointer && has_entry_))) {
-    fail(fmt::format("{} after an entry was raised, the {} is still {}", format_duration(showing_time),
+    fail(fmt::format("{} after an entry was triggered, the {} is still {}", format_duration(update_time),
                      log_.total ? "total" : "pointer",
                      log_.total ? after.total.value() : after.pointer.value()));
   }
   if (has_counter && read_slots) after = read_whole();
   const unsigned made = entries_between(state_, after);
   if (made == 0 || made > most_at_once) {
-    fail(fmt::format("one entry took the {} from {} to {}", log_.total ? "total" : "pointer",
+    fail(fmt::format("one entry changed the {} from {} to {}", log_.total ? "total" : "pointer",
                      state_.total.value_or(state_.pointer.value_or(0)),
                      after.total.value_or(after.pointer.value_or(0))));
   }
   if (made == 1 && !state_.slots.empty() && !after.slots.empty()) {
-    keep_fitting([&](Layout layout) { return misfit(layout, after); });
+    keep_fitting([&](Layout layout) { return mismatch(layout, after); });
     has_seen_change_ = has_seen_change_ || after.slots != state_.slots;
   }
   for (Layout& layout : layouts_) layout = advanced(layout, made);

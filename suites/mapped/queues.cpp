@@ -20,13 +20,13 @@ constexpr unsigned few_queued = 3;
 constexpr unsigned excess = 2;
 
 /// A queue, and how many entries it should hold.
-class QueueTrial {
+class QueueTest {
  public:
-  QueueTrial(Device& device, const Queue& queue, const Tailoring& tailoring)
+  QueueTest(Device& device, const Queue& queue, const FamilyDetails& details)
       : device_(device),
         queue_(queue),
-        spacing_(tailoring.entries_differ_after),
-        is_earlier_(tailoring.is_earlier),
+        spacing_(details.entries_differ_after),
+        is_earlier_(details.is_earlier),
         count_(read_word(device, queue.count)) {
     if (count_ > queue.capacity)
       fail(fmt::format("the count is {}, above the capacity of {}", count_, queue.capacity));
@@ -48,12 +48,12 @@ class QueueTrial {
     while (count_ < few() && queue_.raise &&
            (queue_.raise->written || device_.has_action(queue_.raise->action)))
       raise();
-    if (count_ == 0) skip("the queue is empty, and no entry can be raised");
+    if (count_ == 0) skip("the queue is empty, and no entry can be triggered");
     for (unsigned left = std::min(count_, few()); left > 0; --left) {
       const Values dropped = head();
       advance();
       if (queue_.sequence && count_ > 0 && head() == dropped)
-        fail("an advance left the same entry, " + describe(Table::holding, dropped));
+        fail("after an advance, the queue still shows the same entry, " + describe(Table::holding, dropped));
     }
   }
 
@@ -104,15 +104,15 @@ class QueueTrial {
 
   void raise() {
     if (spacing_) device_.wait(*spacing_);
-    fire(device_, queue_.raise.value());
+    apply_trigger(device_, queue_.raise.value());
     // The count of a full queue does not show when the entry has come.
-    if (count_ == queue_.capacity) device_.wait(showing_time);
+    if (count_ == queue_.capacity) device_.wait(update_time);
     count_ = std::min(count_ + 1, queue_.capacity);
     expect_count("a new entry");
   }
 
   void advance() {
-    fire(device_, queue_.advance);
+    apply_trigger(device_, queue_.advance);
     --count_;
     expect_count("an advance");
   }
@@ -130,7 +130,7 @@ class QueueTrial {
         fail(fmt::format("entry {} is followed by entry {}", older[*queue_.sequence],
                          newer[*queue_.sequence]));
       if (spacing_ && newer == older)
-        fail("an advance left the same entry, " + describe(Table::holding, older));
+        fail("after an advance, the queue still shows the same entry, " + describe(Table::holding, older));
       if (is_earlier_ && is_earlier_(newer, older))
         fail(fmt::format("entry {} is followed by an earlier one, {}", describe(Table::holding, older),
                          describe(Table::holding, newer)));
@@ -143,13 +143,14 @@ class QueueTrial {
     using Overflow = Behaviours::Overflow;
     const bool kept_oldest = shown == oldest;
     if (kept_oldest && !queue_.sequence && !spacing_)
-      return device_.note("the entries may all be alike, so it is not known which were dropped");
+      return device_.note("the entries may all be identical, so it is not known which were dropped");
     if (queue_.overflow == (kept_oldest ? Overflow::drops_oldest : Overflow::drops_newest))
       fail(kept_oldest ? "the full queue kept its oldest entry" : "the full queue dropped its oldest entry");
     if (!kept_oldest && queue_.sequence &&
         shown[*queue_.sequence] != low_word(oldest[*queue_.sequence] + excess)) {
-      fail(fmt::format("{} entries too many took the oldest from number {} to {}", excess,
-                       oldest[*queue_.sequence], shown[*queue_.sequence]));
+      fail(fmt::format(
+          "after {} entries more than the capacity, the oldest entry changed from number {} to {}", excess,
+          oldest[*queue_.sequence], shown[*queue_.sequence]));
     }
     if (queue_.overflow == Overflow::either)
       device_.note_reading("a full queue drops", kept_oldest ? "the newest" : "the oldest");
@@ -158,17 +159,17 @@ class QueueTrial {
   Device& device_;
   const Queue& queue_;
   std::optional<Duration> spacing_;
-  decltype(Tailoring::is_earlier) is_earlier_;
+  decltype(FamilyDetails::is_earlier) is_earlier_;
   unsigned count_;
 };
 
-using QueueStep = void (QueueTrial::*)();
+using QueueStep = void (QueueTest::*)();
 
 /// An entry of the device's own upsets the count, so a failure has to happen twice.
-void run_confirmed(Device& device, const Queue& queue, const Tailoring& tailoring, QueueStep step) {
+void run_confirmed(Device& device, const Queue& queue, const FamilyDetails& details, QueueStep step) {
   const auto run = [&] {
-    QueueTrial trial{device, queue, tailoring};
-    (trial.*step)();
+    QueueTest test{device, queue, details};
+    (test.*step)();
   };
   try {
     run();
@@ -187,11 +188,11 @@ void run_confirmed(Device& device, const Queue& queue, const Tailoring& tailorin
   }
 }
 
-void add_cases_of_queue(Suite& suite, const Tailoring& tailoring, const Queue& queue) {
+void add_cases_of_queue(Suite& suite, const FamilyDetails& details, const Queue& queue) {
   const auto add = [&](const std::string& name, const std::string& text, QueueStep step) {
-    return suite.add(
-        fmt::format("logs/{}-{}", queue.name, name), tailoring.rule("queue", "queue-" + name, text),
-        [queue, step, tailoring](Device& device) { run_confirmed(device, queue, tailoring, step); });
+    return suite.add(fmt::format("logs/{}-{}", queue.name, name),
+                     details.rule("queue", "queue-" + name, text),
+                     [queue, step, details](Device& device) { run_confirmed(device, queue, details, step); });
   };
   const auto add_changing = [&](const std::string& name, const std::string& text, QueueStep step,
                                 unsigned raised) {
@@ -199,29 +200,28 @@ void add_cases_of_queue(Suite& suite, const Tailoring& tailoring, const Queue& q
             {{raised > 0 ? queue.raise : std::nullopt, 2 * raised},
              {queue.advance, 2 * (queue.capacity + raised + 1)}})
         .effects(Effect::erase)
-        .only_if(raised == 0 || queue.raise, "the profile does not say how to raise an entry");
+        .only_if(raised == 0 || queue.raise, "the profile does not say how to trigger an entry");
   };
-  add_changing("count", "The count is the number of unread entries", &QueueTrial::counts, few_queued);
+  add_changing("count", "The count is the number of unread entries", &QueueTest::counts, few_queued);
   // It reads the entries that the case before has left.
-  add("read", "Reading the oldest entry does not drop it", &QueueTrial::reading_keeps_entry);
+  add("read", "Reading the oldest entry does not drop it", &QueueTest::reading_keeps_entry);
   // It does without a rig action if the queue has entries.
   const bool raises_by_itself = queue.raise && (queue.raise->written || queue.raise->action == "trip");
-  add_changing("advance", "An advance drops one entry", &QueueTrial::advances,
+  add_changing("advance", "An advance drops one entry", &QueueTest::advances,
                raises_by_itself ? few_queued : 0);
   if (queue.capacity > 1)
-    add_changing("order", "Entries are shown in the order in which they were made", &QueueTrial::keeps_order,
+    add_changing("order", "Entries are shown in the order in which they were made", &QueueTest::keeps_order,
                  few_queued);
-  add_changing("empty", "An advance leaves an empty queue empty", &QueueTrial::stays_empty, 0);
+  add_changing("empty", "An advance leaves an empty queue empty", &QueueTest::stays_empty, 0);
   add_changing("overflow",
                "A queue holds as many entries as its capacity, and drops one for each beyond that",
-               &QueueTrial::overflows, queue.capacity + excess);
+               &QueueTest::overflows, queue.capacity + excess);
 }
 
 }  // namespace
 
-void add_queue_cases(Suite& suite, const Tailoring& tailoring) {
-  for (const Queue& queue : behaviours_of(suite.profile()).queues)
-    add_cases_of_queue(suite, tailoring, queue);
+void add_queue_cases(Suite& suite, const FamilyDetails& details) {
+  for (const Queue& queue : behaviours_of(suite.profile()).queues) add_cases_of_queue(suite, details, queue);
 }
 
 }  // namespace mbconform::mapped

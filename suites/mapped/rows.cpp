@@ -10,10 +10,11 @@
 #include "harness/runner/expect.hpp"
 #include "harness/runner/refusal_codes.hpp"
 #include "harness/runner/requirements.hpp"
+#include "suites/kit/findings.hpp"
+#include "suites/kit/spans.hpp"
 #include "suites/mapped/cases.hpp"
-#include "suites/mapped/findings.hpp"
+#include "suites/mapped/item_reads.hpp"
 #include "suites/mapped/items.hpp"
-#include "suites/mapped/snapshot.hpp"
 
 namespace mbconform::mapped {
 namespace {
@@ -25,7 +26,7 @@ std::string name_of_row(const Register& row) {
 }
 
 void read_each_row(Device& device, const Rows& rows) {
-  Findings findings;
+  kit::Findings findings;
   std::optional<Span> last;
   for (const Register* row : rows) {
     const Span span = whole_groups(device.profile(), row->span, &Block::read_group);
@@ -40,10 +41,10 @@ void read_each_row(Device& device, const Rows& rows) {
 }
 
 void judge_ranges(Device& device, const std::vector<Item>& items) {
-  const Snapshot snapshot{device, items};
-  Findings findings;
+  const kit::Snapshot snapshot = read_items(device, items);
+  kit::Findings findings;
   for (const Item& item : items) {
-    const double number = snapshot.number(item);
+    const double number = number_of(item, snapshot);
     if (item.admits(number) || item.stands_for_no_value(number)) continue;
     findings.check([&] { return item.describe(); },
                    [&] { fail(fmt::format("expected {}, got {}", item.describe_limits(), number)); });
@@ -57,12 +58,12 @@ bool shows_a_value(const Profile& profile, Span span) {
   const Block& block = *profile.block_at(span.table, span.first);
   return !block.scratch && (block.settings || !behaviours.is_trigger(span.table, span.first)) &&
          std::ranges::none_of(behaviours.logs,
-                              [&](const auto& log) { return contains(log.slots(), span); }) &&
+                              [&](const auto& log) { return kit::contains(log.slots(), span); }) &&
          std::ranges::none_of(behaviours.queues,
-                              [&](const auto& queue) { return contains(queue.head, span); });
+                              [&](const auto& queue) { return kit::contains(queue.head, span); });
 }
 
-void add_read_cases(Suite& suite, const Tailoring& tailoring, Table table) {
+void add_read_cases(Suite& suite, const FamilyDetails& details, Table table) {
   Rows rows = rows_in(suite.profile(), is_plainly_readable);
   std::erase_if(rows, [&](const Register* row) {
     return row->span.table != table || row->access == RegisterAccess::write;
@@ -70,20 +71,20 @@ void add_read_cases(Suite& suite, const Tailoring& tailoring, Table table) {
   if (rows.empty()) return;
   suite.add(
       fmt::format("data/{}-rows-readable", name_of(table)),
-      tailoring.rule("register map", "row-readable", "Each row of the register map can be read by itself"),
+      details.rule("register map", "row-readable", "Each row of the register map can be read by itself"),
       [rows](Device& device) { read_each_row(device, rows); });
 
   std::vector<Item> items;
   for (const Register* row : rows) {
-    if (holds_bits(table) || (tailoring.is_own_row && tailoring.is_own_row(*row))) continue;
+    if (holds_bits(table) || (details.is_own_row && details.is_own_row(*row))) continue;
     std::ranges::copy_if(items_of(*row), std::back_inserter(items), [&](const Item& item) {
       return item.has_limits() && shows_a_value(suite.profile(), item.span);
     });
   }
   if (items.empty()) return;
   suite.add(fmt::format("data/{}-rows-in-range", name_of(table)),
-            tailoring.rule("register map", "row-range",
-                           "Each row holds a value within its range, or one that stands for none"),
+            details.rule("register map", "row-range",
+                         "Each row holds a value within its range, or one that means 'not available'"),
             [items](Device& device) { judge_ranges(device, items); });
 }
 
@@ -105,11 +106,11 @@ void write_read_only(Device& device, Function function, Span row) {
   // Part of a value is a second thing wrong with the request.
   if (span != whole) codes = either_of(codes, or_any_refusal(behaviours_of(profile).partial_write_codes));
   device.preserve({span.table, span.first - 1, span.count + 2});
-  expect(device.ask(request::write(function, span, values_at(span, whole, device.read(whole)))))
+  expect(device.ask(request::write(function, span, kit::values_at(span, whole, device.read(whole)))))
       .refused_with(codes);
 }
 
-void add_read_only_cases(Suite& suite, const Tailoring& tailoring, Function function) {
+void add_read_only_cases(Suite& suite, const FamilyDetails& details, Function function) {
   const Profile& profile = suite.profile();
   const auto is_read_only = [](const Block& block) {
     return is_plainly_readable(block) && !block.writable && block.write_effect == Effect::write;
@@ -132,9 +133,9 @@ void add_read_only_cases(Suite& suite, const Tailoring& tailoring, Function func
     suite
         .add(fmt::format("exceptions/{}-read-only-rows{}", label_of(function),
                          beside_settings ? "-beside-settings" : ""),
-             tailoring.rule("access", "read-only", "A write to a read-only row is refused"),
+             details.rule("access", "read-only", "A write to a read-only row is refused"),
              [function, rows = set.first](Device& device) {
-               Findings findings;
+               kit::Findings findings;
                for (const Register* row : rows)
                  findings.check([&] { return name_of_row(*row); },
                                 [&] { write_read_only(device, function, row->span); });
@@ -146,9 +147,9 @@ void add_read_only_cases(Suite& suite, const Tailoring& tailoring, Function func
 
 }  // namespace
 
-void add_row_cases(Suite& suite, const Tailoring& tailoring) {
-  for (const Table table : all_tables) add_read_cases(suite, tailoring, table);
-  for (const Function function : plain_writes) add_read_only_cases(suite, tailoring, function);
+void add_row_cases(Suite& suite, const FamilyDetails& details) {
+  for (const Table table : all_tables) add_read_cases(suite, details, table);
+  for (const Function function : plain_writes) add_read_only_cases(suite, details, function);
 }
 
 }  // namespace mbconform::mapped

@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "harness/runner/not_applicable.hpp"
+#include "suites/kit/findings.hpp"
 #include "suites/mapped/cases.hpp"
-#include "suites/mapped/findings.hpp"
 #include "suites/mapped/setting_area.hpp"
 
 namespace mbconform::mapped {
@@ -31,7 +31,7 @@ std::vector<Item> samples_of(const Profile& profile, const SettingGroups& groups
 
 void expect_others_undisturbed(std::vector<SettingArea>& areas, const SettingArea* written,
                                const Exchange& cause, const std::string& deed) {
-  Findings findings;
+  kit::Findings findings;
   for (std::size_t index = 0; index < areas.size(); ++index) {
     if (&areas[index] == written) continue;
     findings.check([&] { return fmt::format("{} changed group {} of {}", deed, index + 1, areas.size()); },
@@ -64,7 +64,7 @@ void write_each_group(Device& device, const SettingGroups& groups, const std::ve
     }
     for (const Item& item : items) area.put_back(function_for(profile, item).value(), item);
   }
-  if (!has_written) skip("each of these settings holds a value that could not be put back");
+  if (!has_written) skip("each of these settings holds a value that could not be restored after the test");
 }
 
 void select_each_group(Device& device, const SettingGroups& groups, const std::vector<Item>& samples) {
@@ -100,7 +100,7 @@ void select_each_group(Device& device, const SettingGroups& groups, const std::v
 
 }  // namespace
 
-void add_setting_group_cases(Suite& suite, const Tailoring& tailoring) {
+void add_setting_group_cases(Suite& suite, const FamilyDetails& details) {
   const Profile& profile = suite.profile();
   for (const SettingGroups& groups : behaviours_of(profile).setting_groups) {
     Effect effects = Effect::write;
@@ -109,17 +109,17 @@ void add_setting_group_cases(Suite& suite, const Tailoring& tailoring) {
     const std::vector<Item> samples = samples_of(profile, groups);
     suite
         .add(fmt::format("settings/{}-groups-apart", groups.name),
-             tailoring.rule("setting-groups", "groups-apart",
-                            "A write to one setting group changes no other group, and selects none"),
+             details.rule("setting-groups", "groups-apart",
+                          "A write to one setting group changes no other group, and selects none"),
              [=](Device& device) { write_each_group(device, groups, samples); })
         .effects(effects)
         .only_if(!samples.empty(), "the register map gives no setting of the first group two legal values");
     if (!groups.selector) continue;
     suite
         .add(fmt::format("settings/{}-selector", groups.name),
-             tailoring.rule("setting-groups", "group-selector",
-                            "The selector takes the number of each group and no other, and a switch changes "
-                            "no group's settings"),
+             details.rule("setting-groups", "group-selector",
+                          "The selector accepts only the numbers of the groups, and selecting a group "
+                          "changes no group's settings"),
              [=](Device& device) { select_each_group(device, groups, samples); })
         .effects(effects | write_effects(profile, {Table::holding, *groups.selector, 1}));
   }

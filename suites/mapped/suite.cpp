@@ -4,6 +4,7 @@
 
 #include "harness/runner/device.hpp"
 #include "harness/runner/requirements.hpp"
+#include "suites/kit/stops.hpp"
 #include "suites/mapped/cases.hpp"
 
 namespace mbconform::mapped {
@@ -26,17 +27,17 @@ std::vector<Case> cases_of_further_unit(const FurtherUnit& unit) {
 
 }  // namespace
 
-Requirement Tailoring::rule(std::string_view claim, const std::string& id, std::string text) const {
+Requirement FamilyDetails::rule(std::string_view claim, const std::string& id, std::string text) const {
   const auto section = sections.find(id);
   if (section == sections.end()) return profile_rule(claim, "map-" + id, std::move(text));
   return {family + "-" + id, fmt::format("{}, {}", manual, section->second), Level::must, std::move(text)};
 }
 
-void add_all_cases(Suite& suite, const Tailoring& tailoring) {
+void add_all_cases(Suite& suite, const FamilyDetails& details) {
   for (const auto add_cases :
        {add_row_cases, add_whole_group_cases, add_setting_cases, add_setting_group_cases, add_log_cases,
         add_queue_cases, add_command_cases, add_session_cases}) {
-    add_cases(suite, tailoring);
+    add_cases(suite, details);
   }
 }
 
@@ -56,7 +57,7 @@ std::vector<Case> cases_for(const Profile& profile) {
 }
 
 void undo(Device& device, const UndoStep& step) {
-  if (!undo_step(device, step)) rig_error("this version of mbconform does not know the step");
+  if (!undo_step(device, step)) kit::reject_unknown_undo_step();
 }
 
 std::vector<UntestableRule> untestable_rules() {

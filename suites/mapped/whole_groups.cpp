@@ -8,8 +8,9 @@
 #include "harness/runner/expect.hpp"
 #include "harness/runner/refusal_codes.hpp"
 #include "harness/runner/requirements.hpp"
+#include "suites/kit/findings.hpp"
+#include "suites/kit/spans.hpp"
 #include "suites/mapped/cases.hpp"
-#include "suites/mapped/findings.hpp"
 #include "suites/mapped/items.hpp"
 
 namespace mbconform::mapped {
@@ -25,7 +26,7 @@ std::vector<Span> broken_groups(Span block, unsigned group) {
 
 void expect_refusals(Device& device, const std::vector<Span>& spans, const std::vector<ExceptionCode>& stated,
                      const std::function<Bytes(Span)>& request_for) {
-  Findings findings;
+  kit::Findings findings;
   std::set<std::uint8_t> seen;
   for (const Span& span : spans) {
     findings.check([&] { return describe(span); },
@@ -41,7 +42,7 @@ void expect_refusals(Device& device, const std::vector<Span>& spans, const std::
     device.note_reading("part of a group draws", describe(ExceptionCode{code}));
 }
 
-void add_partial_reads(Suite& suite, const Tailoring& tailoring, Table table) {
+void add_partial_reads(Suite& suite, const FamilyDetails& details, Table table) {
   const Profile& profile = suite.profile();
   std::vector<Span> spans;
   for (const Block& block : profile.blocks) {
@@ -54,7 +55,7 @@ void add_partial_reads(Suite& suite, const Tailoring& tailoring, Table table) {
   if (spans.empty() || !profile.supports(read_function(table))) return;
   suite.add(
       fmt::format("exceptions/{}-part-of-group", label_of(read_function(table))),
-      tailoring.rule("read-group", "whole-group-read", "A read that covers only part of a group is refused"),
+      details.rule("read-group", "whole-group-read", "A read that covers only part of a group is refused"),
       [spans](Device& device) {
         expect_refusals(device, spans, behaviours_of(device.profile()).partial_read_codes, request::read);
       });
@@ -66,10 +67,10 @@ Bytes partial_write(Device& device, Function function, Span span) {
   const Span whole =
       whole_groups(profile, whole_groups(profile, span, &Block::write_group), &Block::read_group);
   device.preserve(whole);
-  return request::write(function, span, values_at(span, whole, device.read(whole)));
+  return request::write(function, span, kit::values_at(span, whole, device.read(whole)));
 }
 
-void add_partial_writes(Suite& suite, const Tailoring& tailoring, Function function, bool of_settings) {
+void add_partial_writes(Suite& suite, const FamilyDetails& details, Function function, bool of_settings) {
   const Profile& profile = suite.profile();
   std::vector<Span> spans;
   Effect effects = Effect::write;
@@ -89,8 +90,8 @@ void add_partial_writes(Suite& suite, const Tailoring& tailoring, Function funct
   if (spans.empty()) return;
   suite
       .add(fmt::format("exceptions/{}-part-of-{}", label_of(function), of_settings ? "setting" : "group"),
-           tailoring.rule("write-group", "whole-group-write",
-                          "A write that covers only part of a group is refused"),
+           details.rule("write-group", "whole-group-write",
+                        "A write that covers only part of a group is refused"),
            [=](Device& device) {
              expect_refusals(device, spans, behaviours_of(device.profile()).partial_write_codes,
                              [&](Span span) { return partial_write(device, function, span); });
@@ -100,10 +101,10 @@ void add_partial_writes(Suite& suite, const Tailoring& tailoring, Function funct
 
 }  // namespace
 
-void add_whole_group_cases(Suite& suite, const Tailoring& tailoring) {
-  for (const Table table : all_tables) add_partial_reads(suite, tailoring, table);
+void add_whole_group_cases(Suite& suite, const FamilyDetails& details) {
+  for (const Table table : all_tables) add_partial_reads(suite, details, table);
   for (const Function function : plain_writes) {
-    for (const bool of_settings : {false, true}) add_partial_writes(suite, tailoring, function, of_settings);
+    for (const bool of_settings : {false, true}) add_partial_writes(suite, details, function, of_settings);
   }
 }
 

@@ -71,7 +71,9 @@ bool undo_position_step(Device& device, const UndoStep& step) {
 
 Breaker::Breaker(Device& device) : device_(device) {
   if (has(Lock::local) || has(Lock::voltage_recovery) || has(Lock::remote))
-    skip("the breaker is locked, and no case lifts a lock that it did not set");
+    skip(
+        "the breaker is locked, and a case never removes a lock that it did not set; unlock it to run this "
+        "case");
   settle();
 }
 
@@ -104,7 +106,7 @@ void Breaker::prepare(Position wanted) {
     inconclusive(fmt::format("cannot be graded until an order leaves the breaker {}", name_of(wanted)),
                  exchange.evidence());
   // The counter and the event may follow the position.
-  device_.wait(mapped::showing_time);
+  device_.wait(mapped::update_time);
   settle();
 }
 
@@ -114,9 +116,9 @@ void Breaker::expect_move(Position wanted, std::string_view cause) {
     fail(fmt::format("expected the breaker to be {} within {} of {}, but it is not", name_of(wanted),
                      format_duration(longest_move), cause));
   // A count that goes too far may do so a moment later.
-  device_.wait(mapped::showing_time);
+  device_.wait(mapped::update_time);
   if (const std::uint16_t count = read_change_count(device_); count != low_word(changes_ + 1U))
-    fail(fmt::format("expected {} to take the change counter from {} to {}, got {}", cause, changes_,
+    fail(fmt::format("expected {} to raise the change counter from {} to {}, got {}", cause, changes_,
                      low_word(changes_ + 1U), count));
   settle();
 }
@@ -124,7 +126,7 @@ void Breaker::expect_move(Position wanted, std::string_view cause) {
 void Breaker::expect_no_move(std::string_view cause) {
   if (moves()) fail(fmt::format("the breaker was {}, and {} moved it", name_of(position_), cause));
   if (const std::uint16_t count = read_change_count(device_); count != changes_)
-    fail(fmt::format("the breaker is still {}, yet {} took the change counter from {} to {}",
+    fail(fmt::format("the breaker is still {}, but {} moved the change counter from {} to {}",
                      name_of(position_), cause, changes_, count));
 }
 

@@ -1,7 +1,7 @@
 // Exceptions 02 and 03 for register writes. The breaker has no scratch block, so the common suite sends it
 // none.
 
-#include "suites/mapped/findings.hpp"
+#include "suites/kit/findings.hpp"
 #include "suites/mb3/manual.hpp"
 
 namespace mbconform::mb3 {
@@ -71,7 +71,7 @@ void expect_refused_writes(Device& device, RequestMaker make, ExceptionCode code
   const Exchange proof =
       device.ask(write_registers(registers(spare_setting), device.read(registers(spare_setting))));
   if (!proof.is_served()) inconclusive("cannot be graded until a valid write is served", proof.evidence());
-  mapped::Findings findings;
+  kit::Findings findings;
   for (const auto& named : make(device)) {
     findings.check([&] { return named.first; },
                    [&] {
@@ -95,7 +95,7 @@ void add_exception_cases(Suite& suite) {
   };
   using enum ExceptionCode;
   const Requirement address = manual_rule(
-      "2.5", "write-address", "A write that reaches an unmapped or a read-only register draws exception 02");
+      "2.5", "write-address", "A write that reaches an unmapped or a read-only register gets exception 02");
   add("write-unmapped", address, to_unmapped_addresses, illegal_address);
   add("write-onto-read-only", address, onto_read_only, illegal_address);
   add("write-past-last-setting", address, past_the_last_setting, illegal_address)
@@ -103,12 +103,11 @@ void add_exception_cases(Suite& suite) {
                "only types with three or four poles have the last setting");
   const Requirement quantity =
       manual_rule("2.5 and 3.3", "write-quantity",
-                  "A write takes 1 to 123 registers, and any other quantity draws exception 03");
+                  "A write may have 1 to 123 registers, and any other quantity gets exception 03");
   add("write-quantity-max", quantity, of_largest_quantity, illegal_address);
   add("write-quantity-zero", quantity, of_no_quantity, illegal_value);
   add("write-byte-count",
-      manual_rule("2.5", "write-byte-count",
-                  "A byte count that is not twice the quantity draws exception 03"),
+      manual_rule("2.5", "write-byte-count", "A byte count that is not twice the quantity gets exception 03"),
       of_wrong_byte_count, illegal_value);
 }
 

@@ -2,7 +2,8 @@
 
 #include <algorithm>
 
-#include "suites/mapped/findings.hpp"
+#include "suites/kit/findings.hpp"
+#include "suites/kit/stops.hpp"
 #include "suites/mapped/setting_area.hpp"
 #include "suites/mb3/manual.hpp"
 
@@ -49,8 +50,8 @@ std::vector<const Register*> open_rows(const Profile& profile) {
 }
 
 void expect_open_defaults(Device& device) {
-  if (!device.is_factory_fresh()) skip("the rig does not say that the device is factory-fresh");
-  mapped::Findings findings;
+  kit::require_factory_settings(device);
+  kit::Findings findings;
   for (const Register* row : open_rows(device.profile())) {
     const double found = device.read(row->span).front();
     std::set<double> defaults;
@@ -65,11 +66,11 @@ void expect_open_defaults(Device& device) {
   findings.conclude();
 }
 
-using BoundsTrial = void (*)(mapped::SettingArea&, Function, const mapped::Item&);
+using BoundsCheck = void (*)(mapped::SettingArea&, Function, const mapped::Item&);
 
-/// Gives `trial` each row with the widest range whose upper bound the device takes.
-void try_open_ranges(Device& device, BoundsTrial trial) {
-  mapped::Findings findings;
+/// Gives `check` each row with the widest range whose upper bound the device takes.
+void try_open_ranges(Device& device, BoundsCheck check) {
+  kit::Findings findings;
   for (const Register* stated : open_rows(device.profile())) {
     mapped::SettingArea settings{device, {Table::holding, stated->span.first - 1, 3}};
     const std::vector<RangeReading> readings = readings_of(device, stated->span.first.value);
@@ -84,7 +85,7 @@ void try_open_ranges(Device& device, BoundsTrial trial) {
     row.range = {reading->min, reading->max};
     if (readings.size() > 1) device.note_reading("the range of " + item.describe(), item.describe_limits());
     for (const Function function : {Function::write_register, Function::write_registers})
-      findings.check([&] { return item.describe(); }, [&] { trial(settings, function, item); });
+      findings.check([&] { return item.describe(); }, [&] { check(settings, function, item); });
     settings.put_back(Function::write_register, item);
   }
   findings.conclude();
@@ -102,20 +103,20 @@ bool has_open_range(const Register& row) {
 
 void add_open_range_cases(Suite& suite) {
   suite.add("settings/open-range-defaults",
-            manual_rule("4.4", "setting-default", "A device from the factory holds the stated defaults"),
+            manual_rule("4.4", "setting-default", "A new device holds the stated factory defaults"),
             expect_open_defaults);
   suite
-      .add(
-          "settings/open-ranges-at-bounds",
-          manual_rule("4.4", "setting-in-range",
-                      "A setting takes each bound of its range, reads back as written, and changes no other"),
-          [](Device& device) {
-            try_open_ranges(device,
-                            [](mapped::SettingArea& area, Function function, const mapped::Item& item) {
-                              for (const double number : item.values_at_bounds())
-                                area.expect_taken(function, item, number);
-                            });
-          })
+      .add("settings/open-ranges-at-bounds",
+           manual_rule("4.4", "setting-in-range",
+                       "A setting accepts each bound of its range, reads back as written, and changes no "
+                       "other setting"),
+           [](Device& device) {
+             try_open_ranges(device,
+                             [](mapped::SettingArea& area, Function function, const mapped::Item& item) {
+                               for (const double number : item.values_at_bounds())
+                                 area.expect_taken(function, item, number);
+                             });
+           })
       .effects(any_change);
   suite
       .add("settings/open-ranges-past-bounds",

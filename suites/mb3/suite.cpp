@@ -1,13 +1,14 @@
 #include "suites/mb3/suite.hpp"
 
 #include "harness/input/input_error.hpp"
+#include "suites/kit/stops.hpp"
 #include "suites/mapped/cases.hpp"
 #include "suites/mb3/manual.hpp"
 
 namespace mbconform::mb3 {
 namespace {
 
-mapped::Tailoring tailoring() {
+mapped::FamilyDetails details() {
   return {
       .family = "mb3",
       .manual = std::string{manual_title},
@@ -35,7 +36,7 @@ std::vector<Case> cases_for(const Profile& profile) {
     throw InputError(fmt::format(
         "profile '{}': the family mb3 needs the register map and the <log> of the profile mb3", profile.id));
   Suite suite{"mb3", profile};
-  mapped::add_all_cases(suite, tailoring());
+  mapped::add_all_cases(suite, details());
   for (const auto add_cases :
        {add_identity_cases, add_measurement_cases, add_event_cases, add_exception_cases, add_open_range_cases,
         add_line_cases, add_clock_cases, add_timing_cases, add_timer_cases, add_order_cases}) {
@@ -49,7 +50,7 @@ void undo(Device& device, const UndoStep& step) {
                                undo_position_step, mapped::undo_step}) {
     if (undo_step(device, step)) return;
   }
-  rig_error("this version of mbconform does not know the step");
+  kit::reject_unknown_undo_step();
 }
 
 std::vector<UntestableRule> untestable_rules() {
@@ -61,7 +62,7 @@ std::vector<UntestableRule> untestable_rules() {
                    "Measurements and energies are accurate, and an energy wraps after 999,999,999"),
        "it needs a reference meter, and the manual gives no way to preset an energy"},
       {manual_rule("4.7", "timer-closes", "A timer closes the breaker"),
-       "a run that is cut off would leave a timer armed to close, so none is ever set to"}};
+       "an interrupted run would leave a timer armed to close the breaker, so no case sets such a timer"}};
 }
 
 }  // namespace mbconform::mb3

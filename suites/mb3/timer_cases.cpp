@@ -2,7 +2,8 @@
 
 #include "harness/input/text.hpp"
 #include "harness/modbus/describe.hpp"
-#include "suites/mapped/findings.hpp"
+#include "suites/kit/findings.hpp"
+#include "suites/kit/polling.hpp"
 #include "suites/mb3/breaker.hpp"
 #include "suites/mb3/clock.hpp"
 #include "suites/mb3/timers.hpp"
@@ -47,7 +48,7 @@ void write_timer_at_bounds(Device& device) {
 }
 
 void expect_timers_refuse(Device& device, const std::vector<std::pair<std::string, Bytes>>& requests) {
-  mapped::Findings findings;
+  kit::Findings findings;
   for (const auto& named : requests) {
     findings.check([&] { return named.first; },
                    [&] {
@@ -116,44 +117,42 @@ class DueTimer {
   }
 
   void expect_firing(bool stays_armed) {
-    paying_if_it_fails([&] { judge_firing(stays_armed); });
-    pay_for_firing();
+    count_opening_on_failure([&] { judge_firing(stays_armed); });
+    count_timer_opening();
   }
 
   void expect_no_firing(std::string_view timer) {
-    wait_until(due_ + margin_);
-    paying_if_it_fails([&] { breaker_.expect_no_move(timer); });
+    kit::wait_until(device_, due_ + margin_);
+    count_opening_on_failure([&] { breaker_.expect_no_move(timer); });
   }
 
   void end_open() { breaker_.prepare(Position::open); }
 
  private:
   /// The gate cannot see a timer fire, so an order to open takes that opening from the rig's budget.
-  void pay_for_firing() const { breaker_.order(Order::open); }
+  void count_timer_opening() const { breaker_.order(Order::open); }
 
-  void paying_if_it_fails(const std::function<void()>& step) const {
+  void count_opening_on_failure(const std::function<void()>& step) const {
     try {
       step();
     } catch (const Outcome&) {
-      pay_for_firing();
+      count_timer_opening();
       throw;
     }
   }
 
   void judge_firing(bool stays_armed) {
-    wait_until(due_ - margin_ - 1s);
+    kit::wait_until(device_, due_ - margin_ - 1s);
     if (breaker_.position() == Position::open && device_.now() < due_ - margin_)
       fail(fmt::format("the breaker opened {} or more before the timer's time",
                        format_duration(due_ - margin_ - device_.now())));
-    wait_until(due_ + margin_);
+    kit::wait_until(device_, due_ + margin_);
     breaker_.expect_move(Position::open, "the timer's time");
     log_->expect_new(EventCode::timed_operation, "the timer's time");
     if (is_armed(device_.read(span_)) != stays_armed)
       fail(stays_armed ? "the weekly timer is disarmed after it fired"
                        : "the timer is still armed after it fired once");
   }
-
-  void wait_until(Instant moment) { device_.wait(std::max(moment - device_.now(), Duration::zero())); }
 
   Device& device_;
   Breaker breaker_;
@@ -203,18 +202,18 @@ void add_timer_cases(Suite& suite) {
         .effects(any_change)
         .operations(2);
   };
-  const Requirement stores =
-      manual_rule("4.7", "timer-stores",
-                  "Each timer takes any values within their ranges, reads back, and changes no other");
+  const Requirement stores = manual_rule(
+      "4.7", "timer-stores",
+      "Each timer accepts all values within their ranges, reads back as written, and changes no other timer");
   add("settings/timers-read-back", stores, write_each_timer);
   add("settings/timer-at-bounds", stores, write_timer_at_bounds);
   add("settings/timer-past-bounds",
       manual_rule("2.5 and 4.7", "timer-range",
-                  "A timer with a field out of range draws exception 03, and changes nothing"),
+                  "A timer with a field out of range gets exception 03, and changes nothing"),
       write_timer_past_bounds);
   add("exceptions/part-of-timer",
       manual_rule("2.5 and 4.7", "timer-whole",
-                  "A write of part of a timer draws exception 03, and changes nothing"),
+                  "A write of part of a timer gets exception 03, and changes nothing"),
       write_part_of_timer);
   add_moving("timer-fires-once",
              manual_rule("4.7", "timer-once",

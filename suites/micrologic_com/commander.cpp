@@ -4,6 +4,7 @@
 #include "harness/input/text.hpp"
 #include "harness/modbus/requests.hpp"
 #include "harness/runner/expect.hpp"
+#include "suites/kit/polling.hpp"
 
 namespace mbconform::micrologic_com {
 namespace {
@@ -129,19 +130,17 @@ std::uint16_t Commander::request_flag() {
 }
 
 bool Commander::await_free_interface() const {
-  for (const Instant deadline = device_->now() + 135s; active_flag() != 0; device_->wait(5s)) {
-    if (device_->now() > deadline) return false;
-  }
-  return true;
+  return kit::poll_until(*device_, 135s, kit::every(5s), [&] { return active_flag() == 0; });
 }
 
 std::uint16_t Commander::take_flag() {
   if (flag_ != 0 || request_flag() != 0) return flag_;
   if (!await_free_interface())
-    inconclusive("the flag has been out for over two minutes; stop any other master, and run the case again");
+    inconclusive(
+        "the flag has been held for over two minutes; stop any other master, and run the case again");
   if (request_flag() == 0) {
     fail(manual_rule("Sending commands in protected mode", "flag-given",
-                     "While no flag is out, reading 7715 gives one"),
+                     "While no master holds the flag, reading 7715 gives one"),
          "register 7715 reads 0, although 7716 shows no flag");
   }
   return flag_;
@@ -167,7 +166,7 @@ bool Commander::send_release(std::uint16_t flag) {
 void Commander::give_up_flag() {
   if (flag_ == 0) return;
   if (active_flag() == flag_ && !send_release(flag_) && !await_free_interface())
-    rig_error("the flag is neither released nor does it lapse");
+    rig_error("the flag could not be released, and it does not expire");
   device_->undone(flag_step_name(host_, flag_));
   flag_ = 0;
 }
@@ -181,7 +180,7 @@ void Commander::send(const Call& call, Mode mode) const {
   // The manual does not say that a write which will not be obeyed is at least accepted.
   const bool may_be_refused = mode == Mode::shared || flag_ == 0;
   if (may_be_refused && exchange.is_answered() && exchange.exception())
-    return device_->note(fmt::format("the write of {} drew {}", call.name, exchange.describe_result()));
+    return device_->note(fmt::format("the write of {} got {}", call.name, exchange.describe_result()));
   expect(exchange, command_ends()).served();
 }
 
@@ -219,7 +218,7 @@ void Commander::run_shared(const Call& call) {
   device_->wait(520ms);
 }
 
-void excuse(const Call& call, ResultCode result) {
+void require_not_blocked(const Call& call, ResultCode result) {
   using enum ResultCode;
   const bool blames_code =
       result == wrong_password || (result == wrong_parameters && call.name == "enter-configuration");
@@ -233,7 +232,7 @@ void excuse(const Call& call, ResultCode result) {
 
 void Commander::expect_done(const Call& call) {
   const ResultCode result = run(call);
-  excuse(call, result);
+  require_not_blocked(call, result);
   if (result != ResultCode::done)
     fail(fmt::format("expected {} ({}) to succeed, but it got {}", call.name, call.code, describe(result)));
 }
@@ -244,7 +243,7 @@ void Commander::expect_refused(const Call& call, const std::vector<ResultCode>& 
     if (codes.size() > 1) device_->note_reading("the refusal", describe(result));
     return;
   }
-  excuse(call, result);
+  require_not_blocked(call, result);
   std::vector<std::string> names;
   names.reserve(codes.size());
   for (const ResultCode code : codes) names.push_back(describe(code));
@@ -254,7 +253,7 @@ void Commander::expect_refused(const Call& call, const std::vector<ResultCode>& 
 
 void Commander::prepare(const Call& call) {
   const ResultCode result = run(call);
-  excuse(call, result);
+  require_not_blocked(call, result);
   if (result != ResultCode::done)
     inconclusive(fmt::format("cannot be graded until {} succeeds: it got {}", call.name, describe(result)));
 }

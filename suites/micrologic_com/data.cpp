@@ -5,6 +5,8 @@
 #include "harness/input/text.hpp"
 #include "harness/modbus/requests.hpp"
 #include "harness/runner/expect.hpp"
+#include "suites/kit/register_findings.hpp"
+#include "suites/kit/stops.hpp"
 #include "suites/micrologic_com/topics.hpp"
 #include "suites/schneider/register_checks.hpp"
 
@@ -50,8 +52,8 @@ bool has_factory_setting(const Register& row) {
 }
 
 void expect_factory_settings(Device& device, Manager manager) {
-  if (!device.is_factory_fresh()) skip("the rig does not say that the device is factory-fresh");
-  Findings findings;
+  kit::require_factory_settings(device);
+  kit::RegisterFindings findings;
   for (const auto& [row, words] :
        read_rows(device, rows_to_read(device, manager, has_factory_setting)).values) {
     const Values& expected = row->factory_value.value();
@@ -62,7 +64,7 @@ void expect_factory_settings(Device& device, Manager manager) {
                                             : words != expected)
       findings.add(*row, fmt::format("{} instead of {}", describe(words), describe(expected)));
   }
-  findings.fail_if_any("without the factory's value");
+  findings.fail_if_any("without the factory default");
 }
 
 /// The manual's example lists register numbers under the heading of addresses.
@@ -119,9 +121,10 @@ void add_manager_cases(Suite& suite, Manager manager) {
               expect_in_range(device, rows_to_read(device, manager, has_checkable_value), manual.dates);
             });
   if (manager != Manager::chassis && !table_rows(module, has_factory_setting).empty()) {
-    suite.add(prefix + "-factory-settings",
-              manual_rule("Table of registers", "factory-settings", "A new device has the printed defaults"),
-              [=](Device& device) { expect_factory_settings(device, manager); });
+    suite.add(
+        prefix + "-factory-settings",
+        manual_rule("Table of registers", "factory-settings", "A new device has the documented defaults"),
+        [=](Device& device) { expect_factory_settings(device, manager); });
   }
   suite.add(prefix + "-scattered-read",
             manual_rule(
@@ -130,7 +133,7 @@ void add_manager_cases(Suite& suite, Manager manager) {
             [=](Device& device) { expect_longest_scattered_read(device, manager); });
   suite.add(prefix + "-undocumented-register",
             manual_rule("Modbus exception responses", "undocumented-register",
-                        "Reading a register that does not exist draws exception 02"),
+                        "Reading a register that does not exist gets exception 02"),
             [=](Device& device) {
               turn_to(device, manager);
               // Far from every table of the manual.
@@ -161,7 +164,7 @@ void expect_profile_blank(Device& device) {
   require_firmware_2(device);
   if (read_word(device, Manager::breaker, profile_switch.value) != 0)
     skip("the communication profile is active");
-  Findings findings;
+  kit::RegisterFindings findings;
   const Rows rows = rows_to_read(device, Manager::breaker, is_in_profile_zone);
   for (const auto& [row, words] : read_rows(device, rows).values) {
     if (std::ranges::count(words, 0x8000) != std::ssize(words)) findings.add(*row, describe(words));
@@ -199,7 +202,7 @@ void expect_profile_copies(Device& device) {
   if (read_word(device, Manager::breaker, profile_switch.value) != 1)
     expect(device.ask(request::write(Function::write_register, profile_switch.span(), {1}))).served();
   std::vector<Copy> suspects = copies_in_profile(device);
-  Findings findings;
+  kit::RegisterFindings findings;
   // A copy may be 5 s old, so it is wrong only if its source stands still throughout. Many looks, as a
   // flickering value often comes back to what it was.
   for (int round = 1; round <= rounds && !suspects.empty(); ++round) {
@@ -216,7 +219,7 @@ void expect_profile_copies(Device& device) {
       return false;
     });
   }
-  findings.fail_if_any("unlike the source");
+  findings.fail_if_any("different from the source register");
 }
 
 void expect_counters_shown(Device& device, Manager host) {

@@ -8,7 +8,7 @@
 #include "suites/micrologic_com/clock.hpp"
 #include "suites/micrologic_com/topics.hpp"
 #include "suites/schneider/log_checks.hpp"
-#include "suites/schneider/log_feeder.hpp"
+#include "suites/schneider/log_filler.hpp"
 
 namespace mbconform::micrologic_com {
 namespace {
@@ -83,14 +83,14 @@ void add_refusals(Suite& suite, LogPlace place) {
   };
   add_log_case(suite, place, "wrong-file-by-command",
                manual_rule("Sending commands in protected mode", "wrong-file",
-                           "Command 63178 for a file that does not exist draws result 42"),
+                           "Command 63178 for a file that does not exist gets result 42"),
                [=](Commander& commander, const LogReader&) {
                  commander.expect_refused(call(commander, no_such_file, 1), {ResultCode::wrong_file});
                })
       .effects(Effect::write);
   add_log_case(suite, place, "wrong-record-by-command",
                manual_rule("Sending commands in protected mode", "wrong-record",
-                           "Command 63178 for a record that the file lacks draws result 107"),
+                           "Command 63178 for a record that the file lacks gets result 107"),
                [=](Commander& commander, const LogReader& reader) {
                  commander.expect_refused(call(commander, place.log->file, absent_record(reader)),
                                           {ResultCode::wrong_record, ResultCode::wrong_record_count});
@@ -99,7 +99,7 @@ void add_refusals(Suite& suite, LogPlace place) {
   if (place.needs_command()) return;
   add_log_case(suite, place, "fc20-refusals",
                manual_rule("Modbus functions: read file record", "absent-record",
-                           "Function 20 for a file or a record that does not exist draws an exception"),
+                           "Function 20 for a file or a record that does not exist gets an exception"),
                [place](Commander&, const LogReader& reader) {
                  const unsigned size = place.log->record_size;
                  for (const RecordSpan& span : {RecordSpan{no_such_file, 1, size},
@@ -198,14 +198,14 @@ bool apply_stimulus(Commander& commander, Stimulus stimulus) {
 }
 
 CaseOptions add_feeding_case(Suite& suite, LogPlace place, std::string_view suffix, Requirement rule,
-                             const std::function<void(Device&, Feeder&)>& test) {
+                             const std::function<void(Device&, LogFiller&)>& test) {
   const Source source = source_of(place);
   CaseOptions options =
       add_log_case(suite, place, suffix, std::move(rule), [=](Commander& commander, const LogReader& reader) {
         const Raise raise = [&] { return apply_stimulus(commander, source.stimulus); };
-        Feeder feeder{commander.device(), *place.log, [&](Depth depth) { return reader.read(depth); }, source,
-                      raise};
-        const auto body = [&] { test(commander.device(), feeder); };
+        LogFiller filler{commander.device(), *place.log, [&](Depth depth) { return reader.read(depth); },
+                         source, raise};
+        const auto body = [&] { test(commander.device(), filler); };
         source.operations > 0 ? with_breaker(commander, body) : body();
       });
   options.effects(source.effects).operations_up_to(source.operations > 0 ? most_operations : 0);
@@ -217,21 +217,23 @@ void add_filling_cases(Suite& suite, LogPlace place) {
   const bool is_file = place.log->kind == LogKind::file;
   const std::string_view section = is_file ? "Access to files" : "Trips and alarms";
   // The wrap comes first: if it is near, another case might pass it unseen.
-  add_feeding_case(suite, place, "wraps",
-                   is_file ? manual_rule(section, "sequence-wraps",
-                                         "After sequence number 8000 comes 1, and no record is lost over it")
-                           : manual_rule(section, "history-wraps",
-                                         "A history's pointer marks the newest record, and goes from 9 to 0"),
-                   [is_file](Device& device, Feeder& feeder) {
-                     if (is_file && device.has_action("preset-wrap")) device.perform("preset-wrap");
-                     feeder.pass_wrap();
-                   });
+  add_feeding_case(
+      suite, place, "wraps",
+      is_file ? manual_rule(section, "sequence-wraps",
+                            "The sequence number wraps from 8000 to 1, and no record is lost at the wrap")
+              : manual_rule(section, "history-wraps",
+                            "A history's pointer marks the newest record, and goes from 9 to 0"),
+      [is_file](Device& device, LogFiller& filler) {
+        if (is_file && device.has_action("preset-wrap")) device.perform("preset-wrap");
+        filler.pass_wrap();
+      });
   add_feeding_case(
       suite, place, "new-entries",
-      manual_rule(section, is_file ? "file-takes-entry" : "history-takes-entry",
-                  "A new entry is the newest, bears the time of its event, and leaves the others in order"),
-      [place](Device& device, Feeder& feeder) {
-        feeder.raise_two_entries(
+      manual_rule(
+          section, is_file ? "file-takes-entry" : "history-takes-entry",
+          "A new entry is listed as the newest, has the time of its event, and leaves the others in order"),
+      [place](Device& device, LogFiller& filler) {
+        filler.raise_two_entries(
             [&] {
               const std::optional<ClockReading> clock = try_to_read_clock(device, place.manager);
               return clock ? std::optional{clock->time} : std::nullopt;
@@ -240,14 +242,14 @@ void add_filling_cases(Suite& suite, LogPlace place) {
       });
   add_feeding_case(suite, place, "drops-oldest",
                    manual_rule(section, is_file ? "file-drops-oldest" : "history-drops-oldest",
-                               "When it is full, a new entry replaces the oldest, and no other"),
-                   [](Device&, Feeder& feeder) { feeder.overfill(); });
+                               "In a full log, a new entry replaces only the oldest"),
+                   [](Device&, LogFiller& filler) { filler.overfill(); });
 }
 
 /// Fails unless one of the records after the sequence number `mark` has one of the codes.
 void expect_logged(const LogReader& reader, unsigned mark, const Values& codes, std::string_view event) {
   const auto is_logged = [&] {
-    const LogSnapshot log = reader.read(Depth::glance);
+    const LogSnapshot log = reader.read(Depth::status);
     const Cycle sequence = cycle_of(reader.log()).value();
     const unsigned fresh = mark == 0 ? log.size : std::min(log.size, sequence.steps(mark, log.mark));
     for (unsigned age = 0; age < fresh; ++age) {
@@ -262,7 +264,7 @@ void expect_logged(const LogReader& reader, unsigned mark, const Values& codes, 
 
 void expect_orders_logged(Commander& commander, const LogReader& reader) {
   for (int round = 0; round < 2; ++round) {
-    const unsigned mark = reader.read(Depth::glance).mark;
+    const unsigned mark = reader.read(Depth::status).mark;
     const Position target = opposite(position_of(commander.device()));
     move_to(commander, target);
     expect_logged(reader, mark, {low_word(target == Position::closed ? 10 : 11)},
@@ -271,7 +273,7 @@ void expect_orders_logged(Commander& commander, const LogReader& reader) {
 }
 
 void expect_trip_logged(Commander& commander, const LogReader& reader) {
-  const unsigned mark = reader.read(Depth::glance).mark;
+  const unsigned mark = reader.read(Depth::status).mark;
   Values codes(32);
   std::iota(codes.begin(), codes.end(), std::uint16_t{1000});
   trip_and_reset(commander, [&] { expect_logged(reader, mark, codes, "the trip"); });

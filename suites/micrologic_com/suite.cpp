@@ -1,6 +1,7 @@
 #include "suites/micrologic_com/suite.hpp"
 
 #include "harness/input/input_error.hpp"
+#include "suites/kit/stops.hpp"
 #include "suites/micrologic_com/topics.hpp"
 
 namespace mbconform::micrologic_com {
@@ -14,7 +15,7 @@ std::vector<Case> cases_for(const Profile& profile) {
   }
   Suite suite{"micrologic-com", profile};
   for (const auto add_cases : {add_data_cases, add_clock_cases, add_file_cases, add_interface_cases,
-                               add_clearing_cases, add_energy_cases, add_trial_cases, add_switching_cases,
+                               add_clearing_cases, add_energy_cases, add_command_cases, add_switching_cases,
                                add_chassis_cases, add_flag_cases, add_power_cases, add_configuration_cases}) {
     add_cases(suite);
   }
@@ -39,7 +40,7 @@ void undo(Device& device, const UndoStep& step) {
   for (const auto& [kind, undo_step] : kinds) {
     if (step.name.starts_with(kind)) return undo_step(device, step);
   }
-  rig_error("this version of mbconform does not know the step");
+  kit::reject_unknown_undo_step();
 }
 
 std::vector<UntestableRule> untestable_rules() {
@@ -52,7 +53,8 @@ std::vector<UntestableRule> untestable_rules() {
   const std::string is_inner_failure = "it reports a failure within the device, which no request can cause";
   return {
       unprovoked(ResultCode::remote_user,
-                 "the flag keeps a second remote user out, and the manual names no other way to draw it"),
+                 "the flag already blocks a second remote user, and the manual names no other way to cause "
+                 "this result"),
       unprovoked(ResultCode::wrong_record_size,
                  "no command takes a record size; it is accepted and recorded for a wrong P1"),
       unprovoked(ResultCode::forbidden_file_command,
@@ -63,7 +65,8 @@ std::vector<UntestableRule> untestable_rules() {
       unprovoked(ResultCode::timed_out, is_inner_failure),
       {manual_rule("Sending commands in protected mode", "running-shown",
                    "Register 7717 shows a command for as long as it runs"),
-       "a command may end before the first poll, so its code is waited out but never demanded"},
+       "a command may end before the first poll, so the cases wait while its code shows but do not require "
+       "it to show"},
       {manual_rule("Protection manager commands", "read-record-not-shared",
                    "Command 63178 does nothing in shared mode"),
        "its only effect is what it returns, and shared mode returns nothing"},

@@ -1,5 +1,6 @@
 // The clock: functions 43/15 and 43/16, the commands get-time and set-time, and the modules' copies.
 
+#include "suites/kit/polling.hpp"
 #include "suites/pact/clock.hpp"
 #include "suites/pact/rows.hpp"
 
@@ -114,7 +115,7 @@ void set_invalid_dates(Device& device) {
     const Exchange exchange = device.ask_vendor(joined(start, pack(Table::holding, words)), time_pdu_size);
     if (!exchange.is_served() || slice(exchange.reply, date_offset) != Bytes(time_pdu_size - date_offset))
       expect(exchange).missed(fmt::format("a date of zeros in reply to {}", flaw));
-    expect_agree(kept, read_clock(device), fmt::format("the clock, after being offered {},", flaw));
+    expect_agree(kept, read_clock(device), fmt::format("the clock, after an attempt to set {},", flaw));
   }
 }
 
@@ -159,27 +160,30 @@ void note_year_base(Device& device, const Command& command, YearBase base) {
 
 void get_by_command(Device& device, const Module& module) {
   const Call call{module, "get-time"};
-  const Instant deadline = device.now() + longest_spread;
-  while (true) {
-    const ClockReading reference = reference_time(device);
+  std::optional<ClockReading> reference;
+  Result result;
+  bool agrees = false;
+  kit::poll_until(device, longest_spread, kit::every(10s), [&] {
+    reference = reference_time(device);
     const Instant before = device.now();
-    const Result result = execute(device, call);
+    result = execute(device, call);
     if (result.expect_success().size != call.command->reply_bytes)
       fail(fmt::format("expected a reply of 8 bytes, got {}", result.size), result.evidence("8 bytes"));
     const std::vector<YearBase> bases = year_bases(call.command->replies);
     for (const YearBase base : bases) {
       const std::optional<ClockReading> shown = as_reading(result, base, {before, device.now()});
-      if (!shown || !agree(reference, *shown)) continue;
+      agrees = shown && agree(*reference, *shown);
+      if (!agrees) continue;
       if (bases.size() > 1) note_year_base(device, *call.command, base);
-      return;
+      return true;
     }
-    if (&module == &interface_of(device.profile()) || device.now() > deadline) {
-      fail(fmt::format("expected {}, as function 43/15 gives it, got {}", describe(reference.time),
-                       describe(result.data)),
-           result.evidence("the present time"));
-    }
-    device.wait(10s);
-  }
+    // Only the other modules need time to get the interface's clock.
+    return &module == &interface_of(device.profile());
+  });
+  if (agrees) return;
+  fail(fmt::format("expected {}, as function 43/15 gives it, got {}", describe(reference.value().time),
+                   describe(result.data)),
+       result.evidence("the present time"));
 }
 
 void set_by_command(Device& device, const Module& module) {
@@ -255,7 +259,7 @@ void expect_marked_as_unsynchronised(Device& device) {
     const Register* row = clock_register(*module);
     if (row == nullptr || row->type != DataType::ulp_date) continue;
     if (const Values words = read_registers(device, row->span); (words.at(2) & externally_synchronised) != 0)
-      fail(fmt::format("the clock has started again, but {} calls {} synchronised", module->name,
+      fail(fmt::format("the clock has restarted, but {} marks {} as synchronised", module->name,
                        describe(words)));
   }
 }
@@ -273,7 +277,7 @@ void lose_power(Device& device, const Module& interface) {
   if (after.time < make_time(2000, 1, 2, 0, 0, 0).value()) return expect_marked_as_unsynchronised(device);
   const Register* sntp = code == nullptr ? nullptr : row_at(interface, 12479);
   if (sntp != nullptr && read_registers(device, sntp->span).front() != 0)
-    skip("the interface takes its time by SNTP");
+    skip("the interface gets the time from SNTP");
   fail("expected the clock to start again on 2000-01-01, got " + describe(after.time));
 }
 
@@ -291,7 +295,7 @@ void add_function_cases(Suite& suite) {
   suite
       .add("clock/fc43-invalid-dates",
            manual_rule(section, "invalid-date",
-                       "Function 43/16 answers an invalid date with zeros, and does not take it"),
+                       "Function 43/16 answers an invalid date with zeros, and does not set the clock"),
            set_invalid_dates)
       .effects(Effect::write);
   suite

@@ -23,12 +23,13 @@ void clear_overdue_alarm(Device& device, Target target) {
   }
   device.wait(register_lag);
   if (!is_overdue(device, module)) skip("the alarm ends by itself, which leaves nothing to reset");
-  Trial trial = target.trial(device);
-  const Result result = trial.expect_accepted(trial.gentle());
+  CommandFixture fixture = target.set_up(device);
+  const Result result = fixture.expect_accepted(fixture.minimal_call());
   if (eventually(device, register_lag, [&] { return !is_overdue(device, module); })) return;
-  fail(fmt::format("the timer is back below 11 months, yet bit 1 of register {} outlasts the reset",
-                   14745 + module.offset),
-       result.evidence("the alarm to be cleared"));
+  fail(
+      fmt::format("the timer is below 11 months again, but bit 1 of register {} is still set after the reset",
+                  14745 + module.offset),
+      result.evidence("the alarm to be cleared"));
 }
 
 /// Switches the output on and off, and says whether it has stayed on.
@@ -39,30 +40,30 @@ bool latch(Device& device, const Module& module, unsigned output) {
   device.wait(1s);
   prepare(device, call.set("state", 0.0));
   device.wait(register_lag);
-  return Snapshot{device, module}.bit(14601, output - 1);
+  return ModuleState{device, module}.bit(14601, output - 1);
 }
 
 void release_io_output(Device& device, Target target) {
   const Module& module = *target.module;
-  Trial trial = target.trial(device);
+  CommandFixture fixture = target.set_up(device);
   for (const unsigned output : outputs_in_mode(device, module, latching)) {
-    const auto is_on = [&] { return Snapshot{device, module}.bit(14601, output - 1); };
+    const auto is_on = [&] { return ModuleState{device, module}.bit(14601, output - 1); };
     // One that is found on may be signalling something.
     if (is_on()) continue;
-    const Call release = Call{trial.gentle()}.set("output", output);
+    const Call release = Call{fixture.minimal_call()}.set("output", output);
     // Nothing is latched unless the command that releases it is there.
-    if (const Result probe = execute(device, release); !trial.is_about_state(probe)) {
-      trial.excuse(probe);
+    if (const Result probe = execute(device, release); !fixture.is_about_state(probe)) {
+      fixture.skip_if_refusal_allowed(probe);
       probe.expect_success();
     }
     device.require_operations(3);
     if (!latch(device, module, output)) continue;
-    const Result result = trial.expect_accepted(release);
+    const Result result = fixture.expect_accepted(release);
     if (eventually(device, register_lag, [&] { return !is_on(); })) return;
     fail(fmt::format("output {} was switched off and acknowledged, but is still on", output),
          result.evidence("the output to be released"));
   }
-  skip("no output that is off latches when command 1672 switches it on");
+  skip("none of the outputs that are off latches when command 1672 switches it on");
 }
 
 /// An SDx output that is held closed by its latch alone.
@@ -72,17 +73,17 @@ bool is_only_latched(Device& device, const Module& module, unsigned relay) {
                                                  208, 209, 210, 1013, 1015, 1014};
   const Values setup = read_registers(device, RegisterNumber{relay == 1 ? 9801U : 9808U}.span(3));
   const auto bit = static_cast<unsigned>(std::ranges::find(alarms, setup[2]) - alarms.begin());
-  Snapshot now{device, module};
+  ModuleState now{device, module};
   return setup[0] == latching && bit < alarms.size() && now.bit(8857, relay + 7) &&
          now.bit(8857, relay - 1) && !now.bit(5704, bit);
 }
 
 void release_sdx_output(Device& device, Target target) {
-  Trial trial = target.trial(device);
+  CommandFixture fixture = target.set_up(device);
   for (const unsigned relay : {1U, 2U}) {
     const auto is_latched = [&] { return is_only_latched(device, *target.module, relay); };
     if (!is_latched()) continue;
-    const Result result = trial.expect_accepted(Call{trial.gentle()}.set("relay", relay));
+    const Result result = fixture.expect_accepted(Call{fixture.minimal_call()}.set("relay", relay));
     if (eventually(device, register_lag, std::not_fn(is_latched))) return;
     fail(fmt::format("the alarm of SDx output {} is over and acknowledged, but the output is still closed",
                      relay),
@@ -98,10 +99,11 @@ void acknowledge_a_trip(Breaker& breaker, Target target) {
   breaker.require_remote_control();
   breaker.trip();
   device.wait(register_lag);
-  if (!has_cause()) skip("register 10000 shows no cause for the rig's trip, so nothing is to acknowledge");
+  if (!has_cause())
+    skip("register 10000 shows no cause for the rig's trip, so there is nothing to acknowledge");
   const Values before = newest_record();
-  Trial trial = target.trial(device);
-  const Result result = trial.expect_accepted(trial.gentle());
+  CommandFixture fixture = target.set_up(device);
+  const Result result = fixture.expect_accepted(fixture.minimal_call());
   if (!eventually(device, register_lag, [&] { return !has_cause() || newest_record() != before; }))
     fail("register 10000 and the trip log are as before the acknowledgement", result.evidence("a change"));
 }
@@ -109,20 +111,20 @@ void acknowledge_a_trip(Breaker& breaker, Target target) {
 }  // namespace
 
 bool raise_overdue_alarm(Device& device, const Module& module) {
-  Trial trial{device, module, *module.command("preset-regrease-timers")};
-  const Field& timer = trial.gentle().command->parameters.back();
+  CommandFixture fixture{device, module, *module.command("preset-regrease-timers")};
+  const Field& timer = fixture.minimal_call().command->parameters.back();
   const double longest = timer.range.max.value();
-  const std::optional<double> found = Snapshot{device, module}.setting(trial.gentle(), timer);
+  const std::optional<double> found = ModuleState{device, module}.setting(fixture.minimal_call(), timer);
   if (!found) skip("the module does not manage a cradle");
   if (*found > 0.9 * longest) skip("the breaker is due, or nearly due, to be racked out");
-  const Result raised = execute(device, with(trial.gentle(), timer, longest));
-  trial.excuse(raised);
+  const Result raised = execute(device, with(fixture.minimal_call(), timer, longest));
+  fixture.skip_if_refusal_allowed(raised);
   if (!raised.succeeded()) {
     inconclusive("cannot be graded until preset-regrease-timers works: it got " + raised.describe(),
                  raised.evidence("status 0"));
   }
   const bool is_raised = eventually(device, 2 * register_lag, [&] { return is_overdue(device, module); });
-  prepare(device, with(trial.gentle(), timer, *found));
+  prepare(device, with(fixture.minimal_call(), timer, *found));
   return is_raised;
 }
 
@@ -135,7 +137,8 @@ void add_acknowledgement_case(Suite& suite, Target target) {
     const bool is_io = target.module->kind == "io";
     suite
         .add(target.case_name("releases"),
-             rule("latch-released", "The command releases an output that only its latch holds", Level::must),
+             rule("latch-released", "The command releases an output that is on only because it is latched",
+                  Level::must),
              [=](Device& device) { (is_io ? release_io_output : release_sdx_output)(device, target); })
         .effects(command.effects)
         .operations_up_to(is_io ? 12 : 1);
@@ -153,11 +156,12 @@ void add_acknowledgement_case(Suite& suite, Target target) {
     const auto body = [=](Device& device) {
       Breaker::use(device, [&](Breaker& breaker) { acknowledge_a_trip(breaker, target); });
     };
-    with_trip(suite.add(target.case_name("shown"),
-                        rule("trip-acknowledged", "The command clears the trip status or joins the trip log",
-                             Level::should),
-                        body),
-              controller_of(*controller), 0);
+    with_trip(
+        suite.add(target.case_name("shown"),
+                  rule("trip-acknowledged",
+                       "The command clears the trip status or is recorded in the trip log", Level::should),
+                  body),
+        controller_of(*controller), 0);
   }
 }
 

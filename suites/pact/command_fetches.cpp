@@ -11,7 +11,7 @@ namespace mbconform::pact {
 namespace {
 
 [[noreturn]] void blame(const Result& result, const std::string& message) {
-  fail(message, result.evidence("a reply as the command's table has it"));
+  fail(message, result.evidence("a reply that matches the command's table"));
 }
 
 bool has_field(const Command& command, std::string_view name) {
@@ -31,9 +31,9 @@ void expect_in_range(const Result& result) {
 }
 
 /// A counter may move meanwhile, so the reply must lie between two readings of its register.
-void expect_same_as_registers(Device& device, Trial& trial, const Call& call) {
+void expect_same_as_registers(Device& device, CommandFixture& fixture, const Call& call) {
   const auto read_twins = [&] {
-    Snapshot now{device, *call.module};
+    ModuleState now{device, *call.module};
     std::vector<std::pair<std::string, double>> twins;
     for (const Field& field : call.command->replies) {
       if (field.shown_in_register)
@@ -44,7 +44,7 @@ void expect_same_as_registers(Device& device, Trial& trial, const Call& call) {
   };
   const auto before = read_twins();
   if (before.empty()) return;
-  const Result result = trial.expect_accepted(call);
+  const Result result = fixture.expect_accepted(call);
   const auto after = read_twins();
   for (std::size_t index = 0; index < before.size(); ++index) {
     const auto& [name, first] = before[index];
@@ -52,7 +52,7 @@ void expect_same_as_registers(Device& device, Trial& trial, const Call& call) {
     const double rounding = 1e-3;
     if (amount < std::min(first, after[index].second) - rounding ||
         amount > std::max(first, after[index].second) + rounding)
-      blame(result, fmt::format("'{}' reads {:.10g}, but its register {:.10g}", name, amount, first));
+      blame(result, fmt::format("'{}' reads {:.10g}, but its register reads {:.10g}", name, amount, first));
   }
 }
 
@@ -66,8 +66,8 @@ void expect_name(Device& device, const Call& call, const Result& result) {
   const auto item = static_cast<std::uint32_t>(amount_in(call, call.command->parameters.front()));
   const UserName shown{item, read_user_name(device, *call.module, item)};
   if (text != shown.text)
-    blame(result,
-          fmt::format("{} comes as '{}', but its registers hold '{}'", shown.title(), text, shown.text));
+    blame(result, fmt::format("{} is returned as '{}', but its registers hold '{}'", shown.title(), text,
+                              shown.text));
 }
 
 std::vector<double> listed_modules(const Result& list) {
@@ -109,15 +109,15 @@ std::vector<Call> questions(Device& device, const Call& example) {
 
 void fetch(Device& device, Target target) {
   const Command& command = *target.command;
-  Trial trial = target.trial(device);
-  std::vector<Call> calls = questions(device, trial.gentle());
+  CommandFixture fixture = target.set_up(device);
+  std::vector<Call> calls = questions(device, fixture.minimal_call());
   if (command.name == "get-coil-information") {
     // A breaker has some of the four coils.
-    std::erase_if(calls, [&](const Call& call) { return trial.is_about_state(execute(device, call)); });
+    std::erase_if(calls, [&](const Call& call) { return fixture.is_about_state(execute(device, call)); });
     if (calls.empty()) not_applicable("the breaker reports no coil");
   }
   for (const Call& call : calls) {
-    const Result result = trial.expect_accepted(call);
+    const Result result = fixture.expect_accepted(call);
     if (command.name == "get-user-name") expect_name(device, call, result);
     if (command.name == "get-digital-modules") expect_module_list(*target.module, result);
     for (const Field& parameter : command.parameters) {
@@ -128,7 +128,7 @@ void fetch(Device& device, Target target) {
       }
     }
     expect_in_range(result);
-    expect_same_as_registers(device, trial, call);
+    expect_same_as_registers(device, fixture, call);
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "suites/kit/polling.hpp"
 #include "suites/pact/clock.hpp"
 #include "suites/pact/command_cases.hpp"
 
@@ -13,7 +14,7 @@ constexpr std::uint16_t in_progress = 3;
 constexpr std::string_view execution = "Command interface: executing a command";
 
 /// The command with the least effect among those that need no session and fit; the first of equals.
-std::optional<Target> gentlest(const Profile& profile, const std::function<bool(Target)>& fits) {
+std::optional<Target> least_intrusive(const Profile& profile, const std::function<bool(Target)>& fits) {
   std::vector<Target> targets = targets_of(profile);
   std::erase_if(targets, [&](Target target) {
     return key_parameter(*target.command) != nullptr || target.command->name.ends_with("-session") ||
@@ -27,12 +28,13 @@ std::optional<Target> gentlest(const Profile& profile, const std::function<bool(
 
 /// Polls as the manual says, and takes the first status other than 3 for the result.
 Exchange await_result(Device& device) {
-  const Instant deadline = device.now() + 10s;
-  for (;; device.wait(10ms)) {
-    Exchange state = device.fetch(request::read(last_code_register.span(3)));
-    if (state.values()[1] != in_progress) return state;
-    if (device.now() > deadline) expect(state).missed("a result within 10 s", "status 3");
-  }
+  Exchange state;
+  const bool has_ended = kit::poll_until(device, 10s, kit::every(10ms), [&] {
+    state = device.fetch(request::read(last_code_register.span(3)));
+    return state.values()[1] != in_progress;
+  });
+  if (!has_ended) expect(state).missed("a result within 10 s", "status 3");
+  return state;
 }
 
 void expect_result(const Exchange& state, std::uint16_t code, bool is_success) {
@@ -45,7 +47,7 @@ void expect_result(const Exchange& state, std::uint16_t code, bool is_success) {
 /// Results that differ from each one before, so that a stale one shows.
 void follow_statuses(Device& device, Target clock, Target other) {
   const Call good{*clock.module, *clock.command};
-  const Call bad = with_wrong_destination(other.trial(device).gentle()).call;
+  const Call bad = with_wrong_destination(other.set_up(device).minimal_call()).call;
   for (const Call* call : {&good, &bad, &good}) {
     start(device, *call);
     const Exchange state = await_result(device);
@@ -56,18 +58,19 @@ void follow_statuses(Device& device, Target clock, Target other) {
 }
 
 void resend(Device& device, Target target) {
-  Trial trial = target.trial(device);
-  const Call& first = trial.visible();
+  CommandFixture fixture = target.set_up(device);
+  const Call& first = fixture.visible_call();
   const Field& parameter = target.command->parameters.front();
   // Under another value, so that it shows which of the two the device has kept.
   const Call second =
-      with(trial.gentle(), parameter,
-           trial.limits(parameter).at_bounds.empty() ? amount_in(trial.gentle(), parameter)
-                                                     : trial.limits(parameter).at_bounds.back());
-  const std::optional<double> found = Snapshot{device, *target.module}.setting(second, parameter);
-  const Result probe = execute_either(device, trial.gentle());
-  trial.excuse(probe);
-  if (!probe.succeeded()) inconclusive("the command is refused even alone: " + probe.describe());
+      with(fixture.minimal_call(), parameter,
+           fixture.limits(parameter).at_bounds.empty() ? amount_in(fixture.minimal_call(), parameter)
+                                                       : fixture.limits(parameter).at_bounds.back());
+  const std::optional<double> found = ModuleState{device, *target.module}.setting(second, parameter);
+  const Result probe = execute_either(device, fixture.minimal_call());
+  fixture.skip_if_refusal_allowed(probe);
+  if (!probe.succeeded())
+    inconclusive("the command is refused even when no other command is running: " + probe.describe());
   // The reading of the destination that the device has just taken.
   const std::uint16_t destination = word_at(probe.started.request, 10);
   for (Call call : {first, second}) {
@@ -80,7 +83,7 @@ void resend(Device& device, Target target) {
   if (!was_busy) expect_result(state, second.code, true);
   device.wait(2s);
   if (!was_busy) expect(device.fetch(state.request)).holds(state.values());
-  const std::optional<double> kept = Snapshot{device, *target.module}.setting(second, parameter);
+  const std::optional<double> kept = ModuleState{device, *target.module}.setting(second, parameter);
   if (was_busy) {
     const double refused = amount_in(second, parameter);
     if (kept == refused && refused != found && refused != amount_in(first, parameter))
@@ -115,18 +118,18 @@ void send_unknown_command(Device& device, Target model) {
   call.user.clear();
   std::fill_n(call.parameters.begin(), 10, 0);
   const Result result = execute(device, call);
-  if (result.code() != ResultCode::unsupported_command) model.trial(device).excuse(result);
+  if (result.code() != ResultCode::unsupported_command) model.set_up(device).skip_if_refusal_allowed(result);
   result.expect_refused({ResultCode::unsupported_command});
 }
 
 void name_the_module(Device& device, Target target) {
-  const Trial trial = target.trial(device);
+  const CommandFixture fixture = target.set_up(device);
   const std::uint8_t address = target.module->address.value();
-  const auto expect_from = [&](const Trial::Attempt& attempt, bool may_be_interface) {
+  const auto expect_from = [&](const CommandFixture::Attempt& attempt, bool may_be_interface) {
     const Result result = execute_either(device, attempt.call);
-    if (std::ranges::count(attempt.codes, result.code()) == 0) trial.excuse(result);
+    if (std::ranges::count(attempt.codes, result.code()) == 0) fixture.skip_if_refusal_allowed(result);
     if (result.succeeded())
-      inconclusive(fmt::format("{} drew no error", attempt.what), result.evidence("an error"));
+      inconclusive(fmt::format("{} caused no error", attempt.what), result.evidence("an error"));
     const std::uint8_t found = result.reporting_module();
     // A BSCM that is the serial interface has its own address, and takes commands under the IFM's too.
     const Module& interface = interface_of(device.profile());
@@ -139,29 +142,30 @@ void name_the_module(Device& device, Target target) {
          result.evidence(fmt::format("0x{:02X} in the high byte", address)));
   };
   // The interface could check the fixed part of a command, but only the module knows its parameters.
-  expect_from(with_length(trial.gentle(), 8), true);
-  if (!target.command->users.empty()) expect_from(with_wrong_password(trial.gentle()), true);
-  if (const std::vector<Trial::Attempt> attempts = past_bounds(trial); !attempts.empty())
+  expect_from(with_length(fixture.minimal_call(), 8), true);
+  if (!target.command->users.empty()) expect_from(with_wrong_password(fixture.minimal_call()), true);
+  if (const std::vector<CommandFixture::Attempt> attempts = past_bounds(fixture); !attempts.empty())
     expect_from(attempts.front(), false);
 }
 
 void send_unknown_security(Device& device, Target target) {
   using enum ResultCode;
-  Trial trial = target.trial(device);
-  Call call = trial.visible();
+  CommandFixture fixture = target.set_up(device);
+  Call call = fixture.visible_call();
   call.security = 0x7E;
   // A device may overlook the type, as long as it still checks the password.
   call.has_wrong_password = true;
-  trial.expect_refused({{call,
-                         "an unknown security type",
-                         {unsupported_security, wrong_password, out_of_range, unsupported_value}}});
+  fixture.expect_refused({{call,
+                           "an unknown security type",
+                           {unsupported_security, wrong_password, out_of_range, unsupported_value}}});
 }
 
 void fetch_name_badly(Device& device, Target target) {
   const Call call{*target.module, *target.command};
   prepare(device, call);
   const Result result = execute(device, with_length(call, 8).call);
-  if (result.succeeded()) inconclusive("too short a length drew no error", result.evidence("an error"));
+  if (result.succeeded())
+    inconclusive("a length that is too short caused no error", result.evidence("an error"));
   const std::uint16_t size = result.ended.values()[2];
   if (size != 0)
     fail(fmt::format("after an error, register 8022 reads {}", size), result.evidence("a size of 0"));
@@ -172,10 +176,10 @@ void add_module_cases(Suite& suite, const Module& module) {
   const auto is_its = [&](Target target) {
     return target.module == &module && high_byte(target.command->destination) == module.address;
   };
-  const std::optional<Target> any = gentlest(profile, is_its);
+  const std::optional<Target> any = least_intrusive(profile, is_its);
   if (!any) return;
   const Target bounded =
-      gentlest(profile, [&](Target target) {
+      least_intrusive(profile, [&](Target target) {
         return is_its(target) && !target.command->moves_contacts &&
                std::ranges::any_of(target.command->parameters, [&](const Field& parameter) {
                  return has_illegal_values(profile.tags, module, *target.command, parameter);
@@ -202,8 +206,8 @@ void add_module_cases(Suite& suite, const Module& module) {
 void add_interface_cases(Suite& suite) {
   const Profile& profile = suite.profile();
   const std::optional<Target> clock =
-      gentlest(profile, [](Target target) { return target.command->name == "get-time"; });
-  const std::optional<Target> setter = gentlest(profile, [](Target target) {
+      least_intrusive(profile, [](Target target) { return target.command->name == "get-time"; });
+  const std::optional<Target> setter = least_intrusive(profile, [](Target target) {
     return target.command->name == "set-validity-duration" ||
            target.command->name == "set-counter-thresholds";
   });
@@ -211,7 +215,7 @@ void add_interface_cases(Suite& suite) {
     suite
         .add("commands/only-code-starts-command",
              manual_rule("Command interface: data structure", "command-trigger",
-                         "It is the write to register 8000 that starts a command"),
+                         "Only the write to register 8000 starts a command"),
              [=](Device& device) { write_parameters_alone(device, *clock); })
         .effects(Effect::write);
   }
@@ -240,7 +244,7 @@ void add_interface_cases(Suite& suite) {
         .effects(setter->command->effects);
   }
   if (const auto name =
-          gentlest(profile, [](Target target) { return target.command->name == "get-user-name"; })) {
+          least_intrusive(profile, [](Target target) { return target.command->name == "get-user-name"; })) {
     suite
         .add(name->case_name("size-after-error"),
              manual_rule("Read IMU name and location", "name-size-after-error",

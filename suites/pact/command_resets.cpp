@@ -59,13 +59,13 @@ struct Readings {
   std::optional<double> cumulative_energy;
 };
 
-std::optional<double> amount_at(Snapshot& now, unsigned number) {
+std::optional<double> amount_at(ModuleState& now, unsigned number) {
   const Register* row = number == 0 ? nullptr : now.row(number);
   if (row == nullptr || is_not_applicable(row->type, now.words(number))) return std::nullopt;
   return now.item(number);
 }
 
-void add_extremes(std::vector<Extreme>& extremes, Snapshot& now, unsigned bit, Recorded recorded) {
+void add_extremes(std::vector<Extreme>& extremes, ModuleState& now, unsigned bit, Recorded recorded) {
   const std::optional<double> live = amount_at(now, recorded.live);
   const std::optional<double> value = amount_at(now, recorded.extreme);
   if (!live || !value) return;
@@ -78,7 +78,7 @@ void add_extremes(std::vector<Extreme>& extremes, Snapshot& now, unsigned bit, R
 }
 
 Readings take_readings(Device& device, const Module& module) {
-  Snapshot now{device, module};
+  ModuleState now{device, module};
   const bool is_x = module.kind == "micrologic-x";
   Readings readings;
   for (const unsigned stamp : reset_stamps(now)) readings.stamps[stamp] = now.words(stamp);
@@ -169,16 +169,16 @@ bool has_group(const Profile& profile, const Command& command, const Group& grou
 
 void reset_each_group(Device& device, Target target) {
   const Module& module = *target.module;
-  Trial trial = target.trial(device);
+  CommandFixture fixture = target.set_up(device);
   device.wait(refresh);
   Readings before = take_readings(device, module);
   for (const Group& group : groups) {
     if (!has_group(device.profile(), *target.command, group)) continue;
-    Call call = trial.gentle();
+    Call call = fixture.minimal_call();
     const std::string name{module.kind == "io" ? "temperatures" : group.name};
     if (!target.command->parameters.empty())
       call.set(target.command->parameters.front(), {low_word(1U << group.bit)});
-    const Result result = trial.expect_accepted(call, "the " + name);
+    const Result result = fixture.expect_accepted(call, "the " + name);
     device.wait(refresh);
     Readings after = take_readings(device, module);
     if (const std::string wrong = judge(module, group, before, after); !wrong.empty())
@@ -194,7 +194,8 @@ bool add_reset_case(Suite& suite, Target target) {
   if (target.command->name != "reset-min-max") return false;
   suite
       .add(target.case_name(),
-           target.effect_rule("The command resets and dates the values that it selects, and no others"),
+           target.effect_rule(
+               "The command resets only the values that it selects, and records the date of the reset"),
            [=](Device& device) { reset_each_group(device, target); })
       .effects(target.command->effects);
   return true;

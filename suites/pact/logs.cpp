@@ -20,16 +20,16 @@ std::optional<DeviceTime> read_clock(Device& device, const Module& module) {
   return std::nullopt;
 }
 
-using FeedingTest = std::function<void(Device&, Feeder&)>;
+using FillingTest = std::function<void(Device&, LogFiller&)>;
 
 CaseOptions add_feeding_case(Suite& suite, LogPlace place, const Source& source, std::string_view suffix,
-                             Requirement rule, const FeedingTest& test) {
+                             Requirement rule, const FillingTest& test) {
   CaseOptions options = suite.add(place.case_name(suffix), std::move(rule), [=](Device& device) {
     require_documented_format(device, place);
     with_source(device, place, source, [&](const Raise& raise) {
-      Feeder feeder{device, *place.log, [&](Depth depth) { return read_log(device, place, depth); }, source,
-                    raise};
-      test(device, feeder);
+      LogFiller filler{device, *place.log, [&](Depth depth) { return read_log(device, place, depth); },
+                       source, raise};
+      test(device, filler);
     });
   });
   options.effects(source.effects).operations_up_to(source.operations > 0 ? most_operations : 0);
@@ -56,16 +56,16 @@ void add_form_case(Suite& suite, LogPlace place) {
 
 void add_wrap_case(Suite& suite, LogPlace place, const Source& source) {
   const LogKind kind = place.log->kind;
-  Requirement rule = kind == LogKind::ring
-                         ? manual_rule("Alarm log and trip log", "ring-wraps",
-                                       "A ring's pointer marks the newest record, and goes from 9 to 0")
-                     : kind == LogKind::file
-                         ? manual_rule("Files: sequence registers", "sequence-wraps",
-                                       "After sequence number 8000 comes 1, and no record is lost over it")
-                         : manual_rule("Event history: event counter", "event-counter-wraps",
-                                       "The event counter counts each entry, and goes from 65535 to 0");
+  Requirement rule =
+      kind == LogKind::ring ? manual_rule("Alarm log and trip log", "ring-wraps",
+                                          "A ring's pointer marks the newest record, and goes from 9 to 0")
+      : kind == LogKind::file
+          ? manual_rule("Files: sequence registers", "sequence-wraps",
+                        "The sequence number wraps from 8000 to 1, and no record is lost at the wrap")
+          : manual_rule("Event history: event counter", "event-counter-wraps",
+                        "The event counter counts each entry, and goes from 65535 to 0");
   CaseOptions options = add_feeding_case(suite, place, source, "wraps", std::move(rule),
-                                         [](Device&, Feeder& feeder) { feeder.pass_wrap(); });
+                                         [](Device&, LogFiller& filler) { filler.pass_wrap(); });
   if (kind == LogKind::ring) spare_budget(options, source);
 }
 
@@ -73,10 +73,11 @@ void add_filling_cases(Suite& suite, LogPlace place, const std::vector<Source>& 
   for (const Source& source : sources) {
     add_feeding_case(
         suite, place, source, &source == &sources.front() ? "new-entries" : "new-entries-by-switching",
-        manual_rule("Log mechanism", "log-takes-entry",
-                    "A new entry is the newest, bears the time of its event, and leaves the others in order"),
-        [=](Device& device, Feeder& feeder) {
-          feeder.raise_two_entries([&] { return read_clock(device, *place.module); }, manual.dates);
+        manual_rule(
+            "Log mechanism", "log-takes-entry",
+            "A new entry is listed as the newest, has the time of its event, and leaves the others in order"),
+        [=](Device& device, LogFiller& filler) {
+          filler.raise_two_entries([&] { return read_clock(device, *place.module); }, manual.dates);
         })
         .operations_up_to(4 * source.operations + source.extra_operations);
   }
@@ -87,7 +88,7 @@ void add_filling_cases(Suite& suite, LogPlace place, const std::vector<Source>& 
                                   "Of more than 10 events, method 0 returns the 10 newest")
                     : manual_rule("Log mechanism", "log-drops-oldest",
                                   "A full log makes room by dropping its oldest entry, and no other"),
-      [](Device&, Feeder& feeder) { feeder.overfill(); });
+      [](Device&, LogFiller& filler) { filler.overfill(); });
   if (!is_by_command) spare_budget(options, sources.front());
 }
 
@@ -107,13 +108,13 @@ void record_last_trip(Breaker& breaker) {
   device.wait(register_lag);
   const Values record = read_record();
   if (record[0] < 25600 || record[0] > 25650)
-    fail(fmt::format("register 552 reads {}, which is no trip code", record[0]));
+    fail(fmt::format("register 552 reads {}, which is not a trip code", record[0]));
   const std::optional<DeviceTime> stamp = decode_time(DataType::datetime, part_of(record, 1, 4));
   const std::optional<DeviceTime> latest = read_clock(device, breaker.module());
   if (!stamp) fail("the last trip has no date: registers 552 to 556 read " + describe(record));
   if (earliest && latest && (*stamp < *earliest - register_lag || *stamp > *latest + register_lag)) {
-    fail(fmt::format("a trip between {} and {} by the unit's clock is stamped {}", describe(*earliest),
-                     describe(*latest), describe(*stamp)));
+    fail(fmt::format("a trip between {} and {} by the unit's clock has the time stamp {}",
+                     describe(*earliest), describe(*latest), describe(*stamp)));
   }
 }
 

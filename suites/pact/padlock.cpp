@@ -49,11 +49,11 @@ bool has_lost_session(const Result& result) {
 }
 
 void refuse_while_locked(Device& device, const std::vector<Target>& targets) {
-  std::vector<Trial> trials;
-  trials.reserve(targets.size());
+  std::vector<CommandFixture> fixtures;
+  fixtures.reserve(targets.size());
   for (const Target target : targets) {
     try {
-      trials.push_back(target.trial(device));
+      fixtures.push_back(target.set_up(device));
     } catch (const Outcome& outcome) {
       if (outcome.verdict != Verdict::skip) throw;
       device.note(fmt::format("left out {}: {}", target.command->name, outcome.what()));
@@ -62,20 +62,21 @@ void refuse_while_locked(Device& device, const std::vector<Target>& targets) {
   require_lock(device);
   const std::vector<ResultCode> codes{ResultCode::access_violation, ResultCode::cannot_serve};
   std::set<ResultCode> seen;
-  for (const Trial& trial : trials) {
-    const Observations before = trial.observe();
-    const Result result = execute_either(device, trial.visible());
+  for (const CommandFixture& fixture : fixtures) {
+    const Observations before = fixture.observe();
+    const Result result = execute_either(device, fixture.visible_call());
     if (std::ranges::count(codes, result.code()) > 0) {
       seen.insert(result.code());
     } else if (key_parameter(*result.command) != nullptr && has_lost_session(result)) {
       device.note_reading("a session when the padlock closes", "it ends");
-    } else if (!trial.is_about_state(result)) {
+    } else if (!fixture.is_about_state(result)) {
       result.expect_refused(codes);
     }
     if (!before.empty()) device.wait(1200ms);
-    trial.expect_unchanged(before, result, "the padlock closed");
+    fixture.expect_unchanged(before, result, "the padlock closed");
   }
-  if (seen.empty()) skip("each command was refused for the device's state, before the padlock could count");
+  if (seen.empty())
+    skip("each command was refused because of the device's state, so the padlock could not be tested");
   for (const ResultCode code : seen) device.note_reading("a command under the padlock", describe(code));
 }
 
@@ -114,24 +115,24 @@ void add_padlock_cases(Suite& suite) {
   if (profile.register_at(lock_register.address()) != nullptr) {
     add("padlock-shows",
         manual_rule("Interface registers: lock state", "padlock-state",
-                    "Register 11891 reads 1 while the interface is locked, and else 3"),
+                    "Register 11891 reads 1 while the interface is locked, and 3 otherwise"),
         show_lock)
         .effects(Effect::write);
   }
   add("padlock-allows-fetches",
       manual_rule(overview, "padlock-fetches",
-                  "Commands that only read, 768 among them, work under the padlock"),
+                  "Commands that only read, including 768, work while the padlock is closed"),
       fetch_while_locked)
       .effects(Effect::write);
   if (module_with(profile, "set-time") != nullptr) {
     add("padlock-allows-set-time",
-        manual_rule("Set absolute time", "padlock-clock", "Command 769 works under the padlock"),
+        manual_rule("Set absolute time", "padlock-clock", "Command 769 works while the padlock is closed"),
         set_clock_while_locked)
         .effects(Effect::write);
   }
   const Requirement refusal_rule =
       manual_rule(overview, "result-2-5-padlock",
-                  "Under the padlock, each intrusive command gets result 2 or 5 and has no effect");
+                  "While the padlock is closed, each intrusive command gets result 2 or 5 and has no effect");
   for (const auto& module : profile.modules) {
     // The session is opened and its setting submitted before the padlock closes.
     if (const Command* apply = module->command("apply-settings"); apply != nullptr && apply->security != 0) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "suites/kit/session_expiry.hpp"
 #include "suites/pact/protection_settings.hpp"
 #include "suites/pact/rows.hpp"
 
@@ -25,7 +26,7 @@ struct Edit {
   Edit(Device& device, const Module& module, std::string_view submit_name = long_time)
       : session(open_session(device, module)),
         present(session.present_settings(submit_name)),
-        changed(nudged(present)) {}
+        changed(slightly_changed(present)) {}
 
   EditSession session;
   Call present;
@@ -90,7 +91,7 @@ void open_and_close(Device& device, const Module& module) {
   expect_good(opened);
   const EditSession session{device, module, opened.field("key")};
   if (session.key() == Values{0xFFFF, 0xFFFF})
-    fail("the session key is 0xFFFFFFFF, which stands for no session",
+    fail("the session key is 0xFFFFFFFF, which means that there is no session",
          opened.evidence("a key below 0xFFFFFFFF"));
   expect_good(execute(device, session.call("close-session")));
   try_to_open(device, {module, "open-session"}).expect_success();
@@ -124,7 +125,7 @@ void get_settings(Device& device, const Module& module, const Command& getter, c
   for (const Field& field : submit->parameters) {
     if (field.shown_in_reply) shown.set(field, result.field(field.shown_in_reply->field));
   }
-  expect_in_force(device, shown, "against what " + getter.name + " gives for the active group");
+  expect_in_force(device, shown, "compared with what " + getter.name + " gives for the active group");
 }
 
 void get_without_session(Device& device, const Module& module) {
@@ -161,7 +162,7 @@ void submit_and_apply(Device& device, const Module& module, const Command& submi
 
 void apply_several(Device& device, const Module& module) {
   const Edit edit{device, module};
-  const Call second = nudged(edit.session.present_settings("submit-instantaneous"));
+  const Call second = slightly_changed(edit.session.present_settings("submit-instantaneous"));
   prepare(device, edit.changed);
   execute(device, second).expect_success();
   apply_and_await(device, edit.session);
@@ -192,7 +193,7 @@ void submit_to_both_groups(Device& device, const Module& module) {
   other.set("group", groups_a_and_b - other.get(field_named(other.command->parameters, "group")).front());
   if (!execute(device, edit.session.getter_for(other)).succeeded())
     skip("the unit does not show its other setting group");
-  other = nudged(edit.session.keep_settings(other));
+  other = slightly_changed(edit.session.keep_settings(other));
   if (const Result first = execute(device, other); !first.succeeded())
     skip("dual settings may be off: a submit for the other group got " + first.describe());
   expect_shown(edit.session, other, "for the group that was submitted");
@@ -240,7 +241,7 @@ void use_earlier_key(Device& device, const Module& module) {
   earlier.session.close();
   const EditSession session = open_session(device, module);
   if (session.key() == earlier.session.key())
-    skip("the unit gave two sessions the same key, which the manual does not rule out");
+    skip("the unit gave two sessions the same key, which the manual does not forbid");
   execute(device, earlier.changed).expect_refused({bad_session_key, outside_session});
   expect_shown(session, earlier.present, "after the refusal");
 }
@@ -256,36 +257,37 @@ void apply_nothing(Device& device, const Module& module) {
 }
 
 /// Sends `call` when `age` has passed since `start`, which lies before the command that started the timer.
-Result while_alive(Device& device, Instant start, Duration age, const Call& call) {
-  device.wait(start + age - device.now());
-  Result result = execute(device, call);
-  if (!result.succeeded() && device.now() - start > lifetime - margin / 2)
-    inconclusive("the wait ended too late to find the session alive; run the case with the line to itself");
+Result send_while_open(Device& device, Instant start, Duration age, const Call& call) {
+  Result result;
+  kit::find_early_expiry(device, start, {age, lifetime - margin / 2}, [&] {
+    result = execute(device, call);
+    return result.succeeded();
+  });
   return result;
 }
 
 /// Sends `call` shortly after the timeout. `start` lies after the command that started the timer.
-Result when_lapsed(Device& device, Instant start, const Call& call) {
-  device.wait(start + lifetime + margin - device.now());
-  Result result = execute(device, call);
-  if (!result.succeeded() && device.now() - start > lifetime + 2 * margin)
-    inconclusive(
-        "the wait ended too late to tell when the session lapsed; run the case with the line to itself");
+Result send_after_expiry(Device& device, Instant start, const Call& call) {
+  Result result;
+  kit::has_expired(device, start, {lifetime + margin, lifetime + 2 * margin}, [&] {
+    result = execute(device, call);
+    return result.succeeded();
+  });
   return result;
 }
 
 void idle_until_shortly_before(Device& device, const Module& module) {
   const Instant start = device.now();
   const Edit edit{device, module};
-  while_alive(device, start, lifetime - margin, edit.present).expect_success();
+  send_while_open(device, start, lifetime - margin, edit.present).expect_success();
 }
 
 void idle_until_shortly_after(Device& device, const Module& module) {
   const Edit edit{device, module};
   const Instant start = device.now();
   // Only a submit gives more time.
-  while_alive(device, start, lifetime / 2, edit.session.call("get-long-time"));
-  expect_no_session(device, when_lapsed(device, start, edit.present));
+  send_while_open(device, start, lifetime / 2, edit.session.call("get-long-time"));
+  expect_no_session(device, send_after_expiry(device, start, edit.present));
   try_to_open(device, {module, "open-session"}).expect_success();
 }
 
@@ -294,7 +296,7 @@ void apply_shortly_before(Device& device, const Module& module) {
   device.wait(2 * margin + 15s);
   const Instant start = device.now();
   prepare(device, edit.changed);
-  while_alive(device, start, lifetime - margin, edit.session.call("apply-settings")).expect_success();
+  send_while_open(device, start, lifetime - margin, edit.session.call("apply-settings")).expect_success();
   edit.session.await_apply();
   expect_in_force(device, edit.changed, "after the late apply");
 }
@@ -304,14 +306,14 @@ void submit_again(Device& device, const Module& module) {
   const Instant first = device.now();
   prepare(device, edit.present);
   const Instant second = first + 1min;
-  while_alive(device, first, second - first, edit.changed).expect_success();
-  while_alive(device, second, lifetime - margin, edit.present).expect_success();
+  send_while_open(device, first, second - first, edit.changed).expect_success();
+  send_while_open(device, second, lifetime - margin, edit.present).expect_success();
 }
 
 void apply_shortly_after(Device& device, const Module& module) {
   const Edit edit{device, module};
   prepare(device, edit.changed);
-  expect_no_session(device, when_lapsed(device, device.now(), edit.session.call("apply-settings")));
+  expect_no_session(device, send_after_expiry(device, device.now(), edit.session.call("apply-settings")));
   expect_settled(device, edit.present, "after the timeout");
 }
 
@@ -327,13 +329,13 @@ void add_good_paths(Suite& suite, const Module& module) {
     if (getter == nullptr) continue;
     suite
         .add("sessions/get-" + protection,
-             session_rule("get", "A get command echoes the session key and gives the settings in force"),
+             session_rule("get", "A get command echoes the session key and gives the active settings"),
              [&module, getter, submit](Device& device) { get_settings(device, module, *getter, submit); })
         .effects(Effect::write);
     if (submit == nullptr) continue;
     suite
         .add("sessions/set-" + protection,
-             session_rule("two-steps", "Submitted settings read back, and an apply puts them in force"),
+             session_rule("two-steps", "Submitted settings read back, and take effect when they are applied"),
              [&module, submit](Device& device) { submit_and_apply(device, module, *submit); })
         .effects(changes_settings);
   }
@@ -350,14 +352,16 @@ void add_session_cases(Suite& suite) {
         .effects(effects);
   };
   add("open-and-close",
-      session_rule("open-close", "Opening a session gives a key, and closing it makes room for the next"),
+      session_rule("open-close",
+                   "Opening a session gives a key, and after it is closed another can be opened"),
       open_and_close, Effect::write);
   add("second-open",
-      session_rule("exclusive", "A second open gets result 176, and the first session goes on"), open_twice,
-      Effect::write);
+      session_rule("exclusive", "A second open gets result 176, and the first session stays open"),
+      open_twice, Effect::write);
   add_good_paths(suite, *module);
   add("two-submits-one-apply",
-      session_rule("several", "One apply puts all that a session submitted in force"), apply_several);
+      session_rule("several", "One apply activates all the settings that a session submitted"),
+      apply_several);
   const Requirement untouched = session_rule("untouched", "Settings that are not applied do not take effect");
   add("untouched-until-apply", untouched, submit_only);
   add("close-without-apply", untouched, close_without_apply);
@@ -366,9 +370,9 @@ void add_session_cases(Suite& suite) {
         session_rule("optional", "The key 0xFFFFFFFF reads the neutral protection without a session"),
         get_without_session, Effect::write);
     add("other-group-untouched",
-        session_rule(
-            "one-group",
-            "A submit leaves the other setting group alone, for which the session may give result 175"),
+        session_rule("one-group",
+                     "A submit does not change the other setting group; reading that group in the session "
+                     "may get result 175"),
         submit_to_both_groups);
   }
 

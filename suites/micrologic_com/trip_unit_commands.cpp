@@ -1,8 +1,8 @@
 // The commands of the metering and protection managers, but for those on files.
 
 #include "suites/micrologic_com/clock.hpp"
+#include "suites/micrologic_com/command_cases.hpp"
 #include "suites/micrologic_com/topics.hpp"
-#include "suites/micrologic_com/trial.hpp"
 #include "suites/schneider/log_checks.hpp"
 
 namespace mbconform::micrologic_com {
@@ -20,17 +20,17 @@ struct Peak {
 };
 
 /// A reset that shows in its date.
-Trial dated_trial(Device& device, unsigned number, const Values& parameters) {
+PreparedCall prepare_dated_reset(Device& device, unsigned number, const Values& parameters) {
   // A date counts in seconds, and must differ from that of a reset just before.
   device.wait(2s);
   const Instant start = device.now();
   const auto date = [=, &device] { return read_words(device, Manager::metering, number, 3); };
-  return {parameters, fmt::format("register {} dates a new reset", number),
+  return {parameters, fmt::format("register {} shows a new reset date", number),
           [date, before = date()] { return date() != before; },
           [=, &device] { expect_recent_date(device, Manager::metering, number, device.now() - start); }};
 }
 
-Trial reset_trial(Device& device, const Peak& peak, const Values& parameters) {
+PreparedCall prepare_reset(Device& device, const Peak& peak, const Values& parameters) {
   const auto amount = [&device](unsigned number) {
     const std::uint16_t word = metering_word(device, number);
     return word == 0x8000 ? 0 : std::abs(static_cast<std::int16_t>(word));
@@ -41,18 +41,18 @@ Trial reset_trial(Device& device, const Peak& peak, const Values& parameters) {
   const auto has_fallen = [=] { return amount(peak.recorded) < old; };
   if (!has_row(device, Manager::metering, peak.date)) {
     if (!stands_out())
-      skip(fmt::format("register {} holds no peak by which a reset would show", peak.recorded));
+      skip(fmt::format("register {} holds no peak value, so a reset could not be seen", peak.recorded));
     return {parameters, fmt::format("register {} falls from {}", peak.recorded, old), has_fallen, {}};
   }
-  Trial trial = dated_trial(device, peak.date, parameters);
-  trial.check_the_rest = [=, &device, check_date = trial.check_the_rest] {
+  PreparedCall prepared = prepare_dated_reset(device, peak.date, parameters);
+  prepared.check_the_rest = [=, &device, check_date = prepared.check_the_rest] {
     check_date();
     if (!eventually(device, 20s, [&] { return has_fallen() || !stands_out(); })) {
       fail(fmt::format("register {} still holds {} after its reset, and register {} only {}", peak.recorded,
                        old, peak.live, amount(peak.live)));
     }
   };
-  return trial;
+  return prepared;
 }
 
 /// How often file 12 has seen the maxima reset, if the trip unit has that file.
@@ -63,37 +63,37 @@ std::optional<std::uint16_t> resets_of_maxima(Device& device) {
 }
 
 /// Bit 0 stands for the currents.
-Trial maxima_trial(Commander& commander) {
+PreparedCall prepare_maxima_reset(Commander& commander) {
   Device& device = commander.device();
   const std::uint16_t voltage = metering_word(device, 1600);
   const std::optional<std::uint16_t> resets = resets_of_maxima(device);
-  Trial trial = reset_trial(device, {1616, 1016, 3035}, {0, 1});
-  trial.check_the_rest = [=, &device, check_currents = trial.check_the_rest] {
+  PreparedCall prepared = prepare_reset(device, {1616, 1016, 3035}, {0, 1});
+  prepared.check_the_rest = [=, &device, check_currents = prepared.check_the_rest] {
     if (check_currents) check_currents();
     const std::uint16_t after = metering_word(device, 1600);
     if (voltage != 0x8000 && (after < voltage || after == 0x8000))
-      fail(fmt::format("a reset of the currents took the maximum voltage from {} to {}", voltage, after));
+      fail(fmt::format("a reset of the currents changed the maximum voltage from {} to {}", voltage, after));
     if (resets && !eventually(device, 10s, [&] { return resets_of_maxima(device) != resets; }))
       fail("record 2 of file 12 counts no reset of the maxima");
   };
-  return trial;
+  return prepared;
 }
 
-Trial minima_trial(Commander& commander) {
-  return dated_trial(commander.device(), 3032, {1, 0});
+PreparedCall prepare_minima_reset(Commander& commander) {
+  return prepare_dated_reset(commander.device(), 3032, {1, 0});
 }
 
 /// Bit 2 stands for phase 2. The peak of phase 1 stays, and shows the reset of all phases later.
-Trial one_phase_trial(Commander& commander) {
+PreparedCall prepare_one_phase_reset(Commander& commander) {
   Device& device = commander.device();
   const std::uint16_t other = metering_word(device, 2204);
-  Trial trial = reset_trial(device, {2205, 2201, 3026}, {0x0004});
-  trial.check_the_rest = [=, &device, check_phase = trial.check_the_rest] {
+  PreparedCall prepared = prepare_reset(device, {2205, 2201, 3026}, {0x0004});
+  prepared.check_the_rest = [=, &device, check_phase = prepared.check_the_rest] {
     if (check_phase) check_phase();
     if (const std::uint16_t after = metering_word(device, 2204); other != 0x8000 && after < other)
-      fail(fmt::format("a reset of phase 2 took the peak of phase 1 from {} to {}", other, after));
+      fail(fmt::format("a reset of phase 2 changed the peak of phase 1 from {} to {}", other, after));
   };
-  return trial;
+  return prepared;
 }
 
 constexpr unsigned energy_counters = 7;
@@ -113,9 +113,11 @@ bool is_energy_near(Device& device, unsigned counter, const Values& words) {
 Values keep_energies(const Commander& commander) {
   Values old = read_words(commander.device(), Manager::metering, 2000, energy_counters * energy_words);
   if (std::ranges::count(old, 0x8000) > 0)
-    skip("an energy counter is not available, and could not be put back");
+    skip("an energy counter is not available, so it could not be restored after the test");
   if (std::ranges::any_of(old, [](std::uint16_t digit) { return digit > 9999; }))
-    skip("an energy counter is negative, and the manual does not say that a preset can put that back");
+    skip(
+        "an energy counter is negative, and the manual does not say that a preset can restore a negative "
+        "value");
   commander.undo_later("energy", Manager::metering, old);
   return old;
 }
@@ -125,7 +127,7 @@ Values energy_in(const Values& all, unsigned counter) {
 }
 
 /// Of the total active energy and, as in the manual's example, perhaps the apparent one.
-Trial energy_trial(Commander& commander, bool has_both) {
+PreparedCall prepare_energy_preset(Commander& commander, bool has_both) {
   Device& device = commander.device();
   const Values old = keep_energies(commander);
   const auto changed = [&](unsigned counter) {
@@ -138,7 +140,7 @@ Trial energy_trial(Commander& commander, bool has_both) {
   Values parameters{low_word(has_both ? 0x0082 : 0x0002)};
   parameters.insert(parameters.end(), active.begin(), active.end());
   if (has_both) parameters.insert(parameters.end(), apparent.begin(), apparent.end());
-  return {parameters, "register 2000 takes another energy",
+  return {parameters, "register 2000 shows a different energy value",
           [=, &device] { return !is_energy_near(device, 0, energy_in(old, 0)); },
           [=, &device] {
             for (const auto& [counter, words] :
@@ -152,11 +154,11 @@ Trial energy_trial(Commander& commander, bool has_both) {
 
 void expect_bad_digit_refused(Device& device) {
   Commander commander{device, Manager::metering};
-  Trial trial = energy_trial(commander, false);
-  trial.parameters.at(1) = 10000;
-  commander.expect_refused(make_call(device, Manager::metering, "preset-energy", trial.parameters),
+  PreparedCall prepared = prepare_energy_preset(commander, false);
+  prepared.parameters.at(1) = 10000;
+  commander.expect_refused(make_call(device, Manager::metering, "preset-energy", prepared.parameters),
                            {ResultCode::wrong_parameters});
-  expect_no_effect(device, trial, "a preset with a digit of 10000");
+  expect_no_effect(device, prepared, "a preset with 10000 in one register");
 }
 
 void expect_energies_reset(Device& device) {
@@ -169,7 +171,7 @@ void expect_energies_reset(Device& device) {
     }
     return true;
   };
-  if (are_all_zero()) skip("the energy counters are too low for a reset to show");
+  if (are_all_zero()) skip("the energy counters are too low for a reset to be seen");
   const Instant start = device.now();
   commander.expect_done(make_call(device, Manager::metering, "preset-energy", {1}));
   expect_effect(device, {{}, "all seven energy counters start from zero", are_all_zero, {}});
@@ -188,13 +190,13 @@ bool switch_relay(Commander& commander, bool on) {
 }
 
 /// Of relay 1.
-Trial relay_trial(Commander& commander, bool on) {
+PreparedCall prepare_relay_command(Commander& commander, bool on) {
   Device& device = commander.device();
   require_remote_access(device);
   if (read_word(device, Manager::protection, 9843) == 0)
     skip("no M2C or M6C module is fitted (register 9843)");
   if (read_word(device, Manager::protection, 9801) != 1) skip("relay 1 does not latch (register 9801)");
-  if (is_relay_on(device)) skip("relay 1 is latched already, and is left so");
+  if (is_relay_on(device)) skip("relay 1 is already latched, and this case does not release it");
   const auto others = [&device] { return read_word(device, Manager::protection, 8857) & 0x3EU; };
   const unsigned others_before = others();
   commander.undo_later("relay", Manager::protection, {});
@@ -222,8 +224,8 @@ void undo_energy(Device& device, const UndoStep& step) {
     parameters.insert(parameters.begin(), low_word(2U << counter));
     commander.prepare(make_call(device, Manager::metering, "preset-energy", parameters));
     if (!eventually(device, register_lag, [&] { return is_energy_near(device, counter, words); }))
-      rig_error(
-          fmt::format("register {} does not return to {}", 2000 + counter * energy_words, describe(words)));
+      rig_error(fmt::format("register {} could not be restored to {}", 2000 + counter * energy_words,
+                            describe(words)));
   }
 }
 
@@ -232,31 +234,32 @@ void undo_relay(Device& device, const UndoStep& step) {
   if (!switch_relay(commander, false)) rig_error("relay 1 stays latched");
 }
 
-std::vector<TrialPlan> trip_unit_plans(const Profile& profile) {
+std::vector<CommandPlan> trip_unit_plans(const Profile& profile) {
   constexpr Manager metering = Manager::metering;
-  std::vector<TrialPlan> plans{
-      {metering, "reset-min-max", "resets and dates the maxima that P4 names", maxima_trial},
-      {metering, "reset-min-max", "resets and dates the minima that P3 names", minima_trial, Effect::write,
-       "minima"},
-      {metering, "reset-peak-current-demand", "resets only the phases that its bits name", one_phase_trial,
-       Effect::write, "one-phase"},
+  std::vector<CommandPlan> plans{
+      {metering, "reset-min-max", "resets the maxima that P4 selects, and records the date",
+       prepare_maxima_reset},
+      {metering, "reset-min-max", "resets the minima that P3 selects, and records the date",
+       prepare_minima_reset, Effect::write, "minima"},
+      {metering, "reset-peak-current-demand", "resets only the phases that its bits select",
+       prepare_one_phase_reset, Effect::write, "one-phase"},
       {metering, "reset-peak-current-demand", "resets the peaks of current demand",
        [](Commander& commander) {
-         return reset_trial(commander.device(), {2204, 2200, 3026}, {0x001E});
+         return prepare_reset(commander.device(), {2204, 2200, 3026}, {0x001E});
        }},
-      {metering, "preset-energy", "presets the energy counter that its bits name",
-       [](Commander& commander) { return energy_trial(commander, false); }},
+      {metering, "preset-energy", "presets the energy counter that its bits select",
+       [](Commander& commander) { return prepare_energy_preset(commander, false); }},
       {metering, "preset-energy", "presets several counters, with parameters past 7729",
-       [](Commander& commander) { return energy_trial(commander, true); }, Effect::write, "several"},
+       [](Commander& commander) { return prepare_energy_preset(commander, true); }, Effect::write, "several"},
       {Manager::protection, "release-relays", "releases a latched relay",
-       [](Commander& commander) { return relay_trial(commander, false); }},
+       [](Commander& commander) { return prepare_relay_command(commander, false); }},
       {Manager::protection, "energize-relays", "latches a relay",
-       [](Commander& commander) { return relay_trial(commander, true); }}};
+       [](Commander& commander) { return prepare_relay_command(commander, true); }}};
   // Type E has the command, and no register that shows it.
   if (find_row(profile, metering, 2225) != nullptr) {
     plans.push_back(
         {metering, "reset-peak-power-demand", "resets the peaks of power demand", [](Commander& commander) {
-           return reset_trial(commander.device(), {2225, 2224, 3029}, {0x1110});
+           return prepare_reset(commander.device(), {2225, 2224, 3029}, {0x1110});
          }});
   }
   return plans;
@@ -272,7 +275,7 @@ void add_energy_cases(Suite& suite) {
       .effects(Effect::write | Effect::erase);
   suite
       .add("commands/metering-preset-energy-bad-digit",
-           manual_rule("Formats", "energy-digit", "An energy with a register beyond 9999 is refused"),
+           manual_rule("Formats", "energy-digit", "An energy value with a register above 9999 is refused"),
            expect_bad_digit_refused)
       .effects(Effect::write | Effect::erase);
 }

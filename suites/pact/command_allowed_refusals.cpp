@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "suites/pact/command_trial.hpp"
+#include "suites/pact/command_fixture.hpp"
 
 namespace mbconform::pact {
 namespace {
@@ -28,7 +28,7 @@ bool is_about_the_request(ResultCode code) {
 }
 
 /// Why the device may refuse even a correct call, with whichever result; empty if it may not.
-std::string reason_for_any_refusal(Snapshot& now, const Call& call) {
+std::string reason_for_any_refusal(ModuleState& now, const Call& call) {
   const Command& command = *call.command;
   const std::string& name = command.name;
   if ((name == "set-envt-presence" || name == "set-enct-presence") && now.has_tag("4-pole"))
@@ -54,7 +54,7 @@ std::string reason_for_any_refusal(Snapshot& now, const Call& call) {
 }
 
 /// Why a correct call may get this result; empty if it may not.
-std::string reason_to_refuse(Snapshot now, const Call& call, ResultCode code) {
+std::string reason_to_refuse(ModuleState now, const Call& call, ResultCode code) {
   const std::string& name = call.command->name;
   if (std::string reason = reason_for_any_refusal(now, call); !reason.empty()) return reason;
   if (code == ResultCode::unsupported_command) return {};
@@ -65,14 +65,14 @@ std::string reason_to_refuse(Snapshot now, const Call& call, ResultCode code) {
   if (name.starts_with("acknowledge-")) return "there may be nothing to acknowledge";
   if (name == "set-output") return "the output may not be user-defined";
   return name.ends_with("-alarm") || name == "get-motor-charging" || name == "get-digital-module-details"
-             ? "it concerns an option"
+             ? "the command is for an optional feature"
              : "";
 }
 
 }  // namespace
 
-std::optional<std::string> Trial::lock_in_the_way(const Result& result) const {
-  Snapshot now{device_, module_};
+std::optional<std::string> CommandFixture::lock_in_the_way(const Result& result) const {
+  ModuleState now{device_, module_};
   if (result.code() == ResultCode::access_violation || result.code() == ResultCode::cannot_serve) {
     if (now.has_tag("modbus-sl")) return "the remote padlock, which no register shows, seems to be set";
     if (now.item(11891) == 1) return "the interface is locked";
@@ -87,23 +87,24 @@ std::optional<std::string> Trial::lock_in_the_way(const Result& result) const {
   return std::nullopt;
 }
 
-bool Trial::is_about_state(const Result& result) const {
+bool CommandFixture::is_about_state(const Result& result) const {
   using enum ResultCode;
   const ResultCode code = result.code();
   if (result.succeeded()) return false;
   if (command_.name.ends_with("-breaker") || command_.name == "inhibit-closing")
     return code == resource_out_of_order || (code >= breaker_tripped && code <= wrong_mode);
-  return !is_about_the_request(code) && !reason_to_refuse({device_, module_, key_}, gentle_, code).empty();
+  return !is_about_the_request(code) &&
+         !reason_to_refuse({device_, module_, key_}, minimal_call_, code).empty();
 }
 
-void Trial::excuse(const Result& result) const {
+void CommandFixture::skip_if_refusal_allowed(const Result& result) const {
   if (result.succeeded()) return;
   std::optional<std::string> reason = lock_in_the_way(result);
   if (!reason && is_about_state(result))
-    reason = reason_to_refuse({device_, module_, key_}, gentle_, result.code());
+    reason = reason_to_refuse({device_, module_, key_}, minimal_call_, result.code());
   if (reason) {
     skip(fmt::format("{} got {}: {}", command_.name, result.describe(),
-                     reason->empty() ? "the breaker's state is in the way" : *reason));
+                     reason->empty() ? "the breaker's present state does not allow the command" : *reason));
   }
 }
 
