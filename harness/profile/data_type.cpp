@@ -96,7 +96,7 @@ Values parse_value(DataType type, unsigned count, std::string_view text) {
       words.push_back(words[words.size() - size]);
   }
   if (words.size() != count)
-    throw InputError(fmt::format("'{}' makes {} registers, not {}", text, words.size(), count));
+    throw InputError(fmt::format("'{}' fills {} registers, but must fill {}", text, words.size(), count));
   return words;
 }
 

@@ -4,6 +4,8 @@
 
 #include "harness/modbus/types.hpp"
 
+// The data types of a register map, and how its cells spell a value of each.
+
 namespace mbconform {
 
 /// How registers hold a value. Wider numbers have their high word first.

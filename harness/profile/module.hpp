@@ -8,7 +8,7 @@
 #include "harness/profile/data_type.hpp"
 #include "harness/profile/effects.hpp"
 
-// A part of a device, as its manual describes it: registers, commands and logs. Data only.
+// The data that describes one module of a device, as its manual does: registers, commands and logs.
 
 namespace mbconform {
 
@@ -39,6 +39,26 @@ struct BitRange {
   unsigned count = 1;
 };
 
+/// The keywords in the column "properties" of a register map.
+struct RegisterProperties {
+  /// The range holds only in some configurations, so a value outside it is no failure.
+  bool has_conditional_range = false;
+  /// The manual has an error in this row, so its bounds are not used as settings.
+  bool is_misprinted = false;
+  /// A row of a dataset may read "not applicable" while the register that it repeats has a value.
+  bool may_be_unavailable = false;
+  /// The row reads "not applicable" where the neutral's voltage is not measured.
+  bool needs_neutral_voltage = false;
+  /// The manual admits that BSCM Modbus SL/ULP firmware 001.000.000 returns too large a value.
+  bool is_too_large_in_old_firmware = false;
+  /// The registers, with this row among them, that must be read in one request.
+  std::optional<Span> read_whole;
+  /// The register whose value this row repeats.
+  std::optional<RegisterNumber> copy_of;
+  /// The wiring system types, such as 31, with which the row has no value.
+  std::vector<unsigned> not_with_system_types;
+};
+
 /// One row of a register map. Several items of its type make an array.
 struct Register {
   Span span;
@@ -55,6 +75,7 @@ struct Register {
   /// On a recorded minimum, where the maximum of the same measurement is.
   std::optional<WireAddress> maximum_in;
   std::string section;
+  /// For people. Logic reads `properties`.
   std::string note;
   ByteOrder order = ByteOrder::abcd;
   /// Such a row may share its register with others.
@@ -63,12 +84,16 @@ struct Register {
   std::vector<double> values;
   /// Raw values that stand for no value, and lie outside the range.
   std::vector<Values> not_applicable;
+  RegisterProperties properties;
 };
 
+// The cases' value codec. The simulator must not share it, and uses harness/sim/value_codec.hpp.
+#ifndef MBCONFORM_SIMULATOR
 /// The raw value of a row that holds one number, from the row's registers as they are read.
 double number_in(const Register& row, const Values& words);
 /// The reverse. The rest of a register that the row shares is zero.
 Values words_for(const Register& row, double number);
+#endif
 
 enum class Half : std::uint8_t { whole, high, low };
 enum class FieldRole : std::uint8_t { value, selector, session_key };

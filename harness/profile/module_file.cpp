@@ -137,8 +137,10 @@ class ModuleReader {
       const auto& [code, name] = *parameter.shown_in_reply;
       const auto getter = std::ranges::find(module.commands, code, &Command::code);
       if (getter == module.commands.end() || std::ranges::count(getter->replies, name, &Field::name) != 1) {
-        element.reject(fmt::format("'{}' is said to show in {}:{}, which is no reply field", parameter.name,
-                                   code, name));
+        element.reject(
+            fmt::format("the parameter '{}' refers to {}:{}, but no command with that code has a reply field "
+                        "with that name",
+                        parameter.name, code, name));
       }
     }
   }

@@ -50,7 +50,7 @@ TEST_F(RegisterMap, ReadsWhatASpreadsheetSaves) {
 
 TEST_F(RegisterMap, ErrorsNameLineAndCause) {
   EXPECT_EQ(error_of("1,2,INT32\n2,1,INT16\n"), ":3: the row overlaps the one on line 2");
-  EXPECT_EQ(error_of("1,3,INT32\n"), ":2: 3 registers are no whole number of INT32");
+  EXPECT_EQ(error_of("1,3,INT32\n"), ":2: the count is 3, but for the type INT32 it must be a multiple of 2");
   EXPECT_EQ(error_of("0,1,INT16\n"), ":2: column 'register': '0' is not a whole number from 1 to 65536");
   EXPECT_EQ(error_of("1,1,INT16,5,4\n"), ":2: min is above max");
   EXPECT_EQ(error_of("1,1,INT16,half\n"),

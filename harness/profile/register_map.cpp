@@ -7,6 +7,7 @@
 
 #include "harness/input/csv.hpp"
 #include "harness/input/text.hpp"
+#include "harness/profile/register_properties.hpp"
 
 namespace mbconform {
 namespace {
@@ -73,7 +74,12 @@ std::string list_in(const CsvRow& row, std::string_view column, DataType type) {
              : text;
 }
 
-Register read_row(const CsvRow& row, Numbering numbering, const Tags& tags) {
+/// One keyword anywhere shows that the map's author knows the column, and means the notes only as prose.
+bool uses_keywords(const std::vector<CsvRow>& rows) {
+  return std::ranges::any_of(rows, [](const CsvRow& row) { return !row.cell("properties").empty(); });
+}
+
+Register read_row(const CsvRow& row, Numbering numbering, const Tags& tags, bool has_keywords) {
   const WireAddress first = row.parsed("register", numbering);
   const unsigned count = row.parsed(
       "count", [&](const std::string& text) { return parse_number(text, 1, address_space - first.value); });
@@ -91,7 +97,7 @@ Register read_row(const CsvRow& row, Numbering numbering, const Tags& tags) {
                  .note = row.cell("note"),
                  .order = choice_in(row, "order", {"abcd", "cdab", "badc", "dcba"}, ByteOrder::abcd)};
   if (entry.type != DataType::reserved && holds_bits(table) != (entry.type == DataType::bit))
-    row.reject("coils and discrete inputs have the type BIT, and registers any other");
+    row.reject("the type must be BIT for coils and discrete inputs, and must not be BIT for registers");
   if (!row.cell("bits").empty())
     entry.bits = row.parsed("bits", [&](const std::string& text) {
       return parse_bits(text, 16 * std::min(size_of(entry.type), 2U));
@@ -104,13 +110,18 @@ Register read_row(const CsvRow& row, Numbering numbering, const Tags& tags) {
     }));
   }
   if (count % size_of(entry.type) != 0)
-    row.reject(fmt::format("{} registers are no whole number of {}", count, row.cell("type")));
+    row.reject(fmt::format("the count is {}, but for the type {} it must be a multiple of {}", count,
+                           row.cell("type"), size_of(type)));
   if (entry.range.max && entry.range.min > entry.range.max) row.reject("min is above max");
-  if (entry.scale == 0) row.reject("the scale is 0");
+  if (entry.scale == 0) row.reject("the scale must not be 0; leave it empty for a value that is not scaled");
   if (const std::string usual = list_in(row, "default", type); !usual.empty())
     entry.factory_value =
         row.parsed("default", [&](const std::string&) { return parse_value(type, count, usual); });
   if (!row.cell("maximum_in").empty()) entry.maximum_in = row.parsed("maximum_in", numbering);
+  entry.properties = row.parsed("properties", [&](const std::string& text) {
+    return has_keywords ? parse_properties(text, entry.span, numbering)
+                        : properties_in_note(entry.note, entry.span);
+  });
   return entry;
 }
 
@@ -122,14 +133,15 @@ WireAddress Numbering::operator()(std::string_view number) const {
 
 std::vector<Register> load_register_map(const std::filesystem::path& file, Numbering numbering,
                                         const Tags& tags) {
-  const std::vector<CsvRow> rows = CsvRow::load(
-      file,
-      {"register", "count", "name", "type", "unit", "scale", "min", "max", "default", "access", "variants",
-       "maximum_in", "section", "note", "table", "order", "bits", "values", "not_applicable"},
-      {"scale", "min", "max"});
+  const std::vector<CsvRow> rows =
+      CsvRow::load(file, {"register", "count",   "name",   "type",     "unit",           "scale",     "min",
+                          "max",      "default", "access", "variants", "maximum_in",     "section",   "note",
+                          "table",    "order",   "bits",   "values",   "not_applicable", "properties"},
+                   {"scale", "min", "max"});
   std::vector<Register> registers;
   registers.reserve(rows.size());
-  for (const CsvRow& row : rows) registers.push_back(read_row(row, numbering, tags));
+  const bool has_keywords = uses_keywords(rows);
+  for (const CsvRow& row : rows) registers.push_back(read_row(row, numbering, tags, has_keywords));
   const auto place = [](const Register& entry) { return std::pair{entry.span.table, entry.span.first}; };
   std::vector<std::size_t> order(rows.size());
   std::iota(order.begin(), order.end(), 0);

@@ -2,6 +2,8 @@
 
 #include "harness/profile/module.hpp"
 
+// Loads a register map from a CSV file.
+
 namespace mbconform {
 
 /// Turns a module file's register numbers into the wire addresses of one instance.

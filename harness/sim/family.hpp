@@ -9,6 +9,8 @@
 #include "harness/sim/server/request.hpp"
 #include "harness/sim/simulated_device.hpp"
 
+// What a device family implements to be simulated on top of the generic server.
+
 namespace mbconform::sim {
 
 class Counters;

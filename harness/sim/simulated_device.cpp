@@ -37,7 +37,8 @@ bool is_family_fault(std::string_view fault, const Profile& profile, const Famil
   for (FaultInfo& known : fault_catalogue(profile, family)) {
     if (known.name == fault) return true;
     if (known.name == name)
-      throw InputError(fmt::format("fault '{}' cannot be confined to a function", name));
+      throw InputError(
+          fmt::format("fault '{}' cannot be limited to one function; leave out the @ and the number", name));
     names.push_back(std::move(known.name));
   }
   throw InputError(fmt::format("no fault '{}'; {}", name, suggest(name, names)));
@@ -45,7 +46,9 @@ bool is_family_fault(std::string_view fault, const Profile& profile, const Famil
 
 void check_readings(const std::vector<std::string>& readings, const Profile& profile, const Family* family) {
   if (readings.empty()) return;
-  if (family == nullptr) throw InputError(fmt::format("profile '{}' has only one reading", profile.id));
+  if (family == nullptr)
+    throw InputError(
+        fmt::format("profile '{}' has no other readings to choose from; leave out --reading", profile.id));
   std::vector<std::string> names;
   std::ranges::transform(family->readings(profile), std::back_inserter(names), &ReadingInfo::name);
   for (const std::string& reading : readings) {

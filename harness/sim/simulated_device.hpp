@@ -8,6 +8,8 @@
 #include "harness/link/endpoints.hpp"
 #include "harness/profile/profile.hpp"
 
+// A simulated Modbus device, and the lists of the faults and readings that it can be given.
+
 namespace mbconform::sim {
 
 struct Family;

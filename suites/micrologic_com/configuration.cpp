@@ -182,7 +182,7 @@ Rows bounded_settings(const Editor& editor) {
     const unsigned number = number_of(*row);
     const Block* block = editor.device().profile().block_at(Table::holding, row->span.first);
     if (block == nullptr || !block->staged || !row->range.min || !row->range.max || number == 8758 ||
-        row->note.find("printed") != std::string::npos)
+        row->properties.is_misprinted)
       return true;
     if (number < 9629 || number > 9798) return false;
     // Each protection has ten registers, of which the first switches it.

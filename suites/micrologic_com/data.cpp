@@ -178,12 +178,11 @@ struct Copy {
 };
 
 std::vector<Copy> copies_in_profile(Device& device) {
-  constexpr std::string_view marker = "copy of ";
   std::vector<Copy> copies;
   for (const Register* row : rows_to_read(device, Manager::breaker, is_in_profile_zone)) {
     // The energies change their format, in a way that the manual does not give.
-    if (!row->note.starts_with(marker) || row->type == DataType::int32) continue;
-    const auto source = static_cast<unsigned>(std::strtoul(&row->note[marker.size()], nullptr, 10));
+    if (!row->properties.copy_of || row->type == DataType::int32) continue;
+    const unsigned source = row->properties.copy_of->value;
     const Manager manager = source < 1000   ? Manager::breaker
                             : source < 8000 ? Manager::metering
                                             : Manager::protection;

@@ -110,8 +110,7 @@ struct Pair {
     if (raw_value > copy.row->range.max.value_or(HUGE_VAL) ||
         raw_value < copy.row->range.min.value_or(-HUGE_VAL))
       return false;
-    // A row's note has the conditions under which the dataset lacks the value.
-    return copy.has_any() || copy.row->note.empty();
+    return copy.has_any() || !copy.row->properties.may_be_unavailable;
   }
 
   bool agrees() const {
@@ -145,9 +144,8 @@ std::vector<Pair> pairs_of(const Profile& profile, const Module& dataset) {
 void expect_measurements_agree(Device& device, const Module& dataset) {
   std::vector<Pair> suspects = pairs_of(device.profile(), dataset);
   if (has_inflated_energies(device)) {
-    std::erase_if(suspects, [](const Pair& pair) {
-      return pair.copy.row->note.find("too large") != std::string::npos;
-    });
+    std::erase_if(suspects,
+                  [](const Pair& pair) { return pair.copy.row->properties.is_too_large_in_old_firmware; });
   }
   unsigned compared = 0;
   for (int round = 0; round < rounds && !suspects.empty(); ++round) {

@@ -41,11 +41,7 @@ void find_differences(Device& device, const RowValues& inputs, Findings& finding
 
 /// The range of a register that only some configurations use says nothing about the others.
 bool has_firm_range(const Register& row) {
-  for (const std::string_view condition :
-       {"valid for", "valid only", "valid while", "meaningful on", "unstated"}) {
-    if (row.note.find(condition) != std::string::npos) return false;
-  }
-  return row.range.min || row.range.max;
+  return !row.properties.has_conditional_range && (row.range.min || row.range.max);
 }
 
 std::string flaw_of_date(DataType type, const Values& words, Dates dates) {

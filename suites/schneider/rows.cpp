@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <sstream>
 
 #include "harness/input/text.hpp"
 #include "harness/modbus/requests.hpp"
@@ -47,16 +46,7 @@ const Register* row_at(const Module& module, unsigned number) {
 }
 
 Span whole_block(const Register& row) {
-  constexpr std::string_view marker = "read as a whole: ";
-  const std::size_t at = row.note.find(marker);
-  if (at == std::string::npos) return row.span;
-  unsigned first = 0;
-  unsigned last = 0;
-  char dash = 0;
-  std::istringstream{row.note.substr(at + marker.size())} >> first >> dash >> last;
-  const unsigned own = RegisterNumber{row.span.first}.value;
-  if (first > own || last + 1 < own + row.span.count) return row.span;
-  return RegisterNumber{first}.span(last - first + 1);
+  return row.properties.read_whole.value_or(row.span);
 }
 
 RowValues read_rows(Device& device, const Rows& rows, Table table) {

@@ -11,6 +11,8 @@
 #include "harness/sim/faults/table_faults.hpp"
 #include "harness/sim/faults/tcp_faults.hpp"
 
+// Lets the simulator's code ask whether the device has a given generic fault.
+
 namespace mbconform::sim {
 
 inline constexpr std::span<const Fault> fault_tables[] = {

@@ -36,14 +36,16 @@ std::optional<FunctionSet> reach(const Fault& fault, const Profile& profile) {
 }
 
 FunctionSet confine(std::string_view name, FunctionSet functions, std::string_view code) {
-  if (functions.empty()) throw InputError(fmt::format("fault '{}' cannot be confined to a function", name));
+  if (functions.empty())
+    throw InputError(
+        fmt::format("fault '{}' cannot be limited to one function; leave out the @ and the number", name));
   std::vector<std::string> codes;
   for (const Function function : functions.members()) {
     codes.push_back(std::to_string(raw(function)));
     if (codes.back() == code) return {raw(function)};
   }
   throw InputError(
-      fmt::format("fault '{}' cannot be confined to function '{}', only to {}", name, code, join(codes)));
+      fmt::format("fault '{}' cannot be limited to function '{}', only to {}", name, code, join(codes)));
 }
 
 }  // namespace
@@ -76,8 +78,7 @@ ActiveFault::ActiveFault(const Profile& profile, std::string_view text) {
 
   const auto functions = reach(*fault_, profile);
   if (!functions) {
-    throw InputError(
-        fmt::format("fault '{}' makes no difference to a device of profile '{}'", name, profile.id));
+    throw InputError(fmt::format("fault '{}' has no effect on a device of profile '{}'", name, profile.id));
   }
   functions_ = at == std::string_view::npos ? *functions : confine(name, *functions, text.substr(at + 1));
 }

@@ -42,14 +42,15 @@ TEST(FaultCatalogue, ListsOnlyWhatTheProfileLetsShow) {
     EXPECT_EQ(find(name), catalogue.end()) << name;
   }
   EXPECT_EQ(rejection("reply-late", profile),
-            "fault 'reply-late' makes no difference to a device of profile 'test'");
+            "fault 'reply-late' has no effect on a device of profile 'test'");
 }
 
 TEST(FaultCatalogue, ExplainsANameThatItRejects) {
   EXPECT_EQ(rejection("reply-lat"), "no fault 'reply-lat'; did you mean 'reply-late'?");
-  EXPECT_EQ(rejection("rtu-crc-unchecked@3"), "fault 'rtu-crc-unchecked' cannot be confined to a function");
+  EXPECT_EQ(rejection("rtu-crc-unchecked@3"),
+            "fault 'rtu-crc-unchecked' cannot be limited to one function; leave out the @ and the number");
   EXPECT_EQ(rejection("read-padding-set@3"),
-            "fault 'read-padding-set' cannot be confined to function '3', only to 1, 2");
+            "fault 'read-padding-set' cannot be limited to function '3', only to 1, 2");
 }
 
 }  // namespace

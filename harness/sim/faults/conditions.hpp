@@ -2,8 +2,9 @@
 
 #include "harness/sim/faults/fault.hpp"
 
-/// The conditions under which faults show. They assume a client that writes only to scratch items,
-/// or to items where the profile promises a refusal.
+// The conditions that a profile must meet for a generic fault to be visible. They assume a client that writes
+// only to scratch items, or to items where the profile promises a refusal.
+
 namespace mbconform::sim::when {
 
 template <Condition... conditions>

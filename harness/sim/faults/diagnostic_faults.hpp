@@ -2,9 +2,10 @@
 
 #include "harness/sim/faults/conditions.hpp"
 
+// The table of generic faults of functions 08, 11 and 12.
+
 namespace mbconform::sim {
 
-/// Faults of functions 08, 11 and 12.
 // clang-format off
 inline constexpr Fault diagnostic_faults[] = {
     {"diagnostic-data-unchecked", "Accepts any data with a diagnostic sub-function",

@@ -7,6 +7,8 @@
 
 #include "harness/profile/profile.hpp"
 
+// The type of an entry in the tables of generic faults.
+
 namespace mbconform::sim {
 
 /// A set of the public function codes, all of which are below 64.

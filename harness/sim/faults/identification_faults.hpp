@@ -2,9 +2,10 @@
 
 #include "harness/sim/faults/conditions.hpp"
 
+// The table of generic faults of function 43/14.
+
 namespace mbconform::sim {
 
-/// Faults of function 43/14.
 // clang-format off
 inline constexpr Fault identification_faults[] = {
     {"id-mandatory-object-missing", "Has no revision object", {43}},

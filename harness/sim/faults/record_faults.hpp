@@ -2,9 +2,10 @@
 
 #include "harness/sim/faults/conditions.hpp"
 
+// The table of generic faults of file records and FIFO queues.
+
 namespace mbconform::sim {
 
-/// Faults of file records and FIFO queues.
 // clang-format off
 inline constexpr Fault record_faults[] = {
     {"file-reference-type-unchecked", "Accepts any reference type", {20, 21}},

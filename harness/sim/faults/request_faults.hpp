@@ -2,9 +2,10 @@
 
 #include "harness/sim/faults/conditions.hpp"
 
+// The table of generic faults in checking a request, and in the form of its reply.
+
 namespace mbconform::sim {
 
-/// Faults in checking a request, and in the form of its reply.
 // clang-format off
 inline constexpr Fault request_faults[] = {
     {"absent-function-answered", "Echoes a function that it lacks as if it had succeeded",

@@ -2,9 +2,10 @@
 
 #include "harness/sim/faults/conditions.hpp"
 
+// The table of generic faults that show only on a serial line.
+
 namespace mbconform::sim {
 
-/// Faults that show only on a serial line.
 // clang-format off
 inline constexpr Fault rtu_faults[] = {
     {"rtu-crc-unchecked", "Never checks the CRC"},

@@ -2,9 +2,10 @@
 
 #include "harness/sim/faults/conditions.hpp"
 
+// The table of generic faults in checking addresses, and in reading and writing items.
+
 namespace mbconform::sim {
 
-/// Faults in checking addresses, and in reading and writing items.
 // clang-format off
 inline constexpr Fault table_faults[] = {
     {"address-wrong-code", "Refuses a bad address with exception 03",

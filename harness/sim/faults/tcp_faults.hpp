@@ -2,9 +2,10 @@
 
 #include "harness/sim/faults/conditions.hpp"
 
+// The table of generic faults that show only on Modbus TCP.
+
 namespace mbconform::sim {
 
-/// Faults that show only on Modbus TCP.
 // clang-format off
 inline constexpr Fault tcp_faults[] = {
     {"tcp-transaction-id-lost", "Puts transaction id 0 in every reply"},

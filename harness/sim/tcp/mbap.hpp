@@ -3,6 +3,8 @@
 #include "harness/modbus/bytes.hpp"
 #include "harness/sim/faults/active_fault.hpp"
 
+// Splits the bytes of a simulated device's TCP connection into requests.
+
 namespace mbconform::sim {
 
 inline constexpr std::size_t mbap_header_size = 7;

@@ -5,6 +5,8 @@
 
 #include "harness/link/endpoints.hpp"
 
+// Holds a simulated device's TCP replies until they are due.
+
 namespace mbconform::sim {
 
 /// Socket actions that wait for their time. Those of one connection never overtake each other.

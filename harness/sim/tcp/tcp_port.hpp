@@ -4,6 +4,8 @@
 #include "harness/sim/tcp/mbap.hpp"
 #include "harness/sim/tcp/outbox.hpp"
 
+// The Modbus TCP port of a simulated device.
+
 namespace mbconform::sim {
 
 /// A Modbus TCP port: keeps the clients' connections, and hands their requests to the server.
