@@ -23,9 +23,14 @@ class RegisterMap : public testing::Test {
     return load_register_map(file, {.base = 1}, {"x", "ife"});
   }
 
+  /// Of a row at registers 10 and 11.
+  RegisterProperties properties_of(const std::string& keywords, const std::string& note) const {
+    return load("register,count,type,properties,note\n10,2,INT32," + keywords + "," + note).at(0).properties;
+  }
+
   std::string error_of(const std::string& rows) const {
     try {
-      load("register,count,type,min,max,access\n" + rows);
+      load("register,count,type,min,max,access,properties\n" + rows);
     } catch (const InputError& error) {
       return std::string{error.what()}.substr(file.string().size());
     }
@@ -56,6 +61,59 @@ TEST_F(RegisterMap, ErrorsNameLineAndCause) {
   EXPECT_EQ(error_of("1,1,INT16,half\n"),
             ":2: column 'min': 'half' is not a number such as 12, -0.5 or 0x1F");
   EXPECT_EQ(error_of("1,1,\"INT16\n"), ":2: a quote is never closed");
+}
+
+TEST_F(RegisterMap, EachFlagHasAKeywordAndItsOldWords) {
+  using Properties = RegisterProperties;
+  const std::tuple<bool Properties::*, const char*, const char*> flags[] = {
+      {&Properties::has_conditional_range, "conditional-range", "valid for a pulse input"},
+      {&Properties::has_conditional_range, "Conditional-Range", "valid only when closed"},
+      {&Properties::has_conditional_range, "conditional-range", "0 or 1; valid while enabled"},
+      {&Properties::has_conditional_range, "conditional-range", "meaningful on motor units"},
+      {&Properties::has_conditional_range, "conditional-range", "the rest is unstated"},
+      {&Properties::is_misprinted, "misprinted", "printed as 100 to 3600"},
+      {&Properties::needs_neutral_voltage, "needs-neutral-voltage", "0x8000 when the type is 30 or 31"},
+      {&Properties::is_too_large_in_old_firmware, "too-large-in-old-firmware", "1000 times too large"},
+      {&Properties::may_be_unavailable, "may-be-unavailable", "any note"}};
+  for (const auto& [flag, keyword, note] : flags) {
+    SCOPED_TRACE(note);
+    EXPECT_TRUE(properties_of(keyword, "").*flag);
+    EXPECT_TRUE(properties_of("", note).*flag);
+    EXPECT_FALSE(properties_of("", "").*flag);
+    EXPECT_EQ(properties_of("", "other words").*flag, flag == &Properties::may_be_unavailable);
+    EXPECT_FALSE(properties_of("read-whole", note).*flag);
+  }
+}
+
+TEST_F(RegisterMap, KeywordsAndOldWordsGiveTheSameNumbers) {
+  for (const RegisterProperties& properties :
+       {properties_of("copy-of=1016 read-whole=8..11 not-with-system-type=31 not-with-system-type=40", ""),
+        properties_of("", "copy of 1016; not with system type 31 or 40; read as a whole: 8-11")}) {
+    EXPECT_EQ(properties.copy_of.value().value, 1016U);
+    EXPECT_EQ(properties.read_whole, RegisterNumber{8}.span(4));
+    EXPECT_EQ(properties.not_with_system_types, (std::vector{31U, 40U}));
+  }
+  const Span own = RegisterNumber{10}.span(2);
+  EXPECT_EQ(properties_of("read-whole", "").read_whole, own);
+  EXPECT_EQ(properties_of("", "read only as a whole").read_whole, own);
+  EXPECT_EQ(properties_of("", "read as a whole: 8-10").read_whole, own);
+  EXPECT_FALSE(properties_of("", "not a copy of 1016").copy_of);
+}
+
+TEST_F(RegisterMap, OneKeywordMakesEveryNoteProse) {
+  const std::vector<Register> rows =
+      load("register,count,type,properties,note\n1,1,INT16,,unstated\n2,1,INT16,misprinted\n");
+  EXPECT_FALSE(rows.at(0).properties.has_conditional_range);
+}
+
+TEST_F(RegisterMap, ExplainsAKeywordThatItRejects) {
+  const auto cause = [&](const std::string& keywords) { return error_of("10,2,INT32,,,," + keywords); };
+  const std::string place = ":2: column 'properties': ";
+  EXPECT_EQ(cause("read-hole"), place + "unknown keyword 'read-hole'; did you mean 'read-whole'?");
+  EXPECT_EQ(cause("misprinted=1"), place + "'misprinted' takes no value");
+  EXPECT_EQ(cause("copy-of"), place + "'copy-of' needs a number, as in copy-of=31");
+  EXPECT_EQ(cause("read-whole=8-11"), place + "'8-11' is not a range of registers such as 552..557");
+  EXPECT_EQ(cause("read-whole=8..10"), place + "the range 8..10 does not include all registers of this row");
 }
 
 Module pact_module(const std::string& id, const ModuleInstance& instance = {}) {

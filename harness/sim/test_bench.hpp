@@ -1,6 +1,6 @@
 #pragma once
 
-// For the tests alone: drives a device's ports in virtual time.
+// Lets unit tests drive a simulated device's ports in virtual time.
 
 #include <map>
 #include <utility>

@@ -11,7 +11,7 @@ inline constexpr Fault record_faults[] = {
     {"file-reference-type-unchecked", "Accepts any reference type", {20, 21}},
     {"file-broken-group-ignored", "Skips a group that is cut short instead of refusing the request", {20, 21}},
     {"file-zero-accepted", "Serves file 0", {20, 21}},
-    {"file-unknown-accepted", "Serves a file that it lacks", {20, 21}, when::unmapped_is_refused},
+    {"file-unknown-accepted", "Serves a file that it does not have", {20, 21}, when::unmapped_is_refused},
     {"file-record-past-end-accepted", "Accepts a first record past the end of a short file",
      {20, 21}, when::all<when::unmapped_is_refused, when::file_is_short>},
     {"file-record-over-9999-accepted", "Accepts a record number over 9999", {20, 21}},
@@ -29,7 +29,7 @@ inline constexpr Fault record_faults[] = {
     {"fifo-empty-refused", "Refuses to read an empty queue", {24}, when::queue_is_empty},
     {"fifo-full-refused", "Refuses to read a queue of 31 entries", {24}, when::queue_is_full},
     {"fifo-overfull-served", "Returns a queue of more than 31 entries", {24}, when::queue_is_overfull},
-    {"fifo-unknown-accepted", "Returns an empty queue for a pointer that it lacks",
+    {"fifo-unknown-accepted", "Returns an empty queue for a pointer that it does not have",
      {24}, when::unmapped_is_refused},
 };
 // clang-format on
