@@ -2,7 +2,7 @@
 
 #include "harness/profile/module.hpp"
 
-// Reads a register map from a CSV file.
+// Loads a register map from a CSV file.
 
 namespace mbconform {
 

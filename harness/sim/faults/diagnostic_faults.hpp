@@ -2,9 +2,10 @@
 
 #include "harness/sim/faults/conditions.hpp"
 
+// The table of generic faults of functions 08, 11 and 12.
+
 namespace mbconform::sim {
 
-/// Faults of functions 08, 11 and 12.
 // clang-format off
 inline constexpr Fault diagnostic_faults[] = {
     {"diagnostic-data-unchecked", "Accepts any data with a diagnostic sub-function",
@@ -24,7 +25,7 @@ inline constexpr Fault diagnostic_faults[] = {
      whole_device, when::diagnostics<0x0B>},
     {"error-count-stuck", "Never advances the communication error count",
      whole_device, when::diagnostics<0x0C>},
-    {"error-count-omits-runts", "Leaves frames too short for a CRC out of the communication error count",
+    {"error-count-omits-runts", "Does not count frames that are too short for a CRC as communication errors",
      whole_device, when::diagnostics<0x0C>},
     {"exception-count-stuck", "Never advances the exception count", whole_device, when::diagnostics<0x0D>},
     {"server-count-stuck", "Never advances the server message count", whole_device, when::diagnostics<0x0E>},
@@ -50,19 +51,19 @@ inline constexpr Fault diagnostic_faults[] = {
     {"clear-keeps-event-count", "Acknowledges 08/0A but keeps the event count",
      whole_device, when::all<when::diagnostics<0x0A>, when::supports<11>>},
     {"restart-unanswered", "Restarts without answering first", whole_device, when::diagnostics<0x01>},
-    {"restart-keeps-counters", "Keeps the counters over a restart",
+    {"restart-keeps-counters", "Keeps the counters after a restart",
      whole_device, when::diagnostics<0x01, 0x0B>},
-    {"restart-keeps-event-count", "Keeps the event count over a restart",
+    {"restart-keeps-event-count", "Keeps the event count after a restart",
      whole_device, when::all<when::diagnostics<0x01>, when::supports<11>>},
-    {"restart-never-clears-log", "Keeps the event log over a restart with data FF00",
+    {"restart-never-clears-log", "Keeps the event log after a restart with data FF00",
      whole_device, when::all<when::diagnostics<0x01>, when::supports<12>>},
     {"restart-always-clears-log", "Clears the event log at a restart with data 0000",
      whole_device, when::all<when::diagnostics<0x01>, when::supports<12>>},
-    {"power-cycle-keeps-counters", "Keeps the counters over a power cycle",
+    {"power-cycle-keeps-counters", "Keeps the counters after a power cycle",
      whole_device, when::diagnostics<0x0B>},
     {"listen-only-request-answered", "Answers the request to enter listen-only mode",
      whole_device, when::diagnostics<0x01, 0x04>},
-    {"listen-only-ignored", "Goes on answering after the request to enter listen-only mode",
+    {"listen-only-ignored", "Keeps answering after the request to enter listen-only mode",
      whole_device, when::diagnostics<0x01, 0x04>},
     {"listen-only-answers-restart", "Answers the restart that ends listen-only mode",
      whole_device, when::diagnostics<0x01, 0x04>},

@@ -2,9 +2,10 @@
 
 #include "harness/sim/faults/conditions.hpp"
 
+// The table of generic faults that show only on a serial line.
+
 namespace mbconform::sim {
 
-/// Faults that show only on a serial line.
 // clang-format off
 inline constexpr Fault rtu_faults[] = {
     {"rtu-crc-unchecked", "Never checks the CRC"},
@@ -15,12 +16,12 @@ inline constexpr Fault rtu_faults[] = {
     {"rtu-bad-crc-write-applied", "Silently carries out a write with a bad CRC",
      whole_device, when::any_write_round_trips},
     {"rtu-bare-error-sent",
-     "Answers a bad CRC, a runt or a broadcast read with an error that has no address or CRC"},
-    {"rtu-runt-answered", "Answers a frame of under four bytes with an exception"},
-    {"rtu-truncated-answered", "Answers a request that breaks off with an exception"},
+     "Answers a bad CRC, a too short frame or a broadcast read with an error that has no address or CRC"},
+    {"rtu-runt-answered", "Answers a frame of fewer than four bytes with an exception"},
+    {"rtu-truncated-answered", "Answers an incomplete request with an exception"},
     {"rtu-noise-answered", "Answers noise with an exception"},
-    {"rtu-leading-noise-accepted", "Finds a request behind noise in the same frame"},
-    {"rtu-trailing-noise-accepted", "Finds a request before noise in the same frame"},
+    {"rtu-leading-noise-accepted", "Accepts a request that follows noise in the same frame"},
+    {"rtu-trailing-noise-accepted", "Accepts a request that is followed by noise in the same frame"},
     {"rtu-buffer-too-small", "Drops a frame of 256 bytes", whole_device, when::largest_pdu_is_valid},
     {"rtu-overlong-served", "Serves a frame of more than 256 bytes"},
     {"rtu-overlong-start-served", "Serves the request at the start of a frame that overran its buffer"},
@@ -37,12 +38,12 @@ inline constexpr Fault rtu_faults[] = {
     {"rtu-lost-after-bad-crc", "Loses the request after one with a bad CRC"},
     {"rtu-lost-after-overlong", "Loses the request after a frame of more than 256 bytes"},
     {"rtu-lost-after-noise", "Loses the request after a burst of noise"},
-    {"rtu-lost-after-stray-byte", "Loses the request after a stray byte, however long the pause"},
-    {"rtu-lost-after-truncated", "Loses the request after one that broke off"},
+    {"rtu-lost-after-stray-byte", "Loses the request after a single byte of noise, however long the pause is"},
+    {"rtu-lost-after-truncated", "Loses the request after an incomplete one"},
     {"rtu-lost-after-other-request",
-     "Takes a request within 400 ms of one for another unit for that unit's reply"},
+     "Mistakes a request for another unit's reply, if it comes within 400 ms of a request to that unit"},
     {"rtu-lost-after-other-reply", "Loses a request within 400 ms of another unit's reply"},
-    {"rtu-stalls-after-other-unit", "Stalls for half a second or more after traffic for another unit",
+    {"rtu-stalls-after-other-unit", "Is delayed by half a second or more after traffic for another unit",
      whole_device, when::response_time_is_stated},
     {"rtu-hangs-on-collision", "Hangs for seconds if a character arrives while it sends"},
     {"rtu-reply-address-wrong", "Puts another address in its reply"},
@@ -54,7 +55,7 @@ inline constexpr Fault rtu_faults[] = {
     {"rtu-reply-extra-byte", "Sends a byte after the CRC"},
     {"rtu-reply-wrapped-in-zeros", "Sends a zero byte before and after each reply"},
     {"rtu-reply-sent-twice", "Sends each reply twice"},
-    {"rtu-speaks-unasked", "Sends a byte 300 ms after its last reply"},
+    {"rtu-speaks-unasked", "Sends a byte without a request, 300 ms after its last reply"},
     {"rtu-reply-too-early", "Replies before t3.5 has passed"},
     {"rtu-reply-gap", "Pauses for more than t1.5 within a reply"},
     {"rtu-reply-breaks-off", "Pauses for 150 ms within a reply"},
@@ -63,9 +64,9 @@ inline constexpr Fault rtu_faults[] = {
      whole_device, when::half_t15_is_out_of_tolerance},
     {"rtu-t15-unenforced", "Accepts gaps of up to t3.5 within a request"},
     {"rtu-pieces-joined", "Joins the pieces of a request across silences of up to 500 ms"},
-    {"rtu-fixed-timers-too-short", "Goes on scaling t1.5 and t3.5 with the baud rate above 19200"},
-    {"rtu-deaf-after-reply", "Is deaf for three times t3.5 after a reply"},
-    {"rtu-deaf-after-broadcast", "Is deaf for three times the turnaround delay after a broadcast",
+    {"rtu-fixed-timers-too-short", "Keeps scaling t1.5 and t3.5 with the baud rate above 19200"},
+    {"rtu-deaf-after-reply", "Receives nothing for three times t3.5 after a reply"},
+    {"rtu-deaf-after-broadcast", "Receives nothing for three times the turnaround delay after a broadcast",
      whole_device, when::broadcast_is_usable},
 };
 // clang-format on
