@@ -179,13 +179,16 @@ void Program::wait(int worst_status) {
   require(WIFEXITED(status) && WEXITSTATUS(status) <= worst_status, "run mbconform to a good end");
 }
 
-double peak_megabytes(std::vector<std::string> arguments) {
+Usage usage_of(std::vector<std::string> arguments) {
   // A child's peak starts at its parent's, so a small process in between measures it.
   const Scratch folder;
-  Program{std::move(arguments), {"/usr/bin/time", "--format=%M", "--output", folder.path / "peak"}}.wait();
+  Program{std::move(arguments), {"/usr/bin/time", "--format=%U %S %M", "--output", folder.path / "usage"}}
+      .wait();
+  double user = 0;
+  double system = 0;
   double kilobytes = 0;
-  std::ifstream{folder.path / "peak"} >> kilobytes;
-  return kilobytes / 1024;
+  std::ifstream{folder.path / "usage"} >> user >> system >> kilobytes;
+  return {user + system, kilobytes / 1024};
 }
 
 }  // namespace mbconform::bench

@@ -83,7 +83,13 @@ class Program {
   int process_ = 0;
 };
 
-/// Of one whole run of the program.
-double peak_megabytes(std::vector<std::string> arguments);
+/// What one whole run of the program takes.
+struct Usage {
+  /// User and system time together.
+  double processor_seconds = 0;
+  double peak_megabytes = 0;
+};
+
+Usage usage_of(std::vector<std::string> arguments);
 
 }  // namespace mbconform::bench

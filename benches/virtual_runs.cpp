@@ -22,7 +22,7 @@ Cost cost_of_run(std::vector<std::string> arguments) {
   const Scratch folder;
   arguments.insert(arguments.begin(), {"run", "--out", folder.path / "out"});
   Cost cost;
-  cost.seconds = seconds_of([&] { cost.megabytes = peak_megabytes(arguments); });
+  cost.seconds = seconds_of([&] { cost.megabytes = usage_of(arguments).peak_megabytes; });
   return cost;
 }
 
@@ -65,8 +65,9 @@ void memory_in_a_soak(benchmark::State& state) {
   const auto soak = [](const std::string& duration) {
     const Scratch folder;
     const double megabytes =
-        peak_megabytes({"run", "--sim", "--profile", "generic", "--filter", "common/data/fc03-reply-sizes",
-                        "--duration", duration, "--out", folder.path});
+        usage_of({"run", "--sim", "--profile", "generic", "--filter", "common/data/fc03-reply-sizes",
+                  "--duration", duration, "--out", folder.path})
+            .peak_megabytes;
     const RunResult run = load_results(folder.path / "results.json");
     std::uint64_t replies = 0;
     for (const SoakPeriod& period : run.devices.at(0).soak.value().periods) replies += period.replies;
@@ -119,10 +120,34 @@ void ten_times(benchmark::State& state, Grown grown) {
   }
 }
 
+Usage usage_of_bus(unsigned devices) {
+  const Scratch folder;
+  std::string rig = R"(<rig format="1"><bus name="b"><simulated/>)";
+  for (unsigned unit = 1; unit <= devices; ++unit)
+    rig += fmt::format(R"(<device name="d{0}" profile="generic" unit="{0}"/>)", unit);
+  return usage_of(
+      {"run", "--rig", folder.write("rig.xml", rig + "</bus></rig>"), "--out", folder.path / "out"});
+}
+
+/// Every device hears the traffic of all the others, which must not make the cost grow with the square.
+void devices_on_one_bus(benchmark::State& state) {
+  for ([[maybe_unused]] const auto round : state) {
+    std::vector<double> times(5);
+    for (double& time : times) time = usage_of_bus(3).processor_seconds;
+    const double small = median(times);
+    const Usage large = usage_of_bus(30);
+    state.counters = {{"cpu_3_s", small},
+                      {"cpu_30_s", large.processor_seconds},
+                      {"x_cpu", large.processor_seconds / small},
+                      {"large_MB", large.peak_megabytes}};
+  }
+}
+
 BENCHMARK(every_profile_with_reports)->Apply(once);
 BENCHMARK(selfcheck)->Apply(once);
 BENCHMARK(memory_in_a_soak)->Apply(once);
 BENCHMARK(start_to_first_frame)->Apply(once);
+BENCHMARK(devices_on_one_bus)->Apply(once);
 BENCHMARK_CAPTURE(ten_times, registers, Grown::registers)->Apply(once);
 BENCHMARK_CAPTURE(ten_times, cases, Grown::cases)->Apply(once);
 BENCHMARK_CAPTURE(ten_times, devices, Grown::devices)->Apply(once);

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <vector>
 
 #include "harness/link/line_settings.hpp"
+#include "harness/link/serial_frame.hpp"
 #include "harness/modbus/bytes.hpp"
 
 // The far end of a link, as a state machine with no I/O and no clock of its own. The same object is
@@ -20,6 +22,8 @@ struct Emission {
   Duration driver_hold{};
 };
 
+class StationGroup;
+
 class SerialStation {
  public:
   virtual ~SerialStation() = default;
@@ -30,6 +34,18 @@ class SerialStation {
   virtual std::vector<Emission> on_timer(Instant now) = 0;
   /// The host has changed its settings from `before`, which the station shared when it was attached.
   virtual void on_host_line(const LineSettings& /*before*/, const LineSettings& /*now*/) {}
+
+  // The rest is optional. It lets an idle station take a frame in one call: see StationGroup. A station
+  // that wraps another must not pass these calls on.
+
+  enum class Timer : std::uint8_t { none, set };
+  virtual void on_attach(const std::weak_ptr<StationGroup>& /*group*/) {}
+  /// Null, unless the station has no timer, and would do nothing but collect a frame that begins at `start`
+  /// until silence ends it.
+  virtual const FrameTiming* idle_timing(Instant /*start*/) const { return nullptr; }
+  /// Replaces the calls of on_character for that frame, and the call of on_timer at its end. Returns whether
+  /// the station has a timer now.
+  virtual Timer on_frame(const SerialFrame& /*frame*/) { return Timer::none; }
 };
 
 enum class ConnectionId : unsigned {};

@@ -14,7 +14,7 @@ std::uint8_t garbled(std::uint8_t value) {
 void SimulatedWire::change_line(const LineSettings& before, const LineSettings& now) {
   character_ = now.character();
   bursts_.clear();
-  for (SerialStation* station : stations_) station->on_host_line(before, now);
+  stations_->change_line(before, now);
 }
 
 Instant SimulatedWire::host_sends(ByteView bytes, Instant start) {
@@ -31,23 +31,13 @@ Instant SimulatedWire::release_of(const Burst& burst) const {
   return start_of(burst, burst.emission.bytes.size()) + burst.emission.driver_hold;
 }
 
-Instant SimulatedWire::next_event() const {
-  Instant next = Instant::max();
-  for (const SerialStation* station : stations_) next = std::min(next, station->next_timer().value_or(next));
-  for (const Burst& burst : bursts_) {
-    // A character ends as the next one starts, so one time serves for both.
-    if (burst.ended < burst.emission.bytes.size()) next = std::min(next, start_of(burst, burst.started));
-  }
-  return next;
-}
-
-Instant SimulatedWire::next_urgent_event() const {
-  Instant next = Instant::max();
-  for (const SerialStation* station : stations_) next = std::min(next, station->next_timer().value_or(next));
+Instant SimulatedWire::earliest_event(bool host_can_wait) const {
+  Instant next = stations_->next_timer();
   for (const Burst& burst : bursts_) {
     const std::size_t size = burst.emission.bytes.size();
     if (burst.ended == size) continue;
-    const bool can_wait = burst.source == nullptr && !echo_ && burst.started > 0;
+    const bool can_wait = host_can_wait && burst.source == nullptr && burst.started > 0;
+    // A character ends as the next one starts, so one time serves for both.
     next = std::min(next, start_of(burst, can_wait ? std::max(burst.started, size - 1) : burst.started));
   }
   return next;
@@ -57,8 +47,7 @@ std::optional<SimulatedWire::Heard> SimulatedWire::step(Instant now) {
   bursts_.remove_if([&](const Burst& burst) {
     return burst.ended == burst.emission.bytes.size() && release_of(burst) + character_ < now;
   });
-  for (SerialStation* station : stations_) {
-    if (station->next_timer() != now) continue;
+  if (SerialStation* station = stations_->due_at(now)) {
     for (Emission& emission : station->on_timer(now)) bursts_.push_back({station, std::move(emission)});
     return std::nullopt;
   }
@@ -83,10 +72,12 @@ void SimulatedWire::start_character(Burst& burst) {
   const std::size_t index = burst.started++;
   const bool damaged = collider(burst, index) != nullptr;
   const std::uint8_t value = burst.emission.bytes[index];
-  for (SerialStation* station : stations_) {
-    if (station != burst.source)
-      station->on_character(damaged ? garbled(value) : value, start_of(burst, index), damaged);
-  }
+  const bool others_send = std::ranges::any_of(bursts_, [&](const Burst& other) {
+    return other.source != nullptr && other.source != burst.source &&
+           other.started < other.emission.bytes.size();
+  });
+  stations_->on_character(burst.source, others_send, damaged ? garbled(value) : value, start_of(burst, index),
+                          damaged);
 }
 
 std::optional<SimulatedWire::Heard> SimulatedWire::end_character(Burst& burst) {

@@ -6,6 +6,8 @@
 #include "harness/link/link.hpp"
 #include "harness/link/simulated_wire.hpp"
 
+// A serial line with simulated stations, reached through a modelled adapter in virtual time.
+
 namespace mbconform {
 
 /// What stands between the host and a virtual line. The default is an ideal UART on an idle host.
@@ -24,7 +26,6 @@ struct AdapterModel {
   static AdapterModel parse(std::string_view list);
 };
 
-/// A serial line with simulated stations, reached through a modelled adapter in virtual time.
 class VirtualLine final : public Transport {
  public:
   VirtualLine(Clock& clock, const LineSettings& line, const AdapterModel& adapter = {},

@@ -29,6 +29,22 @@ class Talker final : public SerialStation {
   Bytes bytes_;
 };
 
+/// Always idle; notes each frame, and each character that comes alone.
+class Bystander final : public SerialStation {
+ public:
+  void on_character(std::uint8_t /*value*/, Instant /*start*/, bool /*damaged*/) override { heard += '.'; }
+  std::optional<Instant> next_timer() const override { return std::nullopt; }
+  std::vector<Emission> on_timer(Instant /*now*/) override { return {}; }
+  const FrameTiming* idle_timing(Instant /*start*/) const override { return &timing; }
+  Timer on_frame(const SerialFrame& frame) override {
+    heard += "[" + to_hex(frame.bytes()) + "]";
+    return Timer::none;
+  }
+
+  FrameTiming timing{.character = 1ms, .longest_gap = 2ms, .silence = 4ms};
+  std::string heard;
+};
+
 std::vector<Arrival> exchange(const AdapterModel& adapter, Talker& talker, const Bytes& request) {
   VirtualClock clock;
   VirtualLine transport{clock, line, adapter};
@@ -79,6 +95,24 @@ TEST(VirtualLine, ACollisionDamagesTheRequestAndHidesTheOtherParty) {
   Talker talker{2ms, {7, 8, 9}};
   EXPECT_EQ(hex_of(exchange({}, talker, {1, 2, 3, 4})), "09");
   EXPECT_EQ(talker.heard, "..xx");
+}
+
+TEST(VirtualLine, IdleStationsWithTheSameTimingGetWholeFrames) {
+  Talker talker{10ms, {7}};
+  Bystander bystanders[3];
+  bystanders[2].timing.silence = 5ms;
+  VirtualClock clock;
+  VirtualLine transport{clock, line};
+  transport.attach(talker);
+  for (Bystander& bystander : bystanders) transport.attach(bystander);
+  const std::unique_ptr<Link> link = transport.open();
+  link->write(Bytes{1, 2});
+  while (link->read(Instant{1s})) {
+  }
+  EXPECT_EQ(bystanders[0].heard, "[01 02][07]");
+  EXPECT_EQ(bystanders[1].heard, "[01 02][07]");
+  EXPECT_EQ(bystanders[2].heard, "...");
+  EXPECT_EQ(talker.heard, "..");
 }
 
 }  // namespace

@@ -3,13 +3,16 @@
 #include <condition_variable>
 #include <map>
 #include <mutex>
+#include <vector>
 
 #include "harness/runner/host.hpp"
 
+// Gives one line to one thread at a time: always to the one that has been due longest.
+
 namespace mbconform {
 
-/// Gives one line to one thread at a time: always to the one that has been due longest. Time passes only
-/// while none is due, so it works alike on the system's clock and a virtual one, and in the same order.
+/// Time passes only while no thread is due, so it works alike on the system's clock and a virtual one, and in
+/// the same order.
 class LineQueue {
  public:
   using Seat = std::size_t;
@@ -24,12 +27,15 @@ class LineQueue {
   void leave();
 
  private:
-  void hand_over();
+  void await_turn(Seat seat);
+  /// Returns the new holder.
+  Seat hand_over(std::unique_lock<std::mutex> lock);
 
   Clock& clock_;
   Host& host_;
   std::mutex mutex_;
-  std::condition_variable changed_;
+  /// One for each seat, so that a hand-over wakes one thread.
+  std::vector<std::condition_variable> turns_;
   std::multimap<Instant, Seat> waiting_;
   Seat holder_ = 0;
 };

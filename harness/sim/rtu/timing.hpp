@@ -3,6 +3,8 @@
 #include "harness/sim/faults/active_fault.hpp"
 #include "harness/sim/simulated_device.hpp"
 
+// The serial timing of a simulated device that has a timing fault.
+
 namespace mbconform::sim {
 
 /// `timing` as the fault changes it.

@@ -5,9 +5,10 @@
 #include "harness/sim/faults/active_fault.hpp"
 #include "harness/sim/simulated_device.hpp"
 
+// The sending half of an RTU port, which frames a reply and lays it out in time.
+
 namespace mbconform::sim {
 
-/// The sending half of an RTU port: frames a reply and lays it out in time.
 class Transmitter {
  public:
   Transmitter(const StationTiming& timing, ActiveFault fault) : timing_(timing), fault_(fault) {}
@@ -23,6 +24,7 @@ class Transmitter {
   bool is_sending(Instant now) const { return now >= started_at_ && is_busy(now); }
   bool is_recovering(Instant now) const { return now < released_at_ + timing_.deaf_after_reply; }
 
+  bool has_timer() const { return !queue_.empty() || babble_at_; }
   std::optional<Instant> next_timer() const;
   std::vector<Emission> take_due(Instant now);
 

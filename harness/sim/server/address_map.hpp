@@ -2,9 +2,10 @@
 
 #include "harness/sim/server/request.hpp"
 
+// Decides which spans of the tables one request may touch.
+
 namespace mbconform::sim {
 
-/// Decides which spans of the tables one request may touch.
 class AddressMap {
  public:
   AddressMap(const Profile& profile, ActiveFault fault) : profile_(profile), fault_(fault) {}

@@ -4,6 +4,8 @@
 
 #include "harness/sim/server/request.hpp"
 
+// The diagnostic counters of a simulated device.
+
 namespace mbconform::sim {
 
 /// Why a frame could not be taken for a message.

@@ -3,9 +3,10 @@
 #include "harness/sim/server/counters.hpp"
 #include "harness/sim/server/event_log.hpp"
 
+// Functions 08, 11 and 12, and the bookkeeping around every message that they report on.
+
 namespace mbconform::sim {
 
-/// Functions 08, 11 and 12, and the bookkeeping around every message that they report on.
 class Diagnostics {
  public:
   Diagnostics(const Profile& profile, ActiveFault fault)

@@ -2,9 +2,10 @@
 
 #include "harness/sim/server/counters.hpp"
 
+// The communication event log of a simulated device, which function 12 reads.
+
 namespace mbconform::sim {
 
-/// The event bytes of function 12.
 class EventLog {
  public:
   explicit EventLog(ActiveFault fault) : fault_(fault) {}

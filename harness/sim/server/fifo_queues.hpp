@@ -4,9 +4,10 @@
 
 #include "harness/sim/server/request.hpp"
 
+// The FIFO queues of a simulated device, which function 24 reads.
+
 namespace mbconform::sim {
 
-/// Function 24.
 class FifoQueues {
  public:
   explicit FifoQueues(const Profile& profile) : queues_(profile.fifos) {}

@@ -3,6 +3,8 @@
 #include "harness/sim/server/memory.hpp"
 #include "harness/sim/server/request.hpp"
 
+// How a simulated device reads and writes file records.
+
 namespace mbconform::sim {
 
 /// Function 20.

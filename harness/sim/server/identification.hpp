@@ -3,6 +3,8 @@
 #include "harness/sim/server/identity.hpp"
 #include "harness/sim/server/request.hpp"
 
+// How a simulated device answers the requests that ask what it is.
+
 namespace mbconform::sim {
 
 /// Function 17.

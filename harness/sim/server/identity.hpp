@@ -5,6 +5,8 @@
 
 #include "harness/profile/profile.hpp"
 
+// The identification objects of a simulated device.
+
 namespace mbconform::sim {
 
 /// The values are those of the read codes and of the conformity levels.

@@ -5,9 +5,11 @@
 
 #include "harness/sim/faults/active_fault.hpp"
 
+// The contents of a simulated device's tables and files.
+
 namespace mbconform::sim {
 
-/// The contents of the tables and files. It checks no address: every item exists here.
+/// It checks no address: every item exists here.
 class Memory {
  public:
   explicit Memory(const Profile& profile) : profile_(profile) {}

@@ -3,7 +3,7 @@
 #include "harness/modbus/bytes.hpp"
 #include "harness/modbus/types.hpp"
 
-// Items as a PDU carries them.
+// Packs and unpacks bits and registers as a PDU carries them.
 
 namespace mbconform::sim {
 

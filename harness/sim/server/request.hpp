@@ -6,6 +6,8 @@
 #include "harness/modbus/bytes.hpp"
 #include "harness/sim/faults/active_fault.hpp"
 
+// A request as the parts of the simulated server see it, and the answer that they give.
+
 namespace mbconform::sim {
 
 enum class Addressing : std::uint8_t { unicast, broadcast };

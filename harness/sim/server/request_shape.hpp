@@ -5,6 +5,8 @@
 #include "harness/modbus/bytes.hpp"
 #include "harness/profile/profile.hpp"
 
+// The table, the limits and the length that the function code of a request implies.
+
 namespace mbconform::sim {
 
 inline constexpr unsigned max_file_records = 10000;

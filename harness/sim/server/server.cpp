@@ -67,22 +67,8 @@ void Server::note_error(LineError error) {
   for (const auto& [offset, further] : further_) further->note_error(error);
 }
 
-void Server::note_foreign_message(const Server* recipient) {
-  if (recipient != this) diagnostics_.note_foreign_message();
-  for (const auto& [offset, further] : further_) further->note_foreign_message(recipient);
-}
-
-std::optional<Whereabouts> Server::moved_to() const {
-  return behaviour_ != nullptr ? behaviour_->moved_to() : std::nullopt;
-}
-
-Server* Server::unit_at(UnitId address, UnitId installed) {
-  const UnitId first = moved_to().value_or(Whereabouts{installed}).unit;
-  if (address == first) return this;
-  for (const auto& [offset, further] : further_) {
-    if (raw(address) == raw(first) + offset) return further;
-  }
-  return nullptr;
+std::optional<Whereabouts> Server::family_moved_to() const {
+  return behaviour_->moved_to();
 }
 
 void Server::power_cycle(Instant now) {

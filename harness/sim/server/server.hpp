@@ -6,6 +6,8 @@
 #include "harness/sim/server/identification.hpp"
 #include "harness/sim/server/memory.hpp"
 
+// The application layer that all ports of a simulated device share: request PDUs in, reply PDUs out.
+
 namespace mbconform::sim {
 
 class Behaviour;
@@ -25,7 +27,6 @@ struct FrontPanel {
   bool tripped = false;
 };
 
-/// The application layer that all ports of a device share: request PDUs in, reply PDUs out.
 class Server {
  public:
   /// `behaviour`, if any, outlives the server.
@@ -37,13 +38,26 @@ class Server {
   void apply_if_write(ByteView pdu);
   /// These reach every unit of the device, apart from the one that the message is for.
   void note_error(LineError error);
-  void note_foreign_message(const Server* recipient = nullptr);
+  void note_foreign_message(const Server* recipient = nullptr) {
+    if (recipient != this) diagnostics_.note_foreign_message();
+    for (const auto& [offset, further] : further_) further->note_foreign_message(recipient);
+  }
 
   /// `further` outlives this, the server of the device's first unit.
   void add_unit(unsigned offset, Server& further) { further_.emplace_back(offset, &further); }
   /// The server of a unit address, or null. The device's first is `installed`, unless it has moved.
-  Server* unit_at(UnitId address, UnitId installed);
-  std::optional<Whereabouts> moved_to() const;
+  Server* unit_at(UnitId address, UnitId installed) {
+    const std::optional<Whereabouts> moved = moved_to();
+    const UnitId first = moved ? moved->unit : installed;
+    if (address == first) return this;
+    for (const auto& [offset, further] : further_) {
+      if (raw(address) == raw(first) + offset) return further;
+    }
+    return nullptr;
+  }
+  std::optional<Whereabouts> moved_to() const {
+    return behaviour_ != nullptr ? family_moved_to() : std::nullopt;
+  }
 
   bool is_listen_only() const { return diagnostics_.is_listen_only(); }
   /// While it restarts or hangs, the device hears nothing on any port.
@@ -54,6 +68,7 @@ class Server {
   FrontPanel& panel() { return panel_; }
 
  private:
+  std::optional<Whereabouts> family_moved_to() const;
   Answer respond(const Request& request, Addressing addressing);
   Answer execute(const Request& received);
   /// The answer, if the device lacks the function, the sub-function or the MEI type.
