@@ -24,7 +24,7 @@ struct FrameTiming {
 
 class SerialFrame {
  public:
-  explicit SerialFrame(Instant start) : start_(start), end_(start) {}
+  explicit SerialFrame(Instant start) : start_(start), end_(start) { bytes_.reserve(usual_most_bytes); }
 
   void add(std::uint8_t value, Instant start, bool damaged, const FrameTiming& timing) {
     if (damaged || start - end_ > timing.longest_gap) spoil();
@@ -58,8 +58,9 @@ class SerialFrame {
   }
 
  private:
+  static constexpr std::size_t usual_most_bytes = 256;
   /// Bounds the memory that endless noise can take.
-  static constexpr std::size_t most_bytes_kept = 1024;
+  static constexpr std::size_t most_bytes_kept = 4 * usual_most_bytes;
 
   Bytes bytes_;
   Instant start_;
