@@ -7,6 +7,7 @@
 #include <spawn.h>
 
 #include <sys/wait.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <csignal>
@@ -15,7 +16,9 @@
 #include "harness/link/system_clock.hpp"
 #include "harness/link/terminal.hpp"
 #include "harness/profile/load.hpp"
-#include "harness/runner/run.hpp"
+#include "harness/rig/network_target.hpp"
+#include "harness/rig/serial_target.hpp"
+#include "harness/schedule/run.hpp"
 
 namespace mbconform::bench {
 namespace {
@@ -123,9 +126,9 @@ void CannedServer::serve(int stream, const std::stop_token& stop) {
   }
 }
 
-Target CannedServer::target() const {
-  if (framing_ == Framing::rtu) return SerialTarget{{.path = pty_, .line = {.baud = 115200}}};
-  return NetworkOptions{NetworkProtocol::modbus_tcp, {"127.0.0.1", port_}};
+std::shared_ptr<const Target> CannedServer::target() const {
+  if (framing_ == Framing::rtu) return serial_target({.path = pty_, .line = {.baud = 115200}});
+  return network_target({NetworkProtocol::modbus_tcp, {"127.0.0.1", port_}});
 }
 
 Descriptor CannedServer::connect() const {
@@ -147,8 +150,8 @@ void run_case(const CannedServer& server, std::function<void(Device&)> body) {
   const BusSpec bus{.target = server.target(),
                     .devices = {{.profile = parse_profile(std::string{canned_profile})}}};
   const Case test{.id = "bench/data/reads", .body = std::move(body)};
-  const RunResult run =
-      run_quietly({cli::plan_bus(bus, {.cases = [&](const Profile&) { return std::vector{test}; }})});
+  const RunResult run = run_quietly({app::plan_bus(
+      app::built_in_catalogue(), bus, {.cases = [&](const Profile&) { return std::vector{test}; }})});
   if (run.cases.at(0).verdict != Verdict::pass) throw std::runtime_error(run.cases[0].message);
 }
 

@@ -5,8 +5,8 @@
 #include <atomic>
 #include <thread>
 
-#include "harness/cli/planning.hpp"
-#include "harness/input/descriptor.hpp"
+#include "app/planning.hpp"
+#include "harness/platform/descriptor.hpp"
 #include "harness/result/run_result.hpp"
 
 // What the benchmarks share: servers of their own on loopback and on ptys, and the program as a process.
@@ -36,7 +36,7 @@ class CannedServer {
   explicit CannedServer(Framing framing, Duration delay = {});
   ~CannedServer();
 
-  Target target() const;
+  std::shared_ptr<const Target> target() const;
   /// A blocking connection for a client of the benchmark's own.
   Descriptor connect() const;
   const std::string& pty() const { return pty_; }

@@ -5,6 +5,8 @@
 #include "bench.hpp"
 #include "harness/input/text.hpp"
 #include "harness/profile/load.hpp"
+#include "harness/rig/serial_target.hpp"
+#include "harness/rig/simulated_target.hpp"
 #include "harness/sim/simulated_device.hpp"
 
 namespace mbconform::bench {
@@ -33,9 +35,9 @@ class PacedLines {
   RunResult run(unsigned count, const std::string& filter) const {
     std::vector<BusPlan> buses;
     for (unsigned index = 0; index < count; ++index) {
-      const BusSpec bus{.target = SerialTarget{{.path = links_[index]}},
+      const BusSpec bus{.target = serial_target({.path = links_[index]}),
                         .devices = {{.name = std::to_string(index), .profile = profile()}}};
-      buses.push_back(cli::plan_bus(bus, {.allowed = Effect::all}));
+      buses.push_back(app::plan_bus(app::built_in_catalogue(), bus, {.allowed = Effect::all}));
     }
     select_cases(buses, {{filter}});
     return run_quietly(buses);
@@ -53,7 +55,7 @@ Duration floor_of(const RunResult& run, const Profile& profile) {
   std::vector<TrafficEvent> traffic = run.devices.at(0).traffic;
   for (const CaseResult& result : run.cases) {
     for (const Attempt& attempt : result.attempts)
-      traffic.insert(traffic.end(), attempt.traffic.begin(), attempt.traffic.end());
+      std::ranges::move(attempt.traffic.events(), std::back_inserter(traffic));
   }
   std::ranges::stable_sort(traffic, {}, &TrafficEvent::time);
   const Duration answered = sim::conforming_timing(profile, profile.line).reply_delay + profile.line.t35();
@@ -105,12 +107,14 @@ void proving_silence(benchmark::State& state) {
     profile.timing.response = 30ms;
     Duration waited{};
     const Case test{.id = "bench/framing/silence", .body = [&](Device& device) {
-                      Bytes frame = device.frame(device.probe());
+                      Bytes frame = device.frames().make(device.probe());
                       frame.back() ^= 1U;
-                      const Exchange exchange = device.send_ignored(frame, device.silence());
+                      const Exchange exchange =
+                          device.frames().send_expecting_silence(frame, device.silence());
                       waited = device.now() - exchange.pieces.back().end.earliest;
                     }};
-    run_quietly({cli::plan_bus({.target = SimulatedTarget{profile.line, AdapterModel::parse("usb-16ms")},
+    run_quietly({app::plan_bus(app::built_in_catalogue(),
+                               {.target = simulated_target({profile.line, AdapterModel::parse("usb-16ms")}),
                                 .devices = {{.profile = profile}}},
                                {.cases = [&](const Profile&) { return std::vector{test}; }})});
     state.counters = {{"deadline_ms", 30}, {"latency_ms", 17}, {"waited_ms", seconds(waited) * 1000}};

@@ -43,7 +43,7 @@ void reply_time(benchmark::State& state, unsigned busy_threads) {
     std::vector<double> errors;
     int held = 0;
     run_case(server, [&](Device& device) {
-      device.measure_precisely();
+      device.frames().measure_precisely();
       while (errors.size() < samples) {
         const Interval time = device.fetch(request::read(ten_registers)).reply_time;
         const Duration truth = server.last_delay;

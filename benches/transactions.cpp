@@ -4,8 +4,8 @@
 #include <unistd.h>
 
 #include "bench.hpp"
+#include "harness/api/expect.hpp"
 #include "harness/modbus/requests.hpp"
-#include "harness/runner/expect.hpp"
 
 namespace mbconform::bench {
 namespace {
@@ -58,8 +58,8 @@ double own_rate(const CannedServer& server, Framing framing) {
         return true;
       }
       // As `ask`, without the silence between frames, which the other two do not keep either.
-      Exchange exchange = device.transmit(device.frame(pdu));
-      device.receive(exchange, device.timeout(), Client::main, false);
+      Exchange exchange = device.frames().transmit(device.frames().make(pdu));
+      device.frames().receive(exchange, device.timeout(), Client::main, false);
       expect(exchange).holds(zeros);
       return true;
     });

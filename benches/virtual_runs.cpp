@@ -29,7 +29,7 @@ Cost cost_of_run(std::vector<std::string> arguments) {
 void every_profile_with_reports(benchmark::State& state) {
   for ([[maybe_unused]] const auto round : state) {
     double most_megabytes = 0;
-    for (const std::filesystem::path& file : built_in_profiles()) {
+    for (const std::filesystem::path& file : BuiltInProfiles{}.files()) {
       const Cost cost = cost_of_run({"--sim", "--profile", file});
       state.counters[file.stem()] = cost.seconds;
       most_megabytes = std::max(most_megabytes, cost.megabytes);

@@ -4,19 +4,24 @@ install(FILES README.md CONTRIBUTING.md DESTINATION share/doc/mbconform COMPONEN
 install(DIRECTORY docs examples rigs DESTINATION share/doc/mbconform COMPONENT program)
 install(DIRECTORY schemas DESTINATION share/mbconform COMPONENT program)
 
-# What a suite outside this tree may include. These are a promise to users; the other headers are not.
-set(public_headers
-  cli/program
-  input/input_error
-  link/line_settings link/link link/time
-  modbus/bytes modbus/crc modbus/describe modbus/frames modbus/reach modbus/replies modbus/requests modbus/types
-  profile/data_type profile/effects profile/module profile/profile
-  result/result
-  runner/case runner/device runner/exchange runner/expect runner/gate runner/judging_time
-  runner/not_applicable runner/outcome runner/request_sizes runner/requirements runner/suite runner/undo_step)
-foreach(header ${public_headers})
-  cmake_path(GET header PARENT_PATH layer)
-  install(FILES harness/${header}.hpp DESTINATION include/mbconform/harness/${layer} COMPONENT dev)
+# The public API is harness/api. The others are installed because its headers, or those of compat/, include them.
+file(GLOB public_headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} harness/api/*.hpp harness/modbus/*.hpp)
+set(included_headers
+  conversation/exchange
+  input/input_error input/text
+  link/endpoints link/line_settings link/serial_frame link/time link/transport
+  platform/stop platform/strings
+  profile/behaviours profile/data_type profile/effects profile/groups profile/module profile/profile profile/request_sizes
+  result/outcome result/result result/undo_step
+  safety/classification safety/gate safety/masked_frame
+  sim/family sim/faults/active_fault sim/server/request sim/simulated_device)
+list(TRANSFORM included_headers REPLACE "(.+)" "harness/\\1.hpp")
+file(GLOB fault_tables CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} harness/sim/faults/*.hpp)
+# Helpers that are built on the API alone, and on which the MB3's suite builds.
+file(GLOB helper_headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} suites/kit/*.hpp suites/mapped/*.hpp)
+foreach(header ${public_headers} ${included_headers} ${fault_tables} ${helper_headers})
+  cmake_path(GET header PARENT_PATH folder)
+  install(FILES ${header} DESTINATION include/mbconform/${folder} COMPONENT dev)
 endforeach()
 
 set(package_folder lib/cmake/mbconform)

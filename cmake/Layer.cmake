@@ -15,6 +15,16 @@ if(BUILD_TESTING)
   target_compile_options(shared_test_headers PRIVATE -O0)
 endif()
 
+# Sets include_root to a folder under which the current folder's headers, and no others, have their usual paths.
+macro(add_header_root name)
+  file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
+  set(include_root ${PROJECT_BINARY_DIR}/include/${name})
+  cmake_path(SET link ${include_root}/${folder})
+  cmake_path(GET link PARENT_PATH link_parent)
+  file(MAKE_DIRECTORY ${link_parent})
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${link} SYMBOLIC)
+endmacro()
+
 # add_layer(NAME [USES targets...] [PRIVATE targets...] [TEST_USES targets...])
 #
 # Makes the current folder the library mbconform_NAME, and its *_test.cpp files one test program.
@@ -23,17 +33,18 @@ endif()
 function(add_layer name)
   cmake_parse_arguments(arg "" "" "USES;PRIVATE;TEST_USES" ${ARGN})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  # A subfolder with a CMakeLists.txt is a layer of its own.
+  file(GLOB inner_layers RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */CMakeLists.txt)
+  foreach(inner ${inner_layers})
+    cmake_path(GET inner PARENT_PATH inner)
+    file(GLOB_RECURSE inner_sources ${inner}/*.cpp)
+    list(REMOVE_ITEM sources ${inner_sources})
+  endforeach()
   set(tests ${sources})
   list(FILTER tests INCLUDE REGEX "_test\\.cpp$")
   list(FILTER sources EXCLUDE REGEX "(_test|/main)\\.cpp$")
 
-  file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
-  set(include_root ${PROJECT_BINARY_DIR}/include/${name})
-  cmake_path(SET link ${include_root}/${folder})
-  cmake_path(GET link PARENT_PATH link_parent)
-  file(MAKE_DIRECTORY ${link_parent})
-  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${link} SYMBOLIC)
-
+  add_header_root(${name})
   add_library(mbconform_${name} STATIC ${sources})
   add_library(mbconform::${name} ALIAS mbconform_${name})
   target_include_directories(mbconform_${name} PUBLIC $<BUILD_INTERFACE:${include_root}>)

@@ -6,4 +6,4 @@ if(EXISTS ${SOURCE}/.git)
   execute_process(COMMAND git --no-optional-locks describe --always --abbrev=12 --dirty=-modified --exclude=*
     WORKING_DIRECTORY ${SOURCE} OUTPUT_VARIABLE commit OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
 endif()
-file(CONFIGURE OUTPUT ${OUTPUT} CONTENT "namespace mbconform::cli {\nconst char* tool_commit() { return \"${commit}\"; }\n}\n")
+file(CONFIGURE OUTPUT ${OUTPUT} CONTENT "namespace mbconform::app {\nconst char* tool_commit() { return \"${commit}\"; }\n}\n")

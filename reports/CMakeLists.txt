@@ -1,4 +1,5 @@
-add_layer(reports USES mbconform::result PRIVATE mbconform::input mbconform::modbus Boost::json OpenSSL::Crypto pugixml::pugixml TEST_USES mbconform::input mbconform::modbus pugixml::pugixml)
+add_layer(reports USES mbconform::result PRIVATE mbconform::input Boost::json OpenSSL::Crypto pugixml::pugixml
+  TEST_USES mbconform::input pugixml::pugixml)
 
 find_path(MUSTACHE_INCLUDE_DIR kainjow/mustache.hpp REQUIRED)
 target_include_directories(mbconform_reports SYSTEM PRIVATE ${MUSTACHE_INCLUDE_DIR})

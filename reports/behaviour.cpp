@@ -21,16 +21,10 @@ std::string listed(const Answers& answers) {
   return answers.empty() ? "not seen" : join({answers.begin(), answers.end()}, " and ");
 }
 
-/// The notes of Device::note_reading, which are "reading: QUESTION: ANSWER".
 std::map<std::string, Answers> readings_in(const CaseResult& result) {
-  constexpr std::string_view prefix = "reading: ";
   std::map<std::string, Answers> readings;
   for (const Attempt& attempt : result.attempts) {
-    for (const std::string& note : attempt.notes) {
-      const std::size_t colon = note.find(": ", prefix.size());
-      if (note.starts_with(prefix) && colon != std::string::npos)
-        readings[note.substr(prefix.size(), colon - prefix.size())].insert(note.substr(colon + 2));
-    }
+    for (const Reading& reading : attempt.readings) readings[reading.question].insert(reading.answer);
   }
   return readings;
 }
@@ -43,13 +37,14 @@ Conduct conduct_in(const CaseResult& result) {
   // Silence and "busy" come by chance too, so they count only for a request that never got anything else.
   Conduct by_chance;
   for (const Attempt& attempt : result.attempts) {
-    const std::vector<Transaction> transactions = transactions_in(attempt.traffic);
+    const std::vector<TrafficEvent> traffic = attempt.traffic.events();
+    const std::vector<Transaction> transactions = transactions_in(traffic);
     // A reply that fits no request may be the one that another seems to lack.
     const bool has_strays = std::ranges::any_of(
         transactions, [](const Transaction& each) { return each.reply.empty() && !each.received.empty(); });
     for (const Transaction& each : transactions) {
       if (each.request.empty() || (each.reply.empty() && has_strays)) continue;
-      const Bytes key = joined(slice(each.sent->bytes, each.sent->tcp ? 6 : 0, 1), each.request);
+      const Bytes key = joined(Bytes{raw(each.unit)}, each.request);
       const std::optional<ExceptionCode> code = exception_in(each.reply);
       (each.reply.empty() || code == ExceptionCode::busy ? by_chance : conduct)[key].insert(
           code                 ? describe(*code)

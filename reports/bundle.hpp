@@ -42,6 +42,8 @@ class BundleWriter {
 
   /// Holds this much of the disk until the next `add`, so that no run is wasted on a folder without room.
   void reserve(std::size_t bytes);
+  /// It is removed at the end.
+  const std::filesystem::path& draft_folder() const { return draft_; }
   /// A file that grows during the run, until `finish`. Each may have a thread of its own.
   DraftFile& open(const std::string& name);
   void add(const std::string& name, const std::function<void(const Sink&)>& write);
@@ -54,8 +56,8 @@ class BundleWriter {
  private:
   std::filesystem::path folder_;
   std::filesystem::path draft_;
-  Descriptor lock_;
-  Descriptor reserve_;
+  File lock_;
+  File reserve_;
   std::map<std::string, DraftFile> growing_;
   Sums sums_;
 };

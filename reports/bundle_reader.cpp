@@ -1,4 +1,3 @@
-#include <fcntl.h>
 #include <fmt/core.h>
 
 #include "harness/input/input_error.hpp"
@@ -66,12 +65,8 @@ fs::path BundleReader::path_of(const std::string& name) const {
 
 void BundleReader::read(const std::string& name, const Sink& sink) const {
   const fs::path file = path_of(name);
-  const Descriptor input{::open(file.c_str(), O_RDONLY | O_NOFOLLOW | O_CLOEXEC)};
-  std::string buffer(256U << 10U, '\0');
-  ssize_t count = -1;
-  while (input && (count = ::read(input.get(), buffer.data(), buffer.size())) > 0)
-    sink({buffer.data(), static_cast<std::size_t>(count)});
-  if (count < 0) throw InputError(fmt::format("{}: cannot be read: {}", file.string(), error_text()));
+  if (const std::error_code error = read_in_pieces(file, SymbolicLinks::refuse, sink))
+    throw InputError(fmt::format("{}: cannot be read: {}", file.string(), error.message()));
 }
 
 std::string BundleReader::read(const std::string& name) const {

@@ -1,11 +1,10 @@
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/file.h>
 
 #include <algorithm>
 
 #include "harness/input/files.hpp"
 #include "harness/input/input_error.hpp"
+#include "harness/platform/locks.hpp"
 #include "reports/bundle.hpp"
 #include "reports/html/report.hpp"
 #include "reports/junit.hpp"
@@ -54,7 +53,8 @@ std::set<std::string> earlier_bundle(const fs::path& folder) {
 
 void remove_with_empty_folders(const fs::path& folder, const fs::path& name) {
   fs::remove(folder / name);
-  for (fs::path above = name.parent_path(); !above.empty() && ::rmdir((folder / above).c_str()) == 0;)
+  std::error_code not_empty;
+  for (fs::path above = name.parent_path(); !above.empty() && fs::remove(folder / above, not_empty);)
     above = above.parent_path();
 }
 
@@ -74,8 +74,7 @@ BundleWriter::BundleWriter(fs::path folder, const std::vector<std::string>& name
   std::error_code error;
   fs::create_directories(folder_, error);
   if (error) throw std::system_error(error, "cannot make the folder " + folder_.string());
-  lock_ = Descriptor{::open(folder_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)};
-  if (::flock(lock_.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+  if (!lock_.open_folder(folder_) && try_file_lock(lock_.descriptor()) == std::errc::operation_would_block)
     throw InputError(fmt::format("--out: another run is writing its bundle to {}", folder_.string()));
 
   const std::set<std::string> earlier = earlier_bundle(folder_);
@@ -107,15 +106,11 @@ BundleWriter::~BundleWriter() {
 }
 
 void BundleWriter::reserve(std::size_t bytes) {
-  const fs::path file = draft_ / ".reserve";
-  reserve_ = Descriptor{::open(file.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600)};
-  const int failure = reserve_ ? ::posix_fallocate(reserve_.get(), 0, static_cast<off_t>(bytes)) : errno;
-  // Without a name it cannot outlive a run that is killed.
-  ::unlink(file.c_str());
-  if (failure != 0 && failure != EOPNOTSUPP) {
+  std::error_code error = reserve_.create_nameless(draft_);
+  if (!error) error = reserve_.allocate(bytes);
+  if (error) {
     throw std::system_error(
-        failure, std::generic_category(),
-        fmt::format("cannot reserve {} KiB for the bundle in {}", bytes >> 10U, folder_.string()));
+        error, fmt::format("cannot reserve {} KiB for the bundle in {}", bytes >> 10U, folder_.string()));
   }
 }
 
@@ -124,7 +119,7 @@ DraftFile& BundleWriter::open(const std::string& name) {
 }
 
 void BundleWriter::add(const std::string& name, const std::function<void(const Sink&)>& write) {
-  reserve_ = Descriptor{};
+  reserve_ = File{};
   DraftFile file{draft_ / name, folder_ / name};
   write([&](std::string_view part) { file.append(part); });
   sums_[name] = file.close();
@@ -160,8 +155,7 @@ void BundleWriter::finish(const std::optional<SigningKey>& key) {
     fs::create_directories((folder_ / name).parent_path());
     fs::rename(draft_ / name, folder_ / name);
   }
-  fs::remove_all(draft_);
-  ::fsync(lock_.get());
+  lock_.synchronise();
 }
 
 }  // namespace mbconform

@@ -115,7 +115,7 @@ std::set<ReplyKind> add_shifts(std::vector<TimeShift>& shifts, const std::string
   for (const auto& [kind, times] : before) {
     if (known.contains(kind)) continue;
     const std::string name =
-        fmt::format("{}function {:02} on {}", prefix, kind.function, kind.tcp ? "TCP" : "RTU");
+        fmt::format("{}function {:02} on {}", prefix, kind.function, title_of(kind.framing));
     if (std::optional<TimeShift> shift = shift_between(name, times, after[kind])) {
       shifts.push_back(std::move(*shift));
       moved.insert(kind);

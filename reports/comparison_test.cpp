@@ -118,8 +118,10 @@ TEST(Behaviour, ValuesEchoesAndASecondTryAreNone) {
 TEST(Behaviour, AnotherReadingIsAChangeAndAnotherNoteIsNot) {
   CaseResult before = case_of("x", Verdict::pass);
   CaseResult after = before;
-  before.attempts[0].notes = {"reading: the year: from 1900", "3 events"};
-  after.attempts[0].notes = {"reading: the year: from 2000", "4 events"};
+  before.attempts[0].readings = {{"the year", "from 1900"}};
+  before.attempts[0].notes = {"3 events"};
+  after.attempts[0].readings = {{"the year", "from 2000"}};
+  after.attempts[0].notes = {"4 events"};
   EXPECT_EQ(behaviour_changes(before, after),
             Lines{"interpretation of the year: was from 1900; now from 2000"});
 }

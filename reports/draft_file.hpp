@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "harness/input/descriptor.hpp"
+#include "harness/platform/files.hpp"
 #include "reports/signature.hpp"
 
 // Writes one file of a bundle, and computes its checksum at the same time.
@@ -26,11 +26,11 @@ class DraftFile {
   void check() const;
 
   std::filesystem::path shown_;
-  Descriptor output_;
+  File output_;
   std::string buffer_;
   Sha256 sum_;
-  /// The errno of the first failure.
-  int failure_ = 0;
+  /// The first.
+  std::error_code failure_;
 };
 
 }  // namespace mbconform

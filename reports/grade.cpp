@@ -25,7 +25,7 @@ struct LevelCounts {
     if (standing == Standing::untested) ++untested;
     if (standing == Standing::broken) ++broken;
     if (standing == Standing::broken && result.waiver) ++waived;
-    if (standing == Standing::untested && result.message.starts_with(not_permitted)) ++unpermitted;
+    if (result.is_skipped_as(SkipCause::not_permitted)) ++unpermitted;
   }
 };
 
@@ -57,7 +57,8 @@ Standing standing_of(const CaseResult& result) {
   switch (result.verdict) {
     case Verdict::pass: return Standing::met;
     case Verdict::fail: return Standing::broken;
-    case Verdict::skip: return result.inapplicable ? Standing::inapplicable : Standing::untested;
+    case Verdict::skip:
+      return result.is_skipped_as(SkipCause::not_applicable) ? Standing::inapplicable : Standing::untested;
     // A MUST that held only on a retry was neither seen to hold nor proved broken.
     case Verdict::warn:
       return requirement_at_stake(result).level == Level::should ? Standing::broken : Standing::untested;

@@ -53,10 +53,10 @@ TEST(Grade, AMustThatHeldOnlyOnARetryIsNotSettled) {
 
 TEST(Grade, OnlyASkipThatDoesNotApplyLeavesNoGap) {
   CaseResult skipped = case_of("x", Verdict::skip);
-  skipped.message = "not permitted: needs --allow write";
+  skipped.skip_cause = SkipCause::not_permitted;
   EXPECT_EQ(describe(grade_of(run_of({skipped}), "dut")),
             "incomplete: a MUST requirement was not verified in 1 case (1 not permitted)");
-  skipped.inapplicable = true;
+  skipped.skip_cause = SkipCause::not_applicable;
   EXPECT_EQ(grade_beside_a_pass(skipped), Grade::unconditional);
   EXPECT_EQ(describe(grade_of(run_of({skipped}), "dut")), "incomplete: no MUST requirement was tested");
   EXPECT_EQ(grade_of(RunResult{}), Grade::incomplete);

@@ -34,7 +34,7 @@ class Timelines {
       shift(device.traffic);
       for (CaseResult& result : part.cases) {
         for (Attempt& attempt : result.attempts) {
-          if (result.device == device.name) shift(attempt.traffic);
+          if (result.device == device.name) shift(attempt.traffic.edit());
         }
       }
       device.opened = line.opened;
@@ -78,7 +78,8 @@ void combine(CaseResult& known, CaseResult other) {
     known.waiver = std::move(other.waiver);
     known.expired_waiver = std::move(other.expired_waiver);
   }
-  known.inapplicable = known.inapplicable && other.inapplicable;
+  // A rule that applied in one part applies.
+  if (known.is_skipped_as(SkipCause::not_applicable)) known.skip_cause = other.skip_cause;
   if (is_worse) {
     known.verdict = other.verdict;
     known.message = std::move(other.message);

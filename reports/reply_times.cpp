@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "reports/transactions.hpp"
-
 namespace mbconform {
 
 TimeSample::TimeSample(const std::vector<ReplyTime>& times) {
@@ -34,10 +32,18 @@ std::optional<TimeRange> TimeSample::estimate(unsigned percent) const {
                    highs_[static_cast<std::size_t>(std::min(last, count - 1))]};
 }
 
+std::string_view title_of(Framing framing) {
+  switch (framing) {
+    case Framing::rtu: return "RTU";
+    case Framing::mbap: return "Modbus TCP";
+  }
+  return {};
+}
+
 void add_reply_times(ReplyTimes& times, const CaseResult& result) {
   for (const Attempt& attempt : result.attempts) {
-    const bool tcp = is_on_tcp(attempt);
-    for (const ReplyTime& time : attempt.reply_times) times[{tcp, time.function}].push_back(time);
+    const Framing framing = attempt.traffic.framing();
+    for (const ReplyTime& time : attempt.reply_times) times[{framing, time.function}].push_back(time);
   }
 }
 

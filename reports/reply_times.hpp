@@ -36,11 +36,14 @@ class TimeSample {
 };
 
 struct ReplyKind {
-  bool tcp = false;
+  Framing framing{};
   std::uint8_t function = 0;
 
   auto operator<=>(const ReplyKind&) const = default;
 };
+
+/// "RTU", "Modbus TCP"
+std::string_view title_of(Framing framing);
 
 using ReplyTimes = std::map<ReplyKind, std::vector<ReplyTime>>;
 

@@ -6,6 +6,7 @@
 #include "harness/input/files.hpp"
 #include "harness/input/input_error.hpp"
 #include "harness/modbus/bytes.hpp"
+#include "reports/old_results.hpp"
 #include "reports/results_json.hpp"
 
 namespace mbconform {
@@ -34,9 +35,10 @@ class Node {
   template <class Target>
   void require(const char* name, Target& target) const {
     read(name, target);
-    if (!value_.get_object().contains(name)) reject(fmt::format("'{}' is missing", name));
+    if (!has(name)) reject(fmt::format("'{}' is missing", name));
   }
 
+  bool has(const char* name) const { return value_.get_object().contains(name); }
   const json::value& value() const { return value_; }
   Node item(std::size_t index) const {
     return {value_.get_array()[index], fmt::format("{}[{}]", path_, index)};
@@ -86,6 +88,9 @@ void decode(const Node& node, Verdict& verdict) {
 }
 void decode(const Node& node, Level& level) {
   decode_name(node, level, Level::should);
+}
+void decode(const Node& node, SkipCause& cause) {
+  decode_name(node, cause, SkipCause::not_run);
 }
 void decode(const Node& node, TrafficKind& kind) {
   decode_name(node, kind, TrafficKind::closed_by_peer);
@@ -151,13 +156,20 @@ void decode(const Node& node, TrafficEvent& event) {
   node.read("kind", event.kind);
   node.read("connection", event.connection);
   node.read("bytes", hex);
-  node.read("tcp", event.tcp);
+  bool is_mbap = false;
+  node.read("tcp", is_mbap);
+  event.framing = is_mbap ? Framing::mbap : Framing::rtu;
   node.read("masked", event.masked);
   try {
     event.bytes = from_hex(hex);
   } catch (const std::invalid_argument& error) {
     node.reject(error.what());
   }
+}
+
+void decode(const Node& node, Reading& reading) {
+  node.require("question", reading.question);
+  node.require("answer", reading.answer);
 }
 
 void decode(const Node& node, Attempt& attempt) {
@@ -169,7 +181,9 @@ void decode(const Node& node, Attempt& attempt) {
   node.read("notes", attempt.notes);
   node.read("measurements", attempt.measurements);
   node.read("reply_times", attempt.reply_times);
-  node.read("traffic", attempt.traffic);
+  node.read("traffic", attempt.traffic.edit());
+  node.read("readings", attempt.readings);
+  if (!node.has("readings")) attempt.readings = readings_of_release_0_1(attempt.notes);
 }
 
 void decode(const Node& node, Bounds& time) {
@@ -215,7 +229,10 @@ void decode(const Node& node, CaseResult& result) {
   node.read("requirement", result.requirement);
   node.read("effects", result.effects);
   node.read("rerun", result.rerun);
-  node.read("inapplicable", result.inapplicable);
+  bool inapplicable = false;
+  node.read("inapplicable", inapplicable);
+  result.skip_cause = skip_cause_of_release_0_1(result.message, inapplicable);
+  node.read("skip_cause", result.skip_cause);
   node.read("waiver", result.waiver);
   node.read("expired_waiver", result.expired_waiver);
   node.read("attempts", result.attempts);

@@ -5,6 +5,7 @@
 #include "harness/modbus/bytes.hpp"
 #include "reports/devices.hpp"
 #include "reports/grade.hpp"
+#include "reports/old_results.hpp"
 #include "reports/results_json.hpp"
 
 namespace mbconform {
@@ -38,6 +39,10 @@ json::value encode(const Measurement& measurement) {
 
 json::value encode(const ReplyTime& time) {
   return {{"function", time.function}, {"low_ns", time.low.count()}, {"high_ns", time.high.count()}};
+}
+
+json::value encode(const Reading& reading) {
+  return {{"question", encode(reading.question)}, {"answer", encode(reading.answer)}};
 }
 
 json::value encode(const Waiver& waiver) {
@@ -87,6 +92,9 @@ json::value encode(const Attempt& attempt) {
   if (attempt.broken) object["broken"] = encode(*attempt.broken);
   object["evidence"] = encode(attempt.evidence);
   object["notes"] = encode(attempt.notes);
+  // Without this member, a reader looks for readings in the notes.
+  if (!attempt.readings.empty() || !readings_of_release_0_1(attempt.notes).empty())
+    object["readings"] = encode(attempt.readings);
   object["measurements"] = encode(attempt.measurements);
   object["reply_times"] = encode(attempt.reply_times);
   return object;
@@ -127,7 +135,8 @@ json::value encode(const CaseResult& result) {
                       {"requirement", encode(result.requirement)},
                       {"effects", encode(result.effects)},
                       {"rerun", encode(result.rerun)}};
-  if (result.inapplicable) object["inapplicable"] = true;
+  if (result.verdict == Verdict::skip) object["skip_cause"] = encode(name_of(result.skip_cause));
+  if (result.is_skipped_as(SkipCause::not_applicable)) object["inapplicable"] = true;
   if (result.rounds) object["rounds"] = encode(*result.rounds);
   if (result.waiver) object["waiver"] = encode(*result.waiver);
   if (result.expired_waiver) object["expired_waiver"] = encode(*result.expired_waiver);
@@ -140,7 +149,10 @@ void put(const TrafficEvent& event, const Sink& sink) {
   text.reserve(128);
   text.append(std::to_string(event.time.count())).append(R"(,"kind":")").append(name_of(event.kind));
   text.append(R"(","connection":)").append(std::to_string(event.connection));
-  if (event.tcp) text += R"(,"tcp":true)";
+  switch (event.framing) {
+    case Framing::rtu: break;
+    case Framing::mbap: text += R"(,"tcp":true)"; break;
+  }
   if (!event.bytes.empty()) text.append(R"(,"bytes":")").append(to_hex(event.bytes)) += '"';
   if (!event.masked.empty())
     text += R"(,"masked":)" + json::serialize(json::array(event.masked.begin(), event.masked.end()));
@@ -165,7 +177,7 @@ void put_open(const json::value& head, std::string_view name, const std::vector<
 }
 
 void put(const Attempt& attempt, const Sink& sink) {
-  put_open(encode(attempt), "traffic", attempt.traffic, sink);
+  put_open(encode(attempt), "traffic", attempt.traffic.events(), sink);
   sink("}");
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/modbus/frames.hpp"
+#include "harness/modbus/framer.hpp"
 #include "harness/result/run_result.hpp"
 
 // Builds small results for the unit tests of this folder.
@@ -23,9 +23,9 @@ inline RunResult run_of(std::vector<CaseResult> cases) {
 
 /// An RTU frame of unit 1 around the PDU, a millisecond after the event before it.
 inline void add_frame(CaseResult& result, TrafficKind kind, std::string_view pdu) {
-  std::vector<TrafficEvent>& traffic = result.attempts.at(0).traffic;
-  traffic.push_back(
-      {std::chrono::milliseconds{traffic.size()}, kind, 0, rtu_frame(UnitId{1}, from_hex(pdu))});
+  std::vector<TrafficEvent>& traffic = result.attempts.at(0).traffic.edit();
+  traffic.push_back({std::chrono::milliseconds{traffic.size()}, kind, Framing::rtu, 0,
+                     rtu_frame(UnitId{1}, from_hex(pdu))});
 }
 
 }  // namespace mbconform::test

@@ -1,7 +1,6 @@
 #include "reports/trace.hpp"
 
 #include <algorithm>
-#include <deque>
 
 #include "harness/input/files.hpp"
 #include "harness/modbus/crc.hpp"
@@ -274,72 +273,14 @@ void TraceWriter::add_rtu(Bus& bus, const TrafficEvent& event, const std::string
 }
 
 void TraceWriter::add(std::size_t bus, const TrafficEvent& event, const std::string& label) {
-  if (!event.tcp) return add_rtu(buses_.at(bus), event, label);
-  write_heard(buses_.at(bus));
-  add_tcp(buses_.at(bus), event, label);
+  switch (event.framing) {
+    case Framing::rtu: return add_rtu(buses_.at(bus), event, label);
+    case Framing::mbap: write_heard(buses_.at(bus)); return add_tcp(buses_.at(bus), event, label);
+  }
 }
 
 void TraceWriter::finish() {
   for (Bus& bus : buses_) write_heard(bus);
-}
-
-namespace {
-
-std::string packet_label(const std::string& device, const std::string& case_id, bool names_devices) {
-  if (case_id.empty()) return "outside any case, on " + device;
-  return names_devices ? case_id + " on " + device : case_id;
-}
-
-}  // namespace
-
-void LiveTrace::add(const DeviceResult& device, const std::string& case_id,
-                    std::span<const TrafficEvent> traffic) {
-  if (traffic.empty()) return;
-  const std::string label = sanitised(packet_label(device.name, case_id, names_devices_));
-  const std::lock_guard lock{mutex_};
-  const auto [bus, is_new] = buses_.try_emplace({device.opened, device.target}, buses_.size());
-  if (is_new) writer_.add_bus(device.target, device.opened);
-  for (const TrafficEvent& event : traffic) writer_.add(bus->second, event, label);
-}
-
-void LiveTrace::finish() {
-  if (buses_.empty()) writer_.add_bus("", {});
-  writer_.finish();
-}
-
-void write_trace(const RunResult& run, const Sink& sink) {
-  struct Source {
-    std::size_t bus;
-    std::string label;
-  };
-  std::deque<Source> sources;
-  std::vector<std::pair<const TrafficEvent*, const Source*>> events;
-  const auto add = [&](const std::vector<TrafficEvent>& traffic, std::size_t bus, const std::string& label) {
-    sources.push_back({bus, sanitised(label)});
-    for (const TrafficEvent& event : traffic) events.emplace_back(&event, &sources.back());
-  };
-
-  TraceWriter writer{sink};
-  std::map<std::pair<nanoseconds, std::string>, std::size_t> buses;
-  std::map<std::string, std::size_t> bus_of_device;
-  for (const DeviceResult& device : run.devices) {
-    const auto [bus, is_new] = buses.try_emplace({device.opened, device.target}, buses.size());
-    if (is_new) writer.add_bus(device.target, device.opened);
-    bus_of_device.emplace(device.name, bus->second);
-    add(device.traffic, bus->second, packet_label(device.name, "", true));
-  }
-  // Wireshark opens no file without an interface.
-  if (buses.empty()) writer.add_bus("", {});
-  for (const CaseResult& result : run.cases) {
-    for (const Attempt& attempt : result.attempts)
-      add(attempt.traffic, bus_of_device[result.device],
-          packet_label(result.device, result.id, run.devices.size() > 1));
-  }
-  std::ranges::stable_sort(events, {}, [](const auto& event) {
-    return std::pair{event.second->bus, event.first->time};
-  });
-  for (const auto& [event, source] : events) writer.add(source->bus, *event, source->label);
-  writer.finish();
 }
 
 }  // namespace mbconform

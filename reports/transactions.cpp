@@ -2,8 +2,7 @@
 
 #include <algorithm>
 
-#include "harness/modbus/crc.hpp"
-#include "harness/modbus/frames.hpp"
+#include "harness/modbus/framer.hpp"
 
 namespace mbconform {
 namespace {
@@ -11,19 +10,30 @@ namespace {
 void find_pdus(Transaction& transaction) {
   if (transaction.sent == nullptr) return;
   const Bytes& sent = transaction.sent->bytes;
-  const Framing framing = transaction.sent->tcp ? Framing::mbap : Framing::rtu;
+  const Framer& framer = framer_for(transaction.sent->framing);
   // A mask covers the CRC as well.
-  if (transaction.sent->masked.empty() && !is_intact_frame(framing, sent)) return;
-  transaction.request = split_request(framing, sent).pdu;
-  if (transaction.request.empty()) return;
-  const std::optional<ReplyFrame> frame = find_reply(framing, sent, transaction.received);
+  if (transaction.sent->masked.empty() && !framer.is_intact(sent)) return;
+  RequestFrame request = framer.split_request(sent);
+  if (request.pdu.empty()) return;
+  transaction.request = std::move(request.pdu);
+  transaction.unit = request.unit.value();
+  const std::optional<ReplyFrame> frame = framer.find_reply(sent, transaction.received);
   if (frame && !frame->defect) transaction.reply = frame->pdu;
+}
+
+/// Only a serial adapter echoes.
+bool may_echo(Framing framing) {
+  switch (framing) {
+    case Framing::rtu: return true;
+    case Framing::mbap: break;
+  }
+  return false;
 }
 
 /// Some replies repeat their request, so only a request that comes back with more behind it shows an echo.
 bool shows_echo(const Transaction& transaction) {
   const TrafficEvent* sent = transaction.sent;
-  return sent != nullptr && !sent->tcp && sent->bytes.size() >= 4 &&
+  return sent != nullptr && may_echo(sent->framing) && sent->bytes.size() >= 4 &&
          transaction.received.size() > sent->bytes.size() + 1 &&
          starts_with(transaction.received, sent->bytes);
 }
@@ -64,15 +74,6 @@ std::vector<Transaction> transactions_in(const std::vector<TrafficEvent>& traffi
   if (std::ranges::any_of(found, shows_echo)) found = gather(traffic, true);
   std::ranges::for_each(found, find_pdus);
   return found;
-}
-
-bool is_intact_frame(Framing framing, ByteView frame) {
-  if (framing == Framing::rtu) return frame.size() >= 4 && has_valid_crc(frame);
-  return frame.size() > mbap_header_size && word_at(frame, 4) == frame.size() - 6;
-}
-
-bool is_on_tcp(const Attempt& attempt) {
-  return std::ranges::any_of(attempt.traffic, &TrafficEvent::tcp);
 }
 
 }  // namespace mbconform

@@ -19,14 +19,11 @@ struct Transaction {
   /// The PDUs. Each is empty unless its frame is intact, and the reply also unless it fits the request.
   Bytes request;
   Bytes reply;
+  /// That the request went to.
+  UnitId unit{};
 };
 
 /// They point into `traffic`.
 std::vector<Transaction> transactions_in(const std::vector<TrafficEvent>& traffic);
-
-/// Whether its CRC, or its length field, is right.
-bool is_intact_frame(Framing framing, ByteView frame);
-/// Whether it ran on Modbus TCP.
-bool is_on_tcp(const Attempt& attempt);
 
 }  // namespace mbconform

@@ -3,13 +3,14 @@
 #include <gtest/gtest.h>
 
 #include "harness/input/input_error.hpp"
-#include "harness/input/shelf.hpp"
+#include "harness/input/input_file_cache.hpp"
 
 namespace mbconform {
 namespace {
 
 Waivers one_waiver(const std::string& attributes) {
-  const Shelf shelf{Shelf::Files{{"w.xml", "<waivers format='1'>\n<waiver " + attributes + "/></waivers>"}}};
+  const InputFileCache cache{
+      InputFileCache::Files{{"w.xml", "<waivers format='1'>\n<waiver " + attributes + "/></waivers>"}}};
   return Waivers{"w.xml"};
 }
 

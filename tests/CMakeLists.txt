@@ -1,11 +1,11 @@
 # Whole runs in virtual time.
 add_unit_tests(runs SOURCES disturbed_runs_test.cpp endless_devices_test.cpp scenario_test.cpp scheduling_test.cpp simulated_links_test.cpp soak_test.cpp
-  unit_addresses_test.cpp USES mbconform::cli)
-add_unit_tests(timing_property SOURCES timing_property_test.cpp USES mbconform::cli)
-add_unit_tests(dcr150_runs SOURCES dcr150_runs_test.cpp USES mbconform::cli)
-add_unit_tests(micrologic_com_runs SOURCES micrologic_com_runs_test.cpp USES mbconform::cli)
-add_unit_tests(mapped_runs SOURCES mapped_runs_test.cpp USES mbconform::cli)
-add_unit_tests(pact_runs SOURCES pact_runs_test.cpp USES mbconform::cli)
+  unit_addresses_test.cpp USES mbconform::app)
+add_unit_tests(timing_property SOURCES timing_property_test.cpp USES mbconform::app)
+add_unit_tests(dcr150_runs SOURCES dcr150_runs_test.cpp USES mbconform::app)
+add_unit_tests(micrologic_com_runs SOURCES micrologic_com_runs_test.cpp USES mbconform::app)
+add_unit_tests(mapped_runs SOURCES mapped_runs_test.cpp USES mbconform::app)
+add_unit_tests(pact_runs SOURCES pact_runs_test.cpp USES mbconform::app)
 
 if(MBCONFORM_SANITIZED)
   # The whole proof would take half an hour here, and its verdicts are the same. These faults send the most bytes astray.
@@ -22,7 +22,7 @@ set_tests_properties(unit.runs unit.timing_property unit.mapped_runs unit.microl
 add_subdirectory(fuzz)
 
 # Only compiled here, so that it is linted; e2e/test_install.py builds it against the installed package.
-add_library(example_suite OBJECT ../examples/cpp-suite/main.cpp)
+add_library(example_suite OBJECT ../examples/cpp-suite/main.cpp ../examples/cpp-suite/simulator.cpp)
 target_link_libraries(example_suite PRIVATE mbconform::cli)
 
 # The program with a shim that lets libserialport take a pty for a serial port. Linked in, as ASan refuses a preload.

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "harness/runner/device.hpp"
+#include "harness/api/device.hpp"
 #include "virtual_bench.hpp"
 
 namespace mbconform {
@@ -20,8 +20,8 @@ class WatchedRun {
     std::vector<Case> cases = cases_matching(device.profile, filter);
     cases.insert(cases.begin(), {.id = "test/settings/before", .body = reader_into(before)});
     cases.push_back({.id = "test/settings/after", .body = reader_into(after), .last = true});
-    const BusSpec bus{.target = SimulatedTarget{device.profile.line, {}, true}, .devices = {device}};
-    result = run_buses({cli::plan_bus(bus, {.cases = [&](const Profile&) { return cases; }})});
+    const BusSpec bus{.target = simulated_target({device.profile.line, {}, true}), .devices = {device}};
+    result = run_buses({plan_bus(bus, {.cases = [&](const Profile&) { return cases; }})});
   }
 
   RunResult result;
@@ -66,8 +66,8 @@ TEST(Dcr150Runs, WithoutPermissionNoFrameIsAWrite) {
     EXPECT_GT(run.count(Verdict::pass), 50U) << model;
     for (const CaseResult& result : run.cases) {
       for (const Attempt& attempt : result.attempts) {
-        for (const TrafficEvent& event : attempt.traffic) {
-          const std::size_t function = event.tcp ? 7 : 1;
+        for (const TrafficEvent& event : attempt.traffic.events()) {
+          const std::size_t function = framer_for(event.framing).pdu_byte_span(0).offset;
           if (event.kind != TrafficKind::sent || event.bytes.size() <= function) continue;
           ASSERT_FALSE(writes.contains(event.bytes[function])) << result.id << ": " << to_hex(event.bytes);
         }

@@ -4,8 +4,8 @@
 
 #include <utility>
 
+#include "harness/api/expect.hpp"
 #include "harness/modbus/requests.hpp"
-#include "harness/runner/expect.hpp"
 #include "harness/sim/simulated_device.hpp"
 #include "virtual_bench.hpp"
 
@@ -121,7 +121,7 @@ TEST_F(DisturbedRun, AnUndeclaredWriteNeverReachesTheLine) {
       "sneaky", [](Device& dut) { dut.ask(request::write_single(Table::holding, first.first, 1)); },
       Effect::read);
   EXPECT_EQ(verdicts({sneaky}), "error");
-  for (const TrafficEvent& event : run.cases[0].attempts[0].traffic)
+  for (const TrafficEvent& event : run.cases[0].attempts[0].traffic.events())
     EXPECT_TRUE(event.kind != TrafficKind::sent || event.bytes[1] == 3);
 }
 

@@ -80,7 +80,7 @@ std::size_t bytes_recorded(const RunResult& run) {
   };
   add(run.devices.at(0).traffic);
   for (const CaseResult& result : run.cases) {
-    for (const Attempt& attempt : result.attempts) add(attempt.traffic);
+    for (const Attempt& attempt : result.attempts) add(attempt.traffic.events());
   }
   return bytes;
 }
@@ -88,9 +88,9 @@ std::size_t bytes_recorded(const RunResult& run) {
 void expect_a_bounded_end(Framing framing, const Flood& flood, unsigned honest_replies) {
   SCOPED_TRACE(flood.name + " after " + std::to_string(honest_replies));
   const Profile profile = plain_profile();
-  BusPlan bus = cli::plan_bus({.target = SimulatedTarget{.line = profile.line, .every_link = true},
-                               .devices = {{.profile = profile}}},
-                              {});
+  BusPlan bus = plan_bus({.target = simulated_target({.line = profile.line, .every_link = true}),
+                          .devices = {{.profile = profile}}},
+                         {});
   std::erase_if(bus.devices[0].cases, [](const Case& test) { return !matches_glob("*/data/*", test.id); });
   bus.open = [&, open = bus.open] {
     OpenBus opened = open();
@@ -132,8 +132,8 @@ TEST(EndlessDevice, GetsAVerdictOnTcp) {
 }
 
 RunResult run_with_fault(const Profile& profile, const std::string& fault, const std::string& filter) {
-  std::vector buses{cli::plan_bus(
-      {.target = SimulatedTarget{profile.line}, .devices = {{.profile = profile, .fault = fault}}}, {})};
+  std::vector buses{plan_bus(
+      {.target = simulated_target({profile.line}), .devices = {{.profile = profile, .fault = fault}}}, {})};
   select_cases(buses, {{filter}});
   return run_buses(buses);
 }

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "harness/runner/device.hpp"
+#include "harness/api/device.hpp"
 #include "virtual_bench.hpp"
 
 namespace mbconform {
@@ -16,9 +16,9 @@ Profile controller() {
   return profile_from("devices/mapped/sample/controller.xml");
 }
 
-RunResult run_whole(DeviceSpec device, const cli::PlanOptions& options = {}) {
-  const BusSpec bus{.target = SimulatedTarget{device.profile.line}, .devices = {device}};
-  return run_buses({cli::plan_bus(bus, options)});
+RunResult run_whole(DeviceSpec device, const app::PlanOptions& options = {}) {
+  const BusSpec bus{.target = simulated_target({device.profile.line}), .devices = {device}};
+  return run_buses({plan_bus(bus, options)});
 }
 
 /// Reads every setting, timer and scratch register before the first case and after the last.
@@ -33,7 +33,7 @@ RunResult run_and_compare_settings(const DeviceSpec& spec) {
                     looks.push_back(all);
                   }};
   RunResult run = run_whole(spec, {.cases = [&](const Profile& profile) {
-                              std::vector<Case> cases = cli::cases_of(profile);
+                              std::vector<Case> cases = cases_of(profile);
                               cases.insert(cases.begin(), look);
                               cases.push_back(look);
                               cases.back().id += "-again";

@@ -12,9 +12,10 @@ Profile micrologic(const std::string& variant = "") {
   return load_profile(MBCONFORM_SOURCE_DIR "/fixtures/profiles/micrologic-com.xml", variant);
 }
 
-RunResult run_micrologic(DeviceSpec device, const cli::PlanOptions& options = {}) {
-  const BusSpec bus{.target = SimulatedTarget{device.profile.line, {}, true}, .devices = {std::move(device)}};
-  return run_buses({cli::plan_bus(bus, options)});
+RunResult run_micrologic(DeviceSpec device, const app::PlanOptions& options = {}) {
+  const BusSpec bus{.target = simulated_target({device.profile.line, {}, true}),
+                    .devices = {std::move(device)}};
+  return run_buses({plan_bus(bus, options)});
 }
 
 TEST(MicrologicRuns, EveryVariantPassesAndIsNamed) {
@@ -26,7 +27,7 @@ TEST(MicrologicRuns, EveryVariantPassesAndIsNamed) {
     const RunResult run = run_micrologic({.profile = micrologic(variant)});
     EXPECT_EQ(findings_of(run), no_findings);
     for (const CaseResult& result : run.cases) {
-      if (result.verdict == Verdict::skip && !result.inapplicable)
+      if (result.verdict == Verdict::skip && result.skip_cause != SkipCause::not_applicable)
         ADD_FAILURE() << result.id << ": " << result.message;
     }
     const bool was_racked = std::ranges::any_of(run.cases, [](const CaseResult& result) {
@@ -42,18 +43,18 @@ TEST(MicrologicRuns, EveryVariantPassesAndIsNamed) {
 }
 
 TEST(MicrologicRuns, EachCasePassesRightAfterItself) {
-  const BusSpec bus{.target = SimulatedTarget{}, .devices = {{.profile = micrologic()}}};
+  const BusSpec bus{.target = simulated_target({}), .devices = {{.profile = micrologic()}}};
   const auto own_cases = [](const Profile& profile) { return cases_matching(profile, "micrologic-com/*"); };
-  EXPECT_EQ(findings_of(run_buses({cli::plan_bus(bus, {.cases = own_cases})}, {.repeat = 2})), no_findings);
+  EXPECT_EQ(findings_of(run_buses({plan_bus(bus, {.cases = own_cases})}, {.repeat = 2})), no_findings);
 }
 
 TEST(MicrologicRuns, FlickeringMeasurementsNeverFailAComparisonOfTwoReads) {
   const BusSpec bus{
-      .target = SimulatedTarget{},
+      .target = simulated_target({}),
       .devices = {{.profile = micrologic(), .readings = {"measurements-flicker", "dataset-lags"}}}};
   for (const char* filter : {"*/metering-scattered-read", "*/profile-copies"}) {
     const auto cases = [&](const Profile& profile) { return cases_matching(profile, filter); };
-    const RunResult run = run_buses({cli::plan_bus(bus, {.cases = cases})}, {.repeat = 40});
+    const RunResult run = run_buses({plan_bus(bus, {.cases = cases})}, {.repeat = 40});
     EXPECT_EQ(findings_of(run), no_findings);
     EXPECT_EQ(run.count(Verdict::pass), 1U) << filter;
   }
@@ -65,7 +66,7 @@ class Inspector {
   void operator()(Device& device) {
     for (const auto& [unit, label] :
          {std::pair{"", 534U}, {"chassis", 534U}, {"protection", 9604U}, {"metering", 3303U}}) {
-      device.turn_to(unit);
+      device.addresses().select_unit(unit);
       for (const Span& span : settings_of(device.profile())) {
         const Values now = device.read(span);
         const unsigned number = RegisterNumber{span.first}.value;
@@ -128,7 +129,7 @@ DeviceSpec unforgiving_breaker(const std::string& fault = "") {
 
 TEST(MicrologicRuns, NoCaseLeavesAFlagAModeOrASetting) {
   const DeviceSpec device = unforgiving_breaker();
-  EXPECT_EQ(findings_of(run_inspected(device, cli::cases_of(device.profile))), no_findings);
+  EXPECT_EQ(findings_of(run_inspected(device, cases_of(device.profile))), no_findings);
 }
 
 TEST(MicrologicRuns, NorDoesACaseThatFails) {

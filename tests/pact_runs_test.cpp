@@ -15,10 +15,10 @@ Profile pact(const std::string& name, const std::string& variant = "") {
 }
 
 RunResult run_on(DeviceSpec device, const std::string& filter = "*", const std::string& adapter = "ideal") {
-  const BusSpec bus{.target = SimulatedTarget{{}, AdapterModel::parse(adapter), true},
+  const BusSpec bus{.target = simulated_target({{}, AdapterModel::parse(adapter), true}),
                     .devices = {std::move(device)}};
-  return run_buses({cli::plan_bus(
-      bus, {.cases = [&](const Profile& profile) { return cases_matching(profile, filter); }})});
+  return run_buses(
+      {plan_bus(bus, {.cases = [&](const Profile& profile) { return cases_matching(profile, filter); }})});
 }
 
 /// Commands that open, close or reset a breaker, or switch an output, a light or a load.
@@ -98,7 +98,7 @@ TEST(PactBreaker, NoReportHoldsAPassword) {
   ASSERT_GT(run.count(Verdict::fail), 0U);
   std::string text = to_json(run) + to_junit(run);
   for (const CaseResult& result : run.cases) {
-    for (const TrafficEvent& event : result.attempts.at(0).traffic) {
+    for (const TrafficEvent& event : result.attempts.at(0).traffic.events()) {
       if (event.kind == TrafficKind::received) text += to_hex(event.bytes) + " ";
     }
   }

@@ -43,10 +43,10 @@ class Scenarios : public testing::Test {
   std::string run(const std::string& steps, const std::string& attributes = "", const std::string& fault = "",
                   const AdapterModel& adapter = {}) {
     const std::vector<Case> cases = load(steps, attributes);
-    const BusSpec bus{.target = SimulatedTarget{profile.line, adapter},
+    const BusSpec bus{.target = simulated_target({profile.line, adapter}),
                       .devices = {{.profile = profile, .fault = fault}}};
-    result = run_buses({cli::plan_bus(bus, {.cases = [&](const Profile&) { return std::vector{cases}; }})})
-                 .cases.at(0);
+    result =
+        run_buses({plan_bus(bus, {.cases = [&](const Profile&) { return std::vector{cases}; }})}).cases.at(0);
     return std::string{name_of(result.verdict)} + (result.message.empty() ? "" : ": " + result.message);
   }
 
@@ -60,7 +60,7 @@ class Scenarios : public testing::Test {
   }
 
   std::ptrdiff_t times_sent(const std::string& start) const {
-    return std::ranges::count_if(result.attempts.at(0).traffic, [&](const TrafficEvent& event) {
+    return std::ranges::count_if(result.attempts.at(0).traffic.events(), [&](const TrafficEvent& event) {
       return event.kind == TrafficKind::sent && starts_with(event.bytes, from_hex(start));
     });
   }
@@ -98,7 +98,7 @@ TEST_F(Scenarios, EachKindOfExpectationCanFail) {
   EXPECT_EQ(after_five(R"(pdu="03 ?? 00 06")"), "fail: expected the PDU 03 ?? 00 06, got 03 02 00 05");
   EXPECT_EQ(after_five(R"(exception="2 3")"), "fail: expected exception 02 or 03, got a normal reply");
   EXPECT_EQ(after_five(R"(exception="any")").substr(0, 27), "fail: expected an exception");
-  EXPECT_EQ(after_five(R"(silence="true")"), "fail: expected no reply, got one");
+  EXPECT_EQ(after_five(R"(silence="true")"), "fail: expected no reply, got a reply");
   EXPECT_EQ(after_five(R"(within="20ms")"), "pass");
   EXPECT_EQ(after_five(R"(within="1ms")").substr(0, 30), "fail: expected a response time");
   EXPECT_EQ(run(R"(<read address="50"><expect exception="1 2"/></read>)"), "pass");
@@ -139,7 +139,7 @@ TEST_F(Scenarios, RawBytesGoOutWithTheirGaps) {
   EXPECT_EQ(run(split_by("100us", R"(pdu="03 02 00 00")"), R"(link="rtu")"), "pass");
   EXPECT_EQ(run(split_by("200ms", R"(silence="true")"), R"(link="rtu")"), "pass");
   EXPECT_EQ(run(split_by("200ms", R"(silence="true")"), R"(link="rtu")", "rtu-pieces-joined"),
-            "fail: expected no reply, got one");
+            "fail: expected no reply, got a reply");
   EXPECT_EQ(run(R"(<send bytes="00 01 00 00 00 06 UNIT 03 00 00 00 01"/>)", R"(link="tcp")").substr(0, 4),
             "skip");
 }

@@ -10,12 +10,12 @@ namespace mbconform {
 namespace {
 
 BusPlan bus_of(unsigned devices, const std::vector<Case>& cases) {
-  BusSpec bus{.target = SimulatedTarget{}};
+  BusSpec bus{.target = simulated_target({})};
   for (unsigned unit = 1; unit <= devices; ++unit) {
     bus.devices.push_back(
         {.name = "d" + std::to_string(unit), .profile = generic_profile(), .unit = UnitId{low_byte(unit)}});
   }
-  return cli::plan_bus(bus, {.cases = [&](const Profile&) { return cases; }});
+  return plan_bus(bus, {.cases = [&](const Profile&) { return cases; }});
 }
 
 Duration time_for_eight_waits(bool alone) {
@@ -47,7 +47,7 @@ TEST(Scheduling, BusesRunAtTheSameTime) {
 }
 
 TEST(Scheduling, NeighboursPassTheWholeSuiteButGetNoBroadcast) {
-  const RunResult run = run_buses({bus_of(2, cli::cases_of(generic_profile()))});
+  const RunResult run = run_buses({bus_of(2, cases_of(generic_profile()))});
   EXPECT_EQ(findings_of(run), no_findings);
   for (const CaseResult& result : run.cases) {
     if (std::ranges::count(result.effects, "broadcast") > 0) {
@@ -59,8 +59,8 @@ TEST(Scheduling, NeighboursPassTheWholeSuiteButGetNoBroadcast) {
 TEST(Scheduling, TheBudgetOfOperationsIsNeverExceeded) {
   unsigned trips = 0;
   const auto trip_twice = [](Device& device) {
-    device.perform("trip");
-    device.perform("trip");
+    device.rig().perform("trip");
+    device.rig().perform("trip");
   };
   BusPlan bus =
       bus_of(1, {{.id = "honest", .body = trip_twice, .effects = Effect::operate, .operations = 2},
@@ -70,7 +70,7 @@ TEST(Scheduling, TheBudgetOfOperationsIsNeverExceeded) {
   bus.devices[0].actions["trip"] = [&] { ++trips; };
   const RunResult run = run_buses({bus}, {.repeat = 2});
   EXPECT_EQ(run.cases[0].verdict, Verdict::pass);
-  EXPECT_EQ(run.cases[1].message, "needs 2 breaker operations, and 1 are left of the rig's budget");
+  EXPECT_EQ(run.cases[1].message, "needs 2 breaker operations, but only 1 are left of the rig's budget");
   EXPECT_EQ(run.cases[2].verdict, Verdict::error);
   EXPECT_EQ(trips, 3U);
 }
@@ -79,8 +79,8 @@ TEST(Scheduling, ACaseWithAVaryingNeedGetsWhatTheBudgetLeaves) {
   unsigned trips = 0;
   const auto tripping = [](const std::string& id, unsigned stated, unsigned made) {
     const auto body = [=](Device& device) {
-      device.require_operations(stated);
-      for (unsigned trip = 0; trip < made; ++trip) device.perform("trip");
+      device.rig().require_operations(stated);
+      for (unsigned trip = 0; trip < made; ++trip) device.rig().perform("trip");
     };
     return Case{.id = id, .body = body, .effects = Effect::operate, .operations_up_to = 100};
   };
@@ -90,7 +90,7 @@ TEST(Scheduling, ACaseWithAVaryingNeedGetsWhatTheBudgetLeaves) {
   const RunResult run = run_buses({bus}, {});
   EXPECT_EQ(run.cases[0].verdict, Verdict::pass);
   EXPECT_EQ(run.cases[1].message,
-            "needs 40 breaker operations, and the rig's budget and the case's own limit leave 1");
+            "needs 40 breaker operations, but the rig's budget and the case's own limit leave only 1");
   EXPECT_EQ(run.cases[2].verdict, Verdict::error);
   EXPECT_EQ(trips, 3U);
 }

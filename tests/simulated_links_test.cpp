@@ -2,19 +2,18 @@
 
 #include <gtest/gtest.h>
 
-#include "harness/cli/simulation.hpp"
 #include "virtual_bench.hpp"
 
 namespace mbconform {
 namespace {
 
 BusSpec bus_for(const Profile& profile, const std::string& adapter = "ideal", const std::string& fault = "") {
-  return {.target = SimulatedTarget{profile.line, AdapterModel::parse(adapter), true},
+  return {.target = simulated_target({profile.line, AdapterModel::parse(adapter), true}),
           .devices = {{.profile = profile, .fault = fault}}};
 }
 
 RunResult run_on(const BusSpec& bus) {
-  return run_buses({cli::plan_bus(bus, {})});
+  return run_buses({plan_bus(bus, {})});
 }
 
 TEST(SimulatedLinks, NoAdapterTurnsAFaultlessDeviceIntoAFailure) {
@@ -29,7 +28,7 @@ TEST(SimulatedLinks, NoAdapterTurnsAFaultlessDeviceIntoAFailure) {
 }
 
 TEST(SimulatedLinks, EveryCaseThatTakesAnyLinkPassesOnTcpToo) {
-  BusPlan plan = cli::plan_bus(bus_for(generic_profile()), {});
+  BusPlan plan = plan_bus(bus_for(generic_profile()), {});
   plan.open = [open = plan.open] {
     OpenBus bus = open();
     bus.transports.erase(bus.transports.begin(), bus.transports.end() - 1);

@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
+#include "harness/api/expect.hpp"
 #include "harness/modbus/requests.hpp"
-#include "harness/runner/expect.hpp"
 #include "harness/sim/simulated_device.hpp"
 #include "reports/junit.hpp"
 #include "virtual_bench.hpp"
@@ -99,8 +99,7 @@ TEST(Soak, KeepsToTheBudgetOfBreakerOperations) {
       .body = [](Device& device) { device.ask(request::write_single(Table::holding, WireAddress{200}, 1)); },
       .effects = Effect::write | Effect::operate};
   moves.operations = 1;
-  BusPlan bus =
-      cli::plan_bus({.target = SimulatedTarget{profile.line}, .devices = {{.profile = profile}}}, {});
+  BusPlan bus = plan_bus({.target = simulated_target({profile.line}), .devices = {{.profile = profile}}}, {});
   bus.devices[0].cases = {moves};
   bus.devices[0].operation_budget = 3;
   EXPECT_EQ(run_buses({bus}, {.duration = 8h}).cases.at(0).rounds.value().describe(), "3: 3 pass");

@@ -16,13 +16,13 @@ BusSpec bus_with(UnitId unit, const std::string& fault = "") {
       <functions supported="4 6" absent="3"/><block table="input" from="50" to="59" access="r"/>
       <block table="holding" from="0" to="0" access="w"/>
     </unit></profile>)");
-  return {.target = SimulatedTarget{}, .devices = {{.profile = profile, .unit = unit, .fault = fault}}};
+  return {.target = simulated_target({}), .devices = {{.profile = profile, .unit = unit, .fault = fault}}};
 }
 
 TEST(FurtherUnits, GetTheCommonCasesForTheirOwnFunctions) {
-  const RunResult clean = run_buses({cli::plan_bus(bus_with(UnitId{47}), {})});
+  const RunResult clean = run_buses({plan_bus(bus_with(UnitId{47}), {})});
   EXPECT_EQ(findings_of(clean), no_findings);
-  const RunResult faulty = run_buses({cli::plan_bus(bus_with(UnitId{47}, "quantity-zero-accepted"), {})});
+  const RunResult faulty = run_buses({plan_bus(bus_with(UnitId{47}, "quantity-zero-accepted"), {})});
   for (const char* id :
        {"common/exceptions/fc03-quantity-zero", "common/exceptions/meter-fc04-quantity-zero"}) {
     const auto result = std::ranges::find(faulty.cases, id, &CaseResult::id);

@@ -2,10 +2,11 @@
 
 #include <algorithm>
 
-#include "harness/cli/planning.hpp"
+#include "app/planning.hpp"
 #include "harness/input/text.hpp"
 #include "harness/profile/load.hpp"
-#include "harness/runner/run.hpp"
+#include "harness/rig/simulated_target.hpp"
+#include "harness/schedule/run.hpp"
 
 // Helpers for tests that run cases in virtual time.
 
@@ -21,13 +22,20 @@ inline Profile plain_profile() {
   return profile_from("peers/plain_server.xml");
 }
 
+inline std::vector<Case> cases_of(const Profile& profile) {
+  return app::cases_of(app::built_in_catalogue(), profile);
+}
+inline BusPlan plan_bus(const BusSpec& bus, const app::PlanOptions& options) {
+  return app::plan_bus(app::built_in_catalogue(), bus, options);
+}
+
 inline RunResult run_buses(const std::vector<BusPlan>& buses, const RunSettings& settings = {}) {
   Observer silent;
   return run_plan(buses, settings, silent);
 }
 
 inline std::vector<Case> cases_matching(const Profile& profile, const std::string& filter) {
-  std::vector<Case> cases = cli::cases_of(profile);
+  std::vector<Case> cases = cases_of(profile);
   std::erase_if(cases, [&](const Case& test) { return !matches_glob(filter, test.id); });
   return cases;
 }
@@ -51,7 +59,7 @@ inline std::vector<Bytes> requests_in(const RunResult& run) {
   std::vector<Bytes> pdus;
   for (const CaseResult& result : run.cases) {
     for (const Attempt& attempt : result.attempts) {
-      for (const TrafficEvent& event : attempt.traffic) {
+      for (const TrafficEvent& event : attempt.traffic.events()) {
         if (event.kind == TrafficKind::sent) pdus.push_back(slice(event.bytes, 1));
       }
     }

@@ -3,5 +3,5 @@ project(mailbox_conform LANGUAGES CXX)
 
 find_package(mbconform REQUIRED)
 
-add_executable(mailbox-conform main.cpp)
+add_executable(mailbox-conform main.cpp simulator.cpp)
 target_link_libraries(mailbox-conform PRIVATE mbconform::mbconform)

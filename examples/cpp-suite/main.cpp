@@ -1,10 +1,11 @@
-// mbconform with one more suite, which runs for the profiles that say family="mailbox".
+// mbconform with one more family, for the profiles that say family="mailbox".
 
-#include "harness/cli/program.hpp"
-#include "harness/modbus/requests.hpp"
-#include "harness/runner/device.hpp"
-#include "harness/runner/expect.hpp"
-#include "harness/runner/suite.hpp"
+#include "harness/api/device.hpp"
+#include "harness/api/expect.hpp"
+#include "harness/api/family.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/suite.hpp"
+#include "simulator.hpp"
 
 namespace {
 
@@ -36,5 +37,6 @@ std::vector<Case> cases_for(const Profile& profile) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  return cli::run_program(argc, argv, {{.family = "mailbox", .cases_for = cases_for}});
+  return run_mbconform(argc, argv,
+                       {{.name = "mailbox", .cases_for = cases_for, .simulator = &mailbox_simulator()}});
 }

@@ -1,1 +1,1 @@
-add_layer(import USES mbconform::runner PRIVATE PkgConfig::zip pugixml::pugixml)
+add_layer(import USES mbconform::profile PRIVATE PkgConfig::zip pugixml::pugixml)

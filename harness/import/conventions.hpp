@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/import/drafts.hpp"
+#include "harness/import/parsed_rows.hpp"
 
 // Works out from all rows of a register list what its lengths, scales and ranges mean.
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/import/drafts.hpp"
+#include "harness/import/parsed_rows.hpp"
 
 // Turns parsed rows into the rows of a register map.
 

@@ -1,1 +1,1 @@
-add_layer(input PRIVATE pugixml::pugixml)
+add_layer(input USES mbconform::platform PRIVATE pugixml::pugixml)

@@ -1,13 +1,13 @@
 #include "harness/input/encoding.hpp"
 
 #include <fmt/core.h>
-#include <iconv.h>
 
 #include <algorithm>
 #include <cstdint>
 
 #include "harness/input/files.hpp"
 #include "harness/input/input_error.hpp"
+#include "harness/platform/strings.hpp"
 
 namespace mbconform {
 namespace {
@@ -37,26 +37,6 @@ std::string marked_encoding(std::string_view bytes) {
   return name.starts_with("UTF") || name.starts_with("utf") ? "UTF-8" : std::string{name};
 }
 
-struct Conversion {
-  bool is_known = false;
-  std::string text;
-  /// The bytes from the first that is not text.
-  std::size_t left = 0;
-};
-
-Conversion convert(std::string bytes, const std::string& encoding) {
-  iconv_t converter = ::iconv_open("UTF-8", encoding.c_str());
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) return {};
-  Conversion result{true, std::string(bytes.size() * (encoding == "UTF-8" ? 1 : 3), '\0'), bytes.size()};
-  char* from = bytes.data();
-  char* to = result.text.data();
-  std::size_t room = result.text.size();
-  ::iconv(converter, &from, &result.left, &to, &room);
-  ::iconv_close(converter);
-  result.text.resize(result.text.size() - room);
-  return result;
-}
-
 }  // namespace
 
 std::string decode_text(std::string bytes, const std::string& origin, const std::string& encoding,
@@ -66,7 +46,7 @@ std::string decode_text(std::string bytes, const std::string& origin, const std:
                      ": this is a workbook or an office document, and not text; save it as text in UTF-8");
   const std::string marked = marked_encoding(bytes);
   const std::string& name = marked.empty() ? encoding : marked;
-  Conversion result = convert(bytes, name);
+  Utf8Conversion result = convert_to_utf8(bytes, name);
   if (!result.is_known) throw InputError(fmt::format("{}:1: unknown encoding '{}'", origin, sanitised(name)));
   if (result.left > 0) {
     throw InputError(fmt::format("{}:{}: byte 0x{:02X} is not {} text; {}", origin,
@@ -81,7 +61,7 @@ std::string decode_text(std::string bytes, const std::string& origin, const std:
 
 std::string guess_encoding(std::string_view bytes) {
   if (!marked_encoding(bytes).empty()) return "UTF-8";
-  const Conversion as_utf8 = convert(std::string{bytes}, "UTF-8");
+  const Utf8Conversion as_utf8 = convert_to_utf8(std::string{bytes}, "UTF-8");
   if (as_utf8.left == 0) return "UTF-8";
   std::size_t high = 0;
   std::size_t in_runs = 0;

@@ -3,6 +3,8 @@
 #include <string>
 #include <string_view>
 
+// Turns text files of any common encoding into UTF-8.
+
 namespace mbconform {
 
 /// `bytes` as UTF-8. Follows a byte-order mark, UTF-16 without one, and an XML declaration; else `encoding`.

@@ -1,45 +1,30 @@
 #include "harness/input/files.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <array>
-#include <cerrno>
 #include <cstdint>
 #include <system_error>
 
-#include "harness/input/descriptor.hpp"
 #include "harness/input/encoding.hpp"
 #include "harness/input/input_error.hpp"
-#include "harness/input/shelf.hpp"
+#include "harness/input/input_file_cache.hpp"
+#include "harness/platform/files.hpp"
 
 namespace mbconform {
 namespace {
-
-using namespace std::string_view_literals;
-
-Descriptor open_file(const std::filesystem::path& path, int flags) {
-  return Descriptor{::open(path.c_str(), flags | O_CLOEXEC, 0666)};
-}
 
 std::string read_bytes(const std::filesystem::path& file, std::size_t most_mebibytes) {
   // Opening a serial port can reset what is on it, and a device may never end.
   if (std::error_code missing; std::filesystem::is_character_file(file, missing))
     throw InputError(file.string() + ": is a device, not a file");
-  const Descriptor input = open_file(file, O_RDONLY);
   std::string content;
-  std::array<char, 65536> buffer{};
-  ssize_t count = -1;
-  while (input.get() >= 0 && (count = ::read(input.get(), buffer.data(), buffer.size())) > 0) {
-    content.append(buffer.data(), static_cast<std::size_t>(count));
+  const std::error_code error = read_in_pieces(file, SymbolicLinks::follow, [&](std::string_view piece) {
+    content += piece;
     if (content.size() > most_mebibytes << 20U)
       throw InputError(fmt::format("{}: is larger than {} MiB", file.string(), most_mebibytes));
-  }
-  if (count < 0) {
-    throw InputError(fmt::format("{}: cannot be read: {}", file.string(), error_text()));
-  }
+  });
+  if (error) throw InputError(fmt::format("{}: cannot be read: {}", file.string(), error.message()));
   return content;
 }
 
@@ -64,36 +49,17 @@ std::size_t character_length(std::string_view text) {
 
 std::string read_file(const std::filesystem::path& file, std::size_t most_mebibytes) {
   // A file that a run reads twice is the same both times.
-  Shelf* const shelf = Shelf::current();
-  if (const std::string* kept = shelf != nullptr ? shelf->find(file) : nullptr) return *kept;
-  if (Shelf::stands_in_for_disk()) throw InputError(file.string() + ": is not among the bundle's inputs");
+  InputFileCache* const cache = InputFileCache::current();
+  if (const std::string* kept = cache != nullptr ? cache->find(file) : nullptr) return *kept;
+  if (InputFileCache::stands_in_for_disk())
+    throw InputError(file.string() + ": is not among the bundle's inputs");
   std::string content = read_bytes(file, most_mebibytes);
-  if (shelf != nullptr) shelf->keep(file, content);
+  if (cache != nullptr) cache->keep(file, content);
   return content;
 }
 
 std::string read_text_file(const std::filesystem::path& file) {
   return decode_text(read_file(file), file.string());
-}
-
-void write_atomically(const std::filesystem::path& file, std::string_view content) {
-  const std::filesystem::path draft = fmt::format("{}.{}.tmp", file.string(), ::getpid());
-  const auto check = [&](bool done) {
-    if (done) return;
-    const int cause = errno;
-    ::unlink(draft.c_str());
-    throw std::system_error(cause, std::generic_category(), "cannot write " + file.string());
-  };
-  const Descriptor output = open_file(draft, O_WRONLY | O_CREAT | O_TRUNC);
-  check(output.get() >= 0);
-  while (!content.empty()) {
-    const ssize_t count = ::write(output.get(), content.data(), content.size());
-    check(count > 0);
-    content.remove_prefix(static_cast<std::size_t>(count));
-  }
-  check(::fsync(output.get()) == 0);
-  check(::rename(draft.c_str(), file.c_str()) == 0);
-  ::fsync(open_file(std::filesystem::absolute(file).parent_path(), O_RDONLY | O_DIRECTORY).get());
 }
 
 std::string sanitised(std::string_view text) {
@@ -108,15 +74,6 @@ std::string sanitised(std::string_view text) {
     text.remove_prefix(std::max<std::size_t>(length, 1));
   }
   return clean;
-}
-
-std::string xml_escaped(std::string_view text) {
-  std::string escaped;
-  for (const char letter : sanitised(text)) {
-    const bool is_markup = "<>&\"\n\t"sv.find(letter) != std::string_view::npos;
-    escaped += is_markup ? fmt::format("&#{};", int{letter}) : std::string{letter};
-  }
-  return escaped;
 }
 
 }  // namespace mbconform

@@ -4,6 +4,8 @@
 #include <string>
 #include <string_view>
 
+// Reads the files that users give to mbconform.
+
 namespace mbconform {
 
 /// A file's bytes. Throws InputError.
@@ -13,13 +15,7 @@ std::string read_file(const std::filesystem::path& file, std::size_t most_mebiby
 /// encoding; throws InputError, with the line, for bytes that are not text in that encoding.
 std::string read_text_file(const std::filesystem::path& file);
 
-/// Replaces `file` so that a crash or a power cut leaves either the old content or the new.
-/// Throws std::system_error.
-void write_atomically(const std::filesystem::path& file, std::string_view content);
-
 /// `text` with each byte that is not valid UTF-8, or that XML forbids, as \xNN.
 std::string sanitised(std::string_view text);
-/// Sanitised, and fit to stand in an XML attribute.
-std::string xml_escaped(std::string_view text);
 
 }  // namespace mbconform

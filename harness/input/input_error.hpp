@@ -2,6 +2,8 @@
 
 #include <stdexcept>
 
+// The error for a bad file or a bad option, which gives exit status 2.
+
 namespace mbconform {
 
 /// Something that the user typed or saved is wrong. The message names the file, the place and the cause.

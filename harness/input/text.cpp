@@ -1,7 +1,6 @@
 #include "harness/input/text.hpp"
 
 #include <fmt/core.h>
-#include <fnmatch.h>
 
 #include <algorithm>
 #include <charconv>
@@ -101,10 +100,6 @@ std::string join(const std::vector<std::string>& items, std::string_view separat
     text += item;
   }
   return text;
-}
-
-bool matches_glob(std::string_view pattern, std::string_view text) {
-  return ::fnmatch(std::string{pattern}.c_str(), std::string{text}.c_str(), 0) == 0;
 }
 
 std::string suggest(std::string_view word, const std::vector<std::string>& known) {

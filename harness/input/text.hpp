@@ -5,6 +5,10 @@
 #include <string_view>
 #include <vector>
 
+#include "harness/platform/strings.hpp"
+
+// Small functions on text that users type: lists, numbers, durations and near misses.
+
 namespace mbconform {
 
 constexpr bool is_digit(char letter) {
@@ -20,8 +24,6 @@ std::string lower_case(std::string_view text);
 std::vector<std::string> split_list(std::string_view text);
 std::string join(const std::vector<std::string>& items, std::string_view separator = ", ");
 
-/// Whether `text` matches `pattern`, in which `*` is any run of characters and `?` any one.
-bool matches_glob(std::string_view pattern, std::string_view text);
 /// "did you mean 'x'?" for a near miss, else the list of what is known.
 std::string suggest(std::string_view word, const std::vector<std::string>& known);
 

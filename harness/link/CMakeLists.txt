@@ -1,3 +1,3 @@
 add_layer(link
   USES mbconform::modbus mbconform::input
-  PRIVATE Boost::headers PkgConfig::serialport spdlog::spdlog Threads::Threads)
+  PRIVATE Boost::headers PkgConfig::serialport Threads::Threads)

@@ -4,6 +4,8 @@
 #include <string>
 #include <string_view>
 
+// A network address as users write it.
+
 namespace mbconform {
 
 struct HostPort {

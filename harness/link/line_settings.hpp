@@ -6,6 +6,8 @@
 
 #include "harness/link/time.hpp"
 
+// Baud rate, parity and stop bits, and the times that follow from them.
+
 namespace mbconform {
 
 enum class Parity : char { none = 'N', even = 'E', odd = 'O' };

@@ -1,7 +1,6 @@
 #include "harness/link/network_transport.hpp"
 
 #include <fmt/core.h>
-#include <spdlog/spdlog.h>
 
 #include "harness/link/stream_link.hpp"
 #include "harness/link/system_clock.hpp"
@@ -20,9 +19,9 @@ class Rfc2217Link final : public Link {
     const Instant deadline = clock.now() + 3s;
     while (!client_.is_configured()) {
       if (clock.now() > deadline || !receive(deadline)) {
-        throw LinkError(
-            server_ +
-            " does not confirm line settings: it is no RFC 2217 server (for a raw port use --rtu-over-tcp)");
+        throw LinkError(server_ +
+                        " does not confirm the line settings, so it is not an RFC 2217 server. For a raw "
+                        "port, use --rtu-over-tcp");
       }
     }
     using Setting = ComPortClient::Setting;
@@ -31,7 +30,9 @@ class Rfc2217Link final : public Link {
     }
     // A pty behind the server has no parity bit and works all the same.
     if (!client_.took(Setting::parity) || !client_.took(Setting::stop_size)) {
-      spdlog::warn("the port behind {} reports another format than {}", server_, options.line.format());
+      if (options.notify)
+        options.notify(
+            fmt::format("the port behind {} reports another format than {}", server_, options.line.format()));
     }
   }
 

@@ -1,7 +1,9 @@
 #pragma once
 
 #include "harness/link/host_port.hpp"
-#include "harness/link/link.hpp"
+#include "harness/link/transport.hpp"
+
+// Reaches a device over TCP: Modbus TCP, RTU over TCP, or an RFC 2217 serial server.
 
 namespace mbconform {
 
@@ -14,6 +16,7 @@ struct NetworkOptions {
   LineSettings line;
   /// The longest delay one way.
   std::optional<Duration> stated_latency;
+  Notify notify;
 };
 
 std::unique_ptr<Transport> network_transport(const NetworkOptions& options);

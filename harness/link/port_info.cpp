@@ -7,7 +7,7 @@
 #include <fstream>
 
 #include "harness/input/text.hpp"
-#include "harness/link/link.hpp"
+#include "harness/link/transport.hpp"
 
 namespace mbconform {
 namespace {

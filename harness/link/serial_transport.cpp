@@ -94,7 +94,10 @@ class SerialTransport final : public Transport {
   }
 
   std::unique_ptr<Link> open() override {
-    return std::make_unique<SerialLink>(open_terminal(node_, options_.line), options_, traits_);
+    OpenTerminal terminal = open_terminal(node_, options_.line);
+    if (terminal.keep_alive && options_.log)
+      options_.log(fmt::format("opened {} through libserialport", node_.string()));
+    return std::make_unique<SerialLink>(std::move(terminal), options_, traits_);
   }
 
   bool can_set_line() const override { return true; }

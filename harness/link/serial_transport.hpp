@@ -2,7 +2,9 @@
 
 #include <filesystem>
 
-#include "harness/link/link.hpp"
+#include "harness/link/transport.hpp"
+
+// Reaches a device through a local serial port or a pty.
 
 namespace mbconform {
 
@@ -17,6 +19,8 @@ struct SerialOptions {
   std::optional<Duration> stated_latency;
   /// The line is known not to float, so a stray byte is the device's.
   bool biased = false;
+  /// For --verbose.
+  Notify log;
 };
 
 /// What a port can prove, given its latency timer as found and as now set.

@@ -1,27 +1,28 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <termios.h>
+#include <unistd.h>
 
 #include <cstdlib>
 
 #include "harness/link/serve.hpp"
 #include "harness/link/simulated_wire.hpp"
-#include "harness/link/stop_signal.hpp"
 #include "harness/link/stream_link.hpp"
 #include "harness/link/system_clock.hpp"
 #include "harness/link/terminal.hpp"
+#include "harness/platform/stop.hpp"
 
 namespace mbconform {
 namespace {
 
 namespace fs = std::filesystem;
 
-void relay(Link& link, SerialStation& station, Duration character) {
+void relay(Link& link, SerialStation& station, Duration character, const StopToken& stop) {
   const SystemClock clock;
   const RealtimeScope priority;
   SimulatedWire wire{character, false};
   wire.attach(station);
-  while (stop_request() == StopRequest::none) {
+  while (!stop.is_requested()) {
     const Instant wake = std::min(wire.next_urgent_event(), clock.now() + 100ms);
     const std::optional<Arrival> arrival = link.read(wake);
     const Instant now = clock.now();
@@ -56,7 +57,7 @@ class TemporaryLink {
 }  // namespace
 
 void serve_pty(SerialStation& station, const fs::path& link, const LineSettings& line,
-               const OnReady& on_ready) {
+               const OnReady& on_ready, const StopToken& stop) {
   Descriptor master{::posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC)};
   if (!master || ::grantpt(master.get()) != 0 || ::unlockpt(master.get()) != 0) {
     throw LinkError("cannot make a pty: " + error_text());
@@ -68,13 +69,13 @@ void serve_pty(SerialStation& station, const fs::path& link, const LineSettings&
   const TemporaryLink published{link, node};
   const std::unique_ptr<Link> stream = terminal_link(std::move(master), node);
   on_ready(fmt::format("{} ({}) at {}", link.string(), node.string(), line.describe()));
-  relay(*stream, station, line.character());
+  relay(*stream, station, line.character(), stop);
 }
 
-void serve_serial(SerialStation& station, Transport& port, const OnReady& on_ready) {
+void serve_serial(SerialStation& station, Transport& port, const OnReady& on_ready, const StopToken& stop) {
   const std::unique_ptr<Link> link = port.open();
   on_ready(port.describe());
-  relay(*link, station, Duration::zero());
+  relay(*link, station, Duration::zero(), stop);
 }
 
 }  // namespace mbconform

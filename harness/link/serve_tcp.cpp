@@ -8,9 +8,9 @@
 #include <map>
 
 #include "harness/link/serve.hpp"
-#include "harness/link/stop_signal.hpp"
 #include "harness/link/stream_link.hpp"
 #include "harness/link/system_clock.hpp"
+#include "harness/platform/stop.hpp"
 
 namespace mbconform {
 namespace {
@@ -27,9 +27,9 @@ class TcpServer {
 
   std::uint16_t port() const { return acceptor_.local_endpoint().port(); }
 
-  void run() {
+  void run(const StopToken& stop) {
     accept();
-    while (stop_request() == StopRequest::none) io_.run_for(100ms);
+    while (!stop.is_requested()) io_.run_for(100ms);
   }
 
  private:
@@ -102,12 +102,12 @@ class TcpServer {
 
 }  // namespace
 
-void serve_tcp(TcpService& service, const HostPort& address, const OnReady& on_ready) {
+void serve_tcp(TcpService& service, const HostPort& address, const OnReady& on_ready, const StopToken& stop) {
   try {
     const HostPort numeric = resolved(address);
     TcpServer server{service, numeric};
     on_ready(HostPort{numeric.host, server.port()}.describe());
-    server.run();
+    server.run(stop);
   } catch (const boost::system::system_error& error) {
     throw LinkError(fmt::format("cannot listen on {}: {}", address.describe(), error.code().message()));
   }

@@ -1,8 +1,10 @@
 #pragma once
 
-#include "harness/input/descriptor.hpp"
 #include "harness/link/host_port.hpp"
-#include "harness/link/link.hpp"
+#include "harness/link/transport.hpp"
+#include "harness/platform/descriptor.hpp"
+
+// Links over a terminal or a TCP socket, which note when each byte came.
 
 namespace mbconform {
 

@@ -2,6 +2,8 @@
 
 #include "harness/link/time.hpp"
 
+// Real time, and the scheduling priority that measuring it needs.
+
 namespace mbconform {
 
 /// The host's monotonic clock.

@@ -6,6 +6,8 @@
 #include "harness/link/line_settings.hpp"
 #include "harness/modbus/bytes.hpp"
 
+// The Telnet protocol that an RFC 2217 serial server speaks.
+
 namespace mbconform {
 
 /// The client's side of RFC 2217, without I/O: Telnet in binary mode with the com port option.

@@ -5,14 +5,14 @@
 #include <grp.h>
 #include <libserialport.h>
 #include <linux/major.h>
-#include <spdlog/spdlog.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 #include <termios.h>
+#include <unistd.h>
 
 #include "harness/input/text.hpp"
-#include "harness/link/link.hpp"
 #include "harness/link/port_info.hpp"
+#include "harness/link/transport.hpp"
 
 namespace mbconform {
 namespace {
@@ -106,7 +106,7 @@ OpenTerminal open_serial_port(const fs::path& node, const LineSettings& line) {
     settings.c_cflag &= ~static_cast<tcflag_t>(CRTSCTS);
   });
   check_settings_took(port, node, line);
-  spdlog::debug("opened {} through libserialport", node.string());
+
   return {Descriptor{::fcntl(handle, F_DUPFD_CLOEXEC, 0)}, owner};
 }
 
@@ -148,6 +148,26 @@ bool is_pty(const fs::path& node) {
   if (::stat(node.c_str(), &status) != 0) return false;
   const unsigned driver = major(status.st_rdev);
   return driver >= UNIX98_PTY_SLAVE_MAJOR && driver < UNIX98_PTY_SLAVE_MAJOR + UNIX98_PTY_MAJOR_COUNT;
+}
+
+std::string lasting_name_of_port(const fs::path& path) {
+  const fs::path node = resolve_port(path);
+  if (is_pty(node)) {
+    // The next pty takes the same number, so one is known by its link, or else by when it was made.
+    const fs::path given = fs::absolute(path);
+    if (fs::is_symlink(given)) return fs::canonical(given.parent_path()) / given.filename();
+    struct stat status {};
+    ::stat(node.c_str(), &status);
+    return fmt::format("{} {}.{}", node.string(), status.st_ctim.tv_sec, status.st_ctim.tv_nsec);
+  }
+  // Without a serial number, by-id cannot tell two adapters apart, so the USB socket must.
+  const PortInfo port = port_info(node);
+  if (port.stable_paths.empty()) return node;
+  return port.usb_serial.empty() ? port.stable_paths.back() : port.stable_paths.front();
+}
+
+bool may_read_and_write(const fs::path& node) {
+  return ::access(node.c_str(), R_OK | W_OK) == 0;
 }
 
 Descriptor open_node(const fs::path& node) {

@@ -2,6 +2,8 @@
 
 #include <chrono>
 
+// Times that are known only within bounds, and the clocks that give them.
+
 namespace mbconform {
 
 using namespace std::chrono_literals;

@@ -3,8 +3,8 @@
 #include <deque>
 #include <random>
 
-#include "harness/link/link.hpp"
 #include "harness/link/simulated_wire.hpp"
+#include "harness/link/transport.hpp"
 
 // A serial line with simulated stations, reached through a modelled adapter in virtual time.
 

@@ -4,7 +4,9 @@
 #include <map>
 
 #include "harness/link/endpoints.hpp"
-#include "harness/link/link.hpp"
+#include "harness/link/transport.hpp"
+
+// A simulated network between the harness and a simulated Modbus TCP server.
 
 namespace mbconform {
 

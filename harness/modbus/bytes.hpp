@@ -7,10 +7,15 @@
 #include <string_view>
 #include <vector>
 
+// Sequences of bytes, and their text in hex.
+
 namespace mbconform {
 
 using Bytes = std::vector<std::uint8_t>;
 using ByteView = std::span<const std::uint8_t>;
+
+/// Stands in place of a byte that must not be shown, such as one of a password.
+inline constexpr std::uint8_t mask_byte = '*';
 
 constexpr std::uint8_t low_byte(std::size_t value) {
   return static_cast<std::uint8_t>(value & 0xFFU);

@@ -2,6 +2,8 @@
 
 #include "harness/modbus/bytes.hpp"
 
+// The checksum of an RTU frame.
+
 namespace mbconform {
 
 /// The CRC-16 of Serial Line 2.5.1.2.

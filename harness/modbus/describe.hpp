@@ -3,6 +3,8 @@
 #include "harness/modbus/bytes.hpp"
 #include "harness/modbus/types.hpp"
 
+// Says in words what a request or a reply means.
+
 namespace mbconform {
 
 /// "exception 03, illegal data value"

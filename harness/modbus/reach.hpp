@@ -3,6 +3,8 @@
 #include "harness/modbus/bytes.hpp"
 #include "harness/modbus/types.hpp"
 
+// Which addresses a request reads and writes.
+
 namespace mbconform {
 
 /// Everything that firmware might touch in obeying a request. Where the request is cut short or its

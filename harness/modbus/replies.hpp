@@ -5,6 +5,8 @@
 #include "harness/modbus/bytes.hpp"
 #include "harness/modbus/types.hpp"
 
+// Checks the PDU of a reply, and takes its values out.
+
 namespace mbconform {
 
 /// The size of the reply PDU that starts with `start`, by its own fields. While the field that gives it

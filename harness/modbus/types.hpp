@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+// The basic types of Modbus: units, functions, exceptions, tables and addresses.
+
 namespace mbconform {
 
 enum class Framing : std::uint8_t { rtu, mbap };

@@ -1,41 +1,40 @@
+#include "harness/profile/built_in.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "harness/input/input_error.hpp"
-#include "harness/input/shelf.hpp"
+#include "harness/input/input_file_cache.hpp"
 #include "harness/input/text.hpp"
-#include "harness/profile/load.hpp"
+#include "harness/platform/system.hpp"
 
 namespace mbconform {
 
 namespace fs = std::filesystem;
 
-fs::path& built_in_folder() {
-  static fs::path folder =
-      fs::read_symlink("/proc/self/exe").parent_path().parent_path() / "share/mbconform/profiles";
-  return folder;
-}
+BuiltInProfiles::BuiltInProfiles()
+    : folder_(own_executable().parent_path().parent_path() / "share/mbconform/profiles") {}
 
-std::vector<fs::path> built_in_profiles() {
+std::vector<fs::path> BuiltInProfiles::files() const {
   std::vector<fs::path> files;
-  if (Shelf::stands_in_for_disk()) {
-    for (const auto& [file, content] : Shelf::current()->files()) {
-      if (file.parent_path() == built_in_folder() && file.extension() == ".xml") files.push_back(file);
+  if (InputFileCache::stands_in_for_disk()) {
+    for (const auto& [file, content] : InputFileCache::current()->files()) {
+      if (file.parent_path() == folder_ && file.extension() == ".xml") files.push_back(file);
     }
     return files;
   }
   std::error_code no_folder;
-  for (const fs::directory_entry& entry : fs::directory_iterator{built_in_folder(), no_folder}) {
+  for (const fs::directory_entry& entry : fs::directory_iterator{folder_, no_folder}) {
     if (entry.path().extension() == ".xml") files.push_back(entry.path());
   }
   std::ranges::sort(files);
   return files;
 }
 
-fs::path locate_profile(const std::string& name_or_path, const fs::path& base) {
+fs::path BuiltInProfiles::locate(const std::string& name_or_path, const fs::path& base) const {
   std::vector<std::string> names;
-  for (const fs::path& file : built_in_profiles()) {
+  for (const fs::path& file : files()) {
     if (file.stem() == name_or_path) return file;
     names.push_back(file.stem());
   }

@@ -2,9 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "harness/input/shelf.hpp"
+#include "harness/input/input_file_cache.hpp"
 #include "harness/input/text.hpp"
-#include "harness/profile/load.hpp"
 #include "harness/profile/register_map.hpp"
 
 namespace mbconform {
@@ -18,22 +17,22 @@ Span span_in(const XmlElement& element, const std::string& from, const std::stri
           element.number(count, 1, std::min(125U, address_space - first))};
 }
 
-fs::path locate_file(const XmlElement& element) {
-  for (const fs::path& place : {element.folder(), built_in_folder()}) {
+fs::path locate_file(const XmlElement& element, const BuiltInProfiles& built_in) {
+  for (const fs::path& place : {element.folder(), built_in.folder()}) {
     if (file_exists(place / element.required("file"))) return place / element.required("file");
   }
   element.reject_attribute("file", fmt::format("'{}' is not in the profile's folder, and is not built in",
                                                element.required("file")));
 }
 
-void read_modules(const XmlElement& root, Profile& profile) {
+void read_modules(const XmlElement& root, const BuiltInProfiles& built_in, Profile& profile) {
   for (const XmlElement* element : root.children("module")) {
     element->allow({"file", "name", "offset", "address", "variants"});
     if (!holds(element->optional("variants"), profile.tags)) continue;
     ModuleInstance instance{element->has("name") ? element->identifier("name") : "",
                             element->number_or("offset", 0, 0xFFFF, 0)};
     if (element->has("address")) instance.address = low_byte(element->number("address", 0, 255));
-    const fs::path file = locate_file(*element);
+    const fs::path file = locate_file(*element, built_in);
     auto module = std::make_shared<const Module>(load_module(file, instance, profile.tags));
     if (profile.module(module->name) != nullptr)
       element->reject(fmt::format("another module is named '{}'", module->name));
@@ -43,11 +42,11 @@ void read_modules(const XmlElement& root, Profile& profile) {
 }
 
 /// A register map that the profile names itself is a module without commands or logs.
-void read_register_maps(const XmlElement& root, Profile& profile) {
+void read_register_maps(const XmlElement& root, const BuiltInProfiles& built_in, Profile& profile) {
   for (const XmlElement* element : root.children("registers")) {
     element->allow({"file", "numbering", "variants"});
     if (!holds(element->optional("variants"), profile.tags)) continue;
-    const fs::path file = locate_file(*element);
+    const fs::path file = locate_file(*element, built_in);
     const Numbering numbering{static_cast<unsigned>(element->choice("numbering", {"wire", "one-based"}))};
     const std::string name = file.stem();
     profile.modules.push_back(
@@ -71,9 +70,9 @@ Bytes parse_prefix(const std::string& text) {
 
 }  // namespace
 
-void read_family_parts(const XmlElement& root, Profile& profile) {
-  read_modules(root, profile);
-  read_register_maps(root, profile);
+void read_family_parts(const XmlElement& root, const BuiltInProfiles& built_in, Profile& profile) {
+  read_modules(root, built_in, profile);
+  read_register_maps(root, built_in, profile);
   for (const XmlElement* element : root.children("command-interface")) {
     element->allow({"from", "count", "password-from", "password-count"});
     const bool has_password = element->has("password-from") || element->has("password-count");

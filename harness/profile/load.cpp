@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "harness/input/shelf.hpp"
+#include "harness/input/input_file_cache.hpp"
 #include "harness/input/text.hpp"
 #include "harness/profile/behaviours_file.hpp"
 #include "harness/profile/block_file.hpp"
@@ -166,7 +166,7 @@ const std::vector<std::string> unit_parts{
     "identification", "server-id", "module",     "registers", "command-interface",
     "request",        "refusals",  "unspecified"};
 
-void read_unit(const XmlElement& root, Profile& profile) {
+void read_unit(const XmlElement& root, const BuiltInProfiles& built_in, Profile& profile) {
   profile.unmapped_is_refused =
       root.has("unmapped") && root.choice("unmapped", {"unspecified", "exception"}) == 1;
   if (root.has("read-only-exception")) {
@@ -187,12 +187,13 @@ void read_unit(const XmlElement& root, Profile& profile) {
   }
   read_blocks(root, profile);
   read_files_and_fifos(root, profile);
-  read_family_parts(root, profile);
+  read_family_parts(root, built_in, profile);
   read_behaviours(root, profile);
 }
 
 /// `common` has what all units of the device share.
-void read_further_units(const XmlElement& root, const Profile& common, Profile& profile) {
+void read_further_units(const XmlElement& root, const BuiltInProfiles& built_in, const Profile& common,
+                        Profile& profile) {
   for (const XmlElement* element : root.children("unit")) {
     element->allow({"name", "offset", "unmapped", "read-only-exception", "variants"}, unit_parts);
     if (!holds(element->optional("variants"), profile.tags)) continue;
@@ -202,7 +203,7 @@ void read_further_units(const XmlElement& root, const Profile& common, Profile& 
         element->reject("another unit has this name or offset");
     }
     Profile own = common;
-    read_unit(*element, own);
+    read_unit(*element, built_in, own);
     if (std::ranges::any_of(own.blocks, [](const Block& block) { return block.scratch || block.settings; }) ||
         std::ranges::any_of(own.files, &RecordFile::scratch))
       element->reject(
@@ -214,7 +215,7 @@ void read_further_units(const XmlElement& root, const Profile& common, Profile& 
   }
 }
 
-Profile read_profile(const XmlElement& root, const std::string& variant,
+Profile read_profile(const XmlElement& root, const std::string& variant, const BuiltInProfiles& built_in,
                      std::vector<std::filesystem::path> files) {
   std::vector<std::string> parts = unit_parts;
   parts.insert(parts.end(),
@@ -241,8 +242,8 @@ Profile read_profile(const XmlElement& root, const std::string& variant,
     if (!file_exists(profile.scenario_files.back()))
       element->reject_attribute("file", "there is no file " + profile.scenario_files.back().string());
   }
-  read_unit(root, profile);
-  read_further_units(root, common, profile);
+  read_unit(root, built_in, profile);
+  read_further_units(root, built_in, common, profile);
   for (const NameplateItem& item : profile.nameplate) {
     if (item.unit_offset != 0 &&
         std::ranges::count(profile.further_units, item.unit_offset, &FurtherUnit::offset) == 0)
@@ -253,23 +254,26 @@ Profile read_profile(const XmlElement& root, const std::string& variant,
 }
 
 /// The file's root with all that it inherits. `files` gets each one that is read.
-XmlElement load_with_bases(const std::filesystem::path& file, std::vector<std::filesystem::path>& files) {
+XmlElement load_with_bases(const std::filesystem::path& file, const BuiltInProfiles& built_in,
+                           std::vector<std::filesystem::path>& files) {
   constexpr std::size_t most_generations = 16;
   XmlElement root = XmlElement::load(file, "profile", newest_format);
   files.push_back(file);
   if (!root.has("extends")) return root;
   root.required("id");
   const std::filesystem::path base_file = root.parsed(
-      "extends", [&](const std::string& name) { return locate_profile(name, file.parent_path()); });
+      "extends", [&](const std::string& name) { return built_in.locate(name, file.parent_path()); });
   if (files.size() > most_generations || std::ranges::any_of(files, [&](const auto& seen) {
-        return Shelf::stands_in_for_disk() ? seen == base_file : std::filesystem::equivalent(seen, base_file);
+        return InputFileCache::stands_in_for_disk() ? seen == base_file
+                                                    : std::filesystem::equivalent(seen, base_file);
       }))
+
     root.reject_attribute("extends",
                           fmt::format("the profiles extend each other in a loop, or more than {} levels deep",
                                       most_generations));
-  XmlElement base = load_with_bases(base_file, files);
+  XmlElement base = load_with_bases(base_file, built_in, files);
   // On its own first, so that a mistake in it is reported with its place.
-  read_profile(base, "", {});
+  read_profile(base, "", built_in, {});
   root.inherit(std::move(base),
                {"functions", "timing", "serial", "tcp", "identification", "server-id", "older-firmware",
                 "refusals", "broadcasts"},
@@ -279,14 +283,15 @@ XmlElement load_with_bases(const std::filesystem::path& file, std::vector<std::f
 
 }  // namespace
 
-Profile load_profile(const std::filesystem::path& file, const std::string& variant) {
+Profile load_profile(const std::filesystem::path& file, const std::string& variant,
+                     const BuiltInProfiles& built_in) {
   std::vector<std::filesystem::path> files;
-  const XmlElement root = load_with_bases(file, files);
-  return read_profile(root, variant, std::move(files));
+  const XmlElement root = load_with_bases(file, built_in, files);
+  return read_profile(root, variant, built_in, std::move(files));
 }
 
 Profile parse_profile(const std::string& xml, const std::string& variant) {
-  return read_profile(XmlElement::parse(xml, "profile", "profile", newest_format), variant, {});
+  return read_profile(XmlElement::parse(xml, "profile", "profile", newest_format), variant, {}, {});
 }
 
 }  // namespace mbconform

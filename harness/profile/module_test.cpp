@@ -100,10 +100,10 @@ TEST_F(RegisterMap, KeywordsAndOldWordsGiveTheSameNumbers) {
   EXPECT_FALSE(properties_of("", "not a copy of 1016").copy_of);
 }
 
-TEST_F(RegisterMap, OneKeywordMakesEveryNoteProse) {
+TEST_F(RegisterMap, AKeywordInAnotherRowLeavesANoteItsMeaning) {
   const std::vector<Register> rows =
       load("register,count,type,properties,note\n1,1,INT16,,unstated\n2,1,INT16,misprinted\n");
-  EXPECT_FALSE(rows.at(0).properties.has_conditional_range);
+  EXPECT_TRUE(rows.at(0).properties.has_conditional_range);
 }
 
 TEST_F(RegisterMap, ExplainsAKeywordThatItRejects) {

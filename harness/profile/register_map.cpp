@@ -74,12 +74,7 @@ std::string list_in(const CsvRow& row, std::string_view column, DataType type) {
              : text;
 }
 
-/// One keyword anywhere shows that the map's author knows the column, and means the notes only as prose.
-bool uses_keywords(const std::vector<CsvRow>& rows) {
-  return std::ranges::any_of(rows, [](const CsvRow& row) { return !row.cell("properties").empty(); });
-}
-
-Register read_row(const CsvRow& row, Numbering numbering, const Tags& tags, bool has_keywords) {
+Register read_row(const CsvRow& row, Numbering numbering, const Tags& tags) {
   const WireAddress first = row.parsed("register", numbering);
   const unsigned count = row.parsed(
       "count", [&](const std::string& text) { return parse_number(text, 1, address_space - first.value); });
@@ -119,8 +114,8 @@ Register read_row(const CsvRow& row, Numbering numbering, const Tags& tags, bool
         row.parsed("default", [&](const std::string&) { return parse_value(type, count, usual); });
   if (!row.cell("maximum_in").empty()) entry.maximum_in = row.parsed("maximum_in", numbering);
   entry.properties = row.parsed("properties", [&](const std::string& text) {
-    return has_keywords ? parse_properties(text, entry.span, numbering)
-                        : properties_in_note(entry.note, entry.span);
+    return text.empty() ? properties_in_note(entry.note, entry.span)
+                        : parse_properties(text, entry.span, numbering);
   });
   return entry;
 }
@@ -140,8 +135,8 @@ std::vector<Register> load_register_map(const std::filesystem::path& file, Numbe
                    {"scale", "min", "max"});
   std::vector<Register> registers;
   registers.reserve(rows.size());
-  const bool has_keywords = uses_keywords(rows);
-  for (const CsvRow& row : rows) registers.push_back(read_row(row, numbering, tags, has_keywords));
+
+  for (const CsvRow& row : rows) registers.push_back(read_row(row, numbering, tags));
   const auto place = [](const Register& entry) { return std::pair{entry.span.table, entry.span.first}; };
   std::vector<std::size_t> order(rows.size());
   std::iota(order.begin(), order.end(), 0);

@@ -9,7 +9,7 @@ namespace mbconform {
 /// From a cell such as "conditional-range read-whole=552..557". Throws InputError with the cause alone.
 RegisterProperties parse_properties(std::string_view text, Span row, Numbering numbering);
 
-/// For maps that were written before the column "properties" existed. Users' files and old bundles rely on
+/// For a row without keywords. Users' files and old bundles rely on
 /// exactly these words, so the list never changes.
 RegisterProperties properties_in_note(std::string_view note, Span row);
 

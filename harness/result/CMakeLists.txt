@@ -1,1 +1,1 @@
-add_layer(result PRIVATE mbconform::input)
+add_layer(result USES mbconform::modbus mbconform::platform PRIVATE mbconform::input)

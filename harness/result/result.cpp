@@ -15,9 +15,11 @@ std::string_view name_of(Level level) {
   return level == Level::must ? "MUST" : "SHOULD";
 }
 
-std::string_view name_of(TrafficKind kind) {
-  constexpr std::string_view names[] = {"sent", "received", "opened", "closed", "closed-by-peer"};
-  return names[static_cast<std::size_t>(kind)];
+std::string_view name_of(SkipCause cause) {
+  constexpr std::string_view names[] = {"other",           "not-applicable", "profile-incomplete",
+                                        "link-unsuitable", "rig-incomplete", "not-permitted",
+                                        "not-run"};
+  return names[static_cast<std::size_t>(cause)];
 }
 
 std::string Requirement::citation() const {

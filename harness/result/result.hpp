@@ -7,6 +7,8 @@
 #include <string_view>
 #include <vector>
 
+// What a case finds: its verdict, the requirement, the evidence and its measurements.
+
 namespace mbconform {
 
 /// From best to worst. A failure that was proved outranks a rig that broke afterwards.
@@ -16,6 +18,27 @@ inline constexpr Verdict all_verdicts[] = {Verdict::pass,         Verdict::warn,
                                            Verdict::inconclusive, Verdict::skip, Verdict::error};
 
 std::string_view name_of(Verdict verdict);
+
+/// Why a case was skipped. Logic reads this, and never the message.
+enum class SkipCause : std::uint8_t {
+  /// The device's state or settings, or anything else.
+  other,
+  /// The device or the kind of link does not have what the case tests. Only this does not lower the grade.
+  not_applicable,
+  /// The rule applies to the device, but the profile does not say enough to test it.
+  profile_incomplete,
+  /// The link cannot show what the case measures.
+  link_unsuitable,
+  /// The rig has no such action or password, or too few breaker operations left.
+  rig_incomplete,
+  /// The user did not allow the case's effects.
+  not_permitted,
+  /// The run ended before the case.
+  not_run,
+};
+
+/// As results.json has it.
+std::string_view name_of(SkipCause cause);
 
 enum class Level : std::uint8_t { must, should };
 
@@ -39,7 +62,7 @@ struct UntestableRule {
   std::string reason;
 };
 
-/// One row of a failure's account: "sent", the bytes in hex, and what they mean.
+/// One row of a failure's evidence: "sent", the bytes in hex, and what they mean.
 struct EvidenceLine {
   std::string label;
   std::string bytes;

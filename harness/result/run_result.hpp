@@ -3,25 +3,16 @@
 #include <map>
 
 #include "harness/result/soak.hpp"
+#include "harness/result/traffic.hpp"
 
 // What a run leaves behind. Cases do not see it.
 
 namespace mbconform {
 
-enum class TrafficKind : std::uint8_t { sent, received, opened, closed, closed_by_peer };
-
-std::string_view name_of(TrafficKind kind);
-
-struct TrafficEvent {
-  /// On the monotonic clock, since the bus was opened.
-  std::chrono::nanoseconds time{};
-  TrafficKind kind{};
-  unsigned connection = 0;
-  std::vector<std::uint8_t> bytes;
-  /// The places in `bytes` that do not show what was on the line, since that would give a password away.
-  std::vector<unsigned> masked;
-  /// On Modbus TCP, and not RTU. A simulated device has both.
-  bool tcp = false;
+/// Which way the device follows a manual that can be read in several.
+struct Reading {
+  std::string question;
+  std::string answer;
 };
 
 /// From the end of a request to the start of its reply.
@@ -42,14 +33,12 @@ struct Attempt {
   std::vector<std::string> notes;
   std::vector<Measurement> measurements;
   std::vector<ReplyTime> reply_times;
-  std::vector<TrafficEvent> traffic;
+  TrafficLog traffic;
   std::chrono::nanoseconds duration{};
+  /// Each is also among the notes, for people.
+  std::vector<Reading> readings;
+  SkipCause skip_cause = SkipCause::other;
 };
-
-/// The message of a case that was skipped because its run ended early.
-inline constexpr std::string_view not_run = "not run: the run was cut short";
-/// How the message of a case starts that was skipped for lack of --allow.
-inline constexpr std::string_view not_permitted = "not permitted";
 
 /// Why a known failure does not fail the run. It stays a failure in the evidence.
 struct Waiver {
@@ -71,14 +60,14 @@ struct CaseResult {
   std::string rerun;
   /// The waiver that matches it, whatever its verdict.
   std::optional<Waiver> waiver;
-  /// It was skipped because the profile or the kind of link rules it out, and not for lack of permission or
-  /// means.
-  bool inapplicable = false;
+  /// It counts only if the verdict is skip.
+  SkipCause skip_cause = SkipCause::other;
   /// One that would match but for its date, if no other does.
   std::optional<Waiver> expired_waiver;
   /// Of a soak, whose `attempts` are only the first with each verdict.
   std::optional<Rounds> rounds;
 
+  bool is_skipped_as(SkipCause cause) const { return verdict == Verdict::skip && skip_cause == cause; }
   /// The first of the worst attempts, or null.
   const Attempt* worst_attempt() const;
   std::chrono::nanoseconds duration() const;

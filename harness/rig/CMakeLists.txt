@@ -1,1 +1,1 @@
-add_layer(rig USES mbconform::runner PRIVATE spdlog::spdlog)
+add_layer(rig USES mbconform::profile mbconform::sim PRIVATE mbconform::result)

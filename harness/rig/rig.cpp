@@ -3,29 +3,21 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cstdlib>
 
 #include "harness/input/files.hpp"
 #include "harness/input/input_error.hpp"
 #include "harness/input/text.hpp"
+#include "harness/platform/system.hpp"
 
 namespace mbconform {
 
-std::string describe(const Target& target) {
-  if (const auto* serial = std::get_if<SerialTarget>(&target)) {
-    return serial->usb_serial.empty() ? serial->options.path.string() : "USB adapter " + serial->usb_serial;
-  }
-  if (const auto* network = std::get_if<NetworkOptions>(&target)) return network->server.describe();
-  return "the simulator";
-}
-
 std::string read_password(const PasswordSource& source) {
   if (!source.variable.empty()) {
-    const char* value = std::getenv(source.variable.c_str());
-    if (value == nullptr)
+    const std::optional<std::string> value = environment_variable(source.variable);
+    if (!value)
       throw InputError(
           fmt::format("{}: the environment variable {} is not set", source.place, source.variable));
-    return value;
+    return *value;
   }
   try {
     const std::string text = read_text_file(source.file);
@@ -40,9 +32,9 @@ void check_addresses(const DeviceSpec& device) {
   for (const FurtherUnit& unit : device.profile.further_units) {
     if (device.unit != UnitId::broadcast && raw(device.unit) + unit.offset <= raw(UnitId::last_unicast))
       continue;
-    throw InputError(
-        fmt::format("the device's unit '{}' answers at the address plus {}, so the address is from 1 to {}",
-                    unit.name, unit.offset, raw(UnitId::last_unicast) - unit.offset));
+    throw InputError(fmt::format(
+        "the device's unit '{}' answers at the address plus {}, so the address must be from 1 to {}",
+        unit.name, unit.offset, raw(UnitId::last_unicast) - unit.offset));
   }
 }
 

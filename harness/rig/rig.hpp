@@ -1,31 +1,13 @@
 #pragma once
 
 #include <filesystem>
-#include <variant>
 
-#include "harness/link/network_transport.hpp"
-#include "harness/link/serial_transport.hpp"
-#include "harness/link/virtual_line.hpp"
-#include "harness/profile/profile.hpp"
+#include "harness/profile/built_in.hpp"
+#include "harness/rig/target.hpp"
+
+// A test bench as its rig file describes it: buses, devices, actions and passwords.
 
 namespace mbconform {
-
-struct SerialTarget {
-  SerialOptions options;
-  /// If it is given, the path is looked up by it.
-  std::string usb_serial;
-};
-
-struct SimulatedTarget {
-  LineSettings line;
-  AdapterModel adapter;
-  /// The device also gets a TCP port and a line of the other speed class, so that every case has a link.
-  bool every_link = false;
-};
-
-using Target = std::variant<SerialTarget, NetworkOptions, SimulatedTarget>;
-
-std::string describe(const Target& target);
 
 /// A command, or else a prompt for the operator.
 struct ActionSpec {
@@ -69,7 +51,7 @@ void check_addresses(const DeviceSpec& device);
 
 struct BusSpec {
   std::string name;
-  Target target;
+  std::shared_ptr<const Target> target;
   std::optional<UnitId> unused_unit;
   std::vector<DeviceSpec> devices;
   /// Devices on the bus that are not tested in this run.
@@ -89,6 +71,7 @@ struct Rig {
 };
 
 /// Throws InputError.
-Rig load_rig(const std::filesystem::path& file);
+Rig load_rig(const std::filesystem::path& file, const std::vector<TargetKind>& kinds,
+             const BuiltInProfiles& profiles);
 
 }  // namespace mbconform

@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "harness/input/text.hpp"
 #include "harness/input/xml.hpp"
 #include "harness/profile/load.hpp"
@@ -16,16 +18,31 @@ UnitId read_unit(const XmlElement& element, const std::string& attribute, unsign
   return UnitId{static_cast<std::uint8_t>(element.number(attribute, lowest, highest))};
 }
 
-LineSettings read_line(const XmlElement& element, LineSettings line) {
-  if (element.has("baud")) line.baud = element.parsed("baud", parse_baud);
-  if (element.has("format"))
-    element.parsed("format", [&](const std::string& text) { line.set_format(text); });
-  return line;
-}
+class ElementSettings final : public TargetSettings {
+ public:
+  ElementSettings(const XmlElement& element, const TargetKind& kind) : element_(element) {
+    std::vector<std::string> attributes;
+    if (!kind.selector.attribute.empty()) attributes.push_back(kind.selector.attribute);
+    for (const TargetSetting& setting : kind.settings) attributes.push_back(setting.attribute);
+    element.allow(attributes);
+  }
+
+  bool has(const std::string& attribute) const override { return element_.has(attribute); }
+  void read(const std::string& attribute,
+            const std::function<void(const std::string&)>& parse) const override {
+    element_.parsed(attribute, parse);
+  }
+  [[noreturn]] void reject(const std::string& cause) const override { element_.reject(cause); }
+  std::optional<fs::path> rig_folder() const override { return element_.folder(); }
+
+ private:
+  const XmlElement& element_;
+};
 
 class RigReader {
  public:
-  explicit RigReader(const fs::path& file) : file_(file), folder_(file.parent_path()) {}
+  RigReader(const fs::path& file, const std::vector<TargetKind>& kinds, const BuiltInProfiles& profiles)
+      : file_(file), folder_(file.parent_path()), kinds_(kinds), profiles_(profiles) {}
 
   Rig read() {
     const XmlElement root = XmlElement::load(file_, "rig", rig_format);
@@ -43,33 +60,6 @@ class RigReader {
     if (!is_new) element.reject(fmt::format("{} is already on line {}", what, first->second));
   }
 
-  Target read_target(const std::string& kind, const XmlElement& element,
-                     const LineSettings& default_line) const {
-    if (kind == "simulated") {
-      element.allow({"baud", "format", "adapter"});
-      return SimulatedTarget{
-          read_line(element, default_line),
-          element.has("adapter") ? element.parsed("adapter", AdapterModel::parse) : AdapterModel{}};
-    }
-    if (kind == "serial") {
-      element.allow({"path", "usb-serial", "baud", "format", "direction", "latency", "biased"});
-      if (element.optional("path").empty() == element.optional("usb-serial").empty())
-        element.reject("<serial> needs either 'path' or 'usb-serial'");
-      const auto direction = static_cast<Direction>(
-          element.has("direction") ? element.choice("direction", {"automatic", "kernel", "rts"}) : 0);
-      return SerialTarget{{folder_ / element.optional("path"), read_line(element, default_line), direction,
-                           element.duration("latency"), element.flag("biased")},
-                          element.optional("usb-serial")};
-    }
-    element.allow(kind == "tcp" ? std::vector<std::string>{"address", "latency"}
-                                : std::vector<std::string>{"address", "baud", "format", "latency"});
-    const NetworkProtocol protocol = kind == "tcp"       ? NetworkProtocol::modbus_tcp
-                                     : kind == "rfc2217" ? NetworkProtocol::rfc2217
-                                                         : NetworkProtocol::rtu_over_tcp;
-    return NetworkOptions{protocol, element.parsed("address", HostPort::parse),
-                          read_line(element, default_line), element.duration("latency")};
-  }
-
   ActionSpec read_action(const XmlElement& element) const {
     element.allow({"name", "prompt", "timeout"}, {"arg"});
     ActionSpec action{.folder = fs::absolute(file_).parent_path(), .prompt = element.optional("prompt")};
@@ -84,7 +74,8 @@ class RigReader {
   PasswordSource read_password_source(const XmlElement& element) const {
     element.allow({"name", "env", "file"});
     if (element.optional("env").empty() == element.optional("file").empty())
-      element.reject("<password> needs either 'env' or 'file'; the password itself has no place here");
+      element.reject(
+          "<password> needs either 'env' or 'file'; do not write the password itself in the rig file");
     return {element.optional("env"), element.has("file") ? folder_ / element.required("file") : fs::path{},
             fmt::format("{}:{}", file_.string(), element.line())};
   }
@@ -101,23 +92,23 @@ class RigReader {
                               fmt::format("the profile has no user '{}'; {}", user, suggest(user, users)));
   }
 
-  DeviceSpec read_device(const XmlElement& element, const std::string& kind) {
+  DeviceSpec read_device(const XmlElement& element, const TargetKind& kind) {
     element.allow({"name", "profile", "variant", "unit", "allow", "operations", "fault", "factory-fresh"},
                   {"action", "password"});
     DeviceSpec device{.name = element.identifier("name")};
     claim(element, fmt::format("device '{}'", device.name));
     device.profile = element.parsed("profile", [&](const std::string& name) {
-      return load_profile(locate_profile(name, folder_), element.optional("variant"));
+      return load_profile(profiles_.locate(name, folder_), element.optional("variant"), profiles_);
     });
-    device.unit = read_unit(element, "unit", kind == "tcp" ? 0 : 1, 255);
+    device.unit = read_unit(element, "unit", kind.lowest_unit, 255);
     element.parsed("unit", [&](const std::string&) { check_addresses(device); });
     device.factory_fresh = element.flag("factory-fresh");
     if (element.has("allow")) device.allowed = element.parsed("allow", parse_effects);
     // A rig runs unattended, so it operates no breaker unless it says how often.
     device.operation_budget = element.number_or("operations", 0, 1'000'000, 0);
-    if (kind == "simulated" && !element.has("operations")) device.operation_budget.reset();
+    if (kind.is_simulated && !element.has("operations")) device.operation_budget.reset();
     device.fault = element.optional("fault");
-    if (!device.fault.empty() && kind != "simulated")
+    if (!device.fault.empty() && !kind.is_simulated)
       element.reject_attribute("fault", "only a simulated device takes a fault");
     for (const XmlElement* action : element.children("action")) {
       claim(*action, fmt::format("action '{}' of '{}'", action->identifier("name"), device.name));
@@ -131,7 +122,8 @@ class RigReader {
   }
 
   BusSpec read_bus(const XmlElement& element) {
-    const std::vector<std::string> kinds{"serial", "tcp", "rtu-over-tcp", "rfc2217", "simulated"};
+    std::vector<std::string> kinds;
+    std::ranges::transform(kinds_, std::back_inserter(kinds), &TargetKind::element);
     std::vector<std::string> children = kinds;
     children.insert(children.end(), {"device", "neighbour"});
     element.allow({"name", "unused-unit"}, children);
@@ -139,14 +131,15 @@ class RigReader {
     claim(element, fmt::format("bus '{}'", bus.name));
 
     std::vector<std::string> given = kinds;
-    std::erase_if(given, [&](const std::string& kind) { return element.child(kind) == nullptr; });
+    std::erase_if(given, [&](const std::string& name) { return element.child(name) == nullptr; });
     if (given.size() != 1)
       element.reject(fmt::format("<bus> needs exactly one of <{}>", join(kinds, ">, <")));
+    const TargetKind& kind = *std::ranges::find(kinds_, given[0], &TargetKind::element);
     const auto claim_unit = [&](const XmlElement& owner, UnitId unit) {
       claim(owner, fmt::format("unit {} of bus '{}'", raw(unit), bus.name));
     };
     for (const XmlElement* device : element.children("device")) {
-      bus.devices.push_back(read_device(*device, given[0]));
+      bus.devices.push_back(read_device(*device, kind));
       for (const UnitId unit : bus.devices.back().profile.addresses(bus.devices.back().unit))
         claim_unit(*device, unit);
     }
@@ -161,20 +154,23 @@ class RigReader {
       if (bus.has_unit(*bus.unused_unit))
         element.reject_attribute("unused-unit", "a device on this bus has that address");
     }
-    bus.target = read_target(given[0], *element.child(given[0]), bus.devices.front().profile.line);
-    if (given[0] != "simulated") claim(*element.child(given[0]), "a bus on " + describe(bus.target));
+    const XmlElement& target = *element.child(kind.element);
+    bus.target = kind.make(ElementSettings{target, kind}, bus.devices.front().profile.line);
+    if (!kind.is_simulated) claim(target, "a bus on " + bus.target->describe());
     return bus;
   }
 
   fs::path file_;
   fs::path folder_;
+  const std::vector<TargetKind>& kinds_;
+  const BuiltInProfiles& profiles_;
   std::map<std::string, int> claims_;
 };
 
 }  // namespace
 
-Rig load_rig(const fs::path& file) {
-  return RigReader{file}.read();
+Rig load_rig(const fs::path& file, const std::vector<TargetKind>& kinds, const BuiltInProfiles& profiles) {
+  return RigReader{file, kinds, profiles}.read();
 }
 
 }  // namespace mbconform

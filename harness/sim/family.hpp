@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "harness/link/link.hpp"
+#include "harness/link/transport.hpp"
 #include "harness/sim/server/request.hpp"
 #include "harness/sim/simulated_device.hpp"
 
@@ -65,11 +65,11 @@ class Behaviour {
   virtual Identification identification() const = 0;
 
   /// Comes before any request, perhaps more than once: where the device has been installed.
-  virtual void install(const Whereabouts& /*place*/) {}
+  virtual void install(const BusAddress& /*place*/) {}
   /// Comes before any request: the generic server's counters, for a family that shows them in registers.
   virtual void watch(const Counters& /*counters*/) {}
   /// Where the device listens, once a request has changed that. It is asked for each frame.
-  virtual std::optional<Whereabouts> moved_to() const { return std::nullopt; }
+  virtual std::optional<BusAddress> moved_to() const { return std::nullopt; }
   /// What one of the profile's further units does; it lives as long as this does. Null leaves the generic
   /// server.
   virtual Behaviour* further_unit(std::string_view /*name*/) { return nullptr; }

@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "harness/modbus/bytes.hpp"
-#include "reports/transactions.hpp"
+#include "harness/modbus/framer.hpp"
 
 namespace mbconform::html {
 namespace {
@@ -33,16 +32,17 @@ Words words_of(std::string_view text) {
 }
 
 ParsedLine parse_line(const EvidenceLine& line, Framing framing) {
+  const Framer& framer = framer_for(framing);
   ParsedLine parsed{words_of(line.bytes), words_of(line.meaning)};
   try {
     const Bytes bytes = from_hex(line.bytes);
     // The mask covers the CRC as well.
-    const bool is_masked = framing == Framing::rtu && bytes.size() > 4 &&
+    const bool is_masked = framer.checksum_span(bytes.size()).size > 0 && bytes.size() > 4 &&
                            line.meaning.ends_with("password masked") &&
                            !line.meaning.starts_with("no intact");
-    parsed.is_frame = bytes.size() == parsed.bytes.size() && (is_masked || is_intact_frame(framing, bytes));
+    parsed.is_frame = bytes.size() == parsed.bytes.size() && (is_masked || framer.is_intact(bytes));
     parsed.is_exception = parsed.is_frame && line.label != "sent" &&
-                          (bytes[framing == Framing::rtu ? 1 : 7] & exception_flag) != 0;
+                          (framer.split_request(bytes).pdu.at(0) & exception_flag) != 0;
   } catch (const std::invalid_argument&) {
     // What is not hex is shown as it stands.
   }
@@ -62,9 +62,10 @@ std::size_t marks_in(const ParsedLine& line) {
 
 void mark_line(ParsedLine& line, const ParsedLine& other, Framing framing) {
   // Two good CRCs differ whenever anything else does, which is no news.
-  const bool has_crcs = framing == Framing::rtu && line.is_frame && other.is_frame;
+  const std::size_t checksum =
+      line.is_frame && other.is_frame ? framer_for(framing).checksum_span(line.bytes.size()).size : 0;
   if (!line.bytes.empty() && !other.bytes.empty()) {
-    mark_against(line.bytes, other.bytes, has_crcs ? 2 : 0);
+    mark_against(line.bytes, other.bytes, checksum);
   } else if (line.bytes.empty() && other.bytes.empty() && line.meaning.size() == other.meaning.size()) {
     mark_against(line.meaning, other.meaning, 0);
   } else {
@@ -115,14 +116,8 @@ std::vector<FrameField> fields_of(const ParsedLine& line, Framing framing) {
     take("", rest.size());
     return fields;
   }
-  if (framing == Framing::mbap) {
-    for (const std::string_view name : {"transaction", "protocol", "length"}) take(name, 2);
-  }
-  const std::size_t crc = framing == Framing::rtu ? 2 : 0;
-  take("unit", 1);
-  take("function", 1);
-  take(line.is_exception ? "exception" : "data", rest.size() - crc);
-  take("CRC", crc);
+  for (const auto& [name, size] : framer_for(framing).fields(rest.size()))
+    take(line.is_exception && name == "data" ? "exception" : name, size);
   return fields;
 }
 

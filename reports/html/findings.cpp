@@ -6,7 +6,6 @@
 #include "reports/account.hpp"
 #include "reports/html/evidence.hpp"
 #include "reports/html/sections.hpp"
-#include "reports/transactions.hpp"
 #include "reports/waivers.hpp"
 
 namespace mbconform::html {
@@ -20,8 +19,7 @@ std::vector<View> run_views(const std::vector<MarkedText>& runs) {
 
 std::vector<View> evidence_views(const Attempt& attempt) {
   std::vector<View> lines;
-  for (const MarkedLine& line :
-       marked_evidence(attempt.evidence, is_on_tcp(attempt) ? Framing::mbap : Framing::rtu)) {
+  for (const MarkedLine& line : marked_evidence(attempt.evidence, attempt.traffic.framing())) {
     std::vector<View> fields;
     for (const FrameField& field : line.fields)
       fields.emplace_back().set("field", field.name).set("runs", run_views(field.runs));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "harness/input/text.hpp"
 #include "harness/modbus/describe.hpp"
@@ -109,11 +110,11 @@ View chart_of(const std::string& title, const std::vector<ReplyTime>& times, con
   return chart;
 }
 
-std::vector<View> charts_of(const ReplyTimes& times, bool tcp, std::optional<nanoseconds> limit) {
+std::vector<View> charts_of(const ReplyTimes& times, Framing framing, std::optional<nanoseconds> limit) {
   std::vector<ReplyTime> all;
   std::vector<ReplyTime> rare;
   for (const auto& [kind, some] : times) {
-    if (kind.tcp != tcp) continue;
+    if (kind.framing != framing) continue;
     all.insert(all.end(), some.begin(), some.end());
     if (some.size() < fewest_for_own_chart) rare.insert(rare.end(), some.begin(), some.end());
   }
@@ -124,7 +125,7 @@ std::vector<View> charts_of(const ReplyTimes& times, bool tcp, std::optional<nan
                      std::max(longest, limit.value_or(longest))};
   std::vector<View> charts{chart_of("All replies", all, axis, limit)};
   for (const auto& [kind, some] : times) {
-    if (kind.tcp != tcp || some.size() < fewest_for_own_chart) continue;
+    if (kind.framing != framing || some.size() < fewest_for_own_chart) continue;
     charts.push_back(chart_of(fmt::format("{:02} {}", kind.function, describe_request(Bytes{kind.function})),
                               some, axis, limit));
   }
@@ -141,13 +142,15 @@ void add_histograms(View& page, const RunResult& run) {
     ReplyTimes times;
     for (const CaseResult* result : cases_on(run, name)) add_reply_times(times, *result);
     const std::vector<const DeviceResult*> described = descriptions_of(run, name);
-    for (const bool tcp : {false, true}) {
+    std::set<Framing> framings;
+    for (const auto& [kind, some] : times) framings.insert(kind.framing);
+    for (const Framing framing : framings) {
       std::vector<View> charts =
-          charts_of(times, tcp, described.empty() ? std::nullopt : described[0]->response_limit);
+          charts_of(times, framing, described.empty() ? std::nullopt : described[0]->response_limit);
       if (!charts.empty())
         links.emplace_back()
             .set("device", name)
-            .set("link", tcp ? "Modbus TCP" : "RTU")
+            .set("link", title_of(framing))
             .set("charts", std::move(charts));
     }
   }

@@ -179,7 +179,8 @@ View timeline_of(const CaseResult& result, bool lists_frames) {
   view.flag("has_gauges", !gauges.empty());
   view.set("gauges", std::move(gauges));
 
-  const std::vector<Transaction> transactions = transactions_in(attempt.traffic);
+  const std::vector<TrafficEvent> traffic = attempt.traffic.events();
+  const std::vector<Transaction> transactions = transactions_in(traffic);
   std::vector<std::chrono::nanoseconds> moments = moments_of(transactions);
   if (moments.empty()) return view;
   const TimeAxis axis{std::move(moments), lanes_left, lanes_right};

@@ -19,8 +19,9 @@ std::vector<View> skip_reasons(const std::vector<const CaseResult*>& cases) {
   std::map<std::pair<std::string_view, bool>, std::size_t> places;
   for (const CaseResult* result : cases) {
     if (result->verdict != Verdict::skip) continue;
-    const auto [place, is_new] = places.try_emplace({result->message, result->inapplicable}, reasons.size());
-    if (is_new) reasons.push_back({result->message, result->inapplicable});
+    const bool inapplicable = result->is_skipped_as(SkipCause::not_applicable);
+    const auto [place, is_new] = places.try_emplace({result->message, inapplicable}, reasons.size());
+    if (is_new) reasons.push_back({result->message, inapplicable});
     SkipReason& reason = reasons[place->second];
     ++(result->requirement.level == Level::must ? reason.musts : reason.shoulds);
   }

@@ -1,5 +1,6 @@
 // Functions that the profile lists as absent.
 
+#include "harness/api/effects.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"
 
@@ -30,7 +31,7 @@ void add_absent(Suite& suite, const std::string& name, const std::optional<Bytes
            application_rule("7", Level::must, "unknown-function",
                             "A function that the device does not have gets exception 01"),
            [=](Device& device) { expect(device.ask(*pdu)).refused_with({ExceptionCode::illegal_function}); })
-      .effects(harmless ? classify(suite.profile(), *pdu).effects : Effect::write)
+      .effects(harmless ? effects_of_request(suite.profile(), *pdu).effects : Effect::write)
       .only_if(harmless, not_harmless);
 }
 
@@ -40,7 +41,7 @@ void add_invalid_code(Suite& suite, Function code) {
   Bytes pdu = request_for(suite.profile(), masked).value_or(request::bare(masked));
   const Reach reach = reach_of(pdu);
   pdu[0] = raw(code);
-  const Effect effects = classify(suite.profile(), pdu).effects;
+  const Effect effects = effects_of_request(suite.profile(), pdu).effects;
   suite
       .add(fmt::format("exceptions/{}-invalid-code", label_of(code)),
            requirement::form(FormRule::function_code),

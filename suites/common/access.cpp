@@ -1,7 +1,7 @@
 #include "suites/common/access.hpp"
 
 #include <map>
-#include "harness/runner/groups.hpp"
+#include "harness/api/profile.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"
 

@@ -29,7 +29,7 @@ Bytes refused_read(const Device& device) {
 }
 
 Bytes good_frame(Device& device) {
-  return device.frame(device.probe());
+  return device.frames().make(device.probe());
 }
 
 Bytes with_bad_crc(Bytes frame) {
@@ -51,7 +51,7 @@ Bytes overlong_frame(Device& device) {
   constexpr std::size_t pdu_size = 297;
   const bool has_loopback = device.profile().supports(Function::diagnostics);
   const Bytes start = has_loopback ? request::diagnostic(Diagnostic::return_query_data) : device.probe();
-  return device.frame(joined(start, noise(device, pdu_size - start.size())));
+  return device.frames().make(joined(start, noise(device, pdu_size - start.size())));
 }
 
 Duration broadcast_wait(const Device& device) {
@@ -76,14 +76,15 @@ Bytes runt_frame(Device& device) {
 }
 
 void disturb(Device& device, const Bytes& frame, Duration wait) {
-  device.transmit(frame);
-  if (!device.listen(device.link().transfer_time(frame.size()).high + device.link().line.t35() + wait)
+  device.frames().transmit(frame);
+  if (!device.frames()
+           .listen(device.link().transfer_time(frame.size()).high + device.link().line.t35() + wait)
            .empty())
-    device.drain();
+    device.frames().drain();
 }
 
 void expect_ignored(Device& device, const Message& message) {
-  const Exchange ignored = device.send_ignored(message, device.silence());
+  const Exchange ignored = device.frames().send_expecting_silence(message, device.silence());
   const Exchange next = device.ask(device.probe(ignored.request));
   if (next.is_served()) return;
   Evidence lines{{"first", to_hex(ignored.sent), "not answered, which is correct"}};
@@ -97,11 +98,11 @@ void expect_ignored(Device& device, const Message& message) {
 
 void expect_ignored_elsewhere(Device& device, ByteView pdu) {
   try {
-    expect_ignored(device, device.frame(pdu, device.unused_unit()));
+    expect_ignored(device, device.frames().make(pdu, device.addresses().unused_unit()));
   } catch (const Outcome& outcome) {
     if (outcome.verdict != Verdict::fail || outcome.broken) throw;
     fail(fmt::format("{} (if another device has address {}, give an unused address with --unused-unit)",
-                     outcome.what(), raw(device.unused_unit())),
+                     outcome.what(), raw(device.addresses().unused_unit())),
          outcome.evidence);
   }
 }

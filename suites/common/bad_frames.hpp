@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/runner/device.hpp"
+#include "harness/api/device.hpp"
 
 // Builds frames that a device must ignore or refuse, for the cases on framing and on counters.
 

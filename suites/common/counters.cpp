@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "harness/runner/not_applicable.hpp"
+#include "harness/api/outcome.hpp"
 #include "suites/common/bad_frames.hpp"
 #include "suites/common/diagnosing.hpp"
 #include "suites/common/places.hpp"
@@ -53,8 +53,7 @@ void expect_change(Device& device, const Counter& counter, const Traffic& cause,
 void raise_counters(Device& device) {
   send_good_requests(device, 20);
   provoke_exception(device);
-  if (device.link().framing() == Framing::rtu)
-    disturb(device, with_bad_crc(good_frame(device)), device.silence());
+  if (device.link().has_serial_line()) disturb(device, with_bad_crc(good_frame(device)), device.silence());
 }
 
 void expect_counters_cleared(Device& device, const std::function<void()>& clear) {
@@ -113,7 +112,7 @@ void add_clearing(Suite& suite) {
                  {},
                  [](Device& device) {
                    expect_counters_cleared(device, [&] {
-                     device.perform("power-cycle");
+                     device.rig().perform("power-cycle");
                      await_restart(device);
                    });
                  })
@@ -146,7 +145,8 @@ struct TrafficKinds {
   Traffic other_unit = traffic(
       "a request to another unit",
       [](Device& device) {
-        disturb(device, device.frame(device.probe(), device.unused_unit()), device.silence());
+        disturb(device, device.frames().make(device.probe(), device.addresses().unused_unit()),
+                device.silence());
       },
       Needs::rtu);
   Traffic bad_crc = traffic(

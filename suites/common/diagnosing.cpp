@@ -1,6 +1,6 @@
 #include "suites/common/diagnosing.hpp"
 
-#include "harness/runner/not_applicable.hpp"
+#include "harness/api/outcome.hpp"
 #include "suites/common/bad_frames.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/writing.hpp"
@@ -13,11 +13,11 @@ namespace {
 /// nothing.
 void run_undisturbed(Device& device, const std::function<void(Device&)>& body) {
   for (int attempt = 0; attempt < 3; ++attempt) {
-    const unsigned busy_before = device.busy_replies();
+    const unsigned busy_before = device.frames().busy_replies();
     try {
       return body(device);
     } catch (const Outcome& outcome) {
-      if (outcome.verdict != Verdict::fail || device.busy_replies() == busy_before) throw;
+      if (outcome.verdict != Verdict::fail || device.frames().busy_replies() == busy_before) throw;
     }
   }
   inconclusive(
@@ -47,7 +47,7 @@ CaseOptions add_diagnostic(Suite& suite, const std::string& name, Requirement ru
 std::optional<Exchange> try_fetch(Device& device, const Bytes& pdu) {
   const Function function{pdu[0]};
   Exchange exchange = device.ask(pdu);
-  const bool is_optional = device.link().framing() == Framing::mbap ||
+  const bool is_optional = !device.link().has_serial_line() ||
                            (function == Function::diagnostics && !device.profile().diagnostics);
   if (is_optional && exchange.exception() == ExceptionCode::illegal_function) return std::nullopt;
   if (!exchange.is_served()) expect(exchange, requirement::served(function)).served();
@@ -100,15 +100,15 @@ std::optional<Function> broadcast_function(const Profile& profile) {
 
 std::function<void()> prepare_broadcast(Device& device) {
   const ScratchItem item{device, broadcast_function(device.profile()).value()};
-  const Bytes frame = device.frame(item.write_request(item.check_writable()), UnitId::broadcast);
+  const Bytes frame = device.frames().make(item.write_request(item.check_writable()), UnitId::broadcast);
   return [&device, frame] { disturb(device, frame, broadcast_wait(device)); };
 }
 
 void await_restart(Device& device) {
   // Probing goes on for as long as the profile allows, so a long restart time does not always have to pass in
   // full.
-  device.listen(std::min<Duration>(device.profile().timing.restart, 2s));
-  device.revive();
+  device.frames().listen(std::min<Duration>(device.profile().timing.restart, 2s));
+  device.frames().await_recovery();
 }
 
 void restart(Device& device, std::uint16_t data) {

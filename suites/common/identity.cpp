@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "harness/modbus/replies.hpp"
-#include "harness/runner/not_applicable.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/outcome.hpp"
 #include "suites/common/diagnosing.hpp"
 
 namespace mbconform::common {

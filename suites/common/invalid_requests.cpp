@@ -1,8 +1,7 @@
 #include "suites/common/invalid_requests.hpp"
 
-#include "harness/profile/behaviours.hpp"
-#include "harness/runner/groups.hpp"
-#include "harness/runner/refusal_codes.hpp"
+#include "harness/api/profile.hpp"
+#include "harness/api/refusal_codes.hpp"
 #include "suites/common/access.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"

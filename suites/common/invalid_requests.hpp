@@ -1,8 +1,8 @@
 #pragma once
 
-#include "harness/modbus/bytes.hpp"
-#include "harness/profile/profile.hpp"
-#include "harness/result/result.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/outcome.hpp"
+#include "harness/api/profile.hpp"
 
 // Lists the invalid requests of each function, with the exceptions that they must get.
 

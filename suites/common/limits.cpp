@@ -1,6 +1,6 @@
 // The inner side of each limit: the largest quantity, and the first and last address of each area.
 
-#include "harness/runner/groups.hpp"
+#include "harness/api/profile.hpp"
 #include "suites/common/access.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"

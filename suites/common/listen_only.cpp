@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "harness/runner/not_applicable.hpp"
+#include "harness/api/outcome.hpp"
 #include "suites/common/bad_frames.hpp"
 #include "suites/common/diagnosing.hpp"
 #include "suites/common/places.hpp"
@@ -22,16 +22,16 @@ Requirement silent_rule() {
 void enter(Device& device) {
   // The restart is tried first: a device without it could never leave listen-only mode.
   restart(device, restart_keeping_log);
-  const Exchange exchange =
-      device.offer(device.frame(request::diagnostic(force_listen_only)), device.silence());
+  const Exchange exchange = device.frames().send_reply_optional(
+      device.frames().make(request::diagnostic(force_listen_only)), device.silence());
   if (!device.profile().diagnostics && exchange.exception() == ExceptionCode::illegal_function)
     not_applicable("the device does not support sub-function 08/04");
   expect(exchange, silent_rule()).unanswered();
 }
 
 Exchange leave(Device& device) {
-  Exchange exchange =
-      device.offer(device.frame(request::diagnostic(restart_communications)), device.silence());
+  Exchange exchange = device.frames().send_reply_optional(
+      device.frames().make(request::diagnostic(restart_communications)), device.silence());
   await_restart(device);
   return exchange;
 }
@@ -40,7 +40,7 @@ void stay_silent(Device& device) {
   enter(device);
   for (const Bytes& pdu :
        {device.probe(), refused_read(device), request::diagnostic(clear_counters), device.probe()}) {
-    device.send_ignored(device.frame(pdu), device.silence());
+    device.frames().send_expecting_silence(device.frames().make(pdu), device.silence());
   }
   leave(device);
 }
@@ -52,7 +52,8 @@ void ignore_write(Device& device) {
   restart(device, restart_keeping_log);
   const std::uint16_t value = item.other_than(item.read());
   enter(device);
-  const Exchange write = device.send_ignored(device.frame(item.write_request(value)), device.silence());
+  const Exchange write = device.frames().send_expecting_silence(
+      device.frames().make(item.write_request(value)), device.silence());
   leave(device);
   if (item.read() == value) fail("the device executed a write in listen-only mode", write.evidence());
 }

@@ -2,11 +2,9 @@
 
 #include <algorithm>
 
-#include "harness/modbus/reach.hpp"
-#include "harness/modbus/requests.hpp"
-#include "harness/profile/behaviours.hpp"
-#include "harness/runner/gate.hpp"
-#include "harness/runner/groups.hpp"
+#include "harness/api/effects.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/profile.hpp"
 
 namespace mbconform::common {
 namespace {
@@ -148,7 +146,7 @@ bool is_harmless(const Profile& profile, ByteView pdu) {
   const auto is_scratch_file = [&](const RecordSpan& span) {
     return profile.file(span.file) == nullptr || profile.file(span.file)->scratch;
   };
-  return includes(Effect::write, classify(profile, pdu).effects) &&
+  return includes(Effect::write, effects_of_request(profile, pdu).effects) &&
          all_blocks(
              profile, reach.read,
              [](const Block* block) { return block == nullptr || block->read_effect == Effect::read; }) &&

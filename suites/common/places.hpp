@@ -1,7 +1,7 @@
 #pragma once
 
-#include "harness/modbus/bytes.hpp"
-#include "harness/profile/profile.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/profile.hpp"
 
 // Finds the addresses of a profile that a case can safely read and write.
 
@@ -47,7 +47,8 @@ bool is_write(Function function);
 /// The specification gives these to serial lines, so a Modbus TCP server may refuse them.
 bool is_serial_only(Function function);
 
-inline constexpr const char* no_scratch = "the profile has no scratch block for this function";
+inline constexpr const char* no_scratch =
+    "the profile has no scratch block (one that is safe to overwrite) for this function";
 inline constexpr const char* no_broadcast =
     "the profile has no scratch item that can be written by broadcast";
 inline constexpr const char* no_largest_request =

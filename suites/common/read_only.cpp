@@ -1,7 +1,7 @@
 // Writes to read-only blocks. Each writes the present value, so that obeying it would change nothing.
 
-#include "harness/profile/behaviours.hpp"
-#include "harness/runner/refusal_codes.hpp"
+#include "harness/api/profile.hpp"
+#include "harness/api/refusal_codes.hpp"
 #include "suites/common/access.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"
@@ -46,7 +46,7 @@ void add_read_only_cases(Suite& suite) {
                        .refused_with(codes);
                })
           .effects(block.write_effect)
-          .only_if(access.test_span.has_value(), no_scratch)
+          .only_if(access.test_span.has_value(), no_scratch, SkipCause::profile_incomplete)
           .only_if(block.write_effect == Effect::write, not_harmless);
     }
   }

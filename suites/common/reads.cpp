@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "harness/runner/groups.hpp"
-#include "harness/runner/not_applicable.hpp"
+#include "harness/api/outcome.hpp"
+#include "harness/api/profile.hpp"
 #include "suites/common/access.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"

@@ -2,9 +2,10 @@
 
 #include <algorithm>
 
-#include "harness/modbus/reach.hpp"
-#include "harness/profile/behaviours.hpp"
-#include "harness/runner/refusal_codes.hpp"
+#include "harness/api/effects.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/profile.hpp"
+#include "harness/api/refusal_codes.hpp"
 #include "suites/common/access.hpp"
 #include "suites/common/invalid_requests.hpp"
 #include "suites/common/places.hpp"
@@ -27,7 +28,7 @@ std::vector<ExceptionCode> acceptable_codes(const Device& device, const InvalidR
   if (splits_read_group(device.profile(), pdu) && !invalid.name.ends_with("-short-request") &&
       !invalid.name.ends_with("-quantity-zero"))
     codes = either_of(codes, or_any_refusal(behaviours_of(device.profile()).partial_read_codes));
-  if (is_serial_only(Function{pdu[0]}) && device.link().framing() == Framing::mbap)
+  if (is_serial_only(Function{pdu[0]}) && !device.link().has_serial_line())
     accept(ExceptionCode::illegal_function);
   return codes;
 }
@@ -47,7 +48,7 @@ void add_refusal(Suite& suite, Function function, InvalidRequests invalid) {
   const Profile& profile = suite.profile();
   Effect effects = Effect::read;
   std::erase_if(invalid.pdus, [&](const Bytes& pdu) { return !is_harmless(profile, pdu); });
-  for (const Bytes& pdu : invalid.pdus) effects |= classify(profile, pdu).effects;
+  for (const Bytes& pdu : invalid.pdus) effects |= effects_of_request(profile, pdu).effects;
   suite
       .add("exceptions/" + invalid.name, invalid.rule,
            [=](Device& device) {
@@ -96,7 +97,7 @@ void expect_no_change(Device& device, const ScratchItem& item, const InvalidRequ
   const std::vector<Values> before = snapshot();
   const Exchange exchange = device.ask_droppable(pdu);
   // Whether it should have been accepted or dropped is for the case under exceptions/ to say.
-  if (!exchange.exception()) device.revive();
+  if (!exchange.exception()) device.frames().await_recovery();
   if (exchange.is_served()) return;
   const std::vector<Values> after = snapshot();
   for (std::size_t index = 0; index < spans.size(); ++index)
@@ -127,7 +128,8 @@ void add_no_change(Suite& suite, Function function) {
              }
            })
       .effects(Effect::write)
-      .only_if(plain_request(suite.profile(), function).has_value(), no_scratch);
+      .only_if(plain_request(suite.profile(), function).has_value(), no_scratch,
+               SkipCause::profile_incomplete);
 }
 
 }  // namespace

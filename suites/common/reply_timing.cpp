@@ -1,6 +1,7 @@
 // When the device sends: not too late, not too soon, and without a break.
 
-#include "harness/runner/groups.hpp"
+#include "harness/api/effects.hpp"
+#include "harness/api/profile.hpp"
 #include "suites/common/bad_frames.hpp"
 #include "suites/common/diagnosing.hpp"
 #include "suites/common/places.hpp"
@@ -25,7 +26,7 @@ void judge_every_reply(Device& device) {
     }
   }
   device.ask(device.probe());
-  const std::optional<Exchange>& slowest = device.slowest_reply();
+  const std::optional<Exchange>& slowest = device.frames().slowest_reply();
   if (!slowest) fail("no request was answered");
   device.record(limit.measured("slowest reply", slowest->reply_time));
   if (limit.is_broken_by(slowest->reply_time)) {
@@ -74,7 +75,7 @@ void add_reply_timing_cases(Suite& suite) {
     add_deadline(label_of(function), [=](Device& device) {
       kit::judge_reply_deadline(device, is_write(function) ? write_samples : read_samples,
                                 [&] { return *pdu; });
-    }).effects(classify(profile, *pdu).effects);
+    }).effects(effects_of_request(profile, *pdu).effects);
   }
   suite.add("timing/no-reply-overdue", deadline, judge_every_reply)
       .only_if(profile.timing.response.has_value(), unstated)
@@ -84,12 +85,12 @@ void add_reply_timing_cases(Suite& suite) {
   });
 
   add_deadline("after-other-unit", [](Device& device) {
-    device.measure_precisely();
+    device.frames().measure_precisely();
     judge_samples(device, "reply time", response_limit(device), 3, [&] {
-      disturb(device, device.frame(device.probe(), device.unused_unit()), generous_gap);
+      disturb(device, device.frames().make(device.probe(), device.addresses().unused_unit()), generous_gap);
       const Exchange exchange = device.ask(device.probe());
       if (exchange.received.empty()) {
-        device.revive();
+        device.frames().await_recovery();
         skip(
             "the device ignores this request, so there is no reply to time; the case "
             "framing/recovers-after-other-unit tests that");
@@ -100,7 +101,7 @@ void add_reply_timing_cases(Suite& suite) {
 
   add_timer_cases(suite, "silence-before-reply", Level::must,
                   "A reply starts no sooner than t3.5 after the request", [](Device& device) {
-                    device.measure_precisely();
+                    device.frames().measure_precisely();
                     judge_samples(device, "silence before the reply",
                                   {Bound::at_least, device.link().line.t35()}, wire_samples, [&] {
                                     Exchange exchange = device.fetch(device.probe());
@@ -109,7 +110,7 @@ void add_reply_timing_cases(Suite& suite) {
                   });
   add_timer_cases(suite, "reply-is-continuous", Level::must, "No gap within a reply is longer than t1.5",
                   [](Device& device) {
-                    device.measure_precisely();
+                    device.frames().measure_precisely();
                     const Bytes pdu = long_read(device);
                     judge_samples(device, "longest gap within the reply",
                                   {Bound::at_most, device.link().line.t15()}, wire_samples,

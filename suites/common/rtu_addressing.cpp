@@ -1,6 +1,7 @@
 // Whom a frame is for: other units, reserved addresses and broadcast; and writes that must have no effect.
 
-#include "harness/profile/behaviours.hpp"
+#include "harness/api/effects.hpp"
+#include "harness/api/profile.hpp"
 #include "suites/common/bad_frames.hpp"
 #include "suites/common/diagnosing.hpp"
 #include "suites/common/places.hpp"
@@ -27,7 +28,7 @@ void expect_not_written(const ScratchItem& item, std::uint16_t held, const Bytes
 void write_with_bad_crc(Device& device, Function function) {
   const ScratchItem item{device, function};
   const std::uint16_t held = item.check_writable();
-  const Bytes frame = with_bad_crc(device.frame(item.write_request(item.other_than(held))));
+  const Bytes frame = with_bad_crc(device.frames().make(item.write_request(item.other_than(held))));
   expect_ignored(device, frame);
   expect_not_written(item, held, frame);
 }
@@ -36,22 +37,25 @@ void write_to_other_unit(Device& device, Function function) {
   const ScratchItem item{device, function};
   const std::uint16_t held = item.check_writable();
   // A real device at that address would carry the write out, so a read must find the address empty first.
-  if (device.offer(device.frame(device.probe(), device.unused_unit()), device.silence()).is_answered()) {
+  if (device.frames()
+          .send_reply_optional(device.frames().make(device.probe(), device.addresses().unused_unit()),
+                               device.silence())
+          .is_answered()) {
     inconclusive(
         fmt::format("a device answers at address {}, so no write was sent there; give an unused address with "
                     "--unused-unit",
-                    raw(device.unused_unit())));
+                    raw(device.addresses().unused_unit())));
   }
   const Bytes pdu = item.write_request(item.other_than(held));
   expect_ignored_elsewhere(device, pdu);
-  expect_not_written(item, held, device.frame(pdu, device.unused_unit()));
+  expect_not_written(item, held, device.frames().make(pdu, device.addresses().unused_unit()));
 }
 
 void broadcast_write(Device& device, Function function) {
   const ScratchItem item{device, function};
   const std::uint16_t value = item.other_than(item.check_writable());
-  const Exchange exchange =
-      device.send_ignored(device.frame(item.write_request(value), UnitId::broadcast), broadcast_wait(device));
+  const Exchange exchange = device.frames().send_expecting_silence(
+      device.frames().make(item.write_request(value), UnitId::broadcast), broadcast_wait(device));
   if (item.read() != value) fail("the device did not execute the broadcast write", exchange.evidence());
 }
 
@@ -60,8 +64,8 @@ void broadcast_with_bad_crc(Device& device) {
   const ScratchItem item{device, broadcast_function(device.profile()).value()};
   const std::uint16_t held = item.check_writable();
   const Bytes frame =
-      with_bad_crc(device.frame(item.write_request(item.other_than(held)), UnitId::broadcast));
-  device.send_ignored(frame, broadcast_wait(device));
+      with_bad_crc(device.frames().make(item.write_request(item.other_than(held)), UnitId::broadcast));
+  device.frames().send_expecting_silence(frame, broadcast_wait(device));
   expect_not_written(item, held, frame);
 }
 
@@ -71,14 +75,16 @@ void add_function_cases(Suite& suite, Function function) {
   const Effect effects =
       spare == nullptr
           ? Effect::write
-          : classify(profile, request::write(function, spare->written.value(), spare->values)).effects;
+          : effects_of_request(profile, request::write(function, spare->written.value(), spare->values))
+                .effects;
   const auto add = [&](const std::string& name, const Requirement& rule, void (*body)(Device&, Function)) {
     return suite
         .add(fmt::format("framing/{}-{}", label_of(function), name), rule,
              [=](Device& device) { body(device, function); })
         .needs(Needs::rtu)
         .effects(effects)
-        .only_if(spare != nullptr || plain_request(profile, function), no_scratch);
+        .only_if(spare != nullptr || plain_request(profile, function), no_scratch,
+                 SkipCause::profile_incomplete);
   };
   add("bad-crc-not-written", bad_crc_rule(), write_with_bad_crc);
   add("other-unit-not-written", other_address(), write_to_other_unit);
@@ -102,7 +108,8 @@ void add_invalid_broadcast(Suite& suite) {
     suite
         .add("framing/invalid-broadcast", broadcast_unanswered(),
              [=](Device& device) {
-               device.send_ignored(device.frame(pdu, UnitId::broadcast), broadcast_wait(device));
+               device.frames().send_expecting_silence(device.frames().make(pdu, UnitId::broadcast),
+                                                      broadcast_wait(device));
              })
         .needs(Needs::rtu)
         .effects(Effect::write | Effect::broadcast);
@@ -132,7 +139,7 @@ void add_rtu_addressing_cases(Suite& suite) {
       .add("framing/reserved-addresses", other_address(),
            [](Device& device) {
              for (const UnitId unit : {UnitId{248}, UnitId{255}}) {
-               if (unit != device.unit()) expect_ignored(device, device.frame(device.probe(), unit));
+               if (unit != device.unit()) expect_ignored(device, device.frames().make(device.probe(), unit));
              }
            })
       .needs(Needs::rtu);
@@ -140,7 +147,8 @@ void add_rtu_addressing_cases(Suite& suite) {
       .add("framing/broadcast-read", broadcast_unanswered(),
            [](Device& device) {
              for (const Bytes& probe : probes_of(device.profile()))
-               device.send_ignored(device.frame(probe, UnitId::broadcast), broadcast_wait(device));
+               device.frames().send_expecting_silence(device.frames().make(probe, UnitId::broadcast),
+                                                      broadcast_wait(device));
            })
       .needs(Needs::rtu);
   add_invalid_broadcast(suite);

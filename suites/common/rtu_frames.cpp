@@ -1,7 +1,8 @@
 // Broken RTU frames: none is answered, and the next good one is.
 
-#include "harness/modbus/replies.hpp"
+#include "harness/api/modbus.hpp"
 
+#include "harness/api/effects.hpp"
 #include "suites/common/bad_frames.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"
@@ -14,7 +15,7 @@ using FrameMaker = std::function<Bytes(Device&)>;
 Bytes truncated(Device& device) {
   // Firmware may take a read's missing quantity from anywhere, and run on into a register with an effect.
   if (!reads_are_harmless(device.profile()) && device.profile().supports(Function::encapsulated))
-    return slice(device.frame(request::identify(IdentityAccess::basic)), 0, 5);
+    return slice(device.frames().make(request::identify(IdentityAccess::basic)), 0, 5);
   const Bytes frame = good_frame(device);
   return slice(frame, 0, frame.size() / 2);
 }
@@ -23,13 +24,13 @@ Bytes truncated(Device& device) {
 Bytes truncated_write(Device& device, Function function, Span space) {
   const Span span = space.part(0, std::min({space.count, write_limit(device.profile(), function),
                                             holds_bits(space.table) ? 64U : 8U}));
-  device.preserve(span);
-  return slice(device.frame(request::write(function, span, Values(span.count, 0))), 0, 9);
+  device.journal().preserve(span);
+  return slice(device.frames().make(request::write(function, span, Values(span.count, 0))), 0, 9);
 }
 
 Bytes with_swapped_crc(Device& device) {
   Bytes frame = good_frame(device);
-  if (frame[frame.size() - 2] == frame.back()) frame = device.frame(device.probe(device.probe()));
+  if (frame[frame.size() - 2] == frame.back()) frame = device.frames().make(device.probe(device.probe()));
   if (frame[frame.size() - 2] == frame.back())
     skip("the two CRC bytes of the test request are equal, so swapping them would change nothing");
   std::swap(frame[frame.size() - 2], frame.back());
@@ -70,7 +71,7 @@ void add_ignored_frames(Suite& suite) {
   suite
       .add("framing/crc-wrong-in-each-read-function", crc,
            [=](Device& device) {
-             for (const Bytes& pdu : others) expect_ignored(device, with_bad_crc(device.frame(pdu)));
+             for (const Bytes& pdu : others) expect_ignored(device, with_bad_crc(device.frames().make(pdu)));
            })
       .needs(Needs::rtu)
       .only_if(!others.empty(), "the profile has only one read function");
@@ -82,7 +83,8 @@ void add_ignored_frames(Suite& suite) {
              const Message halves = Message::split(good_frame(device), {good_frame(device).size() / 2}, gap);
              // A stall on either side can hide even this gap, but not three times.
              for (int attempt = 0; attempt < 2; ++attempt) {
-               if (!device.offer(halves, device.silence()).is_answered()) return device.resume();
+               if (!device.frames().send_reply_optional(halves, device.silence()).is_answered())
+                 return device.frames().resynchronise();
              }
              expect_ignored(device, halves);
            })
@@ -97,7 +99,7 @@ void expect_recovery(Device& device, const std::vector<Bytes>& disturbances) {
   };
   // A stall on the way can hide even this gap, so a miss has to happen twice.
   if (disturb_and_ask().is_served()) return;
-  device.revive();
+  device.frames().await_recovery();
   const Exchange next = disturb_and_ask();
   if (next.is_served()) return device.note("the first try got no normal reply, but the second did");
   Evidence lines;
@@ -123,15 +125,16 @@ void add_recoveries(Suite& suite) {
   add("stray-byte", [](Device& device) { return std::vector<Bytes>{noise(device, 1)}; });
   add("noise", [](Device& device) { return std::vector<Bytes>{noise(device, 40)}; });
   add("overlong-frame", [](Device& device) { return std::vector<Bytes>{overlong_frame(device)}; });
-  add("other-unit",
-      [](Device& device) { return std::vector<Bytes>{device.frame(device.probe(), device.unused_unit())}; });
+  add("other-unit", [](Device& device) {
+    return std::vector<Bytes>{device.frames().make(device.probe(), device.addresses().unused_unit())};
+  });
 
   const Bytes probe = probes_of(suite.profile()).at(0);
   const Bytes reply{probe[0], 0x02, 0x00, 0x00};
   add("other-units-reply", [=](Device& device) {
-    return std::vector<Bytes>{device.frame(probe, device.unused_unit()),
-                              device.frame(reply, device.unused_unit())};
-  }).only_if(classify(suite.profile(), reply).effects == Effect::read, not_harmless);
+    return std::vector<Bytes>{device.frames().make(probe, device.addresses().unused_unit()),
+                              device.frames().make(reply, device.addresses().unused_unit())};
+  }).only_if(effects_of_request(suite.profile(), reply).effects == Effect::read, not_harmless);
 
   for (const Function function : {Function::write_coils, Function::write_registers}) {
     if (!suite.profile().supports(function)) continue;
@@ -139,20 +142,21 @@ void add_recoveries(Suite& suite) {
     add("truncated-" + label_of(function),
         [=](Device& device) { return std::vector<Bytes>{truncated_write(device, function, *space)}; })
         .effects(Effect::write)
-        .only_if(space.has_value(), no_scratch);
+        .only_if(space.has_value(), no_scratch, SkipCause::profile_incomplete);
   }
 }
 
 /// One byte over the limit, a frame may as well be taken whole and refused for its quantity.
 void expect_overrun(Device& device, const Bytes& frame, bool exception_warns) {
-  const Exchange exchange = device.transmit(frame);
-  const Bytes reply = device.listen(device.link().transfer_time(frame.size()).high + device.silence());
-  if (reply.empty()) return device.resume();
-  device.drain();
+  const Exchange exchange = device.frames().transmit(frame);
+  const Bytes reply =
+      device.frames().listen(device.link().transfer_time(frame.size()).high + device.silence());
+  if (reply.empty()) return device.frames().resynchronise();
+  device.frames().drain();
   const Evidence lines{
       exchange.evidence().front(), {"expected", "", "no reply"}, {"received", to_hex(reply), ""}};
   const std::string expected = fmt::format("expected no reply to a frame of {} bytes", frame.size());
-  const std::optional<ReplyFrame> found = find_reply(Framing::rtu, frame, reply);
+  const std::optional<ReplyFrame> found = rtu_framer().find_reply(frame, reply);
   if (!found || found->defect || !exception_in(found->pdu)) fail(expected + ", got one", lines);
   if (!exception_warns) return;
   fail(serial_line_rule("6.1.2", Level::should, "overrun-unanswered",
@@ -181,9 +185,9 @@ void add_frame_sizes(Suite& suite) {
   const std::optional<Bytes> too_large = request_of_254_bytes(profile);
   suite
       .add("framing/frame-of-257-bytes", rule,
-           [=](Device& device) { expect_overrun(device, device.frame(*too_large), false); })
+           [=](Device& device) { expect_overrun(device, device.frames().make(*too_large), false); })
       .needs(Needs::rtu)
-      .effects(too_large ? classify(profile, *too_large).effects : Effect::read)
+      .effects(too_large ? effects_of_request(profile, *too_large).effects : Effect::read)
       .only_if(too_large.has_value(), no_largest_request);
 
   const std::optional<Bytes> largest = largest_request(profile);
@@ -194,7 +198,7 @@ void add_frame_sizes(Suite& suite) {
              if (!exchange.is_answered()) expect(exchange).missed("a reply or an exception");
            })
       .needs(Needs::rtu)
-      .effects(largest ? classify(profile, *largest).effects : Effect::read)
+      .effects(largest ? effects_of_request(profile, *largest).effects : Effect::read)
       .only_if(largest.has_value(), no_largest_request);
 }
 
@@ -224,10 +228,10 @@ void add_reply_form(Suite& suite) {
   suite
       .add("framing/survives-request-during-reply", requirement::keeps_answering(),
            [](Device& device) {
-             device.transmit(device.frame(device.probe(device.probe())));
-             if (!device.await_reply_start()) fail("a good request got no reply");
-             device.transmit(Message{good_frame(device)}.at(device.now()));
-             device.drain();
+             device.frames().transmit(device.frames().make(device.probe(device.probe())));
+             if (!device.frames().await_reply_start()) fail("a good request got no reply");
+             device.frames().transmit(Message{good_frame(device)}.at(device.now()));
+             device.frames().drain();
              expect(device.ask(device.probe())).served();
            })
       .needs(Needs::rtu);

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "harness/runner/device.hpp"
-#include "harness/runner/not_applicable.hpp"
+#include "harness/api/device.hpp"
+#include "harness/api/outcome.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"
 
@@ -13,9 +13,14 @@ namespace {
 /// A device that takes writes is bound by their rules, even if its profile names no place to try them. A
 /// family's own suite tries them on its commands and settings instead.
 void mark_untried_writes(const Profile& profile, std::vector<Case>& cases) {
-  if (!profile.family.empty() || std::ranges::none_of(profile.blocks, &Block::writable)) return;
+  const bool leaves_gap = profile.family.empty() && std::ranges::any_of(profile.blocks, &Block::writable);
   for (Case& test : cases) {
-    if (test.inapplicable == no_scratch) test.inapplicable.insert(0, profile_falls_short);
+    if (test.inapplicable_as != SkipCause::profile_incomplete) continue;
+    if (leaves_gap) {
+      test.inapplicable.insert(0, "not tested: ");
+    } else {
+      test.inapplicable_as = SkipCause::not_applicable;
+    }
   }
 }
 
@@ -51,7 +56,7 @@ std::vector<Case> cases_for(const Profile& profile) {
       if (!is_about_one_unit(test)) continue;
       test.id.insert(test.id.rfind('/') + 1, unit.name + "-");
       test.body = [name = unit.name, body = std::move(test.body)](Device& device) {
-        device.turn_to(name);
+        device.addresses().select_unit(name);
         body(device);
       };
       further.push_back(std::move(test));

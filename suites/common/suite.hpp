@@ -1,7 +1,7 @@
 #pragma once
 
-#include "harness/profile/profile.hpp"
-#include "harness/runner/case.hpp"
+#include "harness/api/case.hpp"
+#include "harness/api/profile.hpp"
 
 // Builds the common suite, which tests any device against the Modbus specifications.
 

@@ -1,6 +1,6 @@
 // Several clients at once. A new connection can push another master's out, so these cases count as writes.
 
-#include "harness/runner/not_applicable.hpp"
+#include "harness/api/outcome.hpp"
 #include "suites/common/bad_frames.hpp"
 #include "suites/common/topics.hpp"
 
@@ -20,34 +20,35 @@ Requirement excess_handled() {
 }
 
 Exchange ask_on(Device& device, Client client) {
-  return device.while_busy([&] { return device.offer(good_frame(device), device.timeout(), client); });
+  return device.frames().repeat_while_busy(
+      [&] { return device.frames().send_reply_optional(good_frame(device), device.timeout(), client); });
 }
 
 bool is_only_reply_to(const Exchange& exchange, ByteView bytes) {
-  const std::optional<ReplyFrame> frame = find_reply(Framing::mbap, exchange.sent, bytes);
+  const std::optional<ReplyFrame> frame = mbap_framer().find_reply(exchange.sent, bytes);
   return frame && !frame->defect && frame->size == bytes.size();
 }
 
 /// How many clients a server takes is its own choice, so one that takes no second is skipped.
 Client second_client(Device& device) {
   device.fetch(device.probe());
-  const std::optional<Client> second = device.connect();
+  const std::optional<Client> second = device.clients().connect();
   std::optional<Exchange> exchange;
   if (second) exchange = ask_on(device, *second);
   if (exchange && !exchange->is_answered() && !exchange->closed) {
-    if (const Bytes misdirected = device.listen(0s); !misdirected.empty()) {
+    if (const Bytes misdirected = device.frames().listen(0s); !misdirected.empty()) {
       fail("the reply to the second client came on the first client's connection",
            exchange->evidence({{"elsewhere", to_hex(misdirected), ""}}));
     }
     // A reply that comes only after the next request is a bug, and not a limit of one client.
-    const Exchange next = device.transmit(good_frame(device), *second);
-    if (const Bytes late_reply = device.listen(device.silence(), *second);
+    const Exchange next = device.frames().transmit(good_frame(device), *second);
+    if (const Bytes late_reply = device.frames().listen(device.silence(), *second);
         is_only_reply_to(*exchange, late_reply)) {
       fail("the second client's reply came only after its next request",
            next.evidence({{"late", to_hex(late_reply), ""}}));
     }
   }
-  if (exchange && exchange->is_served() && !device.is_closed(Client::main)) return *second;
+  if (exchange && exchange->is_served() && !device.clients().is_closed(Client::main)) return *second;
   if (device.profile().tcp.connections > 1U)
     fail("a second client was not served while the first was connected",
          exchange ? exchange->evidence() : Evidence{});
@@ -57,10 +58,11 @@ Client second_client(Device& device) {
 void interleave(Device& device) {
   const Client second = second_client(device);
   for (int round = 0; round < 3; ++round) {
-    Exchange first_request = device.transmit(good_frame(device));
-    Exchange second_request = device.transmit(device.frame(device.probe(device.probe())), second);
-    device.receive(second_request, device.timeout(), second);
-    device.receive(first_request, device.timeout());
+    Exchange first_request = device.frames().transmit(good_frame(device));
+    Exchange second_request =
+        device.frames().transmit(device.frames().make(device.probe(device.probe())), second);
+    device.frames().receive(second_request, device.timeout(), second);
+    device.frames().receive(first_request, device.timeout());
     for (const Exchange& exchange : {first_request, second_request}) {
       if (exchange.exception() != ExceptionCode::busy) expect(exchange).served();
     }
@@ -72,32 +74,32 @@ void interleave(Device& device) {
 void split_around_other_client(Device& device) {
   const Client second = second_client(device);
   const Bytes frame = good_frame(device);
-  Exchange halves = device.begin(frame, mbap_header_size);
-  device.listen(accept_time);
-  Exchange whole = device.transmit(device.frame(device.probe(device.probe())), second);
-  device.receive(whole, 4 * accept_time, second);
+  Exchange halves = device.frames().transmit_start(frame, mbap_header_size);
+  device.frames().listen(accept_time);
+  Exchange whole = device.frames().transmit(device.frames().make(device.probe(device.probe())), second);
+  device.frames().receive(whole, 4 * accept_time, second);
   const bool was_held_up = !whole.is_answered() && !whole.closed;
-  if (was_held_up) device.receive(whole, device.silence(), second);
+  if (was_held_up) device.frames().receive(whole, device.silence(), second);
   if (!whole.is_answered() && !whole.closed) {
     expect(whole, tcp_rule("4.2.1.1", Level::should, "no-blocking",
                            "An incomplete request from one client does not delay another client"))
         .served();
   }
   if (whole.exception() != ExceptionCode::busy) expect(whole).served();
-  device.finish_sending(halves);
-  device.receive(halves, device.timeout());
+  device.frames().transmit_rest(halves);
+  device.frames().receive(halves, device.timeout());
   // How long a server waits for the rest of a request is its own choice.
   if (!was_held_up && halves.exception() != ExceptionCode::busy) expect(halves).served();
-  if (!halves.is_answered()) device.revive();
+  if (!halves.is_answered()) device.frames().await_recovery();
 }
 
 /// Opens as many connections as the profile claims, oldest first, and has each served.
 std::vector<Client> fill_server(Device& device) {
-  device.disconnect(Client::main);
+  device.clients().disconnect(Client::main);
   device.sleep(accept_time);
   std::vector<Client> clients;
   while (clients.size() < device.profile().tcp.connections.value()) {
-    const std::optional<Client> client = device.connect();
+    const std::optional<Client> client = device.clients().connect();
     if (!client || !ask_on(device, *client).is_served()) {
       fail(claimed_connections(),
            fmt::format("client {} was not served (is another master connected?)", clients.size() + 1));
@@ -114,7 +116,7 @@ void use_all_connections(Device& device) {
 /// Returns the clients, the oldest first, and whether one more was served.
 std::pair<std::vector<Client>, bool> exceed_connections(Device& device) {
   std::vector<Client> clients = fill_server(device);
-  const std::optional<Client> extra_client = device.connect();
+  const std::optional<Client> extra_client = device.clients().connect();
   if (!extra_client) return {std::move(clients), false};
   const Exchange exchange = ask_on(device, *extra_client);
   if (!exchange.is_answered() && !exchange.closed)
@@ -127,7 +129,7 @@ void expect_oldest_closed(Device& device) {
   if (!served)
     fail("a client beyond the connection limit was not served, although the oldest connection was unused");
   for (std::size_t index = 1; index < clients.size(); ++index) {
-    if (device.is_closed(clients[index]))
+    if (device.clients().is_closed(clients[index]))
       fail(fmt::format(
           "expected the oldest connection to be closed for the new client, but connection {} was closed",
           index + 1));

@@ -1,6 +1,7 @@
 // The fields of the MBAP header.
 
-#include "harness/runner/not_applicable.hpp"
+#include "harness/api/effects.hpp"
+#include "harness/api/outcome.hpp"
 #include "suites/common/bad_frames.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"
@@ -20,7 +21,7 @@ Bytes with_word(Bytes frame, std::size_t offset, std::size_t word) {
 void use_transaction_ids(Device& device) {
   for (const unsigned id : {0xABCDU, 0x0000U, 0xFFFFU, 0x8000U, 0x0001U, 0x0001U}) {
     for (const Bytes& pdu : {device.probe(), refused_read(device)}) {
-      const Exchange exchange = device.send(with_word(device.frame(pdu), 0, id));
+      const Exchange exchange = device.frames().send(with_word(device.frames().make(pdu), 0, id));
       if (!exchange.is_answered()) expect(exchange).missed("a reply");
     }
   }
@@ -29,12 +30,14 @@ void use_transaction_ids(Device& device) {
 /// A server need not answer these units, but if it does, it copies them.
 void use_unit_ids(Device& device) {
   bool answered = false;
-  for (const UnitId unit : {UnitId::direct, UnitId::broadcast, device.unused_unit()}) {
+  for (const UnitId unit : {UnitId::direct, UnitId::broadcast, device.addresses().unused_unit()}) {
     if (unit == device.unit()) continue;
-    if (device.offer(device.frame(device.probe(), unit), device.silence()).is_answered()) {
+    if (device.frames()
+            .send_reply_optional(device.frames().make(device.probe(), unit), device.silence())
+            .is_answered()) {
       answered = true;
     } else {
-      device.resume();
+      device.frames().resynchronise();
     }
   }
   if (!answered) not_applicable("the server answers only its own unit id");
@@ -42,8 +45,8 @@ void use_unit_ids(Device& device) {
 
 void use_foreign_protocol(Device& device) {
   for (const unsigned protocol : {0x0001U, 0x0100U}) {
-    const Exchange exchange =
-        device.offer(with_word(good_frame(device), protocol_offset, protocol), device.silence());
+    const Exchange exchange = device.frames().send_reply_optional(
+        with_word(good_frame(device), protocol_offset, protocol), device.silence());
     if (exchange.is_answered()) expect(exchange).missed("no reply", "one");
     // The guide does not say whether the connection stays open. If it does, it must still work.
     if (!exchange.closed) expect(device.ask(device.probe())).served();
@@ -52,10 +55,10 @@ void use_foreign_protocol(Device& device) {
 
 /// What follows a wrong length is unspecified, so the server may drop it, close, or refuse; but not serve it.
 void use_wrong_length(Device& device, const Bytes& frame) {
-  const Exchange exchange = device.offer(frame, device.silence());
+  const Exchange exchange = device.frames().send_reply_optional(frame, device.silence());
   if (exchange.is_served())
     expect(exchange).missed("no reply, an exception or a closed connection", "a normal reply");
-  device.resume();
+  device.frames().resynchronise();
 }
 
 }  // namespace
@@ -75,7 +78,9 @@ void add_tcp_header_cases(Suite& suite) {
     add(fmt::format("unit-{}", raw(unit)),
         tcp_rule("4.4.1.2", Level::must, "direct-unit",
                  "A server that is not a gateway answers unit 255 and unit 0"),
-        [=](Device& device) { expect(device.send(device.frame(device.probe(), unit))).served(); })
+        [=](Device& device) {
+          expect(device.frames().send(device.frames().make(device.probe(), unit))).served();
+        })
         .only_if(suite.profile().tcp.direct,
                  "the profile does not say that the device is the TCP server itself");
   }
@@ -86,9 +91,9 @@ void add_tcp_header_cases(Suite& suite) {
   const Requirement length = length_delimits_rule();
   const auto add_length = [&](const std::string& name, const std::function<Bytes(Bytes)>& corrupt) {
     const Bytes corrupted = corrupt(mbap_frame({}, UnitId{1}, probes_of(suite.profile()).at(0)));
-    add(name, length, [=](Device& device) {
-      use_wrong_length(device, corrupt(good_frame(device)));
-    }).only_if(classify(suite.profile(), Framing::mbap, {}, corrupted).effects == Effect::read, not_harmless);
+    add(name, length, [=](Device& device) { use_wrong_length(device, corrupt(good_frame(device))); })
+        .only_if(effects_of_frame(suite.profile(), Framing::mbap, corrupted).effects == Effect::read,
+                 not_harmless);
   };
   add_length("length-zero", [](Bytes frame) { return with_word(std::move(frame), length_offset, 0); });
   add_length("length-one", [](Bytes frame) { return with_word(std::move(frame), length_offset, 1); });

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "harness/api/effects.hpp"
 #include "suites/common/bad_frames.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"
@@ -13,7 +14,8 @@ namespace {
 constexpr Duration segment_gap = 25ms;
 
 Exchange ask_in_pieces(Device& device, const Bytes& pdu, const std::vector<std::size_t>& cuts, Duration gap) {
-  return device.while_busy([&] { return device.send(Message::split(device.frame(pdu), cuts, gap)); });
+  return device.frames().repeat_while_busy(
+      [&] { return device.frames().send(Message::split(device.frames().make(pdu), cuts, gap)); });
 }
 
 void expect_served_in_pieces(Device& device, const std::vector<std::size_t>& cuts, Duration gap) {
@@ -30,7 +32,7 @@ void split_each(Device& device, const std::vector<Bytes>& pdus) {
 
 /// Returns a request that got neither its reply nor exception 06, with which a server that is full says so.
 std::optional<Exchange> first_lost(Device& device, std::vector<Exchange> exchanges) {
-  device.receive_all(exchanges);
+  device.frames().receive_all(exchanges);
   for (const Exchange& exchange : exchanges) {
     if (!exchange.is_served() && exchange.exception() != ExceptionCode::busy) return exchange;
   }
@@ -39,7 +41,7 @@ std::optional<Exchange> first_lost(Device& device, std::vector<Exchange> exchang
 
 std::vector<Bytes> distinct_frames(Device& device) {
   const Bytes longer = device.probe(device.probe());
-  return {good_frame(device), device.frame(longer), good_frame(device)};
+  return {good_frame(device), device.frames().make(longer), good_frame(device)};
 }
 
 void send_without_waiting(Device& device) {
@@ -48,8 +50,8 @@ void send_without_waiting(Device& device) {
   for (int attempt = 0; attempt < 2; ++attempt) {
     std::vector<Exchange> exchanges;
     for (const Bytes& frame : distinct_frames(device)) {
-      exchanges.push_back(
-          device.transmit(Message{frame}.at(device.now() + (exchanges.empty() ? 0ms : segment_gap))));
+      exchanges.push_back(device.frames().transmit(
+          Message{frame}.at(device.now() + (exchanges.empty() ? 0ms : segment_gap))));
     }
     lost = first_lost(device, std::move(exchanges));
     if (!lost) return;
@@ -61,10 +63,10 @@ void send_in_one_segment(Device& device) {
   const std::vector<Bytes> frames = distinct_frames(device);
   Bytes segment;
   for (const Bytes& frame : frames) append(segment, frame);
-  std::vector<Exchange> exchanges(frames.size(), device.transmit(segment));
+  std::vector<Exchange> exchanges(frames.size(), device.frames().transmit(segment));
   for (std::size_t index = 0; index < frames.size(); ++index) {
     exchanges[index].sent = frames[index];
-    exchanges[index].request = split_request(Framing::mbap, frames[index]).pdu;
+    exchanges[index].request = mbap_framer().split_request(frames[index]).pdu;
   }
   if (const std::optional<Exchange> lost = first_lost(device, std::move(exchanges)))
     expect(*lost).missed("a reply to each of three requests in one segment");
@@ -73,15 +75,15 @@ void send_in_one_segment(Device& device) {
 void reconnect_often(Device& device) {
   // More often than a small server has connection slots.
   for (unsigned round = 0; round < device.profile().tcp.connections.value_or(16) + 4; ++round) {
-    device.disconnect(Client::main);
+    device.clients().disconnect(Client::main);
     expect(device.ask(device.probe())).served();
   }
 }
 
 void abandon_half_a_request(Device& device) {
-  device.transmit(slice(good_frame(device), 0, mbap_header_size));
-  device.listen(segment_gap);
-  device.disconnect(Client::main);
+  device.frames().transmit(slice(good_frame(device), 0, mbap_header_size));
+  device.frames().listen(segment_gap);
+  device.clients().disconnect(Client::main);
   expect(device.ask(device.probe(device.probe()))).served();
 }
 
@@ -105,7 +107,7 @@ void add_tcp_stream_cases(Suite& suite) {
     add(writes ? "split-in-each-write-function" : "split-in-each-read-function", length,
         [=](Device& device) { split_each(device, pdus); })
         .effects(writes ? Effect::write : Effect::read)
-        .only_if(!pdus.empty(), no_scratch);
+        .only_if(!pdus.empty(), no_scratch, SkipCause::profile_incomplete);
   }
   add("split-into-bytes", length, [](Device& device) {
     std::vector<std::size_t> cuts(good_frame(device).size() - 1);
@@ -129,7 +131,7 @@ void add_tcp_stream_cases(Suite& suite) {
         const Exchange exchange = device.ask(*largest);
         if (!exchange.is_answered()) expect(exchange).missed("a reply or an exception");
       })
-      .effects(largest ? classify(suite.profile(), *largest).effects : Effect::read)
+      .effects(largest ? effects_of_request(suite.profile(), *largest).effects : Effect::read)
       .only_if(largest.has_value(), no_largest_request);
 
   add("connection-outlives-exception", requirement::keeps_connection(), [](Device& device) {

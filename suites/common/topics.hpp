@@ -2,13 +2,13 @@
 
 #include <fmt/core.h>
 
-#include "harness/input/text.hpp"
-#include "harness/modbus/requests.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/text.hpp"
 
-#include "harness/runner/device.hpp"
-#include "harness/runner/expect.hpp"
-#include "harness/runner/requirements.hpp"
-#include "harness/runner/suite.hpp"
+#include "harness/api/device.hpp"
+#include "harness/api/expect.hpp"
+#include "harness/api/requirements.hpp"
+#include "harness/api/suite.hpp"
 
 // Declares the functions that add each topic's cases to the common suite.
 

@@ -1,4 +1,4 @@
-#include "harness/runner/requirements.hpp"
+#include "harness/api/requirements.hpp"
 #include "suites/common/suite.hpp"
 
 namespace mbconform::common {

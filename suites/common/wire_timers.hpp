@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/runner/judging_time.hpp"
+#include "harness/api/timing.hpp"
 #include "suites/common/topics.hpp"
 
 // Adds a case about t1.5 or t3.5 once for low baud rates and once for high ones.

@@ -58,7 +58,7 @@ void write_at_each_address_bit(Device& device, Function function, Span space) {
   const Span base = space.part(0, 1);
   for (unsigned offset = 1; offset < space.count; offset *= 2) {
     const Span other = space.part(offset, 1);
-    device.preserve(other);
+    device.journal().preserve(other);
     const Values value = random_values(device, space.table, 1);
     store(device, function, base, value);
     const Exchange write = store(device, function, other, inverted(space.table, value));
@@ -136,7 +136,7 @@ void add_function_cases(Suite& suite, Function function) {
   const auto add = [&](const std::string& name, const Requirement& rule, std::function<void(Device&)> body) {
     return suite.add(fmt::format("data/{}-{}", label, name), rule, std::move(body))
         .effects(Effect::write)
-        .only_if(found.has_value(), no_scratch);
+        .only_if(found.has_value(), no_scratch, SkipCause::profile_incomplete);
   };
   const auto rule = [&](const std::string& id, const std::string& text) {
     return application_rule(section_of(function), Level::must, label + "-" + id,

@@ -1,6 +1,6 @@
 #include "suites/common/writing.hpp"
 
-#include "harness/profile/behaviours.hpp"
+#include "harness/api/profile.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/topics.hpp"
 
@@ -20,7 +20,7 @@ Values inverted(Table table, Values values) {
 Exchange store(Device& device, Function function, Span span, const Values& values) {
   // Short of the limit, so that a device that gets the limit wrong fails only the case about it.
   const unsigned size = std::max(write_limit(device.profile(), function) * 4 / 5, 1U);
-  device.preserve(span);
+  device.journal().preserve(span);
   Exchange last;
   for (unsigned offset = 0; offset < span.count; offset += size) {
     const unsigned count = std::min(size, span.count - offset);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/runner/device.hpp"
+#include "harness/api/device.hpp"
 
 // Holds the steps that the cases about writes share.
 

@@ -4,8 +4,8 @@
 
 #include <utility>
 
-#include "harness/input/text.hpp"
-#include "harness/runner/refusal_codes.hpp"
+#include "harness/api/refusal_codes.hpp"
+#include "harness/api/text.hpp"
 #include "suites/kit/polling.hpp"
 
 namespace mbconform::dcr150 {
@@ -90,7 +90,7 @@ ClockReading keep_clock(Device& device) {
     inconclusive(
         fmt::format("the clock shows {}, which could not be restored after the test", text_of(shown.words)));
   const ClockReading reading{*time, shown.taken};
-  device.undo_later({std::string{clock_step}, journal_form(reading)});
+  device.journal().undo_later({std::string{clock_step}, journal_form(device, reading)});
   return reading;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/runner/clock_reading.hpp"
+#include "harness/api/device_clock.hpp"
 #include "suites/dcr150/relay.hpp"
 #include "suites/schneider/values.hpp"
 

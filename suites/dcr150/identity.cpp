@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "harness/modbus/replies.hpp"
+#include "harness/api/modbus.hpp"
 #include "suites/dcr150/relay.hpp"
 
 namespace mbconform::dcr150 {

@@ -80,7 +80,7 @@ void preset_energy(Device& device) {
   if (const Register* power = row_named(device.profile(), "metered power W"))
     leeway += std::llround(std::abs(read_amount(device, *power)) * scale * 2 / 3600);
 
-  device.undo_later({std::string{energy_step}, found});
+  device.journal().undo_later({std::string{energy_step}, found});
   for (const Values& preset : presets) {
     const Instant before = device.now();
     const Exchange exchange = write_counters(device, preset);

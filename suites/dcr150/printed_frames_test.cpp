@@ -3,7 +3,7 @@
 
 #include <gtest/gtest.h>
 
-#include "harness/modbus/frames.hpp"
+#include "harness/modbus/framer.hpp"
 #include "harness/modbus/replies.hpp"
 #include "harness/modbus/requests.hpp"
 
@@ -17,7 +17,7 @@ std::string framed(const Bytes& pdu) {
 /// Checks that `pdu` is framed as `sent`, and that `received` is a flawless reply to it. Returns its PDU.
 Bytes reply_to(const Bytes& pdu, const char* sent, const char* received) {
   EXPECT_EQ(framed(pdu), sent);
-  const ReplyFrame reply = find_reply(Framing::rtu, from_hex(sent), from_hex(received)).value();
+  const ReplyFrame reply = rtu_framer().find_reply(from_hex(sent), from_hex(received)).value();
   EXPECT_FALSE(reply.defect) << received;
   EXPECT_EQ(framed(reply.pdu), received);
   return reply.pdu;
@@ -45,8 +45,8 @@ TEST(Dcr150PrintedFrames, Function04RepeatsTheCrcsOfFunction03) {
 
   EXPECT_NE(framed(request::read(span)), "02 04 00 04 00 04 05 FB");
   const Bytes printed = from_hex("02 04 08 00 00 00 00 00 00 00 00 9A 93");
-  EXPECT_FALSE(find_reply(Framing::rtu, from_hex(sent), printed));
-  EXPECT_EQ(salvage_reply(Framing::rtu, from_hex(sent), printed).defect.value().rule, FormRule::crc);
+  EXPECT_FALSE(rtu_framer().find_reply(from_hex(sent), printed));
+  EXPECT_EQ(rtu_framer().salvage_reply(from_hex(sent), printed).defect.value().rule, FormRule::crc);
 }
 
 TEST(Dcr150PrintedFrames, Writes) {

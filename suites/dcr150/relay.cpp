@@ -1,7 +1,7 @@
 #include "suites/dcr150/relay.hpp"
 
-#include "harness/modbus/describe.hpp"
-#include "harness/runner/refusal_codes.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/refusal_codes.hpp"
 
 namespace mbconform::dcr150 {
 

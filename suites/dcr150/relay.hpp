@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include "harness/modbus/requests.hpp"
-#include "harness/runner/device.hpp"
-#include "harness/runner/expect.hpp"
-#include "harness/runner/suite.hpp"
+#include "harness/api/device.hpp"
+#include "harness/api/expect.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/suite.hpp"
 
 // What the four models have in common, and the topics of their suite.
 

@@ -127,7 +127,7 @@ class Switchgear {
     positions_ = found_;
     const Register* local = row_named(device.profile(), "local control");
     if (local != nullptr && device.read(local->span).front() != 0) skip("the relay is under local control");
-    device.undo_later({std::string{position_step}, found_});
+    device.journal().undo_later({std::string{position_step}, found_});
   }
 
   void leave() {
@@ -137,11 +137,11 @@ class Switchgear {
         await_movement();
       }
       positions_ = device_.read(signals_);
-      if (is_main_closed() && found_.front() == 0 && device_.operations_left() > 0) {
+      if (is_main_closed() && found_.front() == 0 && device_.rig().operations_left() > 0) {
         give(1, Order::open);
         await_movement();
       }
-      if (positions_ == found_) device_.undone(std::string{position_step});
+      if (positions_ == found_) device_.journal().mark_undone(std::string{position_step});
     } catch (const Outcome& outcome) {
       device_.note(fmt::format("a switch may be left closed: {}", outcome.what()));
     }
@@ -245,11 +245,11 @@ void show_local_control(Device& device) {
   };
   // Whoever chose local control may rely on it.
   if (device.read(local->span).front() != 0) skip("the relay is under local control");
-  device.undo_later({std::string{mode_step}, {}});
-  device.perform("local-mode");
+  device.journal().undo_later({std::string{mode_step}, {}});
+  device.rig().perform("local-mode");
   if (!comes_to(1)) fail("expected 'local control' to read 1 in local mode, got 0");
-  device.perform("remote-mode");
-  device.undone(std::string{mode_step});
+  device.rig().perform("remote-mode");
+  device.journal().mark_undone(std::string{mode_step});
   if (!comes_to(0)) fail("expected 'local control' to read 0 in remote mode, got 1");
 }
 
@@ -272,7 +272,7 @@ bool undo_position_step(Device& device, const UndoStep& step) {
 
 bool undo_mode_step(Device& device, const UndoStep& step) {
   if (step.name != mode_step) return false;
-  device.perform("remote-mode");
+  device.rig().perform("remote-mode");
   return true;
 }
 

@@ -44,7 +44,7 @@ void drop_all(Device& device) {
 
 void raise_one(Device& device) {
   const unsigned before = unread_reports(device);
-  device.perform(raise_report);
+  device.rig().perform(raise_report);
   kit::poll_until(device, 5s, kit::every(200ms), [&] { return unread_reports(device) != before; });
   if (unread_reports(device) != before + 1)
     inconclusive(

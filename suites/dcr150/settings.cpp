@@ -19,7 +19,7 @@ class ControlWords {
       const Register* row = device.profile().register_at(settings.first + offset);
       if (row == nullptr || !row->name.ends_with("control word")) continue;
       // Later, the journal would get a word that a coil has already changed.
-      device.preserve(row->span);
+      device.journal().preserve(row->span);
       found_.emplace_back(row, device.read(row->span));
     }
   }
@@ -51,7 +51,7 @@ class ControlWords {
 void follow_bits_into_words(Device& device) {
   const unsigned group = idle_group(device);
   const Span bits = control_bits_of(device.profile(), group);
-  device.preserve(bits);
+  device.journal().preserve(bits);
   const Values found = device.read(bits);
   const ControlWords words{device, group};
   std::map<std::pair<unsigned, unsigned>, unsigned> coil_at;

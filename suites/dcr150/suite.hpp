@@ -1,8 +1,8 @@
 #pragma once
 
-#include "harness/profile/profile.hpp"
-#include "harness/runner/case.hpp"
-#include "harness/runner/undo_step.hpp"
+#include "harness/api/case.hpp"
+#include "harness/api/device.hpp"
+#include "harness/api/profile.hpp"
 
 // The entry points of the suite for DCR150 relays.
 

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "harness/runner/outcome.hpp"
+#include "harness/api/outcome.hpp"
 
 // Lets a case that makes many checks report all that fail, and not only the first.
 

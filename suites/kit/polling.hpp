@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/runner/device.hpp"
+#include "harness/api/device.hpp"
 
 // Waiting for a moment, or for a condition on the device to become true.
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "harness/input/text.hpp"
+#include "harness/api/text.hpp"
 
 namespace mbconform::kit {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "harness/profile/module.hpp"
-#include "harness/runner/outcome.hpp"
+#include "harness/api/outcome.hpp"
+#include "harness/api/profile.hpp"
 
 // Collects what is wrong with many registers that are already read, so that one verdict lists their numbers.
 

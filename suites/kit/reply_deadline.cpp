@@ -1,8 +1,8 @@
 #include "suites/kit/reply_deadline.hpp"
 
-#include "harness/runner/expect.hpp"
-#include "harness/runner/judging_time.hpp"
-#include "harness/runner/requirements.hpp"
+#include "harness/api/expect.hpp"
+#include "harness/api/requirements.hpp"
+#include "harness/api/timing.hpp"
 
 namespace mbconform::kit {
 namespace {
@@ -19,7 +19,7 @@ Sample time_reply(Device& device, const Bytes& pdu) {
 }  // namespace
 
 void judge_reply_deadline(Device& device, unsigned samples, const std::function<Bytes()>& next_request) {
-  device.measure_precisely();
+  device.frames().measure_precisely();
   judge_samples(device, "reply time", response_limit(device), samples,
                 [&] { return time_reply(device, next_request()); });
 }

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "harness/input/text.hpp"
+#include "harness/api/text.hpp"
 #include "suites/kit/polling.hpp"
 
 namespace mbconform::kit {

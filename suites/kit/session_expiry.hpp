@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/runner/device.hpp"
+#include "harness/api/device.hpp"
 
 // Checking a session or lock that times out, shortly before and shortly after it must expire.
 

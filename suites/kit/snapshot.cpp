@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "harness/runner/outcome.hpp"
+#include "harness/api/outcome.hpp"
 #include "suites/kit/spans.hpp"
 
 namespace mbconform::kit {

@@ -3,7 +3,7 @@
 #include <utility>
 #include <vector>
 
-#include "harness/modbus/types.hpp"
+#include "harness/api/modbus.hpp"
 
 // Keeps the values that were read from a device, so that many items can be judged from few requests.
 

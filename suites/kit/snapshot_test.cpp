@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "harness/runner/outcome.hpp"
+#include "harness/result/outcome.hpp"
 
 namespace mbconform::kit {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/modbus/types.hpp"
+#include "harness/api/modbus.hpp"
 
 // Finding one range of addresses, and its values, within another.
 

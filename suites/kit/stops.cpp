@@ -3,7 +3,7 @@
 namespace mbconform::kit {
 
 void require_factory_settings(const Device& device) {
-  if (!device.is_factory_fresh())
+  if (!device.rig().is_factory_fresh())
     skip(
         "the rig does not say that the device is factory-fresh, so its settings may differ from the "
         "defaults");

@@ -2,8 +2,8 @@
 
 #include <map>
 
-#include "harness/profile/behaviours.hpp"
-#include "harness/runner/suite.hpp"
+#include "harness/api/profile.hpp"
+#include "harness/api/suite.hpp"
 
 // The cases that follow from a profile's register map and behaviours. A family adds them to a suite of its
 // own, and passes the steps that it does not know to undo_step.

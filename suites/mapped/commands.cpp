@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "harness/input/text.hpp"
-#include "harness/modbus/describe.hpp"
-#include "harness/runner/judging_time.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/text.hpp"
+#include "harness/api/timing.hpp"
 #include "suites/mapped/cases.hpp"
 #include "suites/mapped/triggers.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/runner/device.hpp"
+#include "harness/api/device.hpp"
 #include "suites/kit/snapshot.hpp"
 #include "suites/mapped/items.hpp"
 

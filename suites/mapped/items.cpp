@@ -6,9 +6,9 @@
 #include <cmath>
 #include <limits>
 
-#include "harness/input/text.hpp"
-#include "harness/modbus/describe.hpp"
-#include "harness/runner/request_sizes.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/profile.hpp"
+#include "harness/api/text.hpp"
 #include "suites/kit/spans.hpp"
 
 namespace mbconform::mapped {

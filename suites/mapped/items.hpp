@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/runner/groups.hpp"
+#include "harness/api/profile.hpp"
 
 // The numbers of a register map, and which values each may hold.
 

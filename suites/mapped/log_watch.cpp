@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "harness/input/text.hpp"
-#include "harness/modbus/describe.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/text.hpp"
 #include "suites/kit/spans.hpp"
 #include "suites/mapped/items.hpp"
 #include "suites/mapped/triggers.hpp"

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "harness/profile/behaviours.hpp"
-#include "harness/runner/device.hpp"
+#include "harness/api/device.hpp"
+#include "harness/api/profile.hpp"
 
 // Following a log in registers while entries are made.
 

@@ -100,7 +100,7 @@ void pass_boundary(Device& device, const RegisterLog& log, std::uint64_t period,
   };
   std::optional<std::string> jump;
   for (unsigned tries = 0; tries < boundary_tries; ++tries) {
-    if (!is_near(read_total(device, log)) && device.has_action(preset)) device.perform(preset);
+    if (!is_near(read_total(device, log)) && device.rig().has_action(preset)) device.rig().perform(preset);
     const std::uint32_t total = read_total(device, log);
     if (!is_near(total)) {
       if (jump) inconclusive(*jump + "; the device may have logged an event of its own at the same time");

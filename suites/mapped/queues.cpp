@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "harness/modbus/describe.hpp"
-#include "harness/runner/expect.hpp"
-#include "harness/runner/refusal_codes.hpp"
+#include "harness/api/expect.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/refusal_codes.hpp"
 #include "suites/mapped/cases.hpp"
 #include "suites/mapped/triggers.hpp"
 
@@ -46,7 +46,7 @@ class QueueTest {
 
   void advances() {
     while (count_ < few() && queue_.raise &&
-           (queue_.raise->written || device_.has_action(queue_.raise->action)))
+           (queue_.raise->written || device_.rig().has_action(queue_.raise->action)))
       raise();
     if (count_ == 0) skip("the queue is empty, and no entry can be triggered");
     for (unsigned left = std::min(count_, few()); left > 0; --left) {

@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <utility>
 
-#include "harness/modbus/requests.hpp"
-#include "harness/runner/device.hpp"
-#include "harness/runner/expect.hpp"
-#include "harness/runner/refusal_codes.hpp"
-#include "harness/runner/requirements.hpp"
+#include "harness/api/device.hpp"
+#include "harness/api/expect.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/refusal_codes.hpp"
+#include "harness/api/requirements.hpp"
 #include "suites/kit/findings.hpp"
 #include "suites/kit/spans.hpp"
 #include "suites/mapped/cases.hpp"
@@ -105,7 +105,7 @@ void write_read_only(Device& device, Function function, Span row) {
       profile.read_only_exception ? std::vector{*profile.read_only_exception} : any_refusal();
   // Part of a value is a second thing wrong with the request.
   if (span != whole) codes = either_of(codes, or_any_refusal(behaviours_of(profile).partial_write_codes));
-  device.preserve({span.table, span.first - 1, span.count + 2});
+  device.journal().preserve({span.table, span.first - 1, span.count + 2});
   expect(device.ask(request::write(function, span, kit::values_at(span, whole, device.read(whole)))))
       .refused_with(codes);
 }

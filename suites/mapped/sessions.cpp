@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "harness/input/text.hpp"
+#include "harness/api/text.hpp"
 #include "suites/kit/polling.hpp"
 #include "suites/kit/session_expiry.hpp"
 #include "suites/mapped/cases.hpp"
@@ -34,7 +34,7 @@ class OpenSession {
             "a session is open that this case did not open, and it does not expire; close it, and run the "
             "case again");
     }
-    if (session.close) device.undo_later({.name = closing_step(session)});
+    if (session.close) device.journal().undo_later({.name = closing_step(session)});
     start_timer(session.open);
     const Instant asked = device.now();
     if (!comes_true(
@@ -57,7 +57,7 @@ class OpenSession {
     if (!kit::has_expired(device_, started_.latest, {most}, [&] { return is_open(); }))
       fail(fmt::format("expected the session to expire within {} of {}, but it is still open",
                        format_duration(most), since));
-    device_.undone(closing_step(session_));
+    device_.journal().mark_undone(closing_step(session_));
   }
 
   /// Late enough that a timer which it restarts outlasts any that it does not.
@@ -70,7 +70,7 @@ class OpenSession {
     if (!comes_true(
             device_, [&] { return !is_open(); }, std::min(update_time, session_.timeout / 4)))
       fail("the session is still open after it was closed");
-    device_.undone(closing_step(session_));
+    device_.journal().mark_undone(closing_step(session_));
   }
 
  private:

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
-#include "harness/modbus/requests.hpp"
-#include "harness/profile/behaviours.hpp"
-#include "harness/runner/expect.hpp"
-#include "harness/runner/refusal_codes.hpp"
+#include "harness/api/expect.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/profile.hpp"
+#include "harness/api/refusal_codes.hpp"
 #include "suites/kit/spans.hpp"
 
 namespace mbconform::mapped {
@@ -16,7 +16,7 @@ SettingArea::SettingArea(Device& device, Span span)
     : device_(device),
       span_(whole_groups(device.profile(), whole_groups(device.profile(), span, &Block::write_group),
                          &Block::read_group)) {
-  device.preserve(span_);
+  device.journal().preserve(span_);
   original_ = held_ = device.read(span_);
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/runner/device.hpp"
+#include "harness/api/device.hpp"
 #include "suites/mapped/items.hpp"
 
 // Changing settings, checking what they hold, and putting them back.

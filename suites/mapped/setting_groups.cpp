@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "harness/runner/not_applicable.hpp"
+#include "harness/api/outcome.hpp"
 #include "suites/kit/findings.hpp"
 #include "suites/mapped/cases.hpp"
 #include "suites/mapped/setting_area.hpp"

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "harness/input/text.hpp"
-#include "harness/modbus/describe.hpp"
-#include "harness/runner/requirements.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/requirements.hpp"
+#include "harness/api/text.hpp"
 #include "suites/kit/findings.hpp"
 #include "suites/kit/stops.hpp"
 #include "suites/mapped/cases.hpp"

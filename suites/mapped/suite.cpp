@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "harness/runner/device.hpp"
-#include "harness/runner/requirements.hpp"
+#include "harness/api/device.hpp"
+#include "harness/api/requirements.hpp"
 #include "suites/kit/stops.hpp"
 #include "suites/mapped/cases.hpp"
 
@@ -18,7 +18,7 @@ std::vector<Case> cases_of_further_unit(const FurtherUnit& unit) {
   for (Case& test : cases) {
     test.id.insert(test.id.rfind('/') + 1, unit.name + "-");
     test.body = [name = unit.name, body = std::move(test.body)](Device& device) {
-      device.turn_to(name);
+      device.addresses().select_unit(name);
       body(device);
     };
   }

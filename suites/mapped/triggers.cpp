@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "harness/modbus/requests.hpp"
-#include "harness/runner/expect.hpp"
-#include "harness/runner/gate.hpp"
+#include "harness/api/effects.hpp"
+#include "harness/api/expect.hpp"
+#include "harness/api/modbus.hpp"
 #include "suites/kit/polling.hpp"
 #include "suites/mapped/items.hpp"
 
@@ -25,8 +25,8 @@ CaseOptions& declare(CaseOptions&& options, const Profile& profile, const std::v
   for (const auto& [trigger, times] : uses) {
     if (!trigger) continue;
     if (trigger->written) {
-      const Classification action =
-          classify(profile, trigger_request(profile, *trigger->written, trigger->values));
+      const RequestEffects action =
+          effects_of_request(profile, trigger_request(profile, *trigger->written, trigger->values));
       options.effects(action.effects);
       operations += times * action.operations;
       continue;
@@ -47,7 +47,7 @@ Exchange send_trigger(Device& device, const Trigger& trigger) {
 }
 
 void apply_trigger(Device& device, const Trigger& trigger) {
-  if (!trigger.written) return device.perform(trigger.action);
+  if (!trigger.written) return device.rig().perform(trigger.action);
   expect(send_trigger(device, trigger)).served();
 }
 

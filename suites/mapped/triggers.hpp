@@ -1,8 +1,8 @@
 #pragma once
 
-#include "harness/profile/behaviours.hpp"
-#include "harness/runner/device.hpp"
-#include "harness/runner/suite.hpp"
+#include "harness/api/device.hpp"
+#include "harness/api/profile.hpp"
+#include "harness/api/suite.hpp"
 
 // Triggering a behaviour, and watching its registers.
 

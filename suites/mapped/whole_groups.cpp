@@ -2,12 +2,11 @@
 
 #include <fmt/core.h>
 
-#include "harness/modbus/describe.hpp"
-#include "harness/modbus/requests.hpp"
-#include "harness/runner/device.hpp"
-#include "harness/runner/expect.hpp"
-#include "harness/runner/refusal_codes.hpp"
-#include "harness/runner/requirements.hpp"
+#include "harness/api/device.hpp"
+#include "harness/api/expect.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/refusal_codes.hpp"
+#include "harness/api/requirements.hpp"
 #include "suites/kit/findings.hpp"
 #include "suites/kit/spans.hpp"
 #include "suites/mapped/cases.hpp"
@@ -66,7 +65,7 @@ Bytes partial_write(Device& device, Function function, Span span) {
   const Profile& profile = device.profile();
   const Span whole =
       whole_groups(profile, whole_groups(profile, span, &Block::write_group), &Block::read_group);
-  device.preserve(whole);
+  device.journal().preserve(whole);
   return request::write(function, span, kit::values_at(span, whole, device.read(whole)));
 }
 

@@ -1,6 +1,6 @@
 #include "suites/mb3/breaker.hpp"
 
-#include "harness/input/text.hpp"
+#include "harness/api/text.hpp"
 
 namespace mbconform::mb3 {
 namespace {
@@ -34,16 +34,16 @@ bool is_locked(Device& device, Lock lock) {
 
 void watch_position(Device& device, const std::function<void(Device&)>& body) {
   const Position found = position_of(device);
-  const unsigned operations = device.operations_left();
-  device.undo_later({std::string{position_step}, {static_cast<std::uint16_t>(found)}});
+  const unsigned operations = device.rig().operations_left();
+  device.journal().undo_later({std::string{position_step}, {static_cast<std::uint16_t>(found)}});
   const auto leave = [&] {
-    const bool may_open = device.operations_left() > 0 && device.operations_left() < operations;
+    const bool may_open = device.rig().operations_left() > 0 && device.rig().operations_left() < operations;
     if (found == Position::open && may_open && position_of(device) == Position::closed) {
       device.ask(order_request(Order::open));
       mapped::comes_true(
           device, [&] { return position_of(device) == found; }, longest_move);
     }
-    if (position_of(device) == found) device.undone(std::string{position_step});
+    if (position_of(device) == found) device.journal().mark_undone(std::string{position_step});
   };
   try {
     body(device);

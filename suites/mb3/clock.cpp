@@ -15,7 +15,7 @@ constexpr std::string_view clock_step = "the clock";
 ShownDate read_clock(Device& device) {
   EventWatch log{device};
   // So that the journal's write to disk does not widen the reading.
-  device.preserve(registers(spare_setting));
+  device.journal().preserve(registers(spare_setting));
   const Instant before = device.now();
   change_a_setting(device);
   for (const Event& event : log.take_new()) {
@@ -29,20 +29,20 @@ ShownDate keep_clock(Device& device) {
   if (std::ranges::any_of(read_timers(device), is_armed))
     skip("a timer is armed, and setting the clock could trigger it");
   const ShownDate shown = read_clock(device);
-  Values data = journal_form(shown.reading());
+  Values data = journal_form(device, shown.reading());
   data.push_back(low_word(shown.date.weekday + 7 - Date::at(shown.date.time).weekday));
-  device.undo_later({std::string{clock_step}, data});
+  device.journal().undo_later({std::string{clock_step}, data});
   return shown;
 }
 
 Bytes clock_broadcast(Device& device, const Values& words, unsigned offset) {
-  return device.frame(
+  return device.frames().make(
       write_registers(clock_registers.part(offset, static_cast<unsigned>(words.size())), words),
       UnitId::broadcast);
 }
 
 void broadcast(Device& device, const Bytes& frame) {
-  device.send_ignored(frame, 2 * device.profile().timing.turnaround.value_or(100ms));
+  device.frames().send_expecting_silence(frame, 2 * device.profile().timing.turnaround.value_or(100ms));
 }
 
 ShownDate set_clock(Device& device, const Date& date) {
@@ -61,10 +61,10 @@ bool undo_clock_step(Device& device, const UndoStep& step) {
     return date;
   };
   // Whether the breaker answers a broadcast is for a case to judge.
-  device.transmit(clock_broadcast(device, due().words()));
-  device.drain();
+  device.frames().transmit(clock_broadcast(device, due().words()));
+  device.frames().drain();
   device.sleep(device.profile().timing.turnaround.value_or(100ms));
-  device.revive();
+  device.frames().await_recovery();
   try {
     const ShownDate shown = read_clock(device);
     if (std::chrono::abs(clock_error(shown.reading(), due_now(device, step.data))) > 2 * clock_tolerance)

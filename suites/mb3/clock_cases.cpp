@@ -1,6 +1,6 @@
 // The clock: set by a broadcast of all four registers, and by nothing else.
 
-#include "harness/runner/refusal_codes.hpp"
+#include "harness/api/refusal_codes.hpp"
 #include "suites/mb3/clock.hpp"
 #include "suites/mb3/manual.hpp"
 
@@ -55,7 +55,7 @@ void set_by_unicast(Device& device) {
   const Exchange exchange =
       device.ask_droppable(write_registers(clock_registers, other_date(before).words()));
   if (exchange.exception()) expect(exchange).refused_with(any_refusal());
-  if (!exchange.is_answered()) device.resume();
+  if (!exchange.is_answered()) device.frames().resynchronise();
   device.note_reading("a write of the clock to the breaker's own address gets",
                       exchange.is_served() ? "a normal reply" : exchange.describe_result());
   expect_clock(device, before, "after a write to the breaker's own address");

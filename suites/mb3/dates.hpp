@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/runner/clock_reading.hpp"
+#include "harness/api/device_clock.hpp"
 
 // The four registers of a date, as the clock, the timers and the events have them.
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "harness/input/text.hpp"
+#include "harness/api/text.hpp"
 #include "suites/kit/spans.hpp"
 #include "suites/mapped/items.hpp"
 #include "suites/mapped/log_watch.hpp"

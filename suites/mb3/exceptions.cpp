@@ -66,7 +66,7 @@ Requests of_wrong_byte_count(Device& device) {
 }
 
 void expect_refused_writes(Device& device, RequestMaker make, ExceptionCode code) {
-  device.preserve(watched);
+  device.journal().preserve(watched);
   // A refusal means nothing from a device that refuses a valid write too.
   const Exchange proof =
       device.ask(write_registers(registers(spare_setting), device.read(registers(spare_setting))));

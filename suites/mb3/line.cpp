@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "harness/modbus/replies.hpp"
+#include "harness/api/modbus.hpp"
 #include "suites/mb3/manual.hpp"
 
 namespace mbconform::mb3 {
@@ -14,7 +14,7 @@ constexpr unsigned baud_rates[] = {1200, 2400, 4800, 9600, 19200};
 constexpr std::string_view formats[] = {"8N2", "8O1", "8E1", "8N1", "8O2", "8E2"};
 constexpr std::string_view line_step = "the address and line settings";
 
-std::string describe(const Whereabouts& place) {
+std::string describe(const BusAddress& place) {
   return fmt::format("unit {} at {}", raw(place.unit), place.line.describe());
 }
 
@@ -51,30 +51,30 @@ Values read_way_home(Device& device) {
 /// Unjudged, since the reply to a move may already come from the new address, or be garbled by the new
 /// settings.
 Bytes reply_if_any(Device& device, const Bytes& frame) {
-  const Exchange sent = device.transmit(frame);
+  const Exchange sent = device.frames().transmit(frame);
   const Bytes heard =
-      device.listen(device.link().transfer_time(frame.size() + 16).high + device.link().receive_latency +
-                    std::max<Duration>(device.silence(), 300ms));
-  const std::optional<ReplyFrame> reply = find_reply(sent.framing, frame, heard);
+      device.frames().listen(device.link().transfer_time(frame.size() + 16).high +
+                             device.link().receive_latency + std::max<Duration>(device.silence(), 300ms));
+  const std::optional<ReplyFrame> reply = sent.framer().find_reply(frame, heard);
   return reply && !reply->defect ? reply->pdu : Bytes{};
 }
 
-bool answers_at(Device& device, const Whereabouts& place) {
-  device.follow(place);
-  const Bytes reply = reply_if_any(device, device.frame(device.probe()));
+bool answers_at(Device& device, const BusAddress& place) {
+  device.addresses().follow(place);
+  const Bytes reply = reply_if_any(device, device.frames().make(device.probe()));
   return !reply.empty() && !exception_in(reply);
 }
 
 /// Follows the breaker to a place that its registers already name. The manual does not say when they take
 /// effect, so it may need a restart.
-bool arrives_at(Device& device, const Whereabouts& place) {
+bool arrives_at(Device& device, const BusAddress& place) {
   const auto comes = [&] {
     return mapped::comes_true(
         device, [&] { return answers_at(device, place); }, device.profile().timing.restart);
   };
   if (comes()) return true;
-  if (!device.has_action("power-cycle")) return false;
-  device.perform("power-cycle");
+  if (!device.rig().has_action("power-cycle")) return false;
+  device.rig().perform("power-cycle");
   if (!comes()) return false;
   device.note_reading("new line settings take effect", "at the next power-up");
   return true;
@@ -82,25 +82,26 @@ bool arrives_at(Device& device, const Whereabouts& place) {
 
 void send_home(Device& device, const Values& old) {
   if (device.read(line_registers) != old)
-    reply_if_any(device, device.frame(write_registers(line_registers, old)));
-  if (!arrives_at(device, device.home())) fail("the breaker does not return to " + describe(device.home()));
+    reply_if_any(device, device.frames().make(write_registers(line_registers, old)));
+  if (!arrives_at(device, device.addresses().home()))
+    fail("the breaker does not return to " + describe(device.addresses().home()));
   if (device.read(line_registers) != old)
     fail("registers 1000 to 1002 could not be restored to their old values");
 }
 
-void move_and_return(Device& device, const Whereabouts& place, LineField field, std::uint16_t value) {
+void move_and_return(Device& device, const BusAddress& place, LineField field, std::uint16_t value) {
   const Values old = read_way_home(device);
   Values wanted = old;
   wanted[field] = value;
-  device.expect_move(place);
-  device.undo_later({std::string{line_step}, old});
-  const Bytes frame = device.frame(write_register(line_registers.first.value + field, value));
+  device.addresses().expect_move(place);
+  device.journal().undo_later({std::string{line_step}, old});
+  const Bytes frame = device.frames().make(write_register(line_registers.first.value + field, value));
   const Evidence sent{{"sent", to_hex(frame), "move to " + describe(place)}};
   if (const std::optional<ExceptionCode> code = exception_in(reply_if_any(device, frame)))
     fail(fmt::format("expected a move to {}, got exception {:02X}", describe(place), raw(*code)), sent);
   if (!arrives_at(device, place)) {
-    const bool stayed = answers_at(device, device.home());
-    if (stayed && device.read(line_registers) == wanted && !device.has_action("power-cycle"))
+    const bool stayed = answers_at(device, device.addresses().home());
+    if (stayed && device.read(line_registers) == wanted && !device.rig().has_action("power-cycle"))
       inconclusive(
           "the new value is stored, and may take effect at a restart; add the rig action 'power-cycle' to "
           "test that");
@@ -113,50 +114,50 @@ void move_and_return(Device& device, const Whereabouts& place, LineField field, 
                      found[2]),
          sent);
   if (field == address_field) {
-    if (answers_at(device, device.home()))
+    if (answers_at(device, device.addresses().home()))
       fail("the breaker answers at its old address as well as its new one", sent);
-    device.follow(place);
+    device.addresses().follow(place);
   }
   send_home(device, old);
-  device.undone(std::string{line_step});
+  device.journal().mark_undone(std::string{line_step});
 }
 
 void change_address(Device& device) {
-  const Whereabouts place{device.unused_unit(), device.home().line};
-  device.expect_move(place);
+  const BusAddress place{device.addresses().unused_unit(), device.addresses().home().line};
+  device.addresses().expect_move(place);
   if (answers_at(device, place))
     inconclusive(
         fmt::format("something answers at address {}; name a free one with --unused-unit", raw(place.unit)));
-  device.follow(device.home());
+  device.addresses().follow(device.addresses().home());
   move_and_return(device, place, address_field, raw(place.unit));
 }
 
 void change_baud_rate(Device& device) {
   for (std::size_t code = 0; code < std::size(baud_rates); ++code) {
-    Whereabouts place = device.home();
+    BusAddress place = device.addresses().home();
     place.line.baud = baud_rates[code];
-    if (place != device.home()) move_and_return(device, place, baud_field, low_word(code));
+    if (place != device.addresses().home()) move_and_return(device, place, baud_field, low_word(code));
   }
 }
 
 void change_format(Device& device) {
   for (std::size_t code = 0; code < std::size(formats); ++code) {
-    Whereabouts place = device.home();
+    BusAddress place = device.addresses().home();
     place.line.set_format(formats[code]);
-    if (place != device.home()) move_and_return(device, place, format_field, low_word(code));
+    if (place != device.addresses().home()) move_and_return(device, place, format_field, low_word(code));
   }
 }
 
 void write_illegal_line_value(Device& device, LineField field, std::uint16_t value) {
   const Values old = read_way_home(device);
-  device.undo_later({std::string{line_step}, old});
+  device.journal().undo_later({std::string{line_step}, old});
   const Exchange exchange = device.ask(write_register(line_registers.first.value + field, value));
   // No clean-up looks for the breaker at an illegal address, so it is called back from there at once.
   if (field == address_field && !exchange.exception())
-    reply_if_any(device, device.frame(write_registers(line_registers, old), UnitId{low_byte(value)}));
+    reply_if_any(device, device.frames().make(write_registers(line_registers, old), UnitId{low_byte(value)}));
   expect(exchange).refused_with({ExceptionCode::illegal_value});
   expect_stored(line_registers, old, device.read(line_registers), exchange);
-  device.undone(std::string{line_step});
+  device.journal().mark_undone(std::string{line_step});
 }
 
 void expect_line_shown(Device& device) {
@@ -165,7 +166,7 @@ void expect_line_shown(Device& device) {
   if (!shows_line_settings(device))
     skip("this link does not show that the breaker runs at one of its own baud rates");
   const LineSettings& line = device.link().line;
-  if (device.is_factory_fresh() && (line.baud != 9600 || line.parity != Parity::even))
+  if (device.rig().is_factory_fresh() && (line.baud != 9600 || line.parity != Parity::even))
     device.note("the line settings are not the factory's, which are 9600 baud and even parity");
 }
 

@@ -63,14 +63,14 @@ void order_by_broadcast(Device& device) {
   Breaker breaker{device};
   breaker.prepare(Position::closed);
   EventWatch log{device};
-  broadcast(device, device.frame(order_request(Order::open), UnitId::broadcast));
+  broadcast(device, device.frames().make(order_request(Order::open), UnitId::broadcast));
   // 4.9 lets a broadcast open and close; 2.3.1 allows one only for the clock and for a reset.
   const bool obeys = breaker.moves();
   device.note_reading("an order by broadcast", obeys ? "is obeyed" : "is ignored");
   if (obeys) {
     breaker.expect_move(Position::open, "the broadcast to open");
     log.expect_new(EventCode::remote_operation, "the broadcast to open");
-    broadcast(device, device.frame(order_request(Order::close), UnitId::broadcast));
+    broadcast(device, device.frames().make(order_request(Order::close), UnitId::broadcast));
     breaker.expect_move(Position::closed, "the broadcast to close (the broadcast to open was obeyed)");
   }
   breaker.prepare(Position::open);
@@ -86,7 +86,7 @@ void expect_lock(Device& device, Lock lock, bool wanted, std::string_view cause)
 /// may not.
 void while_locked_remotely(Device& device, Breaker& breaker, const std::function<void()>& step) {
   breaker.prepare(Position::open);
-  device.undo_later({std::string{remote_lock_step}, {}});
+  device.journal().undo_later({std::string{remote_lock_step}, {}});
   try {
     expect(breaker.order(Order::remote_lock)).served();
     expect_lock(device, Lock::remote, true, "the remote lock");
@@ -97,7 +97,7 @@ void while_locked_remotely(Device& device, Breaker& breaker, const std::function
   }
   expect(breaker.order(Order::remote_unlock)).served();
   expect_lock(device, Lock::remote, false, "the remote unlock");
-  device.undone(std::string{remote_lock_step});
+  device.journal().mark_undone(std::string{remote_lock_step});
 }
 
 void lock_and_unlock(Device& device) {
@@ -122,12 +122,12 @@ void close_while_locked_remotely(Device& device) {
 void close_while_locked_locally(Device& device) {
   Breaker breaker{device};
   breaker.prepare(Position::open);
-  device.undo_later({std::string{padlock_step}, {}});
-  device.perform("padlock");
+  device.journal().undo_later({std::string{padlock_step}, {}});
+  device.rig().perform("padlock");
   expect_lock(device, Lock::local, true, "the breaker was locked locally");
   expect_closing_refused(breaker);
-  device.perform("unlock");
-  device.undone(std::string{padlock_step});
+  device.rig().perform("unlock");
+  device.journal().mark_undone(std::string{padlock_step});
   expect_lock(device, Lock::local, false, "the breaker was unlocked locally");
 }
 
@@ -150,7 +150,7 @@ void test_leakage(Device& device) {
   device.fetch(write_register(leakage_protection, 1));
   expect(breaker.order(Order::leakage_test)).served();
   breaker.expect_move(Position::open, "the leakage test");
-  if (device.has_action("reset")) device.perform("reset");
+  if (device.rig().has_action("reset")) device.rig().perform("reset");
 }
 
 void count_from_power_up(Device& device) {
@@ -160,9 +160,9 @@ void count_from_power_up(Device& device) {
   breaker.prepare(Position::open);
   EventWatch log{device};
   const std::uint32_t total = log.total();
-  device.perform("power-cycle");
+  device.rig().perform("power-cycle");
   device.sleep(device.profile().timing.restart);
-  device.revive();
+  device.frames().await_recovery();
   if (const std::uint16_t count = read_change_count(device); count != 0)
     fail(fmt::format("expected a change counter of 0 after power-up, got {}", count));
   log.expect_new(EventCode::power_on, "power-up");
@@ -227,7 +227,7 @@ void add_order_cases(Suite& suite) {
 
 bool undo_lock_step(Device& device, const UndoStep& step) {
   if (step.name == padlock_step) {
-    device.perform("unlock");
+    device.rig().perform("unlock");
   } else if (step.name == remote_lock_step && is_locked(device, Lock::remote)) {
     device.note(
         "the breaker is left locked, since unlocking could let it reclose; 0xFF00 on coil 1805 unlocks it");

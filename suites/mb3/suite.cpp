@@ -1,6 +1,6 @@
 #include "suites/mb3/suite.hpp"
 
-#include "harness/input/input_error.hpp"
+#include "harness/api/text.hpp"
 #include "suites/kit/stops.hpp"
 #include "suites/mapped/cases.hpp"
 #include "suites/mb3/manual.hpp"

@@ -1,7 +1,7 @@
 // The timers: written as whole groups, within their ranges, and firing at their time.
 
-#include "harness/input/text.hpp"
-#include "harness/modbus/describe.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/text.hpp"
 #include "suites/kit/findings.hpp"
 #include "suites/kit/polling.hpp"
 #include "suites/mb3/breaker.hpp"

@@ -38,7 +38,7 @@ std::vector<Values> read_timers(Device& device) {
 }
 
 void keep_timer(Device& device, unsigned index, const Values& old) {
-  device.undo_later({timer_step(index), old});
+  device.journal().undo_later({timer_step(index), old});
 }
 
 unsigned borrow_timer(Device& device) {

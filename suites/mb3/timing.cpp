@@ -1,6 +1,6 @@
 // The deadline for writes, and the quiet after a broadcast. The common suite has the deadline for reads.
 
-#include "harness/runner/judging_time.hpp"
+#include "harness/api/timing.hpp"
 #include "suites/kit/reply_deadline.hpp"
 #include "suites/mb3/clock.hpp"
 #include "suites/mb3/manual.hpp"
@@ -15,7 +15,7 @@ void time_writes(Device& device, Function function) {
   // Skips the case, before any request, on a link where the response time is not promised.
   response_limit(device);
   const Span span = registers(spare_setting);
-  device.preserve(span);
+  device.journal().preserve(span);
   std::uint16_t value = read_register(device, spare_setting);
   kit::judge_reply_deadline(device, timed_writes, [&] {
     value = other_spare_value(value);
@@ -25,20 +25,21 @@ void time_writes(Device& device, Function function) {
 
 void time_turnaround(Device& device) {
   const ShownDate clock = keep_clock(device);
-  device.measure_precisely();
+  device.frames().measure_precisely();
   const TimeLimit limit{Bound::at_most, device.profile().timing.turnaround.value()};
   judge_threshold(
-      device, {"the time that the breaker is deaf after a broadcast", limit, false}, [&](Aim aim) {
-        device.listen(2 * limit.value);
-        const Exchange sent = device.transmit(clock_broadcast(device, clock.at(device.now()).words()));
+      device, {"the time that the breaker is deaf after a broadcast", limit, false}, [&](GapTarget aim) {
+        device.frames().listen(2 * limit.value);
+        const Exchange sent =
+            device.frames().transmit(clock_broadcast(device, clock.at(device.now()).words()));
         const Window end = sent.pieces.front().end;
         const Instant start = std::max(aim.after(end), end.latest + 2 * device.link().line.t35());
-        if (!device.listen(start - 2ms - device.now()).empty())
+        if (!device.frames().listen(start - 2ms - device.now()).empty())
           inconclusive("cannot be graded while the breaker answers broadcasts");
-        Exchange probe = device.transmit(Message{device.frame(device.probe())}.at(start));
-        device.receive_despite_collision(probe);
-        if (!probe.is_answered()) device.revive();
-        return Trial{
+        Exchange probe = device.frames().transmit(Message{device.frames().make(device.probe())}.at(start));
+        device.frames().receive_despite_collision(probe);
+        if (!probe.is_answered()) device.frames().await_recovery();
+        return GapResult{
             {between(end, probe.pieces.front().start), sent.sending_stalled || probe.sending_stalled, probe},
             probe.is_answered()};
       });

@@ -88,14 +88,14 @@ void with_breaker(Commander& commander, const std::function<void()>& body) {
   if (has_row(device, Manager::breaker, 670) && read_word(device, Manager::breaker, 670) == 0)
     skip("the breaker is in manual mode (register 670)");
   const Position found = position_of(device);
-  device.undo_later({std::string{position_step}, {static_cast<std::uint16_t>(found)}});
+  device.journal().undo_later({std::string{position_step}, {static_cast<std::uint16_t>(found)}});
   finally(body, [&] {
     try {
       if (found == Position::open) move_to(commander, Position::open);
     } catch (const Outcome& outcome) {
       rig_error(fmt::format("the breaker was found open, and is left CLOSED: {}", outcome.what()));
     }
-    if (position_of(device) == found) device.undone(std::string{position_step});
+    if (position_of(device) == found) device.journal().mark_undone(std::string{position_step});
   });
 }
 

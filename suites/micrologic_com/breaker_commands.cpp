@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "harness/input/text.hpp"
+#include "harness/api/text.hpp"
 #include "suites/micrologic_com/breaker.hpp"
 #include "suites/micrologic_com/clock.hpp"
 #include "suites/micrologic_com/command_cases.hpp"

@@ -23,7 +23,7 @@ bool is_connected(Device& device) {
 void expect_racked(Device& device, const Stop& stop) {
   const Values before = read_words(device, Manager::chassis, 662, 3);
   const Instant start = device.now();
-  device.perform(std::string{stop.action});
+  device.rig().perform(std::string{stop.action});
   const auto position = [&] { return read_word(device, Manager::chassis, 661) & 0x0700U; };
   if (!eventually(device, register_lag, [&] { return position() == stop.bit; }))
     fail(fmt::format("after {}, expected 0x{:04X} in register 661, got 0x{:04X}", stop.action, stop.bit,
@@ -48,7 +48,7 @@ void expect_chassis_moves(Commander& commander) {
   // Racking in a breaker that someone has withdrawn could make a dead circuit live.
   if (!is_connected(device)) skip("the breaker is not in the connected position, and is left where it is");
   move_to(commander, Position::open);
-  device.undo_later({std::string{chassis_step}, {}});
+  device.journal().undo_later({std::string{chassis_step}, {}});
   finally(
       [&] {
         for (const Stop& stop : {test, disconnected, test}) expect_racked(device, stop);

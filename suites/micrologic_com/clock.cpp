@@ -2,8 +2,8 @@
 
 #include "suites/micrologic_com/clock.hpp"
 
-#include "harness/input/text.hpp"
-#include "harness/modbus/requests.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/text.hpp"
 #include "suites/micrologic_com/topics.hpp"
 
 namespace mbconform::micrologic_com {
@@ -78,8 +78,9 @@ void expect_broadcast_taken(Device& device) {
   const DeviceTime time = await_whole_second(device, keep_clock(commander));
   const Values words = set_time_call(device, Manager::breaker, time).words();
   const Span span = RegisterNumber{7700}.span(low_word(words.size()));
-  device.send_ignored(device.frame(request::write(Function::write_registers, span, words), UnitId::broadcast),
-                      device.timeout());
+  device.frames().send_expecting_silence(
+      device.frames().make(request::write(Function::write_registers, span, words), UnitId::broadcast),
+      device.timeout());
   if (!eventually(device, register_lag, [&] { return read_word(device, Manager::breaker, 715) != settings; }))
     fail("register 715 counts no setting of the clock after a broadcast of set-time");
 }
@@ -104,12 +105,12 @@ ClockReading read_clock(Device& device, Manager manager) {
 
 ClockReading keep_clock(const Commander& commander) {
   const ClockReading reading = read_clock(commander.device(), commander.host());
-  commander.undo_later("clock", commander.host(), journal_form(reading));
+  commander.undo_later("clock", commander.host(), journal_form(commander.device(), reading));
   return reading;
 }
 
 void keep_clocks(Device& device) {
-  for (const Manager host : hosts_of(device.whole_profile())) {
+  for (const Manager host : hosts_of(device.addresses().whole_profile())) {
     if (try_to_read_clock(device, host)) keep_clock({device, host});
   }
 }
@@ -131,7 +132,7 @@ bool runs_from(Device& device, Manager manager, DeviceTime time, Instant start) 
 }
 
 void expect_recent_date(Device& device, Manager manager, unsigned number, Duration age) {
-  const Register* row = find_row(device.whole_profile(), manager, number);
+  const Register* row = find_row(device.addresses().whole_profile(), manager, number);
   if (row == nullptr) return;
   const Values words = read_words(device, manager, number, row->span.count);
   const std::optional<ClockReading> clock = try_to_read_clock(device, manager);

@@ -1,9 +1,8 @@
 #include "suites/micrologic_com/commander.hpp"
 
-#include "harness/input/input_error.hpp"
-#include "harness/input/text.hpp"
-#include "harness/modbus/requests.hpp"
-#include "harness/runner/expect.hpp"
+#include "harness/api/expect.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/text.hpp"
 #include "suites/kit/polling.hpp"
 
 namespace mbconform::micrologic_com {
@@ -63,7 +62,7 @@ bool has_key(const Command& command) {
 }
 
 std::uint16_t password_word(const Device& device, const std::string& name) {
-  const std::string& text = device.password(name);
+  const std::string& text = device.rig().password(name);
   try {
     return low_word(parse_number(text, 0, 0xFFFF));
   } catch (const InputError&) {
@@ -73,7 +72,7 @@ std::uint16_t password_word(const Device& device, const std::string& name) {
 }
 
 Call make_call(Device& device, Manager manager, std::string_view name, Values parameters) {
-  const Command* command = find_command(device.whole_profile(), manager, name);
+  const Command* command = find_command(device.addresses().whole_profile(), manager, name);
   if (command == nullptr) skip(fmt::format("the {} manager has no command {}", name_of(manager), name));
   if (has_key(*command)) {
     parameters.insert(parameters.begin(),
@@ -117,14 +116,14 @@ Commander Commander::resume(Device& device, const UndoStep& step) {
 void Commander::undo_later(std::string_view kind, Manager manager, const Values& data) const {
   UndoStep step{fmt::format("{} {}", kind, name_of(manager)), {static_cast<std::uint16_t>(manager), flag_}};
   step.data.insert(step.data.end(), data.begin(), data.end());
-  device_->undo_later(std::move(step));
+  device_->journal().undo_later(std::move(step));
 }
 
 std::uint16_t Commander::request_flag() {
   const std::uint16_t flag = read_word(*device_, host_, 7715);
   if (flag != 0) {
     flag_ = flag;
-    device_->undo_later({flag_step_name(host_, flag), {static_cast<std::uint16_t>(host_), flag}});
+    device_->journal().undo_later({flag_step_name(host_, flag), {static_cast<std::uint16_t>(host_), flag}});
   }
   return flag;
 }
@@ -167,7 +166,7 @@ void Commander::give_up_flag() {
   if (flag_ == 0) return;
   if (active_flag() == flag_ && !send_release(flag_) && !await_free_interface())
     rig_error("the flag could not be released, and it does not expire");
-  device_->undone(flag_step_name(host_, flag_));
+  device_->journal().mark_undone(flag_step_name(host_, flag_));
   flag_ = 0;
 }
 

@@ -1,6 +1,6 @@
 // Configuration mode: writes are taken unchecked, and come into force on leaving, all or none.
 
-#include "harness/runner/expect.hpp"
+#include "harness/api/expect.hpp"
 #include "suites/micrologic_com/editor.hpp"
 #include "suites/micrologic_com/topics.hpp"
 

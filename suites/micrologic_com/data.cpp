@@ -2,9 +2,9 @@
 
 #include <bit>
 
-#include "harness/input/text.hpp"
-#include "harness/modbus/requests.hpp"
-#include "harness/runner/expect.hpp"
+#include "harness/api/expect.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/text.hpp"
 #include "suites/kit/register_findings.hpp"
 #include "suites/kit/stops.hpp"
 #include "suites/micrologic_com/topics.hpp"
@@ -249,10 +249,10 @@ void expect_trip_unit_type(Device& device) {
   const std::uint16_t type = read_word(device, Manager::protection, 8741);
   for (const std::uint8_t letter : {high_byte(type), low_byte(type)}) {
     const std::string tag = lower_case(std::string(1, static_cast<char>(letter)));
-    if (device.whole_profile().tags.contains(tag)) return;
+    if (device.addresses().whole_profile().tags.contains(tag)) return;
   }
   fail(fmt::format("register 8741 gives the type as {}, which is not that of the variant {}",
-                   describe(Values{type}), device.whole_profile().variant));
+                   describe(Values{type}), device.addresses().whole_profile().variant));
 }
 
 void expect_address_shown(Device& device, Manager host) {

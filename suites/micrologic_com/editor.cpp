@@ -1,7 +1,7 @@
 #include "suites/micrologic_com/editor.hpp"
 
-#include "harness/modbus/requests.hpp"
-#include "harness/runner/expect.hpp"
+#include "harness/api/expect.hpp"
+#include "harness/api/modbus.hpp"
 #include "suites/micrologic_com/topics.hpp"
 #include "suites/schneider/log_reader.hpp"
 

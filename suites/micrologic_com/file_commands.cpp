@@ -98,7 +98,7 @@ PreparedCall prepare_switch(const EventFile& file, bool on) {
 
 PreparedCall prepare_clear(Device& device, const EventFile& file, bool leaves_enabled) {
   const auto has_records = [file] { return file.records() > 0; };
-  if (!has_records() && device.has_action("raise-alarm")) device.perform("raise-alarm");
+  if (!has_records() && device.rig().has_action("raise-alarm")) device.rig().perform("raise-alarm");
   if (!eventually(device, register_lag, has_records))
     skip(fmt::format("file {} is empty, and the rig's raise-alarm does not fill it", file.number()));
   file.start_as(leaves_enabled);

@@ -2,8 +2,8 @@
 
 #include <numeric>
 
-#include "harness/modbus/requests.hpp"
-#include "harness/runner/expect.hpp"
+#include "harness/api/expect.hpp"
+#include "harness/api/modbus.hpp"
 #include "suites/micrologic_com/breaker.hpp"
 #include "suites/micrologic_com/clock.hpp"
 #include "suites/micrologic_com/topics.hpp"
@@ -187,7 +187,7 @@ Source source_of(LogPlace place) {
 /// Returns whether the manual promises an entry for it: which log an alarm reaches depends on its settings.
 bool apply_stimulus(Commander& commander, Stimulus stimulus) {
   Device& device = commander.device();
-  if (stimulus == Stimulus::alarm) device.perform("raise-alarm");
+  if (stimulus == Stimulus::alarm) device.rig().perform("raise-alarm");
   if (stimulus == Stimulus::trip) trip_and_reset(commander);
   if (stimulus == Stimulus::switching) {
     move_to(commander, opposite(position_of(device)));
@@ -224,7 +224,7 @@ void add_filling_cases(Suite& suite, LogPlace place) {
               : manual_rule(section, "history-wraps",
                             "A history's pointer marks the newest record, and goes from 9 to 0"),
       [is_file](Device& device, LogFiller& filler) {
-        if (is_file && device.has_action("preset-wrap")) device.perform("preset-wrap");
+        if (is_file && device.rig().has_action("preset-wrap")) device.rig().perform("preset-wrap");
         filler.pass_wrap();
       });
   add_feeding_case(

@@ -1,6 +1,6 @@
 // The flag of protected mode: who gets it, and how it comes back.
 
-#include "harness/input/text.hpp"
+#include "harness/api/text.hpp"
 #include "suites/kit/session_expiry.hpp"
 #include "suites/micrologic_com/interface.hpp"
 #include "suites/micrologic_com/topics.hpp"

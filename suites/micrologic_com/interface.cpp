@@ -2,8 +2,8 @@
 
 #include "suites/micrologic_com/interface.hpp"
 
-#include "harness/modbus/requests.hpp"
-#include "harness/runner/expect.hpp"
+#include "harness/api/expect.hpp"
+#include "harness/api/modbus.hpp"
 #include "suites/micrologic_com/clock.hpp"
 #include "suites/micrologic_com/topics.hpp"
 

@@ -52,9 +52,9 @@ const Command* find_command(const Profile& whole, Manager manager, std::string_v
 }
 
 const Module& turn_to(Device& device, Manager manager) {
-  const Module* module = find_module(device.whole_profile(), manager);
+  const Module* module = find_module(device.addresses().whole_profile(), manager);
   if (module == nullptr) skip(fmt::format("the profile has no {} manager", name_of(manager)));
-  device.turn_to(manager == Manager::breaker ? "" : module->name);
+  device.addresses().select_unit(manager == Manager::breaker ? "" : module->name);
   return *module;
 }
 
@@ -99,20 +99,20 @@ void finally(const std::function<void()>& body, const std::function<void()>& aft
 void between_actions(Device& device, const std::string& first, const std::string& last,
                      const std::function<void()>& body) {
   const UndoStep step{std::string{action_step} + last, {}};
-  device.undo_later(step);
+  device.journal().undo_later(step);
   finally(
       [&] {
-        device.perform(first);
+        device.rig().perform(first);
         body();
       },
       [&] {
         undo_action(device, step);
-        device.undone(step.name);
+        device.journal().mark_undone(step.name);
       });
 }
 
 void undo_action(Device& device, const UndoStep& step) {
-  device.perform(step.name.substr(action_step.size()));
+  device.rig().perform(step.name.substr(action_step.size()));
 }
 
 }  // namespace mbconform::micrologic_com

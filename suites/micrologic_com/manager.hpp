@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "harness/runner/suite.hpp"
+#include "harness/api/suite.hpp"
 #include "suites/schneider/rows.hpp"
 
 // The four managers of one device, and the manual that describes them.
@@ -48,7 +48,7 @@ inline std::uint16_t read_word(Device& device, Manager manager, unsigned number)
   return read_words(device, manager, number, 1).front();
 }
 inline bool has_row(const Device& device, Manager manager, unsigned number) {
-  return find_row(device.whole_profile(), manager, number) != nullptr;
+  return find_row(device.addresses().whole_profile(), manager, number) != nullptr;
 }
 inline unsigned number_of(const Register& row) {
   return RegisterNumber{row.span.first}.value;

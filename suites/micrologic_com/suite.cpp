@@ -1,6 +1,6 @@
 #include "suites/micrologic_com/suite.hpp"
 
-#include "harness/input/input_error.hpp"
+#include "harness/api/text.hpp"
 #include "suites/kit/stops.hpp"
 #include "suites/micrologic_com/topics.hpp"
 

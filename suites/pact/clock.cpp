@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "harness/runner/not_applicable.hpp"
+#include "harness/api/outcome.hpp"
 #include "suites/pact/topics.hpp"
 
 namespace mbconform::pact {
@@ -67,7 +67,7 @@ ClockReading read_clock(Device& device) {
 
 ClockReading keep_clock(Device& device) {
   const ClockReading reading = read_clock(device);
-  device.undo_later({std::string{clock_step}, journal_form(reading)});
+  device.journal().undo_later({std::string{clock_step}, journal_form(device, reading)});
   return reading;
 }
 

@@ -126,7 +126,8 @@ void set_by_broadcast(Device& device) {
   move_clock(device, other_time(kept));
   const Instant before = device.now();
   const DeviceTime time = kept.time + chrono::duration_cast<chrono::milliseconds>(before - kept.taken.latest);
-  device.send_ignored(device.frame(set_time_request(time), UnitId::broadcast), device.timeout());
+  device.frames().send_expecting_silence(device.frames().make(set_time_request(time), UnitId::broadcast),
+                                         device.timeout());
   expect_agree({time, {before, device.now()}}, read_clock(device), "the clock");
 }
 
@@ -269,9 +270,9 @@ void lose_power(Device& device, const Module& interface) {
   const std::string product = code == nullptr ? "" : decode_text(read_registers(device, code->span));
   const bool has_battery = product.starts_with("LV434001") || product.starts_with("LV434002");
   const ClockReading set = move_clock(device, other_time(keep_clock(device)));
-  device.perform("power-cycle");
+  device.rig().perform("power-cycle");
   device.sleep(device.profile().timing.restart);
-  device.revive();
+  device.frames().await_recovery();
   const ClockReading after = read_clock(device);
   if (has_battery) return expect_agree(set, after, "the clock of " + product);
   if (after.time < make_time(2000, 1, 2, 0, 0, 0).value()) return expect_marked_as_unsynchronised(device);

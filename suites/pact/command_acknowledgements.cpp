@@ -56,7 +56,7 @@ void release_io_output(Device& device, Target target) {
       fixture.skip_if_refusal_allowed(probe);
       probe.expect_success();
     }
-    device.require_operations(3);
+    device.rig().require_operations(3);
     if (!latch(device, module, output)) continue;
     const Result result = fixture.expect_accepted(release);
     if (eventually(device, register_lag, [&] { return !is_on(); })) return;

@@ -104,7 +104,7 @@ void CommandFixture::take_present_settings() {
       visible_call_ = with(minimal_call_, parameter, *other);
   }
   if (has_settings && is_put_back)
-    device_.undo_later(
+    device_.journal().undo_later(
         {fmt::format("{} {} {}", setting_step, module_.name, command_.name), restoring.parameters});
 }
 

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
-#include "harness/input/text.hpp"
-#include "harness/modbus/requests.hpp"
-#include "harness/runner/expect.hpp"
-#include "harness/runner/not_applicable.hpp"
+#include "harness/api/expect.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/outcome.hpp"
+#include "harness/api/text.hpp"
 #include "suites/kit/polling.hpp"
 
 namespace mbconform::pact {
@@ -37,7 +37,7 @@ Values extract(const Field& field, const Values& words, std::size_t index) {
 
 Values password_words(const Device& device, const Call& call) {
   if (call.user.empty()) return call.has_wrong_password ? Values{0x3F21, 0x3F21} : Values{0, 0};
-  std::string password = device.password(call.user);
+  std::string password = device.rig().password(call.user);
   if (password.size() != 4) rig_error(fmt::format("the {} password must have four characters", call.user));
   // No password has this character, and only a device that compares all four notices it.
   if (call.has_wrong_password) password.back() = '?';

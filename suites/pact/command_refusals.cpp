@@ -76,7 +76,7 @@ Attempts as_other_users(const Device& device, const CommandFixture& fixture) {
     // The device tells users apart by their passwords alone.
     const bool passes_for_permitted =
         std::ranges::any_of(call.command->users, [&](const std::string& permitted) {
-          return device.password(permitted) == device.password(call.user);
+          return device.rig().password(permitted) == device.rig().password(call.user);
         });
     if (!passes_for_permitted)
       attempts.push_back({call, fmt::format("the {} password", user), {wrong_password}});

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "harness/runner/not_applicable.hpp"
+#include "harness/api/outcome.hpp"
 #include "suites/kit/register_findings.hpp"
 #include "suites/pact/rows.hpp"
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <sstream>
 
-#include "harness/runner/not_applicable.hpp"
+#include "harness/api/outcome.hpp"
 #include "suites/kit/polling.hpp"
 
 namespace mbconform::pact {
@@ -109,8 +109,9 @@ Call EditSession::keep_settings(const Call& submit) const {
   const Field* selector = selector_of(*submit.command);
   const std::string group =
       selector == nullptr ? "" : fmt::format(" group {}", submit.get(*selector).front());
-  device_->undo_later({fmt::format("protection-settings {} {}{}", module_->name, submit.command->name, group),
-                       present.parameters});
+  device_->journal().undo_later(
+      {fmt::format("protection-settings {} {}{}", module_->name, submit.command->name, group),
+       present.parameters});
   return present;
 }
 
@@ -133,20 +134,20 @@ void EditSession::apply() const {
 
 void EditSession::close() const {
   prepare(*device_, call("close-session"));
-  device_->undone(session_step(*module_, key_));
+  device_->journal().mark_undone(session_step(*module_, key_));
 }
 
 Result try_to_open(Device& device, const Call& open) {
   const std::string opening = "edit-session-opening " + open.module->name;
-  device.undo_later({opening, {}});
+  device.journal().undo_later({opening, {}});
   Result result = execute(device, open);
   if (result.succeeded()) {
     // Not by the reply's size, which may be wrong while the session is open all the same.
     const Values key =
         result.data.size() >= 2 ? result.field("key") : device.read(RegisterNumber{8023}.span(2));
-    device.undo_later({session_step(*open.module, key), key});
+    device.journal().undo_later({session_step(*open.module, key), key});
   }
-  device.undone(opening);
+  device.journal().mark_undone(opening);
   return result;
 }
 

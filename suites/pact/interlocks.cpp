@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "harness/runner/not_applicable.hpp"
+#include "harness/api/outcome.hpp"
 #include "suites/pact/breaker.hpp"
 
 namespace mbconform::pact {

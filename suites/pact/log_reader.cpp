@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "harness/runner/not_applicable.hpp"
+#include "harness/api/outcome.hpp"
 #include "suites/pact/switchgear.hpp"
 
 namespace mbconform::pact {

@@ -63,7 +63,7 @@ void pulse_output(Device& device, const Module& module, std::vector<unsigned>& c
     const auto call = [&](bool on) {
       return Call{module, "set-output"}.set("output", output).set("state", on ? 256.0 : 0.0);
     };
-    device.require_operations(2);
+    device.rig().require_operations(2);
     const Result result = execute(device, call(!*is_on));
     if (result.code() == ResultCode::output_assigned) continue;
     if (!result.succeeded())
@@ -89,7 +89,7 @@ bool apply(Breaker& breaker, Stimulus stimulus) {
     // The test trips a closed breaker, and the budget of operations would not see that.
     breaker.bring_to(Position::open);
     breaker.expect_trip();
-    breaker.device().perform("test-earth-leakage");
+    breaker.device().rig().perform("test-earth-leakage");
   }
   // A trip unit knows nothing of a trip by the push button or a shunt release.
   const bool is_promised = stimulus != Stimulus::trip || (breaker.status() & sde_contact) != 0;
@@ -155,7 +155,7 @@ void with_source(Device& device, LogPlace place, const Source& source,
       }
       // The rig's alarm may be of a kind that this log does not take.
       return body([&] {
-        device.perform("raise-alarm");
+        device.rig().perform("raise-alarm");
         return false;
       });
     case Stimulus::switching:

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <array>
 
-#include "harness/runner/not_applicable.hpp"
+#include "harness/api/outcome.hpp"
 
 namespace mbconform::pact {
 namespace {

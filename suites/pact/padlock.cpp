@@ -19,8 +19,8 @@ bool shows_lock(const Device& device) {
 void lock(Device& device) {
   if (shows_lock(device) && read_register(device, lock_register) == 1)
     skip("the interface is locked already");
-  device.undo_later({std::string{padlock_step}, {}});
-  device.perform("padlock");
+  device.journal().undo_later({std::string{padlock_step}, {}});
+  device.rig().perform("padlock");
   device.wait(1s);
 }
 
@@ -36,8 +36,8 @@ void show_lock(Device& device) {
   };
   lock(device);
   expect_state(1);
-  device.perform("unlock");
-  device.undone(std::string{padlock_step});
+  device.rig().perform("unlock");
+  device.journal().mark_undone(std::string{padlock_step});
   device.wait(1s);
   expect_state(3);
 }
@@ -167,7 +167,7 @@ void add_padlock_cases(Suite& suite) {
 
 bool undo_padlock_step(Device& device, const UndoStep& step) {
   if (step.name != padlock_step) return false;
-  device.perform("unlock");
+  device.rig().perform("unlock");
   device.wait(1s);
   return true;
 }

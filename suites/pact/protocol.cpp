@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "harness/runner/judging_time.hpp"
+#include "harness/api/timing.hpp"
 #include "suites/pact/clock.hpp"
 #include "suites/pact/rows.hpp"
 
@@ -65,7 +65,7 @@ void add_reading_cases(Suite& suite) {
 unsigned rise_by_broadcast(Device& device, Diagnostic counter, const Bytes& pdu) {
   const auto read = [&] { return word_at(device.fetch(request::diagnostic(counter)).reply, 3); };
   const unsigned before = read();
-  device.send_ignored(device.frame(pdu, UnitId::broadcast), device.timeout());
+  device.frames().send_expecting_silence(device.frames().make(pdu, UnitId::broadcast), device.timeout());
   return low_word(read() - before);
 }
 
@@ -113,7 +113,7 @@ class Sampler {
  public:
   Sampler(Device& device, std::size_t count)
       : device_(&device), rows_(lone_registers(device.profile(), count)) {
-    device.measure_precisely();
+    device.frames().measure_precisely();
   }
 
   Sample operator()() {

@@ -1,6 +1,6 @@
 #include "suites/pact/suite.hpp"
 
-#include "harness/input/input_error.hpp"
+#include "harness/api/text.hpp"
 #include "suites/kit/stops.hpp"
 #include "suites/pact/topics.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "harness/runner/not_applicable.hpp"
+#include "harness/api/outcome.hpp"
 
 namespace mbconform::pact {
 namespace {
@@ -65,7 +65,7 @@ Breaker::Breaker(Device& device)
 void Breaker::use(Device& device, const std::function<void(Breaker&)>& body) {
   Breaker breaker{device};
   if (breaker.found_ == Position::tripped) skip("the breaker is tripped: find the cause and reset it first");
-  if (breaker.found_ == Position::open) device.undo_later({std::string{found_open_step}, {}});
+  if (breaker.found_ == Position::open) device.journal().undo_later({std::string{found_open_step}, {}});
   try {
     body(breaker);
   } catch (const Outcome&) {
@@ -86,7 +86,7 @@ void Breaker::leave() {
     bring_to(Position::open);
   if (const Position now = position(); now != found_)
     device_.note(fmt::format("the breaker was {} and is left {}", name_of(found_), name_of(now)));
-  if (found_ == Position::open) device_.undone(std::string{found_open_step});
+  if (found_ == Position::open) device_.journal().mark_undone(std::string{found_open_step});
 }
 
 std::uint16_t Breaker::status() const {
@@ -149,7 +149,7 @@ Result Breaker::set(std::string_view name, bool value) {
   const std::optional<bool> old = setting(name);
   if (!old)
     skip("the device marks the close inhibit's state invalid, so it could not be restored after the test");
-  device_.undo_later({step_name(setting_step, name), {*old ? std::uint16_t{1} : std::uint16_t{0}}});
+  device_.journal().undo_later({step_name(setting_step, name), {*old ? std::uint16_t{1} : std::uint16_t{0}}});
   if (name == close_inhibit && !*old) owns_inhibit_ = true;
   return send_setting(device_, module_, name, value);
 }
@@ -187,21 +187,21 @@ void Breaker::bring_to(Position wanted) {
 
 void Breaker::expect_trip() {
   if (controller() == Controller::bscm) ensure(automatic_reset, false);
-  device_.undo_later({std::string{trip_step}, {}});
+  device_.journal().undo_later({std::string{trip_step}, {}});
   may_be_tripped_ = true;
 }
 
 void Breaker::trip() {
   bring_to(Position::closed);
   expect_trip();
-  device_.perform("trip");
+  device_.rig().perform("trip");
   reaches(Position::tripped);
 }
 
 void Breaker::reset() {
   if (position() == Position::tripped) {
-    if (device_.has_action("reset") || controller() != Controller::bscm) {
-      device_.perform("reset");
+    if (device_.rig().has_action("reset") || controller() != Controller::bscm) {
+      device_.rig().perform("reset");
     } else {
       ensure(reset_after_sde, true);
       prepare(device_, Call{module_, "reset-breaker"});
@@ -209,28 +209,28 @@ void Breaker::reset() {
     if (!reaches(Position::open)) inconclusive("the breaker does not read open after its reset");
   }
   may_be_tripped_ = false;
-  device_.undone(std::string{trip_step});
+  device_.journal().mark_undone(std::string{trip_step});
 }
 
 void Breaker::impose(const std::string& action, const std::string& opposite) {
   for (const std::string& needed : {action, opposite}) {
-    if (!device_.has_action(needed)) skip(fmt::format("the rig has no action '{}'", needed));
+    if (!device_.rig().has_action(needed)) skip(fmt::format("the rig has no action '{}'", needed));
   }
-  device_.undo_later({step_name(action_step, opposite), {}});
+  device_.journal().undo_later({step_name(action_step, opposite), {}});
   action_due_ = opposite;
-  device_.perform(action);
+  device_.rig().perform(action);
 }
 
 void Breaker::lift() {
   if (action_due_.empty()) return;
   const std::string action = std::exchange(action_due_, {});
-  device_.perform(action);
-  device_.undone(step_name(action_step, action));
+  device_.rig().perform(action);
+  device_.journal().mark_undone(step_name(action_step, action));
 }
 
 bool undo_breaker_step(Device& device, const UndoStep& step) {
   if (step.name.starts_with(action_step)) {
-    device.perform(step.name.substr(action_step.size()));
+    device.rig().perform(step.name.substr(action_step.size()));
     return true;
   }
   const Module* module = module_with(device.profile(), "open-breaker");
@@ -242,8 +242,9 @@ bool undo_breaker_step(Device& device, const UndoStep& step) {
   }
   if (step.name == trip_step) {
     if (Breaker{device}.found_ != Position::tripped) return true;
-    if (device.has_action("reset")) device.perform("reset");
-    device.note(device.has_action("reset") ? "the breaker is left open" : "the breaker is left tripped");
+    if (device.rig().has_action("reset")) device.rig().perform("reset");
+    device.note(device.rig().has_action("reset") ? "the breaker is left open"
+                                                 : "the breaker is left tripped");
     return true;
   }
   if (!step.name.starts_with(setting_step)) return false;

@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include "harness/input/text.hpp"
-#include "harness/modbus/requests.hpp"
-#include "harness/runner/expect.hpp"
-#include "harness/runner/suite.hpp"
+#include "harness/api/expect.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/suite.hpp"
+#include "harness/api/text.hpp"
 #include "suites/pact/command_interface.hpp"
 
 // The suite's topics, and the undo steps that their cases journal.

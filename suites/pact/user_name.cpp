@@ -56,8 +56,8 @@ std::vector<UserName> keep_user_names(Device& device, const Module& module) {
                 [](const UserName& name) { return name.text.size() >= 2 * std::size_t{text_registers}; });
   if (names.empty()) skip("the manual does not say how to restore a name of more than 13 characters");
   for (const UserName& name : names) {
-    device.undo_later({fmt::format("{} {} 0x{:08X}", name_step, module.name, name.item),
-                       words_of(name.text, text_registers)});
+    device.journal().undo_later({fmt::format("{} {} 0x{:08X}", name_step, module.name, name.item),
+                                 words_of(name.text, text_registers)});
   }
   return names;
 }

@@ -1,1 +1,1 @@
-add_layer(scenario_suite USES mbconform::runner)
+add_layer(scenario_suite USES mbconform::api)

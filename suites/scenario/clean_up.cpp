@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "harness/input/text.hpp"
-#include "harness/runner/expect.hpp"
+#include "harness/api/expect.hpp"
+#include "harness/api/text.hpp"
 
 namespace mbconform::scenario {
 namespace {
@@ -32,11 +32,11 @@ Bytes bytes_of(const std::string& text) {
 void carry_out(Device& device, Task task, unsigned offset, const Bytes& bytes) {
   const std::string text{bytes.begin(), bytes.end()};
   if (task == Task::wait_milliseconds) return device.wait(parse_duration(text + "ms"));
-  if (task == Task::action) return device.perform(text);
-  const std::vector<FurtherUnit>& units = device.whole_profile().further_units;
+  if (task == Task::action) return device.rig().perform(text);
+  const std::vector<FurtherUnit>& units = device.addresses().whole_profile().further_units;
   const auto unit = std::ranges::find(units, offset, &FurtherUnit::offset);
   if (offset != 0 && unit == units.end()) rig_error("the unit is no longer in the profile");
-  device.turn_to(offset == 0 ? "" : unit->name);
+  device.addresses().select_unit(offset == 0 ? "" : unit->name);
   const Exchange exchange = device.ask(bytes);
   if (task == Task::request || !exchange.exception()) expect(exchange).served();
 }
@@ -47,7 +47,7 @@ void CleanUp::journal(Device& device, const Variables& variables) {
   Values data;
   for (const Step& step : scenario_.clean_up) {
     const auto add_request = [&](const std::string& unit, const Bytes& pdu) {
-      const std::vector<FurtherUnit>& units = device.whole_profile().further_units;
+      const std::vector<FurtherUnit>& units = device.addresses().whole_profile().further_units;
       add_task(data, step.may_be_refused ? Task::request_that_may_be_refused : Task::request,
                unit.empty() ? 0 : std::ranges::find(units, unit, &FurtherUnit::name)->offset, pdu);
     };
@@ -66,8 +66,8 @@ void CleanUp::journal(Device& device, const Variables& variables) {
   journalled_ = {fmt::format("{}{}{}", step_prefix, scenario_.test.id,
                              revisions_ == 1 ? "" : fmt::format(" ({})", revisions_)),
                  std::move(data)};
-  device.undo_later(journalled_);
-  device.undone(old_name);
+  device.journal().undo_later(journalled_);
+  device.journal().mark_undone(old_name);
 }
 
 bool undo_clean_up(Device& device, const UndoStep& step) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/runner/device.hpp"
+#include "harness/api/device.hpp"
 #include "suites/scenario/variables.hpp"
 
 // Saves a scenario's clean-up steps in the journal, and runs them from there.

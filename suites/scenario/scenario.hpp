@@ -2,9 +2,9 @@
 
 #include <variant>
 
-#include "harness/profile/profile.hpp"
-#include "harness/runner/case.hpp"
-#include "harness/runner/exchange.hpp"
+#include "harness/api/case.hpp"
+#include "harness/api/device.hpp"
+#include "harness/api/profile.hpp"
 
 // Describes a scenario, which is a user's own case, as a list of steps.
 

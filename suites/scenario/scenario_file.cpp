@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "harness/input/text.hpp"
-#include "harness/modbus/requests.hpp"
+#include "harness/api/effects.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/text.hpp"
 #include "harness/profile/block_file.hpp"
-#include "harness/runner/gate.hpp"
 #include "suites/scenario/step_file.hpp"
 #include "suites/scenario/steps.hpp"
 
@@ -33,7 +33,7 @@ class CaseNeeds {
     if (std::holds_alternative<Send>(step.what) && test_.needs == Needs::any_link)
       refuse(R"(raw bytes are valid for only one framing, so the case needs link="rtu", "serial" or "tcp")");
     if (profile_ == nullptr) return;
-    const Classification action = std::visit([&](const auto& what) { return of(what); }, step.what);
+    const RequestEffects action = std::visit([&](const auto& what) { return of(what); }, step.what);
     if (!action.forbidden.empty()) refuse(action.forbidden);
     if (in_clean_up && action.operations > 0) {
       refuse(
@@ -45,31 +45,31 @@ class CaseNeeds {
   }
 
  private:
-  Classification of(const Read& read) const {
-    return classify(unit_named(*profile_, read.place.unit),
-                    request::read(span_to_read(*profile_, read.place)));
+  RequestEffects of(const Read& read) const {
+    return effects_of_request(unit_named(*profile_, read.place.unit),
+                              request::read(span_to_read(*profile_, read.place)));
   }
-  Classification of(const Poll& poll) const { return of(poll.read); }
-  Classification of(const Request& request) const {
-    return classify(unit_named(*profile_, request.unit), request.pdu);
+  RequestEffects of(const Poll& poll) const { return of(poll.read); }
+  RequestEffects of(const Request& request) const {
+    return effects_of_request(unit_named(*profile_, request.unit), request.pdu);
   }
-  static Classification of(const Wait& /*wait*/) { return {}; }
-  static Classification of(const Repeat& /*repeat*/) { return {}; }
+  static RequestEffects of(const Wait& /*wait*/) { return {}; }
+  static RequestEffects of(const Repeat& /*repeat*/) { return {}; }
 
-  Classification of(const Write& write) const {
+  RequestEffects of(const Write& write) const {
     const Span span = write.place.row.span;
     // A value that is captured later may be any command's code.
     const Values words = write.value.variable.empty() ? write.value.words : Values(span.count, 0xFFFF);
-    return classify(unit_named(*profile_, write.place.unit), request::write(write.function, span, words));
+    return effects_of_request(unit_named(*profile_, write.place.unit),
+                              request::write(write.function, span, words));
   }
 
-  Classification of(const Send& send) const {
-    const Units units;
-    return classify(*profile_, test_.needs == Needs::modbus_tcp ? Framing::mbap : Framing::rtu, units,
-                    send.for_unit(units.own).bytes());
+  RequestEffects of(const Send& send) const {
+    return effects_of_frame(*profile_, test_.needs == Needs::modbus_tcp ? Framing::mbap : Framing::rtu,
+                            send.for_unit(UnitId{1}).bytes());
   }
 
-  Classification of(const Action& action) {
+  RequestEffects of(const Action& action) {
     if (std::ranges::count(test_.actions, action.name) == 0) test_.actions.push_back(action.name);
     const bool trips = action.name == "trip";
     return {.effects = trips || action.name == "power-cycle" ? Effect::operate : Effect::read,

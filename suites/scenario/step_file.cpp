@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "harness/input/text.hpp"
-#include "harness/modbus/crc.hpp"
-#include "harness/runner/request_sizes.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/profile.hpp"
+#include "harness/api/text.hpp"
 
 namespace mbconform::scenario {
 namespace {

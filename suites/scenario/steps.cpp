@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
-#include "harness/input/text.hpp"
-#include "harness/modbus/requests.hpp"
-#include "harness/runner/expect.hpp"
-#include "harness/runner/judging_time.hpp"
+#include "harness/api/expect.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/text.hpp"
+#include "harness/api/timing.hpp"
 #include "suites/scenario/clean_up.hpp"
 
 namespace mbconform::scenario {
@@ -75,20 +75,20 @@ class StepRunner {
   }
 
   void expect_silence(const Message& message, const Expected& expected) {
-    device_.send_ignored(message, expected.within.value_or(device_.silence()));
+    device_.frames().send_expecting_silence(message, expected.within.value_or(device_.silence()));
     // A device that has hung is silent too.
-    device_.resume();
+    device_.frames().resynchronise();
   }
 
   Exchange ask(const std::string& unit, const Bytes& pdu, const Expected& expected) {
-    device_.turn_to(unit);
+    device_.addresses().select_unit(unit);
     if (expected.is_silence) {
-      expect_silence(device_.frame(pdu), expected);
+      expect_silence(device_.frames().make(pdu), expected);
       return {};
     }
     // The expected size frames the reply to a function that the specification does not define.
     const bool expects_busy = std::ranges::count(expected.exceptions, ExceptionCode::busy) > 0;
-    Exchange exchange = expects_busy           ? device_.send(device_.frame(pdu))
+    Exchange exchange = expects_busy           ? device_.frames().send(device_.frames().make(pdu))
                         : expected.pdu.empty() ? device_.ask(pdu)
                                                : device_.ask_vendor(pdu, expected.pdu.size());
     judge(exchange, expected);
@@ -97,7 +97,7 @@ class StepRunner {
 
   /// The exchange, and the place's own words if the reply is a normal one.
   std::pair<Exchange, Values> fetch(const Read& read) {
-    const Span span = span_to_read(device_.whole_profile(), read.place);
+    const Span span = span_to_read(device_.addresses().whole_profile(), read.place);
     Exchange exchange = ask(read.place.unit, request::read(span), read.expected);
     if (!exchange.is_served()) return {std::move(exchange), Values{}};
     const Values all = exchange.values();
@@ -147,11 +147,11 @@ class StepRunner {
   void play(const Request& request) { ask(request.unit, request.pdu, request.expected); }
 
   void play(const Send& send) {
-    device_.turn_to({});
+    device_.addresses().select_unit({});
     Message message = send.for_unit(device_.unit());
     if (send.expected.is_silence) return expect_silence(message, send.expected);
     if (!send.expected.pdu.empty()) message.reply_size = send.expected.pdu.size();
-    judge(device_.send(message), send.expected);
+    judge(device_.frames().send(message), send.expected);
   }
 
   void play(const Wait& wait) {
@@ -162,8 +162,8 @@ class StepRunner {
   }
 
   void play(const Action& action) {
-    device_.perform(action.name);
-    if (action.name == "power-cycle") device_.revive();
+    device_.rig().perform(action.name);
+    if (action.name == "power-cycle") device_.frames().await_recovery();
   }
 
   void play(const Repeat& repeat) {

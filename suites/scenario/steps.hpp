@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/runner/device.hpp"
+#include "harness/api/device.hpp"
 #include "suites/scenario/scenario.hpp"
 
 // Runs the steps of a scenario on a device.

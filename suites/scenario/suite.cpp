@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "harness/input/input_error.hpp"
+#include "harness/api/text.hpp"
 #include "suites/scenario/steps.hpp"
 
 namespace mbconform::scenario {

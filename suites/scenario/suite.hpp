@@ -1,7 +1,7 @@
 #pragma once
 
-#include "harness/profile/profile.hpp"
-#include "harness/runner/case.hpp"
+#include "harness/api/case.hpp"
+#include "harness/api/profile.hpp"
 
 // Turns the scenario files of a profile into cases.
 

@@ -5,9 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "harness/input/text.hpp"
-#include "harness/modbus/describe.hpp"
-#include "harness/modbus/requests.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/text.hpp"
 
 namespace mbconform::scenario {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/runner/clock_reading.hpp"
+#include "harness/api/device_clock.hpp"
 #include "suites/schneider/manual.hpp"
 
 // The form in which commands take a date and time.

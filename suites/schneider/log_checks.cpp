@@ -115,14 +115,14 @@ void compare_min_max(const LogReader& reader) {
 }
 
 void await_power_cycle(Device& device) {
-  device.perform("power-cycle");
-  device.sleep(device.whole_profile().timing.restart);
-  device.revive();
+  device.rig().perform("power-cycle");
+  device.sleep(device.addresses().whole_profile().timing.restart);
+  device.frames().await_recovery();
 }
 
 void cycle_power(Device& device, const Manual& manual) {
   constexpr RegisterNumber power_ups{554};
-  device.turn_to("");
+  device.addresses().select_unit("");
   const std::uint16_t starts = manual.read(device, power_ups);
   await_power_cycle(device);
   if (manual.read(device, power_ups) == starts) {

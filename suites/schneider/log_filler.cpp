@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "harness/input/text.hpp"
+#include "harness/api/text.hpp"
 
 namespace mbconform::schneider {
 namespace {
@@ -50,7 +50,8 @@ unsigned count_new_entries(const Log& log, const LogSnapshot& before, const LogS
 void LogFiller::require_reach(unsigned entries) const {
   const unsigned times = stimuli_ < 2 ? (entries + source_.usual_entries - 1) / source_.usual_entries
                                       : (entries * stimuli_ + entries_ - 1) / entries_;
-  if (source_.operations > 0) device_.require_operations(times * source_.operations + spare_operations());
+  if (source_.operations > 0)
+    device_.rig().require_operations(times * source_.operations + spare_operations());
   if (stimuli_ + times > most_stimuli)
     skip(fmt::format("needs {} {} more times, but the limit for one case is {}", source_.name, times,
                      most_stimuli));
@@ -60,7 +61,7 @@ unsigned LogFiller::add_entries(Depth depth) {
   const LogSnapshot before = log_;
   // A device may log an opening and not a closing.
   for (unsigned tries = 0; tries < 2; ++tries) {
-    device_.require_operations(source_.operations + spare_operations());
+    device_.rig().require_operations(source_.operations + spare_operations());
     const bool is_promised = raise_();
     ++stimuli_;
     unsigned added = 0;
@@ -83,7 +84,7 @@ unsigned LogFiller::add_entries(Depth depth) {
 }
 
 void LogFiller::raise_two_entries(const StampClock& read_clock, Dates dates) {
-  device_.require_operations(2 * source_.operations + source_.extra_operations);
+  device_.rig().require_operations(2 * source_.operations + source_.extra_operations);
   // How far the device's clock may be ahead of ours, as all stamps so far have it.
   Duration least_offset = Duration::min();
   Duration most_offset = Duration::max();

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "harness/input/text.hpp"
-#include "harness/modbus/requests.hpp"
-#include "harness/runner/expect.hpp"
+#include "harness/api/expect.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/text.hpp"
 
 namespace mbconform::schneider {
 namespace {
@@ -45,7 +45,7 @@ unsigned capacity_of(const Log& log) {
 }
 
 Device& LogReader::device() const {
-  device_->turn_to(unit_);
+  device_->addresses().select_unit(unit_);
   return *device_;
 }
 

@@ -56,7 +56,11 @@ class LogReader {
 
   /// Without `fetch`, function 20 reads the records.
   LogReader(Device& device, const Manual& manual, const Log& log, Fetch fetch = {})
-      : device_(&device), manual_(manual), log_(&log), unit_(device.unit_name()), fetch_(std::move(fetch)) {}
+      : device_(&device),
+        manual_(manual),
+        log_(&log),
+        unit_(device.addresses().selected_unit()),
+        fetch_(std::move(fetch)) {}
 
   /// Turned to the log's unit.
   Device& device() const;

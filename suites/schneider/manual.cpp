@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "harness/modbus/requests.hpp"
-#include "harness/runner/expect.hpp"
-#include "harness/runner/not_applicable.hpp"
+#include "harness/api/expect.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/outcome.hpp"
 #include "suites/kit/polling.hpp"
 
 namespace mbconform::schneider {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/runner/device.hpp"
+#include "harness/api/device.hpp"
 #include "suites/schneider/values.hpp"
 
 // Reading documented registers, and waiting for them to show a change.

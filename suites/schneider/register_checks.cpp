@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "harness/input/text.hpp"
-#include "harness/modbus/requests.hpp"
-#include "harness/runner/expect.hpp"
-#include "harness/runner/not_applicable.hpp"
+#include "harness/api/expect.hpp"
+#include "harness/api/modbus.hpp"
+#include "harness/api/outcome.hpp"
+#include "harness/api/text.hpp"
 #include "suites/kit/register_findings.hpp"
 
 namespace mbconform::schneider {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "harness/modbus/requests.hpp"
-#include "harness/runner/expect.hpp"
+#include "harness/api/expect.hpp"
+#include "harness/api/modbus.hpp"
 
 namespace mbconform::schneider {
 namespace {

@@ -6,7 +6,7 @@
 #include <bit>
 #include <cmath>
 
-#include "harness/modbus/bytes.hpp"
+#include "harness/api/modbus.hpp"
 
 namespace mbconform::schneider {
 namespace {

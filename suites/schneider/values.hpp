@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "harness/profile/data_type.hpp"
+#include "harness/api/profile.hpp"
 
 // The data types of the manuals.
 

@@ -39,7 +39,7 @@ def test_selfcheck_finds_a_case_that_cannot_fail_and_a_fault_that_no_case_catche
     profile = bench.write("own.xml", """<profile format="1" id="own"><functions supported="3"/>
       <block table="holding" from="0" to="9" access="r"/><scenarios file="idle.xml"/></profile>""")
     idle = bench.mbconform("selfcheck", "--profile", profile, "--filter", "own/*")
-    assert idle.status == 1 and "own/data/idle fails its own requirement under no fault" in idle.text
+    assert idle.status == 1 and "own/data/idle does not fail its own requirement under any fault" in idle.text
     blind = bench.mbconform("selfcheck", "--profile", PLAIN, "--filter", "*/fc03-*", "--fault", "coil-value-unchecked")
     assert blind.status == 1 and "no case catches the fault coil-value-unchecked" in blind.text
 

@@ -38,5 +38,5 @@ def test_a_peer_that_breaks_in_mid_run_fails_a_case_and_ends_the_run(bench, misb
     threading.Thread(target=accept, daemon=True).start()
     run = bench.run("--profile", PLAIN, "--tcp", f"127.0.0.1:{listener.getsockname()[1]}", "--filter", "*/data/*")
     assert run.status == 1, run.text
-    assert len(run.having("fail")) == 1 and "did not come back" in run.text
+    assert len(run.having("fail")) == 1 and "did not answer again" in run.text
     assert sum(file.stat().st_size for file in run.out.rglob("*")) < 50_000_000

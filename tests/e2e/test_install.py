@@ -64,13 +64,62 @@ def test_the_manual_page_and_the_completion_know_the_options(packages):
     assert complete("run", "--profile", "micro") == ["micrologic-com"]
 
 
-def test_a_suite_outside_the_tree_builds_against_the_package(bench, packages):
-    source = shutil.copytree(ROOT / "examples/cpp-suite", bench.folder / "suite")
+def build_against(packages, source):
     shell("cmake", "-S", source, "-B", source / "build", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={packages}/root/usr")
     shell("cmake", "--build", source / "build")
+    return source / "build/mailbox-conform"
+
+
+def test_a_family_outside_the_tree_brings_its_suite_and_its_simulator(bench, packages):
+    source = shutil.copytree(ROOT / "examples/cpp-suite", bench.folder / "suite")
+    program = build_against(packages, source)
+    arguments = ["--profile", source / "mailbox.xml", "--filter", "mailbox/*"]
+    assert bench.run(*arguments, "--sim", program=program).verdicts == {"mailbox/data/keeps-a-message": "pass"}
+    faulty = bench.run(*arguments, "--sim", "--fault", "message-fades", program=program)
+    assert faulty.verdicts == {"mailbox/data/keeps-a-message": "fail"}
+    assert bench.spawn(program, "verify", "--replay", "--strict", faulty.out).status == 0
+    selfcheck = bench.spawn(program, "selfcheck", *arguments)
+    assert selfcheck.status == 0 and "1 of 1 faults" in selfcheck.text, selfcheck.text
+
+
+def test_the_example_of_release_0_1_builds_and_runs(bench, packages):
+    source = shutil.copytree(ROOT / "tests/samples/cpp-suite-1", bench.folder / "suite")
+    program = build_against(packages, source)
     arguments = ["--profile", source / "mailbox.xml", "--sim", "--filter", "mailbox/*"]
-    assert bench.run(*arguments, program=source / "build/mailbox-conform").verdicts == {"mailbox/data/keeps-a-message": "pass"}
-    assert bench.run(*arguments, "--fault", "write-not-stored", program=source / "build/mailbox-conform").status == 1
+    assert bench.run(*arguments, program=program).verdicts == {"mailbox/data/keeps-a-message": "pass"}
+    assert bench.run(*arguments, "--fault", "write-not-stored", program=program).status == 1
+
+
+def test_the_paths_and_names_of_release_0_1_keep_their_meaning(bench, packages):
+    source = shutil.copytree(ROOT / "tests/samples/cpp-suite-1", bench.folder / "suite")
+    shutil.copy(ROOT / "tests/samples/released-names-1.cpp", source / "main.cpp")
+    program = build_against(packages, source)
+    run = bench.run("--profile", source / "mailbox.xml", "--sim", "--filter", "mailbox/*", program=program)
+    outcomes = {case["id"].split("/")[-1]: "inapplicable" if case.get("inapplicable") else case["verdict"]
+                for case in run.results["cases"]}
+    assert outcomes == {"frames": "pass", "clients": "pass", "rig-and-journal": "pass", "gate": "pass", "password": "skip",
+                        "does-not-apply": "inapplicable", "ruled-out": "inapplicable", "falls-short": "skip"}, run.text
+
+
+def compile_with(packages, folder, text):
+    (folder / "unit.cpp").write_text(text)
+    command = ["g++", "-std=c++20", "-fsyntax-only",  "-I", packages / "root/usr/include/mbconform", "-I.", "unit.cpp"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stderr
+
+
+def test_the_mb3_suite_needs_only_installed_headers_and_sees_no_gate(bench, packages):
+    files = list(shutil.copytree(ROOT / "suites/mb3", bench.folder / "suites/mb3").glob("*.cpp"))
+    headers = shell("g++", "-std=c++20", "-MM", "-I", packages / "root/usr/include/mbconform", "-I", bench.folder, *files)
+    assert "harness/api/device.hpp" in headers
+    assert "harness/safety/" not in headers and "harness/runner/" not in headers
+
+
+def test_an_expectation_without_a_check_draws_a_warning(bench, packages):
+    start = '#include "harness/api/expect.hpp"\nvoid test(const mbconform::Exchange& reply) { expect(reply)'
+    assert "checks nothing" in compile_with(packages, bench.folder, start + "; }")
+    assert "warning" not in compile_with(packages, bench.folder, start + ".served(); }")
 
 
 def test_each_installed_header_finds_what_it_includes(packages):

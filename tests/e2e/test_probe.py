@@ -50,7 +50,7 @@ def test_the_draft_has_what_the_device_serves_and_passes_on_it(bench):
 
     run = bench.run("--profile", "draft.xml", "--tcp", address, "--timeout", "30s", "--filter", "*/data/*", "--filter", "*/identity/*")
     assert run.status == 0 and run.having("pass"), run.text
-    assert "observed, not specified" in run.text
+    assert "it says what one device did" in run.text
 
 
 def test_it_only_reads_and_keeps_off_marked_and_excluded_addresses(bench):

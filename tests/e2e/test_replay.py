@@ -66,12 +66,12 @@ def test_a_run_that_was_interrupted_or_never_began_replays(bench):
 
 @pytest.mark.parametrize("name, old, new, finding", [
     ("results.json", '"verdict":"fail"', '"verdict":"pass"', f"{CASE}: the bundle says pass, but the recording gives fail"),
-    ("results.json", "got a normal reply", "all is well", f"{CASE}: the verdict follows, but"),
+    ("results.json", "got a normal reply", "all is well", f"{CASE}: the verdict is the same, but"),
     ("results.json", f'"id":"{CASE}"', '"id":"common/exceptions/other"', f"{CASE}: the run had this case, and results.json lacks it"),
-    ("results.json", '"simulated":true', '"simulated":false', "device dut: the recording gives another account"),
+    ("results.json", '"simulated":true', '"simulated":false', "device dut: the recording gives other details"),
     ("results.json", '"bytes":"01 05 00 ', '"bytes":"01 05 01 ', "the traffic in results.json is not that of the recording"),
     ("junit.xml", "failure", "skipped", "junit.xml is not what mbconform writes"),
-    ("replay/bus-1.txt", "1234", "1235", f"{CASE}: the replay leaves the recording"),
+    ("replay/bus-1.txt", "1234", "1235", f"{CASE}: the replay differs from the recording"),
     ("replay/bus-1.txt", "\nend\n", "\nfin\n", "unknown entry 'fin'"),
     ("replay/plan.xml", 'copy="inputs/', 'copy="../inputs/', "the bundle has no file"),
 ])
@@ -103,7 +103,7 @@ def test_another_version_names_what_it_cannot_replay_and_goes_on(bench):
     forge(run.out, "replay/bus-1.txt", " 010500001234C0BD", " 010500001235C0BD")
     check = bench.mbconform("verify", run.out, "--replay")
     assert check.status == 0 and "Another version of mbconform made this bundle: 0.0." in check.text
-    assert f"NOT REPLAYED {CASE}: the replay leaves the recording" in check.text
+    assert f"NOT REPLAYED {CASE}: the replay differs from the recording" in check.text
     assert "NOT REPLAYED common/data/withdrawn: this version has no such case" in check.text
     assert f"Replay: {count - 2} verdicts follow" in check.text
     assert bench.mbconform("verify", run.out, "--replay", "--strict").status == 1

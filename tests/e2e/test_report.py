@@ -148,7 +148,7 @@ def test_diff_tells_a_regression_from_a_fix_and_a_slower_firmware(bench, browser
 def test_diff_refuses_bad_folders_and_leaves_a_bundle_as_it_is(bench):
     out = folder_of(bench.run(*SIM, "--filter", CASE))
     for arguments, cause in [([out], "at least two"), ([out, "nowhere"], "nowhere/results.json"),
-                             ([out, out, "--out", out / "report.html"], "lies in the bundle"),
+                             ([out, out, "--out", out / "report.html"], "is in the bundle"),
                              ([out, out, "--out", "no/such/diff.md"], "--out")]:
         refused = bench.mbconform("diff", *arguments)
         assert refused.status == 2 and cause in refused.text

@@ -121,8 +121,8 @@ def test_the_doctor_says_what_a_rig_can_judge(bench):
         return {line[11:33].strip(): line[34:] for line in doctor.text.splitlines()}
 
     coarse, fine = lines("usb-16ms,echo", 19200), lines("usb-1ms", 1200)
-    assert "cannot be judged" in coarse["t1.5 within a reply"] and "can be judged" in coarse["response deadline"]
-    assert "can be judged" in fine["t1.5 within a reply"] and "can be judged" in fine["t1.5 within a request"]
+    assert "cannot be tested" in coarse["t1.5 within a reply"] and "can be tested" in coarse["response deadline"]
+    assert "can be tested" in fine["t1.5 within a reply"] and "can be tested" in fine["t1.5 within a request"]
     assert coarse["echo"].startswith("the adapter echoes") and fine["echo"] == "the adapter does not echo"
     assert "31, 32, 33, 64" in fine["packet sizes"]
 

@@ -1,6 +1,6 @@
 add_library(fuzz_targets STATIC register_lists.cpp targets.cpp)
 target_link_libraries(fuzz_targets PUBLIC mbconform::common_suite mbconform::mapped_suite mbconform::scenario_suite
-  mbconform::reports mbconform::import)
+  mbconform::reports mbconform::import mbconform::schedule)
 target_compile_definitions(fuzz_targets PRIVATE MBCONFORM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 add_unit_tests(fuzz SOURCES mutations_test.cpp USES fuzz_targets)
 

@@ -10,9 +10,10 @@
 #include "harness/modbus/replies.hpp"
 #include "harness/profile/load.hpp"
 #include "harness/profile/register_map.hpp"
-#include "harness/runner/gate.hpp"
-#include "harness/runner/request_sizes.hpp"
-#include "harness/runner/tape_file.hpp"
+#include "harness/profile/request_sizes.hpp"
+#include "harness/recording/recording_file.hpp"
+#include "harness/safety/classification.hpp"
+#include "harness/safety/masked_frame.hpp"
 #include "register_lists.hpp"
 #include "reports/bundle.hpp"
 #include "reports/results_json.hpp"
@@ -57,16 +58,16 @@ bool parse_frames(ByteView bytes) {
   Bytes received = slice(bytes, 2 + sent.size());
   // Few mutations would keep a CRC.
   if (bytes[0] % 4 == 2 && !received.empty()) received = rtu_frame(UnitId{received[0]}, slice(received, 1));
-  const Bytes request = split_request(framing, sent).pdu;
+  const Bytes request = framer_for(framing).split_request(sent).pdu;
   describe_request(request);
   for (const Profile* profile : {&generic, &product()}) {
     classify(*profile, framing, {}, sent);
     require(masked(*profile, framing, sent).size() == sent.size(), "masking keeps the size");
   }
-  resembles_reply(framing, sent, received);
-  const std::optional<ReplyFrame> found = find_reply(framing, sent, received);
+  framer_for(framing).resembles_reply(sent, received);
+  const std::optional<ReplyFrame> found = framer_for(framing).find_reply(sent, received);
   if (!found && received.empty()) return false;
-  const ReplyFrame reply = found ? *found : salvage_reply(framing, sent, received);
+  const ReplyFrame reply = found ? *found : framer_for(framing).salvage_reply(sent, received);
   require(reply.offset + reply.size <= received.size(), "a frame lies within what was received");
   describe_reply(request, reply.pdu);
   if (reply.defect || !is_well_formed(request) || exception_in(reply.pdu)) return false;
@@ -128,16 +129,16 @@ bool parse_scenarios(ByteView bytes) {
 /// A bundle's recording of the traffic, which `verify --replay` reads.
 bool parse_trace(ByteView bytes) {
   return accepts_file(bytes, [&](const fs::path& file) {
-    parse_tape(std::string{bytes.begin(), bytes.end()}, file);
+    parse_recording(std::string{bytes.begin(), bytes.end()}, file);
   });
 }
 
 std::vector<Bytes> trace_seeds() {
-  using Kind = TapeEntry::Kind;
-  std::string text{tape_heading};
+  using Kind = RecordingEntry::Kind;
+  std::string text{recording_heading};
   Instant last{};
   const Window when{last + 1ms, last + 2ms};
-  for (const TapeEntry& entry : std::vector<TapeEntry>{
+  for (const RecordingEntry& entry : std::vector<RecordingEntry>{
            {.kind = Kind::fact, .count = 2, .topic = "journal", .text = "a b"},
            {.kind = Kind::begin, .when = when, .topic = "in-step", .text = "dut contact 1"},
            {.kind = Kind::open},

@@ -2,8 +2,8 @@
 
 #include <filesystem>
 
-#include "harness/input/descriptor.hpp"
 #include "harness/modbus/bytes.hpp"
+#include "harness/platform/descriptor.hpp"
 
 // The parsers that we wrote, as functions of any bytes. Each may refuse its input, but never crash or hang.
 

@@ -70,7 +70,7 @@ void RtuPort::on_host_line(const LineSettings& before, const LineSettings& now) 
 
 bool RtuPort::understands_host() const {
   if (!installed_line_) return true;
-  const std::optional<Whereabouts> moved = server_.moved_to();
+  const std::optional<BusAddress> moved = server_.moved_to();
   // A port that was added at another speed keeps it until the device is told otherwise.
   if (!moved || moved->line == *installed_line_) return host_line_ == first_line_;
   return host_line_ && host_line_->baud == moved->line.baud && host_line_->parity == moved->line.parity;
@@ -82,7 +82,7 @@ bool RtuPort::is_deaf(Instant now) const {
 
 UnitId RtuPort::own_address(const SerialFrame& frame) const {
   if (server_.unit_at(frame.address(), unit_) != nullptr) return frame.address();
-  return server_.moved_to().value_or(Whereabouts{unit_}).unit;
+  return server_.moved_to().value_or(BusAddress{unit_}).unit;
 }
 
 void RtuPort::on_character(std::uint8_t value, Instant start, bool damaged) {

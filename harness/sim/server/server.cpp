@@ -67,7 +67,7 @@ void Server::note_error(LineError error) {
   for (const auto& [offset, further] : further_) further->note_error(error);
 }
 
-std::optional<Whereabouts> Server::family_moved_to() const {
+std::optional<BusAddress> Server::family_moved_to() const {
   return behaviour_->moved_to();
 }
 

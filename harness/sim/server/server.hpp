@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/link/link.hpp"
+#include "harness/link/transport.hpp"
 #include "harness/sim/server/diagnostics.hpp"
 #include "harness/sim/server/fifo_queues.hpp"
 #include "harness/sim/server/identification.hpp"
@@ -47,7 +47,7 @@ class Server {
   void add_unit(unsigned offset, Server& further) { further_.emplace_back(offset, &further); }
   /// The server of a unit address, or null. The device's first is `installed`, unless it has moved.
   Server* unit_at(UnitId address, UnitId installed) {
-    const std::optional<Whereabouts> moved = moved_to();
+    const std::optional<BusAddress> moved = moved_to();
     const UnitId first = moved ? moved->unit : installed;
     if (address == first) return this;
     for (const auto& [offset, further] : further_) {
@@ -55,7 +55,7 @@ class Server {
     }
     return nullptr;
   }
-  std::optional<Whereabouts> moved_to() const {
+  std::optional<BusAddress> moved_to() const {
     return behaviour_ != nullptr ? family_moved_to() : std::nullopt;
   }
 
@@ -68,7 +68,7 @@ class Server {
   FrontPanel& panel() { return panel_; }
 
  private:
-  std::optional<Whereabouts> family_moved_to() const;
+  std::optional<BusAddress> family_moved_to() const;
   Answer respond(const Request& request, Addressing addressing);
   Answer execute(const Request& received);
   /// The answer, if the device lacks the function, the sub-function or the MEI type.

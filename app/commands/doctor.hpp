@@ -1,0 +1,23 @@
+#pragma once
+
+#include "app/target_request.hpp"
+
+// `mbconform doctor`: checks the ports and the devices of a rig, with reads only.
+
+namespace mbconform::app {
+
+struct DoctorRequest {
+  TargetRequest target;
+  /// Try other baud rates and formats if a device does not answer.
+  bool scan = false;
+};
+
+class DoctorObserver : public CommandObserver {
+ public:
+  virtual void on_bus(const std::string& /*name*/, const std::string& /*target*/) {}
+  virtual void on_diagnosis(const Diagnosis& /*diagnosis*/) {}
+};
+
+ExitStatus doctor(const DoctorRequest& request, DoctorObserver& observer, const StopToken& stop);
+
+}  // namespace mbconform::app

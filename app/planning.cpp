@@ -1,0 +1,114 @@
+#include "app/planning.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+
+#include "harness/input/input_error.hpp"
+#include "harness/platform/system.hpp"
+#include "harness/rig/actions.hpp"
+#include "suites/common/suite.hpp"
+#include "suites/scenario/clean_up.hpp"
+#include "suites/scenario/suite.hpp"
+
+namespace mbconform::app {
+namespace {
+
+/// The rig's, else those in MBCONFORM_PASSWORD_<USER>, else the factory's, which a simulated device always
+/// has.
+std::map<std::string, std::string> passwords_of(const DeviceSpec& device, bool simulated) {
+  std::map<std::string, std::string> passwords = device.profile.factory_passwords;
+  for (auto& [name, password] : passwords) {
+    std::string variable = "MBCONFORM_PASSWORD_" + name;
+    for (char& letter : variable)
+      letter = letter == '-' ? '_' : static_cast<char>(std::toupper(static_cast<unsigned char>(letter)));
+    if (!simulated) password = environment_variable(variable).value_or(password);
+  }
+  for (const auto& [name, source] : device.passwords) passwords[name] = read_password(source);
+  return passwords;
+}
+
+Effect granted_to(const DeviceSpec& device, const PlanOptions& options, bool simulated) {
+  if (!device.allowed) return simulated ? Effect::all : options.allowed.value_or(Effect::read);
+  return without(*device.allowed, without(Effect::all, options.allowed.value_or(Effect::all)));
+}
+
+void add_rig_actions(const DeviceSpec& spec, const StopToken& stop,
+                     std::map<std::string, RigAction>& actions) {
+  for (const auto& entry : spec.actions) {
+    // On a simulated bus the command can be tried out, and the device must still react to the action.
+    RigAction& slot = actions[entry.first];
+    slot = [device = spec.name, entry, stop, simulated = slot] {
+      perform_action(device, entry.first, entry.second, stop);
+      if (simulated) simulated();
+    };
+  }
+}
+
+}  // namespace
+
+void require_probe(const Profile& profile) {
+  if (!probes_of(profile).empty()) return;
+  throw InputError(fmt::format(
+      "profile '{}' has nothing that mbconform can read. Add a readable <block> with its read function, "
+      "or function 7, 11, 17 or 43",
+      profile.id));
+}
+
+std::vector<Case> cases_of(const Catalogue& catalogue, const Profile& profile) {
+  require_probe(profile);
+  std::vector<Case> cases = common::cases_for(profile);
+  std::ranges::move(catalogue.family_of(profile).cases_for(profile), std::back_inserter(cases));
+  scenario::add_cases(profile, cases);
+  std::ranges::stable_sort(cases, {}, &Case::last);
+  return cases;
+}
+
+std::vector<UntestableRule> untestable_rules_of(const Catalogue& catalogue, const Profile& profile) {
+  std::vector<UntestableRule> rules = common::untestable_rules();
+  if (const auto& of_family = catalogue.family_of(profile).untestable_rules)
+    std::ranges::move(of_family(), std::back_inserter(rules));
+  return rules;
+}
+
+DevicePlan plan_device(const Catalogue& catalogue, const DeviceSpec& spec, std::vector<Case> cases) {
+  return {.name = spec.name,
+          .profile = spec.profile,
+          .units = {spec.unit},
+          .cases = std::move(cases),
+          .undo = [of_family = catalogue.family_of(spec.profile).undo](Device& device, const UndoStep& step) {
+            if (scenario::undo_clean_up(device, step)) return;
+            if (!of_family) rig_error("the profile's family does not know this step");
+            of_family(device, step);
+          }};
+}
+
+PreparedBus prepare_bus(const Catalogue& catalogue, const BusSpec& bus, const PlanOptions& options) {
+  return bus.target->prepare(bus, {options.access, options.seed,
+                                   [&](const Profile& profile) { return catalogue.simulator_of(profile); }});
+}
+
+BusPlan plan_bus(const Catalogue& catalogue, const BusSpec& bus, const PlanOptions& options) {
+  PreparedBus prepared = prepare_bus(catalogue, bus, options);
+  prepared.actions.resize(bus.devices.size());
+  const bool simulated = bus.target->is_simulated();
+  BusPlan plan{bus.target->describe(), std::move(prepared.open)};
+  for (const DeviceSpec& spec : bus.devices) {
+    DevicePlan device = plan_device(
+        catalogue, spec, options.cases ? options.cases(spec.profile) : cases_of(catalogue, spec.profile));
+    device.units.unused = bus.free_unit();
+    device.granted = granted_to(spec, options, simulated);
+    device.operation_budget = spec.operation_budget;
+    device.has_neighbours = bus.devices.size() + bus.neighbours.size() > 1;
+    device.simulated = simulated;
+    device.factory_fresh = spec.factory_fresh || simulated;
+    device.actions = std::move(prepared.actions[plan.devices.size()]);
+    add_rig_actions(spec, options.access.stop, device.actions);
+    device.passwords = passwords_of(spec, simulated);
+    plan.devices.push_back(std::move(device));
+  }
+  return plan;
+}
+
+}  // namespace mbconform::app

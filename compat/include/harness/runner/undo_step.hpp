@@ -1,0 +1,5 @@
+#pragma once
+
+// A path of release 0.1. New code includes harness/api/device.hpp.
+
+#include "harness/result/undo_step.hpp"

@@ -1,0 +1,170 @@
+#include "harness/api/frames.hpp"
+
+#include <utility>
+
+#include "harness/api/expect.hpp"
+#include "harness/api/internal/case_context.hpp"
+#include "harness/safety/masked_frame.hpp"
+
+namespace mbconform {
+
+Bytes RawFrames::make(ByteView pdu) {
+  return make(pdu, context_.device.unit());
+}
+
+Bytes RawFrames::make(ByteView pdu, UnitId to) {
+  return context_.session.frame(pdu, to);
+}
+
+void RawFrames::clear_to_send(ByteView bytes, Client client) {
+  Session& session = context_.session;
+  const Framing framing = context_.port().traits().framing();
+  const Classification action =
+      classify(session.profile(), framing, {session.unit(), context_.rig.unused_unit}, bytes);
+  // Only a frame that is blocked needs its text.
+  context_.gate.admit(action, context_.gate.allows(action)
+                                  ? std::string{}
+                                  : to_hex(slice(masked(context_.device.profile(), framing, bytes), 0, 24)));
+  if (client == Client::main && !session.is_in_sync()) resynchronise();
+  context_.save_before(action);
+}
+
+Exchange RawFrames::transmit(const Message& message, Client client) {
+  const Bytes bytes = message.bytes();
+  clear_to_send(bytes, client);
+  Connection& connection = context_.connection(client);
+  if (context_.measures_precisely) connection.set_precise(true);
+  if (!message.start) context_.refuse_unasked(connection.listen_until(context_.device.now()));
+  context_.port().recorder().check_stop();
+  Bytes shown = masked(context_.device.profile(), context_.port().traits().framing(), bytes);
+  if (shown == bytes) return connection.transmit(message);
+  Message guarded = message;
+  guarded.shown = std::move(shown);
+  return connection.transmit(guarded);
+}
+
+Exchange RawFrames::transmit_start(const Bytes& frame, std::size_t size) {
+  clear_to_send(frame, Client::main);
+  Exchange exchange = context_.port().connection().transmit(slice(frame, 0, size));
+  unsent_ = slice(frame, size);
+  return exchange;
+}
+
+void RawFrames::transmit_rest(Exchange& started) {
+  const Exchange rest = context_.port().connection().transmit(std::exchange(unsent_, {}));
+  append(started.sent, rest.sent);
+  started.request = started.framer().split_request(started.sent).pdu;
+  started.pieces.push_back(rest.pieces.front());
+}
+
+void RawFrames::review(const Exchange& exchange, Client client) {
+  if (!exchange.received.empty() && !exchange.request.empty()) {
+    context_.attempt.reply_times.push_back(
+        {exchange.request[0], exchange.reply_time.low, exchange.reply_time.high});
+  }
+  if (exchange.glitched && !std::exchange(noted_glitch_, true))
+    context_.device.note(
+        "a stray 0x00 or 0xFF came before or after a reply; a line without bias resistors can cause that");
+  if (client == Client::main && (exchange.defect || exchange.closed))
+    context_.session.mark_out_of_sync(exchange.request);
+  if (exchange.ambiguous && !reach_of(exchange.request).written.empty()) {
+    inconclusive("this reply may be a late reply to an earlier request; run the case again",
+                 exchange.evidence());
+  }
+  if (exchange.defect && !exchange.late && !exchange.ambiguous) fail_for_defect(exchange);
+}
+
+Exchange RawFrames::send(const Message& message, Client client) {
+  Exchange exchange = transmit(message, client);
+  context_.session.collect(exchange, context_.connection(client));
+  if (client == Client::main && !exchange.is_answered()) context_.session.mark_out_of_sync(exchange.request);
+  review(exchange, client);
+  return exchange;
+}
+
+Exchange RawFrames::send_reply_optional(const Message& message, Duration wait, Client client) {
+  Exchange exchange = transmit(message, client);
+  receive(exchange, wait, client);
+  return exchange;
+}
+
+Exchange RawFrames::send_expecting_silence(const Message& message, Duration wait) {
+  Exchange exchange = transmit(message);
+  context_.port().connection().receive(exchange, context_.session.timeouts(wait));
+  if (!exchange.received.empty() || exchange.closed) context_.session.mark_out_of_sync(exchange.request);
+  expect(exchange).unanswered();
+  return exchange;
+}
+
+Exchange RawFrames::repeat_while_busy(const std::function<Exchange()>& once) {
+  return mbconform::repeat_while_busy(context_.port().clock(), once);
+}
+
+void RawFrames::receive(Exchange& exchange, Duration wait, Client client, bool watch) {
+  ReplyTimeouts timeouts = context_.session.timeouts(wait);
+  if (!watch) timeouts.watch.reset();
+  context_.connection(client).receive(exchange, timeouts);
+  review(exchange, client);
+}
+
+void RawFrames::receive_despite_collision(Exchange& exchange) {
+  try {
+    receive(exchange, context_.session.silence());
+  } catch (const EchoDamaged&) {
+    drain();
+  }
+}
+
+void RawFrames::receive_all(std::vector<Exchange>& exchanges) {
+  Session& session = context_.session;
+  context_.port().connection().receive_all(exchanges, session.timeouts(session.timeout()));
+  for (const Exchange& exchange : exchanges) {
+    if (!exchange.is_answered()) session.mark_out_of_sync();
+    review(exchange, Client::main);
+  }
+}
+
+bool RawFrames::await_reply_start() {
+  Connection& connection = context_.port().connection();
+  return connection.await_byte(connection.last_activity() + context_.session.timeout() +
+                               context_.port().traits().receive_latency);
+}
+
+Bytes RawFrames::listen(Duration wait, Client client) {
+  return context_.connection(client).listen_until(context_.device.now() + wait);
+}
+
+void RawFrames::drain() {
+  const LinkTraits& link = context_.port().traits();
+  context_.port().connection().drain(context_.session.silence() + link.receive_latency,
+                                     3 * context_.session.timeout() + link.transfer_time(1024).high);
+}
+
+void RawFrames::resynchronise() {
+  Session& session = context_.session;
+  if (session.is_in_sync()) session.mark_out_of_sync();
+  if (const Session::Recovery recovery = session.recover(); recovery.first_miss)
+    fail_for_missed_probe(recovery);
+}
+
+void RawFrames::await_recovery() {
+  Session& session = context_.session;
+  if (session.is_in_sync()) session.mark_out_of_sync();
+  if (const Session::Recovery recovery = session.recover(); !recovery.answers)
+    fail_for_missed_probe(recovery);
+}
+
+void RawFrames::measure_precisely() {
+  context_.measures_precisely = true;
+  context_.port().connection().set_precise(true);
+}
+
+const std::optional<Exchange>& RawFrames::slowest_reply() const {
+  return context_.session.slowest_reply();
+}
+
+unsigned RawFrames::busy_replies() const {
+  return context_.port().busy_replies;
+}
+
+}  // namespace mbconform

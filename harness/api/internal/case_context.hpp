@@ -1,0 +1,64 @@
+#pragma once
+
+#include <map>
+#include <random>
+
+#include "harness/api/device.hpp"
+#include "harness/result/run_result.hpp"
+#include "harness/safety/gate.hpp"
+#include "harness/safety/state_restorer.hpp"
+
+// What lies behind a Device while one case runs. It is not installed, and cases cannot include it.
+
+namespace mbconform {
+
+/// What the rig and the user give to each case of a device.
+struct RigFacts {
+  UnitId unused_unit;
+  bool has_neighbours;
+  bool factory_fresh;
+  const std::map<std::string, RigAction>& actions;
+  const std::map<std::string, std::string>& passwords;
+};
+
+struct CaseSetup {
+  RigFacts rig;
+  Session& session;
+  StateRestorer& restorer;
+  Gate gate;
+  Attempt& attempt;
+  std::uint64_t seed = 0;
+  /// Lets other devices use the line until a moment. Empty when the case keeps the line.
+  std::function<void(Instant)> share_line;
+  /// Also gets each of the case's notes, unless it is empty.
+  Notify on_note;
+};
+
+class CaseContext : public CaseSetup {
+ public:
+  explicit CaseContext(CaseSetup setup) : CaseSetup(std::move(setup)), random(seed) {}
+
+  Port& port() const { return session.port(); }
+  Connection& connection(Client client) const;
+  /// Journals the old values of what the action would change.
+  void save_before(const Classification& action);
+  /// Fails the case if there are any bytes.
+  void refuse_unasked(const Bytes& bytes);
+  /// Closes the case's further connections, and ends its precise measuring.
+  void finish();
+
+  Device device{*this};
+  std::mt19937_64 random;
+  /// Null for the first.
+  const FurtherUnit* selected_unit = nullptr;
+  std::map<Client, std::unique_ptr<Connection>> clients;
+  unsigned clients_made = 0;
+  bool measures_precisely = false;
+};
+
+/// Fails the case for a reply that breaks a rule of its form.
+[[noreturn]] void fail_for_defect(const Exchange& exchange);
+/// Fails the case after which the device missed a harmless request.
+[[noreturn]] void fail_for_missed_probe(const Session::Recovery& recovery);
+
+}  // namespace mbconform

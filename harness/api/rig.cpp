@@ -1,0 +1,49 @@
+#include "harness/api/rig.hpp"
+
+#include <fmt/core.h>
+
+#include "harness/api/internal/case_context.hpp"
+
+namespace mbconform {
+
+bool RigControl::has_action(const std::string& action) const {
+  return context_.rig.actions.contains(action);
+}
+
+void RigControl::perform(const std::string& action) {
+  if (!has_action(action)) skip(fmt::format("the rig has no action '{}'", action), SkipCause::rig_incomplete);
+  const bool moves_breaker = action == "trip";
+  context_.gate.admit(
+      {.effects = moves_breaker ? Effect::operate : Effect::read, .operations = moves_breaker ? 1U : 0U},
+      "the rig action " + action);
+  context_.device.note("rig action: " + action);
+  context_.rig.actions.at(action)();
+}
+
+const std::string& RigControl::password(const std::string& name) const {
+  const auto found = context_.rig.passwords.find(name);
+  if (found == context_.rig.passwords.end())
+    skip(fmt::format("the rig has no password '{}'", name), SkipCause::rig_incomplete);
+  return found->second;
+}
+
+bool RigControl::is_factory_fresh() const {
+  return context_.rig.factory_fresh;
+}
+
+bool RigControl::is_granted(Effect effects) const {
+  return context_.gate.is_granted(effects);
+}
+
+unsigned RigControl::operations_left() const {
+  return context_.gate.operations_left();
+}
+
+void RigControl::require_operations(unsigned count) const {
+  if (count <= operations_left()) return;
+  skip(fmt::format("needs {} breaker operations, but the rig's budget and the case's own limit leave only {}",
+                   count, operations_left()),
+       SkipCause::rig_incomplete);
+}
+
+}  // namespace mbconform

@@ -1,0 +1,1 @@
+add_layer(conversation USES mbconform::profile mbconform::recording)

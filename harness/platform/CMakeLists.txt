@@ -1,0 +1,1 @@
+add_layer(platform PRIVATE Boost::headers Threads::Threads)

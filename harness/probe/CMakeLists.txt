@@ -1,0 +1,1 @@
+add_layer(probe USES mbconform::conversation PRIVATE mbconform::import mbconform::safety)

@@ -1,0 +1,1 @@
+add_layer(recording USES mbconform::link mbconform::result)

@@ -1,0 +1,37 @@
+#include "harness/safety/gate.hpp"
+
+#include <fmt/core.h>
+
+#include "harness/result/outcome.hpp"
+
+namespace mbconform {
+
+bool Gate::allows(const Classification& action) const {
+  return action.forbidden.empty() && includes(granted_, action.effects) &&
+         includes(declared_, action.effects) && action.operations <= operations_;
+}
+
+void Gate::admit(const Classification& action, const std::string& what) {
+  if (allows(action)) {
+    operations_ -= action.operations;
+    counted_ += action.operations;
+    return;
+  }
+  if (action.is_guess && action.forbidden.empty() && !includes(declared_, action.effects)) {
+    skip(fmt::format(
+        "the request {} is not safe with this profile: firmware that misreads it could have the effect {}",
+        what, to_string(action.effects)));
+  }
+  std::string refusal = action.forbidden;
+  if (!includes(granted_, action.effects)) {
+    refusal = fmt::format("it needs --allow {}", to_string(without(action.effects, granted_)));
+  } else if (!includes(declared_, action.effects)) {
+    refusal = fmt::format("its effect is {}, but the case declares {}", to_string(action.effects),
+                          to_string(declared_));
+  } else if (action.operations > operations_) {
+    refusal = "it could operate the breaker more often than the case declares";
+  }
+  rig_error(fmt::format("the safety gate blocked {}: {}", what, refusal));
+}
+
+}  // namespace mbconform

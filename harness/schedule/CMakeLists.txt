@@ -1,0 +1,1 @@
+add_layer(schedule USES mbconform::api mbconform::safety PRIVATE Threads::Threads)

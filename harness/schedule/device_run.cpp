@@ -1,0 +1,340 @@
+#include "harness/schedule/device_run.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "harness/api/requirements.hpp"
+#include "harness/conversation/identity.hpp"
+#include "harness/input/text.hpp"
+#include "harness/schedule/undo.hpp"
+
+namespace mbconform {
+namespace {
+
+CaseResult result_for(const DevicePlan& device, const Case& test, Verdict verdict, std::string message) {
+  return {device.name, test.id, test.requirement, effect_names(test.effects), verdict, std::move(message)};
+}
+
+CaseResult skipped(const DevicePlan& device, const Case& test, Skip skip) {
+  CaseResult result = result_for(device, test, Verdict::skip, std::move(skip.reason));
+  result.skip_cause = skip.cause;
+  return result;
+}
+
+/// Depends on nothing but the seed and the id, so that a case run alone sends what it sent in the whole run.
+std::uint64_t seed_for(std::uint64_t seed, const std::string& id) {
+  for (const char letter : id) seed = (seed ^ static_cast<std::uint8_t>(letter)) * 1099511628211U;
+  return seed;
+}
+
+/// A verdict only worsens; the lesser finding is kept as a note.
+void worsen(Attempt& attempt, const Case& test, const Outcome& outcome) {
+  std::optional<Requirement> broken;
+  if (outcome.verdict == Verdict::fail) broken = outcome.broken.value_or(test.requirement);
+  const Verdict verdict = broken && broken->level == Level::should ? Verdict::warn : outcome.verdict;
+  if (verdict <= attempt.verdict) {
+    if (attempt.message != outcome.what()) attempt.notes.push_back(fmt::format("also: {}", outcome.what()));
+    return;
+  }
+  if (!attempt.message.empty()) attempt.notes.push_back("also: " + attempt.message);
+  attempt.verdict = verdict;
+  attempt.message = outcome.what();
+  attempt.evidence = outcome.evidence;
+  attempt.broken = std::move(broken);
+  attempt.skip_cause = outcome.skip_cause;
+}
+
+bool is_worth_retrying(Verdict verdict) {
+  return verdict == Verdict::fail || verdict == Verdict::error || verdict == Verdict::inconclusive;
+}
+
+}  // namespace
+
+DeviceRun::DeviceRun(const DevicePlan& plan, const std::string& target, const RunSettings& settings,
+                     Observer& observer)
+    : plan_(plan),
+      settings_(settings),
+      observer_(observer),
+      device_{plan.name,           plan.profile.id, plan.profile.variant,      target,
+              raw(plan.units.own), plan.simulated,  effect_names(plan.granted)} {
+  device_.profile_name = plan.profile.name;
+  device_.planned_cases = plan.planned_cases;
+  device_.response_limit = plan.profile.timing.response;
+}
+
+void DeviceRun::publish(CaseResult result) {
+  observer_.on_result(result);
+  results_.push_back(std::move(result));
+}
+
+void DeviceRun::notice(const std::string& text) {
+  if (std::ranges::count(device_.notes, text) > 0) return;
+  device_.notes.push_back(text);
+  observer_.on_notice(plan_.name, text);
+}
+
+void DeviceRun::show_clean_up_notes(const BusShare& bus, std::vector<std::string> notes) {
+  for (std::string& note : notes) {
+    const bool had_password = bus.mask.redact(note);
+    notice(note);
+    if (had_password) notice(std::string{password_came_back});
+  }
+}
+
+void DeviceRun::abandon(const std::string& reason) {
+  device_.trouble = reason;
+  // The case that ended the run may have this very error already.
+  bool reported =
+      !results_.empty() && results_.back().verdict == Verdict::error && results_.back().message == reason;
+  while (results_.size() < plan_.cases.size()) {
+    const Case& test = plan_.cases[results_.size()];
+    publish(reported ? skipped(plan_, test, {SkipCause::not_run, "not run: the run was cut short"})
+                     : result_for(plan_, test, Verdict::error, reason));
+    reported = true;
+  }
+}
+
+void DeviceRun::move_into(RunResult& result) {
+  result.devices.push_back(std::move(device_));
+  std::ranges::move(results_, std::back_inserter(result.cases));
+}
+
+void DeviceRun::open_journal(const BusShare& bus) {
+  const auto may_change_device = [&](const Case& test) {
+    return test.effects != Effect::read && !reason_to_skip(test, plan_, bus.ports.front().traits(), 0);
+  };
+  Host& host = bus.recorder.host();
+  journal_file_ = host.record_or_replay("journal", [&] {
+    return bus.journal_key.empty() ? "" : journal_path(bus.journal_key, plan_.units.own).string();
+  });
+  const std::string is_left = host.record_or_replay("journal-left", [&] {
+    std::error_code unreadable;
+    return std::filesystem::exists(journal_file_, unreadable) ? "yes" : "";
+  });
+  if (!is_left.empty()) {
+    const std::string advice = fmt::format(
+        "an earlier run left changes on this device (journal {}). Run 'mbconform restore' to put the old "
+        "values back, or 'mbconform restore --drop' to keep the changes",
+        journal_file_.string());
+    if (std::ranges::any_of(plan_.cases, may_change_device))
+      throw std::runtime_error("refusing to write: " + advice);
+    notice(advice);
+  }
+  restorer_.emplace(plan_.profile, journal_file_, Journal{}, host);
+}
+
+void DeviceRun::make_contact(const BusShare& bus, Session& session) {
+  if (plan_.profile.observed)
+    notice(
+        "this profile was made by 'mbconform probe': it says what one device did, not what its manual "
+        "requires");
+  bus.recorder.record_into(device_.traffic, plan_.name);
+  const auto is_this = [&](const Session& other) { return &other == &session; };
+  session.mark_checkpoint(
+      fmt::format("{} contact {}", plan_.name,
+                  std::distance(sessions_.begin(), std::ranges::find_if(sessions_, is_this)) + 1));
+  for (const std::string& note : session.make_contact()) notice(note);
+}
+
+void DeviceRun::run(const BusShare& bus) {
+  const LinkTraits& link = bus.ports.front().traits();
+  device_.target = bus.ports.front().describe();
+  device_.framing = link.framer().name();
+  device_.latency = fmt::format("up to {}: {}", format_duration(link.receive_latency), link.latency_source);
+  device_.resolution = link.receive_latency + link.send_latency;
+  device_.opened = bus.recorder.opened();
+  for (Port& port : bus.ports)
+    sessions_.emplace_back(port, plan_.profile, plan_.units.own, settings_.timeout);
+  try {
+    bus.recorder.set_cleaning_up(false);
+    open_journal(bus);
+    make_contact(bus, sessions_.front());
+    const Identity identity = read_identity(sessions_.front());
+    device_.identity = identity.text;
+    device_.firmware = identity.firmware;
+    restorer_->set_identity(device_.identity);
+    observer_.on_contact(plan_.name, device_.firmware);
+    if (settings_.duration) soak(bus, *settings_.duration);
+    while (!settings_.duration && stop_.empty() && results_.size() < plan_.cases.size())
+      publish(run_case(bus, plan_.cases[results_.size()]));
+  } catch (const std::exception& error) {
+    stop_ = error.what();
+  }
+  bus.recorder.record_into(device_.traffic, plan_.name);
+  if (bus.mask.redact(stop_)) notice(std::string{password_came_back});
+  if (!stop_.empty()) abandon(stop_);
+  last_clean_up(bus);
+  bus.recorder.record_into(device_.traffic, plan_.name);
+  bus.mask.redact(device_);
+  if (settings_.duration) pass_traffic_on("", {});
+  sessions_.clear();
+}
+
+CaseResult DeviceRun::run_case(const BusShare& bus, const Case& test) {
+  auto session = std::ranges::find_if(sessions_, [&](const Session& candidate) {
+    return unmet(test.needs, candidate.port().traits()).empty();
+  });
+  if (session == sessions_.end()) session = sessions_.begin();
+  CaseResult result = result_for(plan_, test, Verdict::pass, "");
+  for (unsigned repetition = 0; repetition < settings_.repeat && stop_.empty(); ++repetition) {
+    if (std::optional<Skip> skip = reason_to_skip(test, plan_, session->port().traits(), operations_made_)) {
+      if (repetition == 0) return skipped(plan_, test, std::move(*skip));
+      result.attempts.back().notes.push_back("not repeated further: " + skip->reason);
+      break;
+    }
+    observer_.on_start(plan_.name, test.id);
+    repeat_once(bus, test, *session, result);
+  }
+
+  return result;
+}
+
+void DeviceRun::repeat_once(const BusShare& bus, const Case& test, Session& session, CaseResult& result) {
+  std::optional<std::string> first_failure;
+  for (unsigned retry = 0;; ++retry) {
+    result.attempts.push_back(attempt(bus, test, session, result.attempts.size() + 1));
+    const Attempt& last = result.attempts.back();
+    if (last.verdict == Verdict::fail && !first_failure) first_failure = last.message;
+    const bool may_retry = retry < settings_.retries && stop_.empty() &&
+                           !reason_to_skip(test, plan_, session.port().traits(), operations_made_);
+    if (!may_retry || !is_worth_retrying(last.verdict)) break;
+  }
+  Verdict verdict = result.attempts.back().verdict;
+  std::string message = result.attempts.back().message;
+  if (first_failure && verdict != Verdict::fail) {
+    // The device did break the rule once, so a retry never turns that into a clean pass.
+    const bool recovered = verdict == Verdict::pass || verdict == Verdict::warn;
+    verdict = recovered ? Verdict::warn : Verdict::fail;
+    message = recovered ? "passed only on a retry; before that: " + *first_failure : *first_failure;
+  }
+  if (verdict <= result.verdict) return;
+  result.verdict = verdict;
+  result.message = std::move(message);
+  result.skip_cause = result.attempts.back().skip_cause;
+}
+
+void DeviceRun::guarded(const Case& test, Attempt& attempt, const std::function<void()>& step) {
+  const auto stop_for = [&](const std::exception& error) {
+    stop_ = error.what();
+    worsen(attempt, test, {Verdict::error, stop_});
+  };
+  try {
+    step();
+  } catch (const Outcome& outcome) {
+    worsen(attempt, test, outcome);
+  } catch (const Interrupted& interruption) {
+    for (Session& session : sessions_) session.mark_out_of_sync();
+    stop_for(interruption);
+  } catch (const DeviceSilent& silence) {
+    device_is_lost_ = true;
+    stop_for(silence);
+  } catch (const LinkError& error) {
+    link_is_lost_ = true;
+    stop_for(error);
+  } catch (const std::system_error& error) {
+    stop_for(error);  // The journal cannot be written, so nothing else may be.
+  } catch (const std::exception& error) {
+    worsen(attempt, test, {Verdict::error, error.what()});
+  }
+}
+
+Attempt DeviceRun::attempt(const BusShare& bus, const Case& test, Session& session, std::size_t number) {
+  Clock& clock = bus.recorder.clock();
+  Attempt attempt;
+  const auto take_line_at = [&](Instant moment) {
+    const bool changed_hands = bus.queue.yield_until(bus.number, moment);
+    bus.recorder.record_into(attempt.traffic.edit(), plan_.name);
+    bus.recorder.set_cleaning_up(false);
+    // Another device's broken frames may have confused this one, which is no fault of this case.
+    if (changed_hands && session.has_contact() && !session.recover().answers)
+      throw DeviceSilent("the device has stopped answering");
+  };
+  CaseContext context{{plan_.rig_facts(), session, *restorer_,
+                       Gate{effects_of(test, plan_, session.port().traits()), plan_.granted,
+                            operations_allowed(test, plan_, operations_made_), operations_made_},
+                       attempt, seed_for(settings_.seed, test.id),
+                       bus.shares_line && !test.alone ? std::function{take_line_at} : nullptr}};
+  Instant start = clock.now();
+  guarded(test, attempt, [&] {
+    take_line_at(start);
+    bus.recorder.check_stop();
+    if (!session.has_contact()) make_contact(bus, session);
+    bus.recorder.record_into(attempt.traffic.edit(), plan_.name);
+    // What was done through another link, such as a power cycle, may have ended this one's connection.
+    if (const Session* last = std::exchange(last_session_, &session); last != nullptr && last != &session)
+      session.mark_out_of_sync();
+    session.mark_checkpoint(fmt::format("{} {} {}", plan_.name, test.id, number));
+    if (!session.is_in_sync() && !session.recover().answers)
+      throw DeviceSilent("the device has stopped answering");
+    start = clock.now();
+    try {
+      test.body(context.device);
+    } catch (const ConnectionRefused& refusal) {
+      if (session.port().traits().has_serial_line()) throw;
+      session.mark_out_of_sync();
+      fail(requirement::keeps_connection(), refusal.what());
+    }
+  });
+  bus.recorder.set_cleaning_up(true);
+  context.finish();
+  std::vector<std::string> notes;
+  if (session.has_contact())
+    clean_up_after(test, session, attempt, [&](const std::string& note) { notes.push_back(note); });
+  attempt.duration = clock.now() - start;
+  guarded(test, attempt, [&] { bus.recorder.host().end_attempt(); });
+  bus.recorder.record_into(device_.traffic, plan_.name);
+  bus.mask.redact(attempt);
+  show_clean_up_notes(bus, std::move(notes));
+  return attempt;
+}
+
+void DeviceRun::clean_up_after(const Case& test, Session& session, Attempt& attempt, const Notify& on_note) {
+  const bool is_cut_short = !stop_.empty();
+  if (link_is_lost_ || device_is_lost_ || (is_cut_short && restorer_->journal().empty())) return;
+  guarded(test, attempt, [&] {
+    if (is_cut_short) let_last_command_end(session, *restorer_);
+    restorer_->find_device(session);
+    restorer_->end_listen_only(session);
+    const Session::Recovery recovery = session.recover();
+    device_is_lost_ = !recovery.answers;
+    if (device_is_lost_ && !is_cut_short)
+      stop_ = fmt::format("the device stopped answering during {} and did not answer again", test.id);
+    // After an interruption the device may be in the middle of anything, and is not to blame.
+    if (recovery.first_miss && !is_cut_short) fail_for_missed_probe(recovery);
+  });
+  if (link_is_lost_ || device_is_lost_) return;
+  guarded(test, attempt, [&] {
+    std::vector<std::string> left = undo_steps(plan_, session, *restorer_, attempt, false, on_note);
+    if (const Journal values = restorer_->put_back(session, false); !values.empty())
+      left.push_back(values.describe());
+    if (!left.empty()) rig_error("could not put back " + join(left));
+  });
+}
+
+void DeviceRun::last_clean_up(const BusShare& bus) {
+  if (!restorer_ || restorer_->journal().empty()) return;
+  try {
+    bus.recorder.set_cleaning_up(true);
+    if (!link_is_lost_ && !device_is_lost_) {
+      Attempt outside_any_case;
+      std::vector<std::string> notes;
+      restorer_->find_device(sessions_.front());
+      undo_steps(plan_, sessions_.front(), *restorer_, outside_any_case, true,
+                 [&](const std::string& note) { notes.push_back(note); });
+      show_clean_up_notes(bus, std::move(notes));
+      restorer_->put_back(sessions_.front(), true);
+    }
+  } catch (const std::exception& error) {
+    notice(fmt::format("the last clean-up failed: {}", error.what()));
+  }
+  if (restorer_->journal().empty()) return;
+  if (!device_.trouble.empty()) device_.trouble += ". ";
+  device_.trouble += fmt::format("The device may be left changed ({})", restorer_->journal().describe());
+  if (!journal_file_.empty())
+    device_.trouble += fmt::format(": the old values are in {}, and 'mbconform restore' puts them back",
+                                   journal_file_.string());
+}
+
+}  // namespace mbconform

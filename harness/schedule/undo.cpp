@@ -1,0 +1,37 @@
+#include "harness/schedule/undo.hpp"
+
+#include <fmt/core.h>
+
+namespace mbconform {
+
+void let_last_command_end(Session& session, const StateRestorer& restorer) {
+  constexpr Duration command_time = 1s;
+  Clock& clock = session.port().clock();
+  if (!restorer.journal().steps.empty()) clock.sleep_until(clock.now() + command_time);
+}
+
+std::vector<std::string> undo_steps(const DevicePlan& plan, Session& session, StateRestorer& restorer,
+                                    Attempt& attempt, bool everything, const Notify& on_note) {
+  // Some clocks are set by broadcast alone. Only a case that was allowed to broadcast journals such a step.
+  const Effect effects = plan.has_neighbours ? without(Effect::all, Effect::broadcast) : Effect::all;
+  const StateRestorer::CleanUp clean_up{restorer};
+  std::vector<std::string> failures;
+  // A step may add steps of its own, such as closing a session that it had to open.
+  if (everything) restorer.retry_failed_steps();
+  while (const std::optional<UndoStep> step = restorer.next_step()) {
+    unsigned operations = 0;
+    CaseContext context{{plan.rig_facts(), session, restorer, Gate{effects, effects, 0, operations}, attempt,
+                         0, nullptr, on_note}};
+    try {
+      if (!plan.undo) rig_error("the profile's family does not know this step");
+      plan.undo(context.device, *step);
+      restorer.forget_step(step->name);
+    } catch (const Outcome& outcome) {
+      failures.push_back(fmt::format("{} ({})", step->name, outcome.what()));
+    }
+  }
+  restorer.return_home(session);
+  return failures;
+}
+
+}  // namespace mbconform
