@@ -132,14 +132,20 @@ Usage usage_of_bus(unsigned devices) {
 /// Every device hears the traffic of all the others, which must not make the cost grow with the square.
 void devices_on_one_bus(benchmark::State& state) {
   for ([[maybe_unused]] const auto round : state) {
-    std::vector<double> times(5);
-    for (double& time : times) time = usage_of_bus(3).processor_seconds;
-    const double small = median(times);
-    const Usage large = usage_of_bus(30);
-    state.counters = {{"cpu_3_s", small},
-                      {"cpu_30_s", large.processor_seconds},
-                      {"x_cpu", large.processor_seconds / small},
-                      {"large_MB", large.peak_megabytes}};
+    // In turns, because the speed of a shared machine drifts.
+    std::vector<double> small;
+    std::vector<double> large;
+    double megabytes = 0;
+    for (int turn = 0; turn < 5; ++turn) {
+      for (int count = 0; count < 3; ++count) small.push_back(usage_of_bus(3).processor_seconds);
+      const Usage usage = usage_of_bus(30);
+      large.push_back(usage.processor_seconds);
+      megabytes = std::max(megabytes, usage.peak_megabytes);
+    }
+    state.counters = {{"cpu_3_s", median(small)},
+                      {"cpu_30_s", median(large)},
+                      {"x_cpu", median(large) / median(small)},
+                      {"large_MB", megabytes}};
   }
 }
 

@@ -42,12 +42,8 @@ class RunProgress final : public Observer {
 
   void on_result(CaseResult& result) override {
     if (result.verdict > Verdict::skip && !result.attempts.empty()) result.rerun = rerun_command(result);
-    for (Attempt& attempt : result.attempts) {
-      if (bundle_ != nullptr) {
-        bundle_->keep(attempt.traffic);
-      } else {
-        attempt.traffic = {};
-      }
+    if (bundle_ == nullptr) {
+      for (Attempt& attempt : result.attempts) attempt.traffic = {};
     }
     const std::lock_guard lock{mutex_};
     waivers_.apply(result, firmware_for_waivers(firmware_[result.device], run_.meta), run_.started);
@@ -172,7 +168,10 @@ ExitStatus run(const RunRequest& request, RunObserver& observer, const StopToken
   }
 
   const RunOutline outline{count_cases(buses), devices, settings.duration.has_value()};
-  if (bundle) bundle->claim_folder(request.bundle, outline.cases * settings.repeat, devices > 1);
+  if (bundle) {
+    bundle->claim_folder(request.bundle, outline.cases * settings.repeat, devices > 1);
+    settings.traffic_file = bundle->traffic_file();
+  }
   result.started = utc_now();
   observer.on_planned(outline);
   RunProgress progress{request, result, waivers, bundle ? &*bundle : nullptr, observer};

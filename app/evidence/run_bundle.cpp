@@ -29,7 +29,7 @@ void RunBundle::claim_folder(const BundleRequest& request, std::size_t attempts,
   }
   for (std::size_t index = 0; index < recordings_.size(); ++index) names.push_back(recording_file(index));
   writer_.emplace(request.out, names, request.force).reserve(room);
-  traffic_file_ = std::make_shared<TrafficFile>(writer_->draft_folder());
+  if (!is_soak_) traffic_file_ = std::make_shared<TrafficFile>(writer_->draft_folder());
   for (std::size_t index = 0; index < recordings_.size(); ++index)
     recordings_[index]->write_to(stream(recording_file(index)));
   if (is_soak_) soak_trace_.emplace(stream(trace_file), names_devices);

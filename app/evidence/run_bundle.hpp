@@ -21,8 +21,8 @@ class RunBundle {
 
   /// Before the first frame of a run with this many attempts. Throws as BundleWriter does.
   void claim_folder(const BundleRequest& request, std::size_t attempts, bool names_devices);
-  /// Moves the traffic to the disk, where the reports will read it.
-  void keep(TrafficLog& traffic) const { traffic.move_to(traffic_file_); }
+  /// For the traffic that the reports will read. Null in a soak, which keeps little of it.
+  const std::shared_ptr<TrafficFile>& traffic_file() const { return traffic_file_; }
   void add_to_soak_trace(const DeviceResult& device, const std::string& case_id,
                          std::span<const TrafficEvent> traffic);
   void write(const RunResult& run);

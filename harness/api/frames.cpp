@@ -34,6 +34,9 @@ Exchange RawFrames::transmit(const Message& message, Client client) {
   clear_to_send(bytes, client);
   Connection& connection = context_.connection(client);
   if (context_.measures_precisely) connection.set_precise(true);
+  // Writing to the disk takes time, which a timed frame does not have.
+  if (!message.start && !context_.measures_precisely && context_.port().recorder().flush_if_large())
+    context_.attempt.traffic.move_to(context_.traffic_file);
   if (!message.start) context_.refuse_unasked(connection.listen_until(context_.device.now()));
   context_.port().recorder().check_stop();
   Bytes shown = masked(context_.device.profile(), context_.port().traits().framing(), bytes);

@@ -47,7 +47,7 @@ Window Receiver::write(ByteView bytes, ByteView shown) {
   TrafficEvent event = event_of(TrafficKind::sent, bytes);
   event.masked = masked_places(bytes, shown, port_.framer().checksum_span(bytes.size()));
   if (shown.empty()) shown = bytes;
-  port_.recorder().record(std::move(event), written.earliest, shown);
+  port_.recorder().record(event, written.earliest, shown);
   if (port_.echoes.value_or(std::exchange(watching_for_echo_, false))) {
     echo_shown_.resize(echo_due_.size());
     append(echo_due_, bytes);
@@ -79,7 +79,7 @@ bool Receiver::pull(Instant deadline) {
     }
     TrafficEvent event = event_of(closed_ ? TrafficKind::closed_by_peer : TrafficKind::received);
     event.bytes = std::move(arrival->bytes);
-    port_.recorder().record(std::move(event), last_arrival_, shown, continues);
+    port_.recorder().record(event, last_arrival_, shown, continues);
     return !closed_;
   }
   return false;

@@ -35,6 +35,8 @@ class TrafficMask {
   /// Masks the events, in which the places that are known to be secret are marked but still hold their bytes.
   /// Returns the masks of each write and arrival.
   virtual std::vector<Masks> mask(std::span<TrafficEvent> events) = 0;
+  /// Whether these events can be masked now, without those that will follow: no secret lies across the cut.
+  virtual bool can_cut_after(std::span<const TrafficEvent> events) const = 0;
   /// Returns whether it changed the text.
   virtual bool redact(std::string& text) const = 0;
 };

@@ -4,6 +4,7 @@
 
 #include "harness/link/open_bus.hpp"
 #include "harness/recording/recording_file.hpp"
+#include "harness/recording/reused_list.hpp"
 
 // Recording and replay, at the boundary between a run and the world: its clock, its links and its host.
 
@@ -68,14 +69,14 @@ class RecordingWriter final : public Recording {
   std::optional<Arrival> read(Link* link, Instant deadline) override;
 
  private:
-  void add(RecordingEntry entry) const;
+  void add(const RecordingEntry& entry, ByteView bytes = {}) const;
   /// Returns what `step` returns, and records what it throws.
   template <class Step>
   auto watch(std::string_view topic, unsigned repeats, Step step);
 
   std::shared_ptr<Clock> clock_;
   /// They may hold passwords until `apply_masks`, which alone turns them into text.
-  mutable std::deque<RecordingEntry> pending_;
+  mutable ReusedList<RecordingEntry> pending_;
   std::function<void(std::string_view)> sink_;
   Instant last_written_{};
 };

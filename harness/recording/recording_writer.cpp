@@ -4,11 +4,12 @@ namespace mbconform {
 
 using Kind = RecordingEntry::Kind;
 
-void RecordingWriter::add(RecordingEntry entry) const {
-  if (entry.kind == Kind::idle && !pending_.empty() && pending_.back().kind == Kind::idle) {
-    ++pending_.back().count;
+void RecordingWriter::add(const RecordingEntry& entry, ByteView bytes) const {
+  if (RecordingEntry* last = pending_.last();
+      entry.kind == Kind::idle && last != nullptr && last->kind == Kind::idle) {
+    ++last->count;
   } else {
-    pending_.push_back(std::move(entry));
+    pending_.add(entry).bytes.assign(bytes.begin(), bytes.end());
   }
   forget_repeats();
 }
@@ -74,7 +75,7 @@ void RecordingWriter::open(const std::function<void()>& open_link) {
 
 Window RecordingWriter::write(Link* link, ByteView bytes) {
   const Window when = watch(link_topic, 0, [&] { return link->write(bytes); });
-  add({.kind = Kind::sent, .when = when, .bytes = slice(bytes, 0)});
+  add({.kind = Kind::sent, .when = when}, bytes);
   expect_time(when.latest);
   return when;
 }
@@ -82,9 +83,8 @@ Window RecordingWriter::write(Link* link, ByteView bytes) {
 std::optional<Arrival> RecordingWriter::read(Link* link, Instant deadline) {
   std::optional<Arrival> arrival = watch(link_topic, 0, [&] { return link->read(deadline); });
   if (arrival) {
-    add({.kind = arrival->bytes.empty() ? Kind::closed : Kind::received,
-         .when = arrival->when,
-         .bytes = arrival->bytes});
+    add({.kind = arrival->bytes.empty() ? Kind::closed : Kind::received, .when = arrival->when},
+        arrival->bytes);
   } else {
     add({.kind = Kind::idle, .count = 1});
   }
@@ -95,7 +95,7 @@ std::optional<Arrival> RecordingWriter::read(Link* link, Instant deadline) {
 void RecordingWriter::apply_masks(const std::vector<Masks>& transfers) {
   std::string line;
   auto masks = transfers.begin();
-  for (RecordingEntry& entry : pending_) {
+  for (RecordingEntry& entry : pending_.items()) {
     if (entry.has_bytes()) {
       if (masks == transfers.end()) continue;  // Nobody has looked for a password in them.
       entry.masks = *masks++;

@@ -14,13 +14,30 @@ TrafficRecorder::TrafficRecorder(Clock& clock, Host& host, Notify frame_log, Tra
 
 void TrafficRecorder::record_into(std::vector<TrafficEvent>& log, std::string label) {
   if (mask_ == nullptr) throw std::logic_error("traffic cannot be kept without a mask for passwords");
-  host_.apply_masks(mask_->mask(unmasked_));
+  flush();
+  log_ = &log;
+  label_ = std::move(label);
+}
+
+bool TrafficRecorder::flush_if_large() {
+  if (unmasked_.items().size() < next_flush_) return false;
+  if (!mask_->can_cut_after(unmasked_.items())) {
+    next_flush_ = unmasked_.items().size() * 5 / 4;
+    return false;
+  }
+  flush();
+  return true;
+}
+
+void TrafficRecorder::flush() {
+  const std::span<TrafficEvent> events = unmasked_.items();
+  host_.apply_masks(mask_->mask(events));
   // A UART hands over each byte alone. The first one's time and the last one's say all about such a run.
   constexpr std::size_t longest_run = 256;
-  for (std::size_t index = 0; index < unmasked_.size(); ++index) {
-    TrafficEvent& event = unmasked_[index];
+  for (std::size_t index = 0; index < events.size(); ++index) {
+    const TrafficEvent& event = events[index];
     if (run_lengths_[index] < 2 || log_->back().bytes.size() >= longest_run) {
-      log_->push_back(std::move(event));
+      log_->push_back(event);
       continue;
     }
     TrafficEvent& run = log_->back();
@@ -31,22 +48,21 @@ void TrafficRecorder::record_into(std::vector<TrafficEvent>& log, std::string la
   }
   unmasked_.clear();
   run_lengths_.clear();
-  log_ = &log;
-  label_ = std::move(label);
+  next_flush_ = events_per_flush;
 }
 
-void TrafficRecorder::record(TrafficEvent event, Instant time, ByteView shown, bool continues) {
-  event.time = time - origin_;
+void TrafficRecorder::record(const TrafficEvent& event, Instant time, ByteView shown, bool continues) {
   if (frame_log_) {
-    frame_log_(fmt::format("{} {:11.6f} {:<8} {}", label_, std::chrono::duration<double>(event.time).count(),
-                           name_of(event.kind), redacted(to_hex(shown.empty() ? event.bytes : shown))));
+    frame_log_(fmt::format("{} {:11.6f} {:<8} {}", label_,
+                           std::chrono::duration<double>(time - origin_).count(), name_of(event.kind),
+                           redacted(to_hex(shown.empty() ? event.bytes : shown))));
   }
   if (log_ == nullptr) return;
-  const bool goes_on = continues && !unmasked_.empty() && unmasked_.back().kind == TrafficKind::received &&
-                       unmasked_.back().connection == event.connection &&
-                       unmasked_.back().framing == event.framing;
+  const TrafficEvent* last = unmasked_.last();
+  const bool goes_on = continues && last != nullptr && last->kind == TrafficKind::received &&
+                       last->connection == event.connection && last->framing == event.framing;
   run_lengths_.push_back(!goes_on ? 0 : run_lengths_.back() == 0 ? 1 : 2);
-  unmasked_.push_back(std::move(event));
+  unmasked_.add(event).time = time - origin_;
 }
 
 std::string TrafficRecorder::redacted(std::string text) const {

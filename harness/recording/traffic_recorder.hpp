@@ -2,6 +2,7 @@
 
 #include "harness/link/transport.hpp"
 #include "harness/recording/host.hpp"
+#include "harness/recording/reused_list.hpp"
 
 // Keeps the traffic of one bus, and logs it for --verbose.
 
@@ -20,9 +21,12 @@ class TrafficRecorder {
   /// Traffic goes to `log` from now on, and has `label` in the frame log. The log before it gets its traffic
   /// only now, once all of it has been searched for passwords.
   void record_into(std::vector<TrafficEvent>& log, std::string label);
+  /// Gives the log its traffic so far if that has grown large, so that a long case does not fill the memory.
+  /// Call it between two exchanges. Returns whether it did.
+  bool flush_if_large();
   /// The event's time is taken from `time`. The frame log has `shown`, if it is given, in place of the bytes.
   /// An arrival that `continues` the one before it came without a pause on the line.
-  void record(TrafficEvent event, Instant time, ByteView shown = {}, bool continues = false);
+  void record(const TrafficEvent& event, Instant time, ByteView shown = {}, bool continues = false);
   /// Adds what a frame means to the frame log.
   template <class Meaning>
   void explain(const Meaning& meaning) const {
@@ -35,6 +39,9 @@ class TrafficRecorder {
   void check_stop() const;
 
  private:
+  static constexpr std::size_t events_per_flush = 2048;
+
+  void flush();
   void log_meaning(std::string text) const;
   std::string redacted(std::string text) const;
 
@@ -44,9 +51,10 @@ class TrafficRecorder {
   TrafficMask* mask_;
   Instant origin_;
   Duration opened_;
-  std::vector<TrafficEvent> unmasked_;
+  ReusedList<TrafficEvent> unmasked_;
   /// For each of those, how many arrivals came before it without a pause, up to 2.
   std::vector<std::uint8_t> run_lengths_;
+  std::size_t next_flush_ = events_per_flush;
   std::vector<TrafficEvent>* log_ = nullptr;
   std::string label_;
   bool cleaning_up_ = false;

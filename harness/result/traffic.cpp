@@ -57,37 +57,37 @@ std::string TrafficFile::read(std::size_t offset, std::size_t size) const {
 }
 
 std::vector<TrafficEvent> TrafficLog::events() const {
-  if (!stored_) return events_;
-  const std::string packed = stored_->file->read(stored_->offset, stored_->size);
   std::vector<TrafficEvent> events;
-  for (std::string_view rest = packed; !rest.empty();) {
-    EventHead head;
-    unpack(rest, &head, 1);
-    events.push_back({std::chrono::nanoseconds{head.time_ns}, head.kind, head.framing, head.connection,
-                      Bytes(head.byte_count), std::vector<unsigned>(head.masked_count)});
-    unpack(rest, events.back().bytes.data(), head.byte_count);
-    unpack(rest, events.back().masked.data(), head.masked_count);
+  for (const Stored& part : stored_) {
+    const std::string packed = part.file->read(part.offset, part.size);
+    for (std::string_view rest = packed; !rest.empty();) {
+      EventHead head;
+      unpack(rest, &head, 1);
+      events.push_back({std::chrono::nanoseconds{head.time_ns}, head.kind, head.framing, head.connection,
+                        Bytes(head.byte_count), std::vector<unsigned>(head.masked_count)});
+      unpack(rest, events.back().bytes.data(), head.byte_count);
+      unpack(rest, events.back().masked.data(), head.masked_count);
+    }
   }
+  events.insert(events.end(), events_.begin(), events_.end());
   return events;
 }
 
 std::vector<TrafficEvent>& TrafficLog::edit() {
-  if (stored_) events_ = events();
-  stored_.reset();
+  if (!stored_.empty()) events_ = events();
+  stored_.clear();
   return events_;
 }
 
-Framing TrafficLog::framing() const {
-  if (stored_) return stored_->framing;
-  return events_.empty() ? Framing::rtu : events_.back().framing;
-}
-
 std::chrono::nanoseconds TrafficLog::start() const {
-  return stored_ ? stored_->start : std::ranges::min_element(events_, {}, &TrafficEvent::time)->time;
+  std::chrono::nanoseconds earliest =
+      stored_.empty() ? std::chrono::nanoseconds::max() : stored_.back().start;
+  for (const TrafficEvent& event : events_) earliest = std::min(earliest, event.time);
+  return earliest;
 }
 
 void TrafficLog::move_to(const std::shared_ptr<TrafficFile>& file) {
-  if (events_.empty()) return;
+  if (!file || events_.empty()) return;
   std::string packed;
   for (const TrafficEvent& event : events_) {
     const EventHead head{event.time.count(),
@@ -102,7 +102,8 @@ void TrafficLog::move_to(const std::shared_ptr<TrafficFile>& file) {
   }
   const std::optional<std::size_t> offset = file->append(packed);
   if (!offset) return;
-  stored_ = Stored{file, *offset, packed.size(), framing(), start()};
+  stored_.push_back({file, *offset, packed.size(), start()});
+  stored_framing_ = framing();
   events_ = std::vector<TrafficEvent>{};
 }
 

@@ -48,20 +48,22 @@ class TrafficFile {
   std::optional<std::size_t> size_ = 0;
 };
 
-/// The traffic of one attempt, in memory or in a TrafficFile.
+/// The traffic of one attempt. Its older part may be in a TrafficFile.
 class TrafficLog {
  public:
-  bool empty() const { return !stored_ && events_.empty(); }
-  /// A copy.
+  bool empty() const { return stored_.empty() && events_.empty(); }
+  /// A copy of all.
   std::vector<TrafficEvent> events() const;
-  /// Brings the events into memory, to add to them or change them.
+  /// Brings all into memory, to be changed.
   std::vector<TrafficEvent>& edit();
+  /// The part that is in memory, to which new events are added.
+  std::vector<TrafficEvent>& newest() { return events_; }
   /// Of the link that the attempt ran on.
-  Framing framing() const;
-  /// The earliest time of an event. The log must not be empty.
+  Framing framing() const { return events_.empty() ? stored_framing_ : events_.back().framing; }
+  /// The earliest time of an event.
   std::chrono::nanoseconds start() const;
 
-  /// Frees the memory. If the disk is full, the events stay where they are.
+  /// Frees the memory. Without a file, or if the disk is full, the events stay where they are.
   void move_to(const std::shared_ptr<TrafficFile>& file);
 
  private:
@@ -69,12 +71,12 @@ class TrafficLog {
     std::shared_ptr<const TrafficFile> file;
     std::size_t offset = 0;
     std::size_t size = 0;
-    Framing framing{};
     std::chrono::nanoseconds start{};
   };
 
+  std::vector<Stored> stored_;
+  Framing stored_framing_ = Framing::rtu;
   std::vector<TrafficEvent> events_;
-  std::optional<Stored> stored_;
 };
 
 }  // namespace mbconform

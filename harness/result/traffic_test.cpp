@@ -27,8 +27,12 @@ TEST(TrafficLog, ComesBackFromTheDiskAsItWas) {
   EXPECT_EQ(to_hex(events[1].bytes), "01 2A 2A");
   EXPECT_EQ(events[1].masked, (std::vector<unsigned>{1, 2}));
 
-  second.edit().push_back({10ms, TrafficKind::closed});
-  ASSERT_EQ(second.events().size(), 2U);
+  second.newest().push_back({10ms, TrafficKind::sent});
+  second.move_to(file);
+  second.newest().push_back({11ms, TrafficKind::closed});
+  EXPECT_EQ(second.start(), 9ms);
+  ASSERT_EQ(second.edit().size(), 3U);
+  EXPECT_EQ(second.events()[1].time, 10ms);
   EXPECT_EQ(to_hex(second.events()[0].bytes), "FF");
 }
 

@@ -92,13 +92,20 @@ class RigReader {
                               fmt::format("the profile has no user '{}'; {}", user, suggest(user, users)));
   }
 
+  /// Devices of one kind share their register maps, which are large.
+  const Profile& profile_of(const fs::path& file, const std::string& variant) {
+    const std::pair key{file, variant};
+    if (!loaded_.contains(key)) loaded_.emplace(key, load_profile(file, variant, profiles_));
+    return loaded_.at(key);
+  }
+
   DeviceSpec read_device(const XmlElement& element, const TargetKind& kind) {
     element.allow({"name", "profile", "variant", "unit", "allow", "operations", "fault", "factory-fresh"},
                   {"action", "password"});
     DeviceSpec device{.name = element.identifier("name")};
     claim(element, fmt::format("device '{}'", device.name));
     device.profile = element.parsed("profile", [&](const std::string& name) {
-      return load_profile(profiles_.locate(name, folder_), element.optional("variant"), profiles_);
+      return profile_of(profiles_.locate(name, folder_), element.optional("variant"));
     });
     device.unit = read_unit(element, "unit", kind.lowest_unit, 255);
     element.parsed("unit", [&](const std::string&) { check_addresses(device); });
@@ -165,6 +172,7 @@ class RigReader {
   const std::vector<TargetKind>& kinds_;
   const BuiltInProfiles& profiles_;
   std::map<std::string, int> claims_;
+  std::map<std::pair<fs::path, std::string>, Profile> loaded_;
 };
 
 }  // namespace

@@ -264,6 +264,27 @@ std::vector<Masks> PasswordMask::mask(std::span<TrafficEvent> events) {
   return transfers;
 }
 
+bool PasswordMask::can_cut_after(std::span<const TrafficEvent> events) const {
+  // The echo of a secret, or the checksum over one, may be still to come.
+  if (std::ranges::any_of(events, [](const TrafficEvent& event) { return !event.masked.empty(); }))
+    return false;
+  if (secrets_.empty()) return true;
+  std::map<std::pair<Framing, unsigned>, Bytes> streams;
+  for (const TrafficEvent& event : events) {
+    if (event.kind == TrafficKind::received) append(streams[{event.framing, event.connection}], event.bytes);
+  }
+  for (const auto& [connection, bytes] : streams) {
+    const ByteView end = ByteView{bytes}.last(std::min(bytes.size(), longest_frame));
+    for (const auto& [secret, source] : secrets_) {
+      for (std::size_t place = 0; place < end.size(); ++place) {
+        const ByteView rest = end.subspan(place);
+        if (starts_with(rest, secret) || starts_with(secret, rest)) return false;
+      }
+    }
+  }
+  return true;
+}
+
 bool PasswordMask::redact(std::string& text) const {
   if (text.empty()) return false;
   bool changed = false;

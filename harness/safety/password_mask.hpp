@@ -28,6 +28,7 @@ class PasswordMask final : public TrafficMask {
   void redact(Attempt& attempt) const;
   void redact(DeviceResult& device) const;
   bool redact(std::string& text) const override;
+  bool can_cut_after(std::span<const TrafficEvent> events) const override;
 
  private:
   /// A run of bytes that must not be recorded, after `context` bytes that may.

@@ -41,6 +41,19 @@ TEST(PasswordMask, MasksAPasswordThatIsSentWhereTheProfileHasNone) {
   EXPECT_EQ(to_hex(events[0].bytes), "01 10 00 00 00 02 04 2A 2A 2A 2A 2A 2A");
 }
 
+TEST(PasswordMask, AllowsNoCutWithinAPasswordOrBeforeItsChecksum) {
+  const auto can_cut_after = [](const char* received, std::vector<unsigned> sent_secret = {}) {
+    const std::vector<TrafficEvent> events{
+        {.kind = TrafficKind::sent, .bytes = Bytes(8), .masked = std::move(sent_secret)},
+        {.kind = TrafficKind::received, .bytes = from_hex(received)}};
+    return PasswordMask{{"Zq7x"}}.can_cut_after(events);
+  };
+  EXPECT_TRUE(can_cut_after("01 03 02 12 34 B5 33"));
+  EXPECT_FALSE(can_cut_after("01 03 04 5A"));
+  EXPECT_FALSE(can_cut_after("01 03 06 5A 71 37 78 00"));
+  EXPECT_FALSE(can_cut_after("01 10", {3, 4}));
+}
+
 TEST(PasswordMask, LeavesANumberThatOnlyContainsThePassword) {
   EXPECT_EQ(without_passwords("baud=19200 pin=1920", {"1920"}), "baud=19200 pin=****");
 }

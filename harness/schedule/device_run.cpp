@@ -245,7 +245,7 @@ Attempt DeviceRun::attempt(const BusShare& bus, const Case& test, Session& sessi
   Attempt attempt;
   const auto take_line_at = [&](Instant moment) {
     const bool changed_hands = bus.queue.yield_until(bus.number, moment);
-    bus.recorder.record_into(attempt.traffic.edit(), plan_.name);
+    bus.recorder.record_into(attempt.traffic.newest(), plan_.name);
     bus.recorder.set_cleaning_up(false);
     // Another device's broken frames may have confused this one, which is no fault of this case.
     if (changed_hands && session.has_contact() && !session.recover().answers)
@@ -255,13 +255,14 @@ Attempt DeviceRun::attempt(const BusShare& bus, const Case& test, Session& sessi
                        Gate{effects_of(test, plan_, session.port().traits()), plan_.granted,
                             operations_allowed(test, plan_, operations_made_), operations_made_},
                        attempt, seed_for(settings_.seed, test.id),
-                       bus.shares_line && !test.alone ? std::function{take_line_at} : nullptr}};
+                       bus.shares_line && !test.alone ? std::function{take_line_at} : nullptr, nullptr,
+                       settings_.traffic_file}};
   Instant start = clock.now();
   guarded(test, attempt, [&] {
     take_line_at(start);
     bus.recorder.check_stop();
     if (!session.has_contact()) make_contact(bus, session);
-    bus.recorder.record_into(attempt.traffic.edit(), plan_.name);
+    bus.recorder.record_into(attempt.traffic.newest(), plan_.name);
     // What was done through another link, such as a power cycle, may have ended this one's connection.
     if (const Session* last = std::exchange(last_session_, &session); last != nullptr && last != &session)
       session.mark_out_of_sync();
@@ -286,6 +287,8 @@ Attempt DeviceRun::attempt(const BusShare& bus, const Case& test, Session& sessi
   guarded(test, attempt, [&] { bus.recorder.host().end_attempt(); });
   bus.recorder.record_into(device_.traffic, plan_.name);
   bus.mask.redact(attempt);
+  attempt.traffic.move_to(settings_.traffic_file);
+  attempt.reply_times.shrink_to_fit();
   show_clean_up_notes(bus, std::move(notes));
   return attempt;
 }

@@ -17,7 +17,7 @@ struct BusShare {
   TrafficRecorder& recorder;
   PasswordMask& mask;
   LineQueue& queue;
-  LineQueue::Seat number;
+  LineQueue::DeviceIndex number;
   bool shares_line;
   const std::string& journal_key;
 };

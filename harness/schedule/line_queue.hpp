@@ -15,29 +15,29 @@ namespace mbconform {
 /// the same order.
 class LineQueue {
  public:
-  using Seat = std::size_t;
+  using DeviceIndex = std::size_t;
 
-  /// Seat 0 has the line first, and the others follow in order.
-  LineQueue(Clock& clock, Host& host, std::size_t seats);
+  /// Device 0 has the line first, and the others follow in order.
+  LineQueue(Clock& clock, Host& host, std::size_t devices);
 
-  void await_first_turn(Seat seat);
-  /// Gives the line up until `moment`, or until a stop signal. Returns whether another seat has had it.
-  bool yield_until(Seat seat, Instant moment);
+  void await_first_turn(DeviceIndex device);
+  /// Gives the line up until `moment`, or until a stop signal. Returns whether another device has had it.
+  bool yield_until(DeviceIndex device, Instant moment);
   /// Gives the line up for good.
   void leave();
 
  private:
-  void await_turn(Seat seat);
+  void await_turn(DeviceIndex device);
   /// Returns the new holder.
-  Seat hand_over(std::unique_lock<std::mutex> lock);
+  DeviceIndex hand_over(std::unique_lock<std::mutex> lock);
 
   Clock& clock_;
   Host& host_;
   std::mutex mutex_;
-  /// One for each seat, so that a hand-over wakes one thread.
+  /// One for each device, so that a hand-over wakes one thread.
   std::vector<std::condition_variable> turns_;
-  std::multimap<Instant, Seat> waiting_;
-  Seat holder_ = 0;
+  std::multimap<Instant, DeviceIndex> waiting_;
+  DeviceIndex holder_ = 0;
 };
 
 }  // namespace mbconform

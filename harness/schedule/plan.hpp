@@ -58,6 +58,8 @@ struct RunSettings {
   unsigned retries = 0;
   /// Makes it a soak: the cases run in rounds until this much time has passed on their bus.
   std::optional<Duration> duration;
+  /// Where the traffic of the attempts goes as it happens. Null keeps it in memory.
+  std::shared_ptr<TrafficFile> traffic_file;
 };
 
 struct Skip {

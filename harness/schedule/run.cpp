@@ -30,10 +30,10 @@ void run_bus(const BusPlan& plan, std::vector<DeviceRun>& runs, Notify frame_log
   std::list<Port> ports;
   for (const std::unique_ptr<Transport>& transport : bus.transports) ports.emplace_back(*transport, recorder);
   LineQueue queue{*bus.clock, host, runs.size()};
-  in_parallel(runs.size(), [&](std::size_t seat) {
-    queue.await_first_turn(seat);
+  in_parallel(runs.size(), [&](std::size_t device) {
+    queue.await_first_turn(device);
 
-    runs[seat].run({ports, recorder, mask, queue, seat, runs.size() > 1, bus.journal_key});
+    runs[device].run({ports, recorder, mask, queue, device, runs.size() > 1, bus.journal_key});
 
     queue.leave();
   });

@@ -32,6 +32,8 @@ struct CaseSetup {
   std::function<void(Instant)> share_line;
   /// Also gets each of the case's notes, unless it is empty.
   Notify on_note;
+  /// Takes the traffic of a long case while it runs. It may be null.
+  std::shared_ptr<TrafficFile> traffic_file;
 };
 
 class CaseContext : public CaseSetup {
