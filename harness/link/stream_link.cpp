@@ -27,6 +27,9 @@ constexpr Duration write_timeout = 5s;
 /// How often a precise read looks at an idle stream: each empty look raises the next arrival's lower bound.
 constexpr Duration precise_slice = 100us;
 constexpr Duration stall_threshold = 500us;
+/// A read that took all there was also serves as the look for stray bytes before a request that follows this soon.
+/// What comes in between is still read, with the next reply, as it would be if it came just after that look.
+constexpr Duration fresh_look = 20us;
 
 /// Held by each link that is measuring. Many at once look less often, or they would starve each other.
 class Precision {
@@ -66,7 +69,7 @@ class StreamLink : public Link {
 
   std::optional<Arrival> read(Instant deadline) override {
     std::array<std::uint8_t, 4096> buffer;  // NOLINT(cppcoreguidelines-init-variables): filled by the read
-    if (!closed_ && deadline <= drained_at_) return std::nullopt;
+    if (!closed_ && deadline <= drained_at_ + fresh_look) return std::nullopt;
     // Right after a write, or a read that took all there was, nothing new is there, so the first look is
     // saved.
     const Instant called = clock_.now();
