@@ -8,7 +8,7 @@ add_unit_tests(mapped_runs SOURCES mapped_runs_test.cpp USES mbconform::app)
 add_unit_tests(pact_runs SOURCES pact_runs_test.cpp USES mbconform::app)
 
 if(MBCONFORM_SANITIZED)
-  # The whole proof would take half an hour here, and its verdicts are the same. These faults send the most bytes astray.
+  # The whole selfcheck would take half an hour here, and its verdicts are the same. These faults send the most bytes astray.
   add_test(NAME selfcheck COMMAND mbconform selfcheck --profile generic --fault reply-byte* --fault id-* --fault tcp-length*)
   set_tests_properties(unit.mapped_runs unit.micrologic_com_runs unit.pact_runs PROPERTIES ENVIRONMENT MBCONFORM_DEFAULT_VARIANTS_ONLY=1)
 else()

@@ -68,9 +68,10 @@ Requests of_wrong_byte_count(Device& device) {
 void expect_refused_writes(Device& device, RequestMaker make, ExceptionCode code) {
   device.journal().preserve(watched);
   // A refusal means nothing from a device that refuses a valid write too.
-  const Exchange proof =
+  const Exchange control =
       device.ask(write_registers(registers(spare_setting), device.read(registers(spare_setting))));
-  if (!proof.is_served()) inconclusive("cannot be graded until a valid write is served", proof.evidence());
+  if (!control.is_served())
+    inconclusive("cannot be graded until a valid write is served", control.evidence());
   kit::Findings findings;
   for (const auto& named : make(device)) {
     findings.check([&] { return named.first; },

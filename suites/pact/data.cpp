@@ -36,9 +36,9 @@ bool is_read_only(const Profile& profile, const Register& row) {
 
 void expect_writes_refused(Device& device, const Module& module) {
   // A refusal proves nothing if the device refuses every write. This one starts no command.
-  const Exchange proof =
+  const Exchange control =
       device.ask(request::write(Function::write_registers, RegisterNumber{8006}.span(), {0}));
-  if (!proof.is_served()) prepare(device, {*module_with(device.profile(), "get-time"), "get-time"});
+  if (!control.is_served()) prepare(device, {*module_with(device.profile(), "get-time"), "get-time"});
 
   Rows rows = readable_rows(module);
   std::erase_if(rows, [&](const Register* row) {

@@ -46,4 +46,5 @@ def test_suites_use_the_public_api_alone():
 
 def test_each_header_says_what_it_is_for():
     headers = {name: text for name, text in PRODUCT.items() if name.endswith(".hpp")}
-    assert [name for name, text in headers.items() if not re.search(r"^// \S", text.split("\nnamespace")[0], re.M)] == []
+    tops = {name: text.split("\nnamespace")[0] for name, text in headers.items()}
+    assert [name for name, top in tops.items() if not re.search(r"^// \S", top, re.M)] == []
