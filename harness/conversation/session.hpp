@@ -44,7 +44,8 @@ class Session {
   /// A request that the device has served, and whose reply differs from that to `other`.
   Bytes probe(ByteView other = {}) const;
 
-  /// Receives a reply that is due. If none comes, it remembers the request, so that a late reply is recognised.
+  /// Receives a reply that is due. If none comes, it remembers the request, so that a late reply is
+  /// recognised.
   void collect(Exchange& exchange, Connection& connection);
   const std::optional<Exchange>& slowest_reply() const { return slowest_reply_; }
   /// Request and reply, for the harness's own needs: gets in sync first, and repeats while the device is

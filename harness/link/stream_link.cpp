@@ -27,8 +27,9 @@ constexpr Duration write_timeout = 5s;
 /// How often a precise read looks at an idle stream: each empty look raises the next arrival's lower bound.
 constexpr Duration precise_slice = 100us;
 constexpr Duration stall_threshold = 500us;
-/// A read that took all there was also serves as the look for stray bytes before a request that follows this soon.
-/// What comes in between is still read, with the next reply, as it would be if it came just after that look.
+/// A read that took all there was also serves as the look for stray bytes before a request that follows this
+/// soon. What comes in between is still read, with the next reply, as it would be if it came just after that
+/// look.
 constexpr Duration fresh_look = 20us;
 
 /// Held by each link that is measuring. Many at once look less often, or they would starve each other.
