@@ -34,16 +34,17 @@ Effect granted_to(const DeviceSpec& device, const PlanOptions& options, bool sim
   return without(*device.allowed, without(Effect::all, options.allowed.value_or(Effect::all)));
 }
 
-void add_rig_actions(const DeviceSpec& spec, const StopToken& stop,
-                     std::map<std::string, RigAction>& actions) {
+void add_rig_actions(const DeviceSpec& spec, const StopToken& stop, DevicePlan& plan) {
   for (const auto& entry : spec.actions) {
     // On a simulated bus the command can be tried out, and the device must still react to the action.
-    RigAction& slot = actions[entry.first];
+    RigAction& slot = plan.actions[entry.first];
     slot = [device = spec.name, entry, stop, simulated = slot] {
       perform_action(device, entry.first, entry.second, stop);
       if (simulated) simulated();
     };
+    if (entry.second.effects) plan.stated_effects[entry.first] = *entry.second.effects;
   }
+  plan.declare_action_effects();
 }
 
 }  // namespace
@@ -56,12 +57,18 @@ void require_probe(const Profile& profile) {
       profile.id));
 }
 
-std::vector<Case> cases_of(const Catalogue& catalogue, const Profile& profile) {
+std::vector<Case> cases_of(const Catalogue& catalogue, const Profile& profile, SafetyRevision revision) {
   require_probe(profile);
   std::vector<Case> cases = common::cases_for(profile);
   std::ranges::move(catalogue.family_of(profile).cases_for(profile), std::back_inserter(cases));
   scenario::add_cases(profile, cases);
   std::ranges::stable_sort(cases, {}, &Case::last);
+  if (revision == SafetyRevision::release_0_1) return cases;
+  for (Case& test : cases) {
+    for (const std::string& action : test.actions)
+      test.effects |= known_action(action).value_or(ActionEffects{}).effects;
+  }
+
   return cases;
 }
 
@@ -101,10 +108,12 @@ BusPlan plan_bus(const Catalogue& catalogue, const BusSpec& bus, const PlanOptio
     device.granted = granted_to(spec, options, simulated);
     device.operation_budget = spec.operation_budget;
     device.has_neighbours = bus.devices.size() + bus.neighbours.size() > 1;
+    device.other_units = bus.units();
+    for (const UnitId own : spec.profile.addresses(spec.unit)) std::erase(device.other_units, own);
     device.simulated = simulated;
     device.factory_fresh = spec.factory_fresh || simulated;
     device.actions = std::move(prepared.actions[plan.devices.size()]);
-    add_rig_actions(spec, options.access.stop, device.actions);
+    add_rig_actions(spec, options.access.stop, device);
     device.passwords = passwords_of(spec, simulated);
     plan.devices.push_back(std::move(device));
   }

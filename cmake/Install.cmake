@@ -11,7 +11,7 @@ set(included_headers
   input/input_error input/text
   link/endpoints link/line_settings link/serial_frame link/time link/transport
   platform/stop platform/strings
-  profile/behaviours profile/data_type profile/effects profile/groups profile/module profile/profile profile/request_sizes
+  profile/action_effects profile/behaviours profile/data_type profile/effects profile/groups profile/module profile/profile profile/request_sizes
   result/outcome result/result result/undo_step
   safety/classification safety/gate safety/masked_frame
   sim/family sim/faults/active_fault sim/server/request sim/simulated_device)

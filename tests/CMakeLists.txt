@@ -1,5 +1,6 @@
 # Whole runs in virtual time.
-add_unit_tests(runs SOURCES disturbed_runs_test.cpp endless_devices_test.cpp scenario_test.cpp scheduling_test.cpp simulated_links_test.cpp soak_test.cpp
+add_unit_tests(runs SOURCES disturbed_runs_test.cpp endless_devices_test.cpp neighbours_test.cpp rig_actions_test.cpp
+  scenario_test.cpp scheduling_test.cpp simulated_links_test.cpp soak_test.cpp
   unit_addresses_test.cpp USES mbconform::app)
 add_unit_tests(timing_property SOURCES timing_property_test.cpp USES mbconform::app)
 add_unit_tests(dcr150_runs SOURCES dcr150_runs_test.cpp USES mbconform::app)

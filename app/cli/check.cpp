@@ -7,6 +7,8 @@ namespace mbconform::cli {
 namespace {
 
 struct CheckPrinter final : app::CheckObserver {
+  void on_message(const std::string& text) override { print_line("note: {}", text); }
+
   void on_valid(const std::string& file, const std::string& content) override {
     print_line("{}: ok, {}", file, content);
   }

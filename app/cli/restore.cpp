@@ -11,6 +11,10 @@ struct RestorePrinter final : Logging<app::RestoreObserver> {
 
   void on_no_journal(const std::string& device) override { print_line("{}: nothing to restore", device); }
 
+  void on_journal_of_other_port(const std::string& journal) override {
+    print_line("note: there is a journal of another port: {}", journal);
+  }
+
   void on_dropped(const std::string& device, const std::filesystem::path& kept_journal) override {
     print_line("{}: the journal is dropped, and the device is left as it is. The old values are still in {}",
                device, kept_journal.string());

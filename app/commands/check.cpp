@@ -36,9 +36,18 @@ std::string check_profile(const fs::path& file, const Catalogue& catalogue) {
                      usual.variants.empty() ? "" : ", and " + counted(usual.variants.size(), "variant"));
 }
 
-std::string check_rig(const fs::path& file, const Catalogue& catalogue) {
+std::string check_rig(const fs::path& file, const Catalogue& catalogue, CheckObserver& observer) {
   std::size_t devices = 0;
   for (BusSpec& bus : load_rig(file, catalogue.targets, catalogue.profiles).buses) {
+    for (const DeviceSpec& device : bus.devices) {
+      for (const auto& [name, action] : device.actions) {
+        if (action.effects || known_action(name)) continue;
+        observer.on_message(
+            fmt::format("{}: the action '{}' states no effects, so it runs without any --allow. If it acts "
+                        "on the device, add for example effects=\"operate\"; if not, add effects=\"read\"",
+                        action.place, name));
+      }
+    }
     // A password is the business of the machine that runs the rig.
     for (DeviceSpec& device : bus.devices) device.passwords.clear();
     devices += plan_bus(catalogue, bus, {}).devices.size();
@@ -74,14 +83,14 @@ std::string check_scenarios(const fs::path& file, const CheckRequest& request) {
 }
 
 /// Returns what the file is, or throws InputError.
-std::string check_file(const fs::path& file, const CheckRequest& request) {
+std::string check_file(const fs::path& file, const CheckRequest& request, CheckObserver& observer) {
   const std::string extension = lower_case(file.extension().string());
   if (extension == ".json") return "results of " + counted(load_results(file).cases.size(), "case");
   if (extension == ".csv" || extension == ".tsv")
     return "register map with " + counted(load_register_map(file, {}, {}).size(), "row");
   const std::string kind = XmlElement::root_name(file);
   if (kind == "profile") return check_profile(file, request.catalogue);
-  if (kind == "rig") return check_rig(file, request.catalogue);
+  if (kind == "rig") return check_rig(file, request.catalogue, observer);
   if (kind == "scenarios") return check_scenarios(file, request);
   if (kind == "module") return fmt::format("module '{}'", load_module(file, {}, {}).name);
   if (kind == "waivers") return counted(Waivers{file}.size(), "waiver");
@@ -98,7 +107,7 @@ ExitStatus check(const CheckRequest& request, CheckObserver& observer, const Sto
   for (const std::string& file : request.files) {
     stop.throw_if_requested();
     try {
-      observer.on_valid(file, check_file(file, request));
+      observer.on_valid(file, check_file(file, request, observer));
     } catch (const InputError& error) {
       observer.on_invalid(file, error);
       status = ExitStatus::bad_usage;

@@ -11,6 +11,7 @@
 #include "harness/link/system_clock.hpp"
 #include "harness/modbus/requests.hpp"
 #include "harness/safety/journal.hpp"
+#include "harness/safety/journal_search.hpp"
 
 namespace mbconform::app {
 namespace {
@@ -87,6 +88,12 @@ class Doctor {
                       "itself, or missing bias resistors",
                       heard.size(), to_hex(slice(heard, 0, 12))));
       return;  // Another master's traffic must not be run into.
+    }
+    for (const FoundJournal& journal : other_journals_of(open.bus, bus_.units())) {
+      say(problem, "journal",
+          fmt::format(
+              "an earlier run left changes on this port: {}. Run 'mbconform restore' with that unit and port",
+              journal.describe()));
     }
     for (const DeviceSpec& device : bus_.devices) examine_device(device, port, open.bus.journal_key);
     if (link.has_serial_line() && port.echoes) {

@@ -19,8 +19,10 @@ struct RestoreRequest {
 class RestoreObserver : public CommandObserver {
  public:
   virtual void on_no_journal(const std::string& /*device*/) {}
+  /// Only if no journal was found on the ports of the request.
+  virtual void on_journal_of_other_port(const std::string& /*journal*/) {}
   virtual void on_dropped(const std::string& /*device*/, const std::filesystem::path& /*kept_journal*/) {}
-  /// How an undo step leaves the device.
+  /// Such as how an undo step leaves the device.
   virtual void on_note(const std::string& /*device*/, const std::string& /*text*/) {}
   virtual void on_restored(const std::string& /*device*/, const std::string& /*items*/) {}
   /// The others are still tried.

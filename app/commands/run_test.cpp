@@ -27,11 +27,8 @@ struct Results final : RunObserver {
 
 class RunCommand : public testing::Test {
  protected:
-  RunCommand() { std::filesystem::create_directory(folder); }
-  ~RunCommand() override {
-    std::error_code ignored;
-    std::filesystem::remove_all(folder, ignored);
-  }
+  void SetUp() override { std::filesystem::create_directory(folder); }
+  void TearDown() override { std::filesystem::remove_all(folder); }
 
   const std::filesystem::path folder =
       std::filesystem::path{testing::TempDir()} / ("mbconform-" + std::to_string(std::random_device{}()));

@@ -28,10 +28,16 @@ void add_device(const XmlNode& bus, const DevicePlan& device) {
   if (device.operation_budget) element.set_number("operations", *device.operation_budget);
   element.set_flag("neighbours", device.has_neighbours)
       .set_flag("simulated", device.simulated)
-      .set_flag("factory-fresh", device.factory_fresh);
+      .set_flag("factory-fresh", device.factory_fresh)
+      .set_number("safety-revision", static_cast<int>(device.revision));
   for (const std::filesystem::path& file : device.profile.scenario_files)
     element.add("scenarios").set("path", file.string());
-  for (const auto& [name, action] : device.actions) element.add("action").set("name", name);
+  for (const auto& [name, action] : device.actions) {
+    const auto stated = device.stated_effects.find(name);
+    element.add("action")
+        .set("name", name)
+        .set_if_given("effects", stated == device.stated_effects.end() ? "" : to_string(stated->second));
+  }
   // Cases look at a password's length, and at whether two users have the same.
   std::map<std::string, std::size_t> numbers;
   for (const auto& [user, password] : device.passwords) {
@@ -63,7 +69,7 @@ Duration parse_nanoseconds(const std::string& text) {
 DevicePlan read_device(const XmlElement& element, const Catalogue& catalogue,
                        const BuiltInProfiles& built_in) {
   element.allow({"name", "profile", "variant", "unit", "unused-unit", "allow", "operations", "neighbours",
-                 "simulated", "factory-fresh"},
+                 "simulated", "factory-fresh", "safety-revision"},
                 {"scenarios", "action", "password"});
   DeviceSpec spec{.name = element.identifier("name"),
                   .profile = load_profile(element.required("profile"), element.optional("variant"), built_in),
@@ -71,15 +77,24 @@ DevicePlan read_device(const XmlElement& element, const Catalogue& catalogue,
   spec.profile.scenario_files.clear();
   for (const XmlElement* scenarios : element.children("scenarios"))
     spec.profile.scenario_files.emplace_back(scenarios->required("path"));
-  DevicePlan device = plan_device(catalogue, spec, cases_of(catalogue, spec.profile));
+  const auto revision = static_cast<SafetyRevision>(
+      element.number_or("safety-revision", 1, static_cast<unsigned>(SafetyRevision::newest), 1));
+  DevicePlan device = plan_device(catalogue, spec, cases_of(catalogue, spec.profile, revision));
+
   device.units.unused = UnitId{low_byte(element.number("unused-unit", 0, 255))};
   device.granted = element.parsed("allow", parse_effects);
   if (element.has("operations")) device.operation_budget = element.number("operations", 0, 1'000'000);
   device.has_neighbours = element.flag("neighbours");
   device.simulated = element.flag("simulated");
   device.factory_fresh = element.flag("factory-fresh");
-  for (const XmlElement* action : element.children("action"))
+  device.revision = revision;
+
+  for (const XmlElement* action : element.children("action")) {
     device.actions[action->required("name")] = [] {};
+    if (action->has("effects"))
+      device.stated_effects[action->required("name")] = action->parsed("effects", parse_effects);
+  }
+  device.declare_action_effects();
 
   for (const XmlElement* password : element.children("password")) {
     device.passwords[password->required("name")] =

@@ -45,6 +45,7 @@ void DeviceAddresses::expect_move(const BusAddress& address) {
     skip(
         "the case changes the device's address or line settings, and the rig lists other devices on this "
         "bus");
+  if (address.unit != home().unit) context_.require_unused_unit_to_be_free();
   context_.restorer.save_place(address);
 }
 

@@ -1,8 +1,10 @@
 #pragma once
 
+#include "harness/profile/action_effects.hpp"
 #include "harness/profile/profile.hpp"
 
-// What a request could do to the device, so that a suite can declare the effects of its cases.
+// What a request or a rig action could do to the device, so that a suite can declare the effects of its
+// cases.
 
 namespace mbconform {
 

@@ -26,6 +26,7 @@ void RawFrames::clear_to_send(ByteView bytes, Client client) {
                                   ? std::string{}
                                   : to_hex(slice(masked(context_.device.profile(), framing, bytes), 0, 24)));
   if (client == Client::main && !session.is_in_sync()) resynchronise();
+  if (action.changes_unused_unit) context_.require_unused_unit_to_be_free();
   context_.save_before(action);
 }
 

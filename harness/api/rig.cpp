@@ -7,15 +7,13 @@
 namespace mbconform {
 
 bool RigControl::has_action(const std::string& action) const {
-  return context_.rig.actions.contains(action);
+  return context_.rig.actions.contains(action) && is_granted(context_.rig.effects_of_action(action).effects);
 }
 
 void RigControl::perform(const std::string& action) {
-  if (!has_action(action)) skip(fmt::format("the rig has no action '{}'", action), SkipCause::rig_incomplete);
-  const bool moves_breaker = action == "trip";
-  context_.gate.admit(
-      {.effects = moves_breaker ? Effect::operate : Effect::read, .operations = moves_breaker ? 1U : 0U},
-      "the rig action " + action);
+  if (!context_.rig.actions.contains(action))
+    skip(fmt::format("the rig has no action '{}'", action), SkipCause::rig_incomplete);
+  context_.gate.admit_action(context_.rig.effects_of_action(action), action);
   context_.device.note("rig action: " + action);
   context_.rig.actions.at(action)();
 }

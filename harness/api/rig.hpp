@@ -18,8 +18,9 @@ class RigControl {
  public:
   explicit RigControl(CaseContext& context) : context_(context) {}
 
+  /// False also if the user has not allowed its effects.
   bool has_action(const std::string& action) const;
-  /// Skips the case if the rig lacks the action.
+  /// Skips the case if the rig lacks the action, or the user has not allowed its effects.
   void perform(const std::string& action);
   /// Skips the case if the rig lacks it.
   const std::string& password(const std::string& name) const;

@@ -17,6 +17,7 @@ class CaseOptions {
   CaseOptions& operations(unsigned count);
   /// For a case that learns its need from the device, and then calls RigControl::require_operations.
   CaseOptions& operations_up_to(unsigned count);
+  /// Also declares the effects of a known action.
   CaseOptions& action(std::string name);
   CaseOptions& last();
   /// Of several reasons, the first counts.

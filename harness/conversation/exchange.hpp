@@ -78,6 +78,10 @@ struct Exchange {
   const Framer& framer() const { return framer_for(framing); }
   bool is_answered() const { return !received.empty() && !late; }
   std::optional<ExceptionCode> exception() const;
+  /// A gateway says that it cannot reach the unit.
+  bool is_from_gateway() const {
+    return exception() == ExceptionCode::gateway_path || exception() == ExceptionCode::gateway_target;
+  }
   /// Whether a normal reply came.
   bool is_served() const { return is_answered() && !reply.empty() && !exception(); }
   /// The items of a well-formed normal reply to a read.

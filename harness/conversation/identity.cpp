@@ -11,11 +11,10 @@ namespace {
 
 constexpr std::uint8_t revision_object = 2;
 
-/// Empty unless the device has the function and serves the request.
-Bytes reply_to(Session& session, const Bytes& pdu, unsigned unit_offset = 0) {
-  if (!session.profile().supports(Function{pdu[0]})) return {};
-  const Exchange exchange = session.ask(pdu, unit_offset);
-  return exchange.is_served() && could_answer(pdu, exchange.reply) ? exchange.reply : Bytes{};
+/// Whether another try could give something else.
+bool is_lost(const Exchange& exchange) {
+  return exchange.reply.empty() || !exchange.is_answered() || exchange.is_from_gateway() ||
+         exchange.exception() == ExceptionCode::busy;
 }
 
 std::string nameplate_text(const NameplateItem& item, Bytes data) {
@@ -31,26 +30,36 @@ std::string nameplate_text(const NameplateItem& item, Bytes data) {
 
 }  // namespace
 
-Identity read_identity(Session& session) {
+Identity read_identity(Session& session, unsigned tries) {
   const Profile& profile = session.profile();
+  bool is_complete = true;
+  // Empty unless the device has the function and serves the request.
+  const auto reply_to = [&](const Bytes& pdu, unsigned unit_offset = 0) {
+    if (!profile.supports(Function{pdu[0]})) return Bytes{};
+    Exchange exchange = session.ask(pdu, unit_offset);
+    for (unsigned tried = 1; tried < tries && is_lost(exchange); ++tried)
+      exchange = session.ask(pdu, unit_offset);
+    is_complete = is_complete && !is_lost(exchange);
+    return exchange.is_served() && could_answer(pdu, exchange.reply) ? exchange.reply : Bytes{};
+  };
   std::vector<std::string> parts;
   std::string firmware;
   for (const NameplateItem& item : profile.nameplate) {
-    const Bytes reply = reply_to(session, request::read(item.span), item.unit_offset);
+    const Bytes reply = reply_to(request::read(item.span), item.unit_offset);
     if (reply.empty()) continue;
     const std::string value{trimmed(nameplate_text(item, slice(reply, 2)))};
     parts.push_back(item.name + " " + value);
     if (item.name == "firmware") firmware = value;
   }
-  if (const Bytes reply = reply_to(session, request::identify(IdentityAccess::basic)); !reply.empty()) {
+  if (const Bytes reply = reply_to(request::identify(IdentityAccess::basic)); !reply.empty()) {
     for (const IdentityObject& object : identity_in(reply).objects) {
       parts.emplace_back(trimmed(printable(object.value)));
       if (object.id == revision_object && firmware.empty()) firmware = parts.back();
     }
-  } else if (const Bytes id = reply_to(session, request::bare(Function::report_server_id)); !id.empty()) {
+  } else if (const Bytes id = reply_to(request::bare(Function::report_server_id)); !id.empty()) {
     parts.push_back("server id " + to_hex(slice(id, 2, profile.server_id_length.value_or(max_pdu_size))));
   }
-  return {std::string{trimmed(join(parts, " / "))}, firmware};
+  return {std::string{trimmed(join(parts, " / "))}, firmware, is_complete};
 }
 
 }  // namespace mbconform

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "harness/link/transport.hpp"
 #include "harness/recording/traffic_recorder.hpp"
 
@@ -44,6 +46,8 @@ class Port {
   /// How many replies were waited for in full and never became whole.
   unsigned broken_replies = 0;
   unsigned busy_replies = 0;
+  /// For the addresses that have been checked.
+  std::map<UnitId, bool> unit_is_unused;
 
  private:
   Transport& transport_;

@@ -20,11 +20,6 @@ constexpr Duration settling_time = 100ms;
 
 constexpr Duration usual_stall = 10ms;
 
-bool is_from_gateway(const Exchange& exchange) {
-  return exchange.exception() == ExceptionCode::gateway_path ||
-         exchange.exception() == ExceptionCode::gateway_target;
-}
-
 bool is_clean(const Exchange& exchange) {
   return exchange.is_served() && !exchange.defect;
 }
@@ -108,7 +103,7 @@ Bytes Session::probe(ByteView other) const {
 bool Session::shows_life(const Exchange& exchange) const {
   if (probes_are_clean_) return is_clean(exchange);
   return exchange.is_answered() && port_.framer().resembles_reply(exchange.sent, exchange.received) &&
-         !is_from_gateway(exchange);
+         !exchange.is_from_gateway();
 }
 
 Exchange Session::try_request(ByteView pdu, Duration wait) {
@@ -193,7 +188,7 @@ void Session::calibrate_pause(std::vector<std::string>& notes) {
 
 std::string Session::explain_silence(const Exchange& last) const {
   const std::string fact = fmt::format("unit {} does not answer on {}", raw(unit_), port_.describe());
-  if (is_from_gateway(last)) {
+  if (last.is_from_gateway()) {
     return fmt::format(
         "{}: a gateway reports {}. Check the unit, and the gateway's baud rate, parity and wiring", fact,
         last.describe_result());

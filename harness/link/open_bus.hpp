@@ -17,6 +17,8 @@ struct OpenBus {
   std::vector<std::unique_ptr<Transport>> transports;
   /// Names the target in the journal's path; empty keeps journals in memory.
   std::string journal_key;
+  /// Whether another journal key is a name of this port too. Empty if the port has only one.
+  std::function<bool(const std::string&)> is_same_port;
 };
 
 }  // namespace mbconform

@@ -38,11 +38,15 @@ void check_addresses(const DeviceSpec& device) {
   }
 }
 
+std::vector<UnitId> BusSpec::units() const {
+  std::vector<UnitId> all = neighbours;
+  for (const DeviceSpec& device : devices)
+    std::ranges::copy(device.profile.addresses(device.unit), std::back_inserter(all));
+  return all;
+}
+
 bool BusSpec::has_unit(UnitId unit) const {
-  return std::ranges::count(neighbours, unit) > 0 ||
-         std::ranges::any_of(devices, [&](const DeviceSpec& device) {
-           return std::ranges::count(device.profile.addresses(device.unit), unit) > 0;
-         });
+  return std::ranges::count(units(), unit) > 0;
 }
 
 UnitId BusSpec::free_unit() const {

@@ -16,6 +16,10 @@ struct ActionSpec {
   std::filesystem::path folder;
   std::string prompt;
   Duration timeout{};
+  /// As the rig file states them. They add to those of a known action.
+  std::optional<Effect> effects;
+  /// "rig.xml:12", for messages.
+  std::string place;
 };
 
 struct PasswordSource {
@@ -57,7 +61,8 @@ struct BusSpec {
   /// Devices on the bus that are not tested in this run.
   std::vector<UnitId> neighbours;
 
-  /// At any of a device's addresses.
+  /// Every address of the devices and the neighbours.
+  std::vector<UnitId> units() const;
   bool has_unit(UnitId unit) const;
   /// The stated unused address, or the highest that nobody has.
   UnitId free_unit() const;

@@ -61,8 +61,11 @@ class RigReader {
   }
 
   ActionSpec read_action(const XmlElement& element) const {
-    element.allow({"name", "prompt", "timeout"}, {"arg"});
-    ActionSpec action{.folder = fs::absolute(file_).parent_path(), .prompt = element.optional("prompt")};
+    element.allow({"name", "prompt", "timeout", "effects"}, {"arg"});
+    ActionSpec action{.folder = fs::absolute(file_).parent_path(),
+                      .prompt = element.optional("prompt"),
+                      .place = element.place()};
+    if (element.has("effects")) action.effects = element.parsed("effects", parse_effects);
     for (const XmlElement* argument : element.children("arg")) action.command.push_back(argument->text());
     if (action.command.empty() == action.prompt.empty())
       element.reject("<action> needs either a 'prompt' or a command as <arg> elements");

@@ -99,6 +99,11 @@ class SerialTarget final : public Target {
                 std::make_shared<SystemClock>()};
     bus.transports.push_back(serial_transport(options));
     bus.journal_key = lasting_name_of_port(options.path);
+    bus.is_same_port = [node = find_node(),
+                        of_node = lasting_name_of_port(find_node())](const std::string& key) {
+      std::error_code missing;
+      return key == of_node || fs::canonical(key, missing) == node;
+    };
     return bus;
   }
 

@@ -140,6 +140,7 @@ void add(Classification& total, const Classification& more) {
   total.records_written.insert(total.records_written.end(), more.records_written.begin(),
                                more.records_written.end());
   total.enters_listen_only = total.enters_listen_only || more.enters_listen_only;
+  total.changes_unused_unit = total.changes_unused_unit || more.changes_unused_unit;
   total.is_guess = total.is_guess || more.is_guess;
   if (total.forbidden.empty()) total.forbidden = more.forbidden;
 }
@@ -167,6 +168,7 @@ Classification classify_frame(const Profile& profile, Framing framing, Units uni
   if (unit != units.own && unit != units.unused && unit != UnitId::broadcast && !is_reserved) {
     result.forbidden = fmt::format("unit {} is neither the device nor the unused address", raw(unit));
   }
+  result.changes_unused_unit = result.effects != Effect::read && unit == units.unused && unit != units.own;
   if (result.effects != Effect::read && is_broadcast(profile, framing, unit))
     result.effects |= Effect::broadcast;
   return result;

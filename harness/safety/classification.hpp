@@ -18,6 +18,8 @@ struct Classification {
   bool is_guess = false;
   /// Why no permission covers them, if none does.
   std::string forbidden;
+  /// They would change a device that had the unused address.
+  bool changes_unused_unit = false;
 };
 
 /// The unit addresses that a run may use, beside broadcast and the reserved ones.

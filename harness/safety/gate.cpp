@@ -11,6 +11,15 @@ bool Gate::allows(const Classification& action) const {
          includes(declared_, action.effects) && action.operations <= operations_;
 }
 
+void Gate::admit_action(const ActionEffects& action, const std::string& name) {
+  if (!is_granted(action.effects)) {
+    skip(fmt::format("not permitted: the rig action '{}' needs --allow {}", name, to_string(action.effects)),
+         SkipCause::not_permitted);
+  }
+  if (action.operations > 0)
+    admit({.effects = Effect::operate, .operations = action.operations}, "the rig action " + name);
+}
+
 void Gate::admit(const Classification& action, const std::string& what) {
   if (allows(action)) {
     operations_ -= action.operations;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "harness/profile/action_effects.hpp"
 #include "harness/safety/classification.hpp"
 
 // The check that everything passes before it can act on the device.
@@ -15,6 +16,9 @@ class Gate {
   /// Ends the case unless it may do this: with an error, or a skip where only a guess exceeds the case.
   /// `what` names it in the message.
   void admit(const Classification& action, const std::string& what);
+  /// Skips the case unless the user allows the rig action. A case may use an optional action that it has not
+  /// declared, unless that moves the breaker.
+  void admit_action(const ActionEffects& action, const std::string& name);
   /// Whether `admit` would let it pass.
   bool allows(const Classification& action) const;
 

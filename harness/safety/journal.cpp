@@ -75,6 +75,10 @@ std::string Journal::describe() const {
   return join(parts);
 }
 
+fs::path journal_folder() {
+  return state_home() / "mbconform";
+}
+
 fs::path journal_path(const std::string& target, UnitId unit) {
   // The name stays legible and short; the hash keeps it unique.
   std::uint32_t hash = 2166136261U;
@@ -84,15 +88,17 @@ fs::path journal_path(const std::string& target, UnitId unit) {
     name += std::isalnum(static_cast<std::uint8_t>(letter)) != 0 ? letter : '-';
   }
   name.erase(0, std::max(name.find_first_not_of('-'), name.size() > 80 ? name.size() - 80 : 0));
-  return state_home() / "mbconform" / fmt::format("journal-{}-unit{}-{:08x}.xml", name, raw(unit), hash);
+  return journal_folder() / fmt::format("journal-{}-unit{}-{:08x}.xml", name, raw(unit), hash);
 }
 
 Journal load_journal(const fs::path& file) {
   const XmlElement root = XmlElement::load(file, "journal", journal_format);
-  root.allow({"format", "profile", "identity", "listen-only"}, {"values", "records", "step", "place"});
+  root.allow({"format", "profile", "identity", "listen-only", "target"},
+             {"values", "records", "step", "place"});
   Journal journal{.identity = root.optional("identity"),
                   .profile = root.required("profile"),
-                  .listen_only = root.flag("listen-only")};
+                  .listen_only = root.flag("listen-only"),
+                  .target = root.optional("target")};
   for (const XmlElement* element : root.children("values")) {
     element->allow({"table", "from", "data"});
     const auto table = element->choice("table", {"coils", "holding"}) == 0 ? Table::coils : Table::holding;
@@ -130,7 +136,8 @@ void store_journal(const fs::path& file, const Journal& journal) {
   const XmlNode root = xml.root();
   root.set("profile", journal.profile)
       .set("identity", journal.identity)
-      .set_flag("listen-only", journal.listen_only);
+      .set_flag("listen-only", journal.listen_only)
+      .set_if_given("target", journal.target);
   for (const auto& [span, values] : value_runs(journal))
     root.add("values")
         .set("table", name_of(span.table))

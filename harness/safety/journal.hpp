@@ -24,13 +24,17 @@ struct Journal {
   std::vector<UndoStep> steps;
   /// Where the device may be, if a step has yet to bring it home.
   std::vector<BusAddress> places;
+  /// The port, as OpenBus::journal_key names it. Release 0.1 left it empty.
+  std::string target;
 
   bool empty() const { return values.empty() && records.empty() && steps.empty() && !listen_only; }
   /// "holding 0-15, coils 8"
   std::string describe() const;
 };
 
-/// Where the journal of one unit on one target lives: under XDG_STATE_HOME.
+/// Under XDG_STATE_HOME.
+std::filesystem::path journal_folder();
+/// Of one unit on one target.
 std::filesystem::path journal_path(const std::string& target, UnitId unit);
 
 /// Throws InputError.

@@ -8,6 +8,7 @@
 #include "harness/api/requirements.hpp"
 #include "harness/conversation/identity.hpp"
 #include "harness/input/text.hpp"
+#include "harness/safety/journal_search.hpp"
 #include "harness/schedule/undo.hpp"
 
 namespace mbconform {
@@ -107,22 +108,38 @@ void DeviceRun::open_journal(const BusShare& bus) {
   };
   Host& host = bus.recorder.host();
   journal_file_ = host.record_or_replay("journal", [&] {
-    return bus.journal_key.empty() ? "" : journal_path(bus.journal_key, plan_.units.own).string();
+    return bus.open.journal_key.empty() ? "" : journal_path(bus.open.journal_key, plan_.units.own).string();
   });
   const std::string is_left = host.record_or_replay("journal-left", [&] {
     std::error_code unreadable;
     return std::filesystem::exists(journal_file_, unreadable) ? "yes" : "";
   });
+  // The same device may have been reached at another address, or by another name of the port.
+  std::string advice = host.record_or_replay("other-journals", [&] {
+    std::vector<UnitId> units = plan_.other_units;
+    units.push_back(plan_.units.own);
+    std::vector<std::string> names;
+    for (const FoundJournal& journal : other_journals_of(bus.open, units))
+      names.push_back(journal.describe());
+    return names.empty() ? ""
+                         : fmt::format(
+                               "an earlier run left changes on this port, perhaps on this device: journal "
+                               "{}. Run 'mbconform restore' with that unit and port. If it is another "
+                               "device, list it as a <neighbour> in a rig file",
+                               join(names));
+  });
   if (!is_left.empty()) {
-    const std::string advice = fmt::format(
+    advice = fmt::format(
         "an earlier run left changes on this device (journal {}). Run 'mbconform restore' to put the old "
         "values back, or 'mbconform restore --drop' to keep the changes",
         journal_file_.string());
+  }
+  if (!advice.empty()) {
     if (std::ranges::any_of(plan_.cases, may_change_device))
       throw std::runtime_error("refusing to write: " + advice);
     notice(advice);
   }
-  restorer_.emplace(plan_.profile, journal_file_, Journal{}, host);
+  restorer_.emplace(plan_.profile, journal_file_, Journal{.target = bus.open.journal_key}, host);
 }
 
 void DeviceRun::make_contact(const BusShare& bus, Session& session) {
@@ -151,7 +168,9 @@ void DeviceRun::run(const BusShare& bus) {
     bus.recorder.set_cleaning_up(false);
     open_journal(bus);
     make_contact(bus, sessions_.front());
-    const Identity identity = read_identity(sessions_.front());
+    const Identity identity = plan_.revision < SafetyRevision::checks_neighbours
+                                  ? read_identity(sessions_.front(), 1)
+                                  : read_identity(sessions_.front());
     device_.identity = identity.text;
     device_.firmware = identity.firmware;
     restorer_->set_identity(device_.identity);

@@ -19,7 +19,7 @@ struct BusShare {
   LineQueue& queue;
   LineQueue::DeviceIndex number;
   bool shares_line;
-  const std::string& journal_key;
+  const OpenBus& open;
 };
 
 class SoakTally;

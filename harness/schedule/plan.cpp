@@ -8,6 +8,13 @@
 
 namespace mbconform {
 
+void DevicePlan::declare_action_effects() {
+  for (Case& test : cases) {
+    for (const std::string& action : test.actions)
+      test.effects |= rig_facts().effects_of_action(action).effects;
+  }
+}
+
 std::vector<std::string> private_passwords(const BusPlan& bus) {
   std::vector<std::string> passwords;
   for (const DevicePlan& device : bus.devices) {

@@ -32,7 +32,17 @@ struct DevicePlan {
   /// How many cases select_cases chose from.
   std::size_t planned_cases = 0;
 
-  RigFacts rig_facts() const { return {units.unused, has_neighbours, factory_fresh, actions, passwords}; }
+  /// Of the actions, as the rig file states them.
+  std::map<std::string, Effect> stated_effects;
+  /// Of the other devices that the rig lists on the bus.
+  std::vector<UnitId> other_units;
+  SafetyRevision revision = SafetyRevision::newest;
+
+  RigFacts rig_facts() const {
+    return {units.unused, has_neighbours, factory_fresh, actions, passwords, stated_effects, revision};
+  }
+  /// Adds to each case the effects of the actions that it asks for.
+  void declare_action_effects();
 };
 
 struct BusPlan {

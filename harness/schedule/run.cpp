@@ -33,7 +33,7 @@ void run_bus(const BusPlan& plan, std::vector<DeviceRun>& runs, Notify frame_log
   in_parallel(runs.size(), [&](std::size_t device) {
     queue.await_first_turn(device);
 
-    runs[device].run({ports, recorder, mask, queue, device, runs.size() > 1, bus.journal_key});
+    runs[device].run({ports, recorder, mask, queue, device, runs.size() > 1, bus});
 
     queue.leave();
   });

@@ -1,10 +1,35 @@
 #include "harness/api/internal/case_context.hpp"
 
+#include <fmt/core.h>
+
+#include <algorithm>
 #include <utility>
 
 #include "harness/api/requirements.hpp"
+#include "harness/safety/unused_unit.hpp"
 
 namespace mbconform {
+
+ActionEffects RigFacts::effects_of_action(const std::string& name) const {
+  ActionEffects action = known_action(name).value_or(ActionEffects{});
+  // Release 0.1 asked for permission only for what moves the breaker.
+  if (revision == SafetyRevision::release_0_1 && action.operations == 0) return {};
+
+  if (const auto stated = stated_effects.find(name); stated != stated_effects.end())
+    action.effects |= stated->second;
+  return action;
+}
+
+void CaseContext::require_unused_unit_to_be_free() {
+  // Once the device has been given that address, it answers there itself.
+  const bool is_own = std::ranges::count(restorer.journal().places, rig.unused_unit, &BusAddress::unit) > 0;
+  if (rig.revision < SafetyRevision::checks_neighbours || is_own || is_unit_unused(session, rig.unused_unit))
+    return;
+  inconclusive(
+      fmt::format("a device answers at address {}, so no write was sent there; give an unused address with "
+                  "--unused-unit",
+                  raw(rig.unused_unit)));
+}
 
 Connection& CaseContext::connection(Client client) const {
   return client == Client::main ? port().connection() : *clients.at(client);

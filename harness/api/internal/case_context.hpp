@@ -4,6 +4,7 @@
 #include <random>
 
 #include "harness/api/device.hpp"
+#include "harness/profile/action_effects.hpp"
 #include "harness/result/run_result.hpp"
 #include "harness/safety/gate.hpp"
 #include "harness/safety/state_restorer.hpp"
@@ -12,6 +13,15 @@
 
 namespace mbconform {
 
+/// Which safety checks a run makes by requests of its own. A replay must make those of the recorded run.
+enum class SafetyRevision : std::uint8_t {
+  release_0_1 = 1,
+  /// Looks for a device at the unused address before it writes there, asks again for a lost identity, and
+  /// needs permission for each known rig action.
+  checks_neighbours = 2,
+  newest = checks_neighbours,
+};
+
 /// What the rig and the user give to each case of a device.
 struct RigFacts {
   UnitId unused_unit;
@@ -19,6 +29,12 @@ struct RigFacts {
   bool factory_fresh;
   const std::map<std::string, RigAction>& actions;
   const std::map<std::string, std::string>& passwords;
+  /// As the rig file states them.
+  const std::map<std::string, Effect>& stated_effects;
+  SafetyRevision revision;
+
+  /// Those that the rig states, and those of a known action.
+  ActionEffects effects_of_action(const std::string& name) const;
 };
 
 struct CaseSetup {
@@ -44,6 +60,8 @@ class CaseContext : public CaseSetup {
   Connection& connection(Client client) const;
   /// Journals the old values of what the action would change.
   void save_before(const Classification& action);
+  /// Ends the case as inconclusive if a device has the unused address.
+  void require_unused_unit_to_be_free();
   /// Fails the case if there are any bytes.
   void refuse_unasked(const Bytes& bytes);
   /// Closes the case's further connections, and ends its precise measuring.

@@ -1,0 +1,42 @@
+"""The effects of rig actions, from the files that users write."""
+
+from bench import PLAIN
+
+
+def rig_with(bench, action, attributes=""):
+    bench.write("steps.xml", f"""<scenarios format="1" suite="own">
+        <case topic="data" name="acts" rule="It acts"><action name="{action}"/></case></scenarios>""")
+    return bench.write("rig.xml", f"""<rig format="1"><bus name="b"><tcp address="{bench.sim_tcp()[1]}"/>
+        <device name="d" profile="{PLAIN}" unit="1">
+        <action name="{action}" {attributes}><arg>touch</arg><arg>done</arg></action></device></bus></rig>""")
+
+
+def run_on(bench, rig, *more):
+    return bench.run("--rig", rig, "--scenarios", "steps.xml", "--filter", "own/*", *more)
+
+
+def test_a_scenario_does_not_rack_a_breaker_in_without_permission(bench):
+    rig = rig_with(bench, "rack-in")
+    assert "needs --allow operate" in run_on(bench, rig, "--allow", "write,erase").text
+    assert not (bench.folder / "done").exists()
+    assert run_on(bench, rig, "--allow", "operate").having("pass") and (bench.folder / "done").exists()
+
+
+def test_stated_effects_hold_in_the_run_and_in_its_replay(bench):
+    rig = rig_with(bench, "source-on", 'effects="write, operate"')
+    run = run_on(bench, rig, "--allow", "write")
+    assert run.having("skip") and not (bench.folder / "done").exists()
+    assert bench.mbconform("verify", "--replay", "--strict", run.out).status == 0
+    assert "no effects" not in bench.mbconform("check", rig).text
+
+
+def test_an_own_action_without_effects_runs_and_check_points_it_out(bench):
+    rig = rig_with(bench, "source-on")
+    assert run_on(bench, rig).having("pass")
+    check = bench.mbconform("check", rig)
+    assert check.status == 0 and "rig.xml:3: the action 'source-on' states no effects" in check.text
+
+
+def test_a_misspelt_effect_is_refused_with_its_line(bench):
+    check = bench.mbconform("check", rig_with(bench, "source-on", 'effects="operat"'))
+    assert check.status == 2 and "rig.xml:3" in check.text and "operat" in check.text
