@@ -4,12 +4,12 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <csignal>
 #include <thread>
 
 #define BOOST_PROCESS_USE_STD_FS
-#include <boost/process/args.hpp>
 #include <boost/process/child.hpp>
 #include <boost/process/exe.hpp>
 #include <boost/process/extend.hpp>
@@ -41,7 +41,10 @@ fs::path find_program(const std::string& name, const fs::path& folder) {
   throw std::system_error(std::make_error_code(failure));
 }
 
-process::child start(const std::vector<std::string>& command, const fs::path& folder, int output) {
+process::child start(std::vector<std::string> command, const fs::path& folder, int output) {
+  // Boost's own list cannot hold an empty argument, and replaces the program's name by its path.
+  std::vector<char*> arguments(command.size() + 1, nullptr);
+  std::ranges::transform(command, arguments.begin(), [](std::string& text) { return text.data(); });
   const auto prepare_child = [&](auto& executor) {
     // A process group of its own, so that a timeout ends its children too.
     ::setpgid(0, 0);
@@ -51,16 +54,13 @@ process::child start(const std::vector<std::string>& command, const fs::path& fo
       for (int descriptor = STDERR_FILENO + 1; descriptor < FD_SETSIZE; ++descriptor)
         ::fcntl(descriptor, F_SETFD, FD_CLOEXEC);
     }
-    // The program sees its name as it was given, as in a shell.
-    const_cast<const char*&>(executor.cmd_line[0]) = command[0].c_str();
+    executor.cmd_line = arguments.data();
     if (::chdir(folder.c_str()) == 0) return;
     executor.set_error({errno, std::system_category()}, "chdir");
     ::_exit(EXIT_FAILURE);
   };
   return process::child{process::exe = find_program(command.at(0), folder).string(),
-                        process::args = std::vector(command.begin() + 1, command.end()),
-                        process::std_in < process::null,
-                        process::posix::fd.bind(STDOUT_FILENO, output),
+                        process::std_in < process::null, process::posix::fd.bind(STDOUT_FILENO, output),
                         process::posix::fd.bind(STDERR_FILENO, output),
                         process::extend::on_exec_setup = prepare_child};
 }
