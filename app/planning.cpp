@@ -57,18 +57,12 @@ void require_probe(const Profile& profile) {
       profile.id));
 }
 
-std::vector<Case> cases_of(const Catalogue& catalogue, const Profile& profile, SafetyRevision revision) {
+std::vector<Case> cases_of(const Catalogue& catalogue, const Profile& profile) {
   require_probe(profile);
   std::vector<Case> cases = common::cases_for(profile);
   std::ranges::move(catalogue.family_of(profile).cases_for(profile), std::back_inserter(cases));
   scenario::add_cases(profile, cases);
   std::ranges::stable_sort(cases, {}, &Case::last);
-  if (revision == SafetyRevision::release_0_1) return cases;
-  for (Case& test : cases) {
-    for (const std::string& action : test.actions)
-      test.effects |= known_action(action).value_or(ActionEffects{}).effects;
-  }
-
   return cases;
 }
 

@@ -11,8 +11,7 @@ namespace mbconform::app {
 /// Throws InputError if the profile has no harmless request with which to see that the device is alive.
 void require_probe(const Profile& profile);
 /// The cases of every suite that applies to the profile.
-std::vector<Case> cases_of(const Catalogue& catalogue, const Profile& profile,
-                           SafetyRevision revision = SafetyRevision::newest);
+std::vector<Case> cases_of(const Catalogue& catalogue, const Profile& profile);
 std::vector<UntestableRule> untestable_rules_of(const Catalogue& catalogue, const Profile& profile);
 
 struct PlanOptions {

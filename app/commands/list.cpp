@@ -33,6 +33,13 @@ std::vector<Coverage> coverage_of(const Catalogue& catalogue, const Profile& pro
   return sorted;
 }
 
+/// With the effects that a run would need, which include those of their rig actions.
+std::vector<Case> planned_cases(const Catalogue& catalogue, const Profile& profile) {
+  DevicePlan plan = plan_device(catalogue, {.profile = profile}, cases_of(catalogue, profile));
+  plan.declare_action_effects();
+  return std::move(plan.cases);
+}
+
 Profile profile_from(const ListRequest& request) {
   Profile profile = request.catalogue.profile_named(request.profile, request.variant);
   add_scenarios(profile, request.scenarios);
@@ -53,7 +60,7 @@ ExitStatus list(const ListRequest& request, ListObserver& observer, const StopTo
         observer.on_profile(load_profile(file, {}, catalogue.profiles), file);
       break;
     case Listed::cases:
-      for (const Case& test : cases_of(catalogue, profile)) observer.on_case(test);
+      for (const Case& test : planned_cases(catalogue, profile)) observer.on_case(test);
       break;
     case Listed::faults:
       for (const sim::FaultInfo& fault : sim::fault_catalogue(profile, simulator)) observer.on_fault(fault);

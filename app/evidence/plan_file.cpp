@@ -77,9 +77,7 @@ DevicePlan read_device(const XmlElement& element, const Catalogue& catalogue,
   spec.profile.scenario_files.clear();
   for (const XmlElement* scenarios : element.children("scenarios"))
     spec.profile.scenario_files.emplace_back(scenarios->required("path"));
-  const auto revision = static_cast<SafetyRevision>(
-      element.number_or("safety-revision", 1, static_cast<unsigned>(SafetyRevision::newest), 1));
-  DevicePlan device = plan_device(catalogue, spec, cases_of(catalogue, spec.profile, revision));
+  DevicePlan device = plan_device(catalogue, spec, cases_of(catalogue, spec.profile));
 
   device.units.unused = UnitId{low_byte(element.number("unused-unit", 0, 255))};
   device.granted = element.parsed("allow", parse_effects);
@@ -87,7 +85,8 @@ DevicePlan read_device(const XmlElement& element, const Catalogue& catalogue,
   device.has_neighbours = element.flag("neighbours");
   device.simulated = element.flag("simulated");
   device.factory_fresh = element.flag("factory-fresh");
-  device.revision = revision;
+  device.revision = static_cast<SafetyRevision>(
+      element.number_or("safety-revision", 1, static_cast<unsigned>(SafetyRevision::newest), 1));
 
   for (const XmlElement* action : element.children("action")) {
     device.actions[action->required("name")] = [] {};

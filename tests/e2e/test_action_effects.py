@@ -1,5 +1,7 @@
 """The effects of rig actions, from the files that users write."""
 
+import json
+
 from bench import PLAIN
 
 
@@ -40,3 +42,10 @@ def test_an_own_action_without_effects_runs_and_check_points_it_out(bench):
 def test_a_misspelt_effect_is_refused_with_its_line(bench):
     check = bench.mbconform("check", rig_with(bench, "source-on", 'effects="operat"'))
     assert check.status == 2 and "rig.xml:3" in check.text and "operat" in check.text
+
+
+def test_the_list_of_cases_shows_the_effects_of_their_actions(bench):
+    listed = bench.mbconform("list", "cases", "--profile", "micrologic-com", "--json")
+    assert listed.status == 0
+    [case] = [case for case in json.loads(listed.text) if case["id"].endswith("/power-up-counted")]
+    assert "operate" in case["effects"]
