@@ -61,6 +61,11 @@ bool contents_vary(const Profile& profile, Function function);
 bool refusal_can_be_checked(const Profile& profile, Function function);
 bool over_64_coils_round_trip(const Profile& profile, Function function);
 bool over_64_registers_round_trip(const Profile& profile, Function function);
+bool registers_round_trip(const Profile& profile, Function function);
+bool scratch_round_trips(const Profile& profile, Function function);
+bool coils_and_registers_round_trip(const Profile& profile, Function function);
+bool far_registers_round_trip(const Profile& profile, Function function);
+bool late_write_can_land(const Profile& profile, Function function);
 
 // Files and queues
 bool file_is_long(const Profile& profile, Function function);

@@ -4,6 +4,7 @@
 
 #include "harness/profile/behaviours.hpp"
 #include "harness/sim/faults/conditions.hpp"
+#include "harness/sim/faults/victims.hpp"
 #include "harness/sim/server/request_shape.hpp"
 
 namespace mbconform::sim::when {
@@ -120,6 +121,14 @@ bool has_room_to_write(const Profile& profile, Function function, unsigned quant
 bool over_64_round_trip(const Profile& profile, Function read) {
   return round_trips(profile, read) &&
          any_block(profile, read, [](const Block& block) { return block.scratch && block.span.count > 64; });
+}
+
+bool can_write_far_from_victim(const Profile& profile, Function write) {
+  const std::optional<Span> victim = victim_in(profile, Table::holding);
+  return victim && registers_round_trip(profile, write) && profile.supports(write) &&
+         any_usable_block(profile, write, [&](const Block& block) {
+           return is_far(profile, block.span.part(0, block.write_group), *victim);
+         });
 }
 
 }  // namespace
@@ -300,6 +309,27 @@ bool over_64_coils_round_trip(const Profile& profile, Function /*function*/) {
 
 bool over_64_registers_round_trip(const Profile& profile, Function /*function*/) {
   return over_64_round_trip(profile, Function::read_holding_registers);
+}
+
+bool registers_round_trip(const Profile& profile, Function /*function*/) {
+  return round_trips(profile, Function::read_holding_registers);
+}
+
+bool scratch_round_trips(const Profile& profile, Function function) {
+  return round_trips(profile, Function::read_coils) || registers_round_trip(profile, function);
+}
+
+bool coils_and_registers_round_trip(const Profile& profile, Function function) {
+  return round_trips(profile, Function::read_coils) && registers_round_trip(profile, function);
+}
+
+bool far_registers_round_trip(const Profile& profile, Function /*function*/) {
+  return std::ranges::any_of(FunctionSet{6, 16, 22, 23}.members(),
+                             [&](Function write) { return can_write_far_from_victim(profile, write); });
+}
+
+bool late_write_can_land(const Profile& profile, Function /*function*/) {
+  return can_write_far_from_victim(profile, late_landing_function(profile));
 }
 
 bool file_is_long(const Profile& profile, Function function) {

@@ -66,6 +66,16 @@ inline constexpr Fault table_faults[] = {
     {"mask-plain-or", "Applies the OR mask also to the bits that the AND mask keeps",
      {22}, when::round_trips},
     {"read-before-write", "Reads before it writes", {23}},
+    {"write-lands-in-other-table", "Also changes a coil when holding registers are written",
+     whole_device, when::coils_and_registers_round_trip},
+    {"write-lands-far-away", "Also stores a written value in a register far away",
+     whole_device, when::far_registers_round_trip},
+    {"write-lands-late", "Changes a register far away 1.5 s after a write by function 06, or by 16 if it has no 06",
+     whole_device, when::late_write_can_land},
+    {"write-stored-late", "Acknowledges a write at once, and stores it 0.5 s later",
+     whole_device, when::scratch_round_trips},
+    {"write-reverts", "Undoes the last write to a register after 2 s, once for each register",
+     whole_device, when::registers_round_trip},
 };
 // clang-format on
 

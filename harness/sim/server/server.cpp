@@ -43,7 +43,7 @@ Server::Server(const Profile& profile, ActiveFault fault, Behaviour* behaviour)
 Reply Server::serve(ByteView pdu, Addressing addressing, Instant now) {
   const Function function{pdu[0]};
   const Request request{pdu, fault_.within(function), addressing};
-  if (behaviour_ != nullptr) behaviour_->advance_to(now);
+  advance_to(now);
   diagnostics_.note_request(addressing);
   Answer answer = respond(request, addressing);
   const bool is_sent =
@@ -56,6 +56,11 @@ Reply Server::serve(ByteView pdu, Addressing addressing, Instant now) {
   if (behaviour_ != nullptr) reply.delay = std::max(reply.delay, behaviour_->delay(pdu));
   reply.pdu = reply_pdu(function, std::move(answer), request.fault);
   return reply;
+}
+
+void Server::advance_to(Instant now) {
+  writes_.advance_to(now);
+  if (behaviour_ != nullptr) behaviour_->advance_to(now);
 }
 
 void Server::apply_if_write(ByteView pdu) {
@@ -137,7 +142,7 @@ std::optional<Answer> Server::turn_away(const Request& request) const {
 
 Answer Server::dispatch(const Request& request) {
   if (table_functions.contains(request.function()))
-    return serve_tables(request, profile_, memory_, behaviour_);
+    return serve_tables(request, profile_, memory_, writes_, behaviour_);
   switch (request.function()) {
     case Function::read_exception_status: return exception_status(request);
     case Function::diagnostics: return diagnostics_.diagnose(request);

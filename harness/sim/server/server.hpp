@@ -5,6 +5,7 @@
 #include "harness/sim/server/fifo_queues.hpp"
 #include "harness/sim/server/identification.hpp"
 #include "harness/sim/server/memory.hpp"
+#include "harness/sim/server/stray_writes.hpp"
 
 // The application layer that all ports of a simulated device share: request PDUs in, reply PDUs out.
 
@@ -31,6 +32,8 @@ class Server {
  public:
   /// `behaviour`, if any, outlives the server.
   Server(const Profile& profile, ActiveFault fault, Behaviour* behaviour = nullptr);
+  Server(const Server&) = delete;
+  Server& operator=(const Server&) = delete;
 
   /// `pdu` has at least its function code. `now` is the end of the request.
   Reply serve(ByteView pdu, Addressing addressing, Instant now);
@@ -68,6 +71,7 @@ class Server {
   FrontPanel& panel() { return panel_; }
 
  private:
+  void advance_to(Instant now);
   std::optional<BusAddress> family_moved_to() const;
   Answer respond(const Request& request, Addressing addressing);
   Answer execute(const Request& received);
@@ -82,6 +86,7 @@ class Server {
   ActiveFault fault_;
   Behaviour* behaviour_;
   Memory memory_;
+  StrayWrites writes_{profile_, memory_};
   FifoQueues queues_;
   Diagnostics diagnostics_;
   DeviceIdentification identification_;

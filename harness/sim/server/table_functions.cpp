@@ -23,13 +23,15 @@ Refusal illegal_value_unless(bool is_legal) {
 /// One request at work. Every read of a table goes through `read`, and every write through `write`.
 class Transaction {
  public:
-  Transaction(const Request& request, const Profile& profile, Memory& memory, Behaviour* behaviour)
+  Transaction(const Request& request, const Profile& profile, Memory& memory, StrayWrites& writes,
+              Behaviour* behaviour)
       : request_(request),
         fault_(request.fault),
         table_(table_of(request.function())),
         profile_(profile),
         map_(profile, request.fault),
         memory_(memory),
+        writes_(writes),
         tables_(behaviour != nullptr ? behaviour->tables() : nullptr),
         behaviour_(holds_bits(table_) || tables_ != nullptr ? nullptr : behaviour) {}
 
@@ -172,7 +174,7 @@ class Transaction {
         !refusal && tables_ != nullptr && span.count > 0 && !tables_->check(request))
       refusal = tables_->write(request, Values(values.begin(), values.begin() + span.count));
     if (!refusal) {
-      memory_.write(table_, span.first, std::move(values), fault_);
+      writes_.store(request_, span, std::move(values));
     } else if (fault_.is("refused-write-applied")) {
       for (unsigned index = 0; index < values.size() && span.first.value + index < address_space; ++index) {
         if (map_.is_mapped(table_, span.first + index))
@@ -199,6 +201,7 @@ class Transaction {
   const Profile& profile_;
   AddressMap map_;
   Memory& memory_;
+  StrayWrites& writes_;
   Tables* tables_;
   /// Null unless it serves this table itself.
   Behaviour* behaviour_;
@@ -206,8 +209,9 @@ class Transaction {
 
 }  // namespace
 
-Answer serve_tables(const Request& request, const Profile& profile, Memory& memory, Behaviour* behaviour) {
-  Transaction transaction{request, profile, memory, behaviour};
+Answer serve_tables(const Request& request, const Profile& profile, Memory& memory, StrayWrites& writes,
+                    Behaviour* behaviour) {
+  Transaction transaction{request, profile, memory, writes, behaviour};
   switch (request.function()) {
     case Function::write_coil: return transaction.write_coil();
     case Function::write_register: return transaction.write_register();

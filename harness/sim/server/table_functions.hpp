@@ -2,6 +2,7 @@
 
 #include "harness/sim/server/memory.hpp"
 #include "harness/sim/server/request.hpp"
+#include "harness/sim/server/stray_writes.hpp"
 
 // How a simulated device reads and writes bits and registers.
 
@@ -10,6 +11,7 @@ namespace mbconform::sim {
 class Behaviour;
 
 /// Functions 1 to 6, 15, 16, 22 and 23.
-Answer serve_tables(const Request& request, const Profile& profile, Memory& memory, Behaviour* behaviour);
+Answer serve_tables(const Request& request, const Profile& profile, Memory& memory, StrayWrites& writes,
+                    Behaviour* behaviour);
 
 }  // namespace mbconform::sim
