@@ -76,6 +76,9 @@ class Behaviour {
 
   /// "power-cycle", or one of Family::actions.
   virtual void perform(std::string_view action) = 0;
+
+  /// Comes after `advance_to(now)`. It may leave out scratch items, and each further unit gives its own.
+  virtual StoredState stored_state(Instant /*now*/) const { return {}; }
 };
 
 /// Simulates the profiles whose Profile::family is its name.

@@ -157,4 +157,14 @@ void SimulatedDevice::perform(std::string_view action, Instant now) {
   }
 }
 
+StoredState SimulatedDevice::stored_state(Instant now) {
+  StoredState state = parts_->server.stored_state(now);
+  auto server = parts_->further_servers.begin();
+  for (const FurtherUnit& unit : parts_->profile.further_units) {
+    for (const auto& [key, value] : (server++)->stored_state(now))
+      state[std::string{key}.insert(std::min(key.find(' '), key.size()), " " + unit.name)] = value;
+  }
+  return state;
+}
+
 }  // namespace mbconform::sim

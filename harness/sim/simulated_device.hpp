@@ -7,6 +7,7 @@
 
 #include "harness/link/endpoints.hpp"
 #include "harness/profile/profile.hpp"
+#include "harness/sim/stored_state.hpp"
 
 // A simulated Modbus device, and the lists of the faults and readings that it can be given.
 
@@ -82,6 +83,9 @@ class SimulatedDevice {
   /// The names that `perform` takes.
   std::vector<std::string> rig_actions() const;
   void perform(std::string_view action, Instant now);
+
+  /// Read from the inside, without a request. It only advances the device to `now`, which never goes back.
+  StoredState stored_state(Instant now);
 
  private:
   struct Parts;

@@ -2,6 +2,7 @@
 
 // Lets unit tests drive a simulated device's ports in virtual time.
 
+#include <algorithm>
 #include <map>
 #include <utility>
 
@@ -30,6 +31,13 @@ inline std::string framed(const std::string& hex) {
   return to_hex(with_crc(from_hex(hex)));
 }
 
+/// The entries of `after` that `before` lacks, or has with another value.
+inline StoredState changes(const StoredState& before, const StoredState& after) {
+  StoredState changed;
+  std::ranges::set_difference(after, before, std::inserter(changed, changed.end()));
+  return changed;
+}
+
 /// Unit 1, with a serial port and a TCP port. All bytes are given and returned as hex.
 class Bench {
  public:
@@ -45,6 +53,7 @@ class Bench {
 
   Instant now() const { return now_; }
   void perform(std::string_view action) { device_.perform(action, now_); }
+  StoredState stored_state() { return device_.stored_state(now_); }
 
   void wait(Duration time) {
     now_ += time;

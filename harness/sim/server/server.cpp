@@ -1,5 +1,7 @@
 #include "harness/sim/server/server.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "harness/sim/family.hpp"
@@ -80,6 +82,22 @@ void Server::power_cycle(Instant now) {
   for (const auto& [offset, further] : further_) further->power_cycle(now);
   diagnostics_.power_up();
   restart(now);
+}
+
+StoredState Server::stored_state(Instant now) {
+  advance_to(now);
+  StoredState state = behaviour_ != nullptr ? behaviour_->stored_state(now) : StoredState{};
+  for (const Block& block : profile_.blocks) {
+    if (block.scratch || (behaviour_ == nullptr && (block.settings || block.staged)))
+      add_settings(state, block.span, memory_.read(block.span, {}));
+  }
+  for (const RecordFile& file : profile_.files) {
+    if (!file.scratch) continue;
+    const Values records = memory_.read(RecordSpan{file.number, 0, file.records}, {});
+    for (unsigned record = 0; record < file.records; ++record)
+      state[fmt::format("setting file {} {}", file.number, record)] = std::to_string(records[record]);
+  }
+  return state;
 }
 
 Answer Server::respond(const Request& request, Addressing addressing) {

@@ -6,6 +6,7 @@
 #include "harness/sim/server/identification.hpp"
 #include "harness/sim/server/memory.hpp"
 #include "harness/sim/server/stray_writes.hpp"
+#include "harness/sim/stored_state.hpp"
 
 // The application layer that all ports of a simulated device share: request PDUs in, reply PDUs out.
 
@@ -69,6 +70,8 @@ class Server {
   void power_cycle(Instant now);
 
   FrontPanel& panel() { return panel_; }
+  /// Of this unit alone.
+  StoredState stored_state(Instant now);
 
  private:
   void advance_to(Instant now);
