@@ -10,6 +10,7 @@
 #include "harness/rig/serial_target.hpp"
 #include "harness/rig/simulated_target.hpp"
 #include "suites/dcr150/suite.hpp"
+#include "suites/mapped/state.hpp"
 #include "suites/mapped/suite.hpp"
 #include "suites/mb3/suite.hpp"
 #include "suites/micrologic_com/suite.hpp"
@@ -18,24 +19,28 @@
 namespace mbconform::app {
 
 Catalogue built_in_catalogue() {
-  return {
-      .families =
-          {
-              // A profile without a family gets the cases that follow from its data alone.
-              {"", mapped::cases_for, mapped::undo, mapped::untestable_rules, &sim::mapped::family()},
-              {"pact", pact::cases_for, pact::undo, pact::untestable_rules, &sim::pact::family()},
-              {"mb3", mb3::cases_for, mb3::undo, mb3::untestable_rules, &sim::mb3::family()},
-              {"dcr150", dcr150::cases_for, dcr150::undo, dcr150::untestable_rules, &sim::dcr150::family()},
-              {"micrologic-com", micrologic_com::cases_for, micrologic_com::undo,
-               micrologic_com::untestable_rules, &sim::micrologic_com::family()},
-          },
-      .targets = {
-          serial_kind(),
-          tcp_kind(),
-          rtu_over_tcp_kind(),
-          rfc2217_kind(),
-          simulated_kind(),
-      }};
+  return {.families =
+              {
+                  // A profile without a family gets the cases that follow from its data alone.
+                  {"", mapped::cases_for, mapped::undo, mapped::untestable_rules, &sim::mapped::family(),
+                   mapped::state_sources},
+                  {"pact", pact::cases_for, pact::undo, pact::untestable_rules, &sim::pact::family(),
+                   pact::state_sources},
+                  {"mb3", mb3::cases_for, mb3::undo, mb3::untestable_rules, &sim::mb3::family(),
+                   mb3::state_sources},
+                  {"dcr150", dcr150::cases_for, dcr150::undo, dcr150::untestable_rules,
+                   &sim::dcr150::family(), dcr150::state_sources},
+                  {"micrologic-com", micrologic_com::cases_for, micrologic_com::undo,
+                   micrologic_com::untestable_rules, &sim::micrologic_com::family(),
+                   micrologic_com::state_sources},
+              },
+          .targets = {
+              serial_kind(),
+              tcp_kind(),
+              rtu_over_tcp_kind(),
+              rfc2217_kind(),
+              simulated_kind(),
+          }};
 }
 
 }  // namespace mbconform::app

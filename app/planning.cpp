@@ -7,6 +7,7 @@
 
 #include "harness/input/input_error.hpp"
 #include "harness/platform/system.hpp"
+#include "harness/profile/behaviours.hpp"
 #include "harness/rig/actions.hpp"
 #include "suites/common/suite.hpp"
 #include "suites/scenario/clean_up.hpp"
@@ -15,17 +16,32 @@
 namespace mbconform::app {
 namespace {
 
+/// A simulated device takes any password where the profile has no factory password.
+constexpr std::string_view password_of_simulator = "71";
+
 /// The rig's, else those in MBCONFORM_PASSWORD_<USER>, else the factory's, which a simulated device always
 /// has.
 std::map<std::string, std::string> passwords_of(const DeviceSpec& device, bool simulated) {
   std::map<std::string, std::string> passwords = device.profile.factory_passwords;
-  for (auto& [name, password] : passwords) {
+  const std::vector<const Trigger*> triggers = behaviours_of(device.profile).with_passwords();
+  std::set<std::string> names;
+  for (const auto& entry : passwords) names.insert(entry.first);
+  for (const Trigger* trigger : triggers) names.insert(trigger->password);
+  for (const std::string& name : names) {
     std::string variable = "MBCONFORM_PASSWORD_" + name;
     for (char& letter : variable)
       letter = letter == '-' ? '_' : static_cast<char>(std::toupper(static_cast<unsigned char>(letter)));
-    if (!simulated) password = environment_variable(variable).value_or(password);
+    if (simulated) {
+      passwords.try_emplace(name, password_of_simulator);
+    } else if (const std::optional<std::string> given = environment_variable(variable)) {
+      passwords[name] = *given;
+    }
   }
   for (const auto& [name, source] : device.passwords) passwords[name] = read_password(source);
+  // A password that does not fit its registers is an error before anything is sent.
+  for (const Trigger* trigger : triggers) {
+    if (passwords.contains(trigger->password)) trigger->values_for(passwords[trigger->password]);
+  }
   return passwords;
 }
 
@@ -78,11 +94,13 @@ DevicePlan plan_device(const Catalogue& catalogue, const DeviceSpec& spec, std::
           .profile = spec.profile,
           .units = {spec.unit},
           .cases = std::move(cases),
-          .undo = [of_family = catalogue.family_of(spec.profile).undo](Device& device, const UndoStep& step) {
-            if (scenario::undo_clean_up(device, step)) return;
-            if (!of_family) rig_error("the profile's family does not know this step");
-            of_family(device, step);
-          }};
+          .undo =
+              [of_family = catalogue.family_of(spec.profile).undo](Device& device, const UndoStep& step) {
+                if (scenario::undo_clean_up(device, step)) return;
+                if (!of_family) rig_error("the profile's family does not know this step");
+                of_family(device, step);
+              },
+          .state_sources = catalogue.family_of(spec.profile).state_sources};
 }
 
 PreparedBus prepare_bus(const Catalogue& catalogue, const BusSpec& bus, const PlanOptions& options) {
@@ -101,6 +119,10 @@ BusPlan plan_bus(const Catalogue& catalogue, const BusSpec& bus, const PlanOptio
     device.units.unused = bus.free_unit();
     device.granted = granted_to(spec, options, simulated);
     device.operation_budget = spec.operation_budget;
+    device.most_writes = spec.most_writes && options.most_writes
+                             ? std::min(spec.most_writes, options.most_writes)
+                         : spec.most_writes ? spec.most_writes
+                                            : options.most_writes;
     device.has_neighbours = bus.devices.size() + bus.neighbours.size() > 1;
     device.other_units = bus.units();
     for (const UnitId own : spec.profile.addresses(spec.unit)) std::erase(device.other_units, own);

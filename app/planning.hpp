@@ -22,6 +22,8 @@ struct PlanOptions {
   std::uint64_t seed = 1;
   /// Empty for cases_of.
   std::function<std::vector<Case>(const Profile&)> cases;
+  /// From --max-writes. Of this and the rig's, the lower holds.
+  std::optional<unsigned> most_writes;
 };
 
 /// The device with its cases and its undo, and with no action, password or permission.

@@ -52,6 +52,7 @@ class PacedLines {
 
 /// Bytes on the wire; after a request the device's delay or, if none came, its deadline; t3.5 after a reply.
 /// The search for a device at the unused address takes its five timeouts of 1 s in place of three deadlines.
+/// The state watch waits 1.1 s between its first two looks, and 4 s before its last.
 Duration floor_of(const RunResult& run, const Profile& profile) {
   std::vector<TrafficEvent> traffic = run.devices.at(0).traffic;
   for (const CaseResult& result : run.cases) {
@@ -60,7 +61,7 @@ Duration floor_of(const RunResult& run, const Profile& profile) {
   }
   std::ranges::stable_sort(traffic, {}, &TrafficEvent::time);
   const Duration answered = sim::conforming_timing(profile, profile.line).reply_delay + profile.line.t35();
-  Duration floor = 5s - 3 * profile.timing.response.value();
+  Duration floor = 1100ms + 4s + 5s - 3 * profile.timing.response.value();
   for (auto event = traffic.begin(); event != traffic.end(); ++event) {
     floor += profile.line.wire_time(event->bytes.size());
     if (event->kind != TrafficKind::sent || event + 1 == traffic.end()) continue;

@@ -6,6 +6,7 @@
 #include "bench.hpp"
 #include "harness/link/system_clock.hpp"
 #include "harness/profile/load.hpp"
+#include "harness/rig/simulated_target.hpp"
 #include "reports/results_json.hpp"
 
 namespace mbconform::bench {
@@ -35,6 +36,32 @@ void every_profile_with_reports(benchmark::State& state) {
       most_megabytes = std::max(most_megabytes, cost.megabytes);
     }
     state.counters["peak_MB"] = most_megabytes;
+  }
+}
+
+/// By the virtual clock, with every effect allowed.
+double line_seconds(const Profile& profile, SafetyRevision revision) {
+  BusPlan bus =
+      app::plan_bus(app::built_in_catalogue(),
+                    {.target = simulated_target({profile.line}), .devices = {{.profile = profile}}}, {});
+  bus.devices.front().revision = revision;
+  std::shared_ptr<Clock> clock;
+  bus.open = [&, open = bus.open] {
+    OpenBus opened = open();
+    clock = opened.clock;
+    return opened;
+  };
+  if (exit_status(run_quietly({bus})) != ExitStatus::passed) throw std::runtime_error("the run did not pass");
+  return seconds(clock->now().time_since_epoch());
+}
+
+void state_watch(benchmark::State& state) {
+  for ([[maybe_unused]] const auto round : state) {
+    for (const std::filesystem::path& file : BuiltInProfiles{}.files()) {
+      const Profile profile = load_profile(file);
+      state.counters[file.stem()] = line_seconds(profile, SafetyRevision::watches_state) /
+                                    line_seconds(profile, SafetyRevision::checks_neighbours);
+    }
   }
 }
 
@@ -150,6 +177,7 @@ void devices_on_one_bus(benchmark::State& state) {
 }
 
 BENCHMARK(every_profile_with_reports)->Apply(once);
+BENCHMARK(state_watch)->Apply(once);
 BENCHMARK(selfcheck)->Apply(once);
 BENCHMARK(memory_in_a_soak)->Apply(once);
 BENCHMARK(start_to_first_frame)->Apply(once);

@@ -9,6 +9,7 @@
 #include "harness/input/files.hpp"
 #include "harness/input/text.hpp"
 #include "reports/account.hpp"
+#include "reports/left_changed.hpp"
 #include "reports/waivers.hpp"
 
 namespace mbconform {
@@ -134,6 +135,8 @@ void add_device(pugi::xml_node suite, const RunResult& run, const std::string& n
     add("firmware", device.firmware);
     add("allowed", join(device.allowed, ","));
     add("trouble", device.trouble);
+    add("left_changed", join(left_changed_lines(device), "; "));
+    if (device.most_written) add("most_written", describe(*device.most_written));
     if (device.soak) add("soak", device.soak->describe());
   }
 }

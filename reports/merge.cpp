@@ -62,6 +62,12 @@ void add_device(RunResult& merged, DeviceResult device, const std::string& origi
     if (known.target != device.target || known.identity != device.identity || known.trouble != device.trouble)
       continue;
     move_onto(known.traffic, device.traffic);
+    if (device.left_changed)
+      move_onto(known.left_changed ? *known.left_changed : known.left_changed.emplace(),
+                *device.left_changed);
+    if (device.most_written &&
+        (!known.most_written || device.most_written->writes > known.most_written->writes))
+      known.most_written = device.most_written;
     return;
   }
   merged.devices.push_back(std::move(device));

@@ -239,6 +239,18 @@ void decode(const Node& node, CaseResult& result) {
   node.read("rounds", result.rounds);
 }
 
+void decode(const Node& node, LeftChange& change) {
+  node.require("what", change.what);
+  node.read("was", change.was);
+  node.read("now", change.now);
+  node.read("why", change.why);
+}
+
+void decode(const Node& node, MostWritten& most) {
+  node.require("what", most.what);
+  node.require("writes", most.writes);
+}
+
 void decode(const Node& node, DeviceResult& device) {
   node.require("name", device.name);
   node.read("profile", device.profile);
@@ -262,6 +274,8 @@ void decode(const Node& node, DeviceResult& device) {
   node.read("opened_unix_ns", device.opened);
   node.read("planned_cases", device.planned_cases);
   node.read("soak", device.soak);
+  node.read("left_changed", device.left_changed);
+  node.read("most_written", device.most_written);
 }
 
 void decode(const Node& node, Shard& shard) {

@@ -45,6 +45,13 @@ json::value encode(const Reading& reading) {
   return {{"question", encode(reading.question)}, {"answer", encode(reading.answer)}};
 }
 
+json::value encode(const LeftChange& change) {
+  return {{"what", encode(change.what)},
+          {"was", encode(change.was)},
+          {"now", encode(change.now)},
+          {"why", encode(change.why)}};
+}
+
 json::value encode(const Waiver& waiver) {
   json::object object{{"reason", encode(waiver.reason)}};
   if (!waiver.expires.empty()) object["expires"] = encode(waiver.expires);
@@ -120,6 +127,10 @@ json::value encode(const DeviceResult& device) {
                       {"notes", encode(device.notes)},
                       {"trouble", encode(device.trouble)}};
   if (device.response_limit) object["response_limit_ns"] = device.response_limit->count();
+  if (device.left_changed) object["left_changed"] = encode(*device.left_changed);
+  if (device.most_written)
+    object["most_written"] = {{"what", encode(device.most_written->what)},
+                              {"writes", device.most_written->writes}};
   object["untestable"] = encode(device.untestable);
   if (const std::optional<Soak>& soak = device.soak)
     object["soak"] = {

@@ -96,7 +96,7 @@ TEST_F(DisturbedRun, ADeviceThatStaysAwayEndsTheRunAndNamesWhatIsLeftChanged) {
     device.mute_until = Instant::max();
   });
   EXPECT_EQ(verdicts({fatal, still_zero, still_zero}), "fail error skip");
-  EXPECT_NE(run.devices[0].trouble.find("left changed (holding 0-21)"), std::string::npos)
+  EXPECT_NE(run.devices[0].trouble.find("left changed (holding 0-11)"), std::string::npos)
       << run.devices[0].trouble;
   EXPECT_EQ(exit_status(run), ExitStatus::failed);
 }

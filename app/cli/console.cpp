@@ -8,6 +8,7 @@
 #include "reports/account.hpp"
 #include "reports/devices.hpp"
 #include "reports/grade.hpp"
+#include "reports/left_changed.hpp"
 #include "reports/out_folder.hpp"
 #include "reports/waivers.hpp"
 
@@ -51,6 +52,7 @@ void Console::on_dry_run(const app::DryRun& dry_run) {
       print_line("  {:<58} {:<20} {}", entry.id, join(entry.effects, ","),
                  entry.time ? format_duration(*entry.time) : "skip: " + entry.skip_reason);
     }
+    if (device.most_written) print_line("  Most writes to one item: {}", describe(*device.most_written));
   }
   print_line(
       "\nDry run, nothing was sent: {} cases would run and {} would be skipped. Expected duration: {} for a "
@@ -117,6 +119,16 @@ void Console::on_finished(const RunResult& run) {
     const bool is_simulation = std::ranges::any_of(descriptions_of(run, device), &DeviceResult::simulated);
     text += sanitised(fmt::format("Grade of {}{}: {}\n", device, is_simulation ? " (simulated)" : "",
                                   describe(grade_of(run, device))));
+  }
+  for (const DeviceResult& device : run.devices) {
+    const std::string on = names_devices() ? " on " + device.name : "";
+    if (device.most_written)
+      text += sanitised(fmt::format("Most writes to one item{}: {}\n", on, describe(*device.most_written)));
+    // Settings and contacts come last, where a long list does not push them off the screen.
+    std::vector<std::string> lines = left_changed_lines(device);
+    std::ranges::reverse(lines);
+    text += sanitised(
+        fmt::format("Left changed{}:{}{}\n", on, lines.size() == 1 ? " " : "\n  ", join(lines, "\n  ")));
   }
   const ExitStatus status = exit_status(run);
   print(text +

@@ -17,6 +17,7 @@ struct RunOptions {
   std::string retries;
   std::string duration;
   std::string shard;
+  std::string most_writes;
   bool verbose = false;
 };
 
@@ -41,6 +42,7 @@ app::RunRequest request_from(const RunOptions& given) {
   app::RunRequest request = given.request;
   request.repeat = number_option("--repeat", given.repeat, 1, most_attempts);
   request.retries = number_option("--retries", given.retries, 0, most_attempts);
+  request.most_writes = number_option("--max-writes", given.most_writes, least_write_cap, 1'000'000'000);
   request.bundle.meta = parse_meta(given.meta);
   if (!given.duration.empty()) request.duration = parse_option("--duration", given.duration, parse_duration);
   if (!given.shard.empty()) request.shard = parse_option("--shard", given.shard, parse_shard);
@@ -76,6 +78,8 @@ Subcommand run_command(const app::Catalogue& catalogue) {
                    "Try a case up to N more times; one that fails and then passes is a warn"},
                   {"--duration", &given->duration, "TIME",
                    "Soak test: repeat the cases for this long, such as 8h, and report error rates and drift"},
+                  {"--max-writes", &given->most_writes, "N",
+                   "Write no item more than N times; skip the cases, or end the soak, that would"},
                   {"--rerun-failed", &request.rerun_failed, "DIR",
                    "Only the cases that failed, had an error or never ran in that earlier run"},
                   {"--shard", &given->shard, "K/N", "Only the K-th of N parts; 'merge' joins the results"}} +

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "harness/profile/behaviours.hpp"
 #include "harness/schedule/run.hpp"
 
 namespace mbconform::app {
@@ -12,7 +13,12 @@ BusPlan simulation_of(const Catalogue& catalogue, const Target& target, DevicePl
       catalogue,
       {.target = target.simulation(), .devices = {{.profile = device.profile, .unit = device.units.own}}},
       {});
-  device.passwords = device.profile.factory_passwords;
+  // Those of an unlock stay: the simulator takes any, unless the profile has the factory's.
+  const std::vector<const Trigger*> triggers = behaviours_of(device.profile).with_passwords();
+  std::erase_if(device.passwords, [&](const auto& entry) {
+    return std::ranges::count(triggers, entry.first, &Trigger::password) == 0;
+  });
+  for (const auto& [name, password] : device.profile.factory_passwords) device.passwords[name] = password;
   // No command of the rig may run.
   std::map<std::string, RigAction>& harmless = simulated.actions.at(0);
   for (auto& [name, action] : device.actions) action = harmless.contains(name) ? harmless[name] : [] {};
@@ -40,9 +46,16 @@ DryRun dry_run(const Catalogue& catalogue, const Rig& rig, const std::vector<Bus
       stop.throw_if_requested();
       found.devices.push_back(
           {device.name, device.profile.id, device.units.own, bus.description, device.granted});
+      std::optional<MostWritten>& most = found.devices.back().most_written =
+          simulated.devices.front().most_written;
+      if (most)
+        most->writes =
+            std::min<std::uint64_t>(most->writes * settings.repeat,
+                                    device.most_writes.value_or(std::numeric_limits<unsigned>::max()));
       for (const CaseResult& result : simulated.cases) {
         const Duration time = result.duration() * settings.repeat;
         bus_time += time;
+        found.devices.back().time += time;
         found.devices.back().cases.push_back({result.id, result.effects,
                                               result.attempts.empty() ? std::nullopt : std::optional{time},
                                               result.message});

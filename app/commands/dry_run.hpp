@@ -22,6 +22,9 @@ struct DryRun {
     std::string target;
     Effect allowed{};
     std::vector<Entry> cases;
+    std::optional<MostWritten> most_written;
+    /// Of its cases.
+    Duration time{};
   };
 
   std::vector<Device> devices;

@@ -7,7 +7,7 @@
 #include "harness/conversation/standalone_port.hpp"
 #include "harness/input/text.hpp"
 #include "harness/safety/journal_search.hpp"
-#include "harness/schedule/undo.hpp"
+#include "harness/schedule/restoration.hpp"
 
 namespace mbconform::app {
 namespace {
@@ -40,27 +40,19 @@ void put_back(const DevicePlan& device, StandalonePort& open, const fs::path& fi
                                  journal.profile, device.profile.id));
   }
   Session session{open.port, device.profile, device.units.own, timeout_from(request.target)};
-  StateRestorer restorer{device.profile, file, journal, open.host};
-  let_last_command_end(session, restorer);
-  restorer.find_device(session);
-  restorer.end_listen_only(session);
-  session.make_contact();
-  if (!request.force && !check_identity(session, journal)) {
-    observer.on_note(
-        device.name,
-        "the device reports no identity, so mbconform cannot check that it is the one of the journal");
-  }
-  Attempt unreported;
-  std::vector<std::string> left =
-      undo_steps(device, session, restorer, unreported, true,
-                 [&](const std::string& note) { observer.on_note(device.name, note); });
-  if (const Journal values = restorer.put_back(session, true); !values.empty())
-    left.push_back(values.describe());
+  StateRestorer restorer{device.profile, file, journal, open.host, device.restore_rules()};
+  const Notify on_note = [&](const std::string& note) { observer.on_note(device.name, note); };
+  const auto check_device = [&] {
+    if (!request.force && !check_identity(session, journal))
+      on_note("the device reports no identity, so mbconform cannot check that it is the one of the journal");
+  };
+  const auto [items, left] = restore_journal(device, session, restorer, check_device, on_note);
   if (!left.empty())
     throw std::runtime_error(
         fmt::format("could not put back {}; the journal stays in {}", join(left), file.string()));
   fs::remove(file);
-  observer.on_restored(device.name, journal.describe());
+  observer.on_restored(device.name,
+                       items.empty() ? "nothing, since every value was as before the run" : join(items));
 }
 
 class Restoration {

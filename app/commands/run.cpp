@@ -108,6 +108,28 @@ void describe_devices(const Catalogue& catalogue, const Rig& rig, std::vector<De
   }
 }
 
+/// A soak repeats its writes for hours, which can wear the device's memory out.
+void announce_wear(const Catalogue& catalogue, const Rig& rig, std::vector<BusPlan> buses,
+                   const RunSettings& settings, RunObserver& observer, const StopToken& stop) {
+  std::map<std::string, std::optional<unsigned>> caps;
+  for (BusPlan& bus : buses) {
+    std::erase_if(bus.devices, [](const DevicePlan& device) { return device.granted == Effect::read; });
+    for (DevicePlan& device : bus.devices) caps[device.name] = std::exchange(device.most_writes, {});
+  }
+  for (const DryRun::Device& device : dry_run(catalogue, rig, buses, settings, stop).devices) {
+    if (!device.most_written) continue;
+    const auto rounds =
+        static_cast<std::uint64_t>(settings.duration.value() / std::max<Duration>(device.time, 1us)) + 1;
+    const std::optional<unsigned> cap = caps[device.name];
+    observer.on_notice(
+        device.name,
+        fmt::format("expect about {} writes to {} in this soak, if the device answers quickly. {}",
+                    rounds * device.most_written->writes, device.most_written->what,
+                    cap ? fmt::format("The soak ends before any item has more than {}", *cap)
+                        : "Flash and EEPROM take only so many; to set a limit, add --max-writes N"));
+  }
+}
+
 RunSettings settings_from(const RunRequest& request) {
   if (request.duration && (request.repeat || request.retries)) {
     throw InputError(
@@ -141,8 +163,11 @@ ExitStatus run(const RunRequest& request, RunObserver& observer, const StopToken
                    .host = host_description(),
                    .meta = request.bundle.meta};
 
-  const PlanOptions planning{request.allowed, port_access_from(request.target, observer, own_stop.token()),
-                             settings.seed};
+  const PlanOptions planning{request.allowed,
+                             port_access_from(request.target, observer, own_stop.token()),
+                             settings.seed,
+                             {},
+                             request.most_writes};
   std::optional<InputFileCache> inputs{std::in_place};
   const Waivers waivers = request.waivers.empty() ? Waivers{} : Waivers{request.waivers};
   const Rig rig = rig_from(request.target);
@@ -174,6 +199,7 @@ ExitStatus run(const RunRequest& request, RunObserver& observer, const StopToken
   }
   result.started = utc_now();
   observer.on_planned(outline);
+  if (settings.duration) announce_wear(catalogue, rig, buses, settings, observer, stop);
   RunProgress progress{request, result, waivers, bundle ? &*bundle : nullptr, observer};
   RunResult outcome = run_plan(buses, settings, progress, own_stop.token());
   buses.clear();  // The reports can use that memory.

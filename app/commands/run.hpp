@@ -22,6 +22,8 @@ struct RunRequest {
   std::optional<unsigned> retries;
   /// Makes it a soak.
   std::optional<Duration> duration;
+  /// To any one item.
+  std::optional<unsigned> most_writes;
   bool strict = false;
   bool dry_run = false;
   BundleRequest bundle;

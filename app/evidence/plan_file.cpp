@@ -25,6 +25,7 @@ void add_device(const XmlNode& bus, const DevicePlan& device) {
       .set_number("unit", raw(device.units.own))
       .set_number("unused-unit", raw(device.units.unused))
       .set("allow", to_string(device.granted));
+  if (device.most_writes) element.set_number("max-writes", *device.most_writes);
   if (device.operation_budget) element.set_number("operations", *device.operation_budget);
   element.set_flag("neighbours", device.has_neighbours)
       .set_flag("simulated", device.simulated)
@@ -69,7 +70,7 @@ Duration parse_nanoseconds(const std::string& text) {
 DevicePlan read_device(const XmlElement& element, const Catalogue& catalogue,
                        const BuiltInProfiles& built_in) {
   element.allow({"name", "profile", "variant", "unit", "unused-unit", "allow", "operations", "neighbours",
-                 "simulated", "factory-fresh", "safety-revision"},
+                 "simulated", "factory-fresh", "safety-revision", "max-writes"},
                 {"scenarios", "action", "password"});
   DeviceSpec spec{.name = element.identifier("name"),
                   .profile = load_profile(element.required("profile"), element.optional("variant"), built_in),
@@ -82,6 +83,8 @@ DevicePlan read_device(const XmlElement& element, const Catalogue& catalogue,
   device.units.unused = UnitId{low_byte(element.number("unused-unit", 0, 255))};
   device.granted = element.parsed("allow", parse_effects);
   if (element.has("operations")) device.operation_budget = element.number("operations", 0, 1'000'000);
+  if (element.has("max-writes"))
+    device.most_writes = element.number("max-writes", least_write_cap, 1'000'000'000);
   device.has_neighbours = element.flag("neighbours");
   device.simulated = element.flag("simulated");
   device.factory_fresh = element.flag("factory-fresh");

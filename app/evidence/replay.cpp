@@ -40,7 +40,15 @@ struct Rerun {
 struct DepartureWatch final : Observer {
   explicit DepartureWatch(const RecordingPlayer& watched) : player(watched) {}
 
+  void on_end(const CaseResult& result) override {
+    ended.emplace(result.device, result.id);
+    note(result);
+  }
   void on_result(CaseResult& result) override {
+    if (!ended.contains({result.device, result.id})) note(result);
+  }
+
+  void note(const CaseResult& result) {
     // A case that is skipped for a reason of its own needs nothing from the recording.
     const bool needs_recording = !result.attempts.empty() || result.verdict != Verdict::skip ||
                                  result.is_skipped_as(SkipCause::not_run);
@@ -48,6 +56,7 @@ struct DepartureWatch final : Observer {
   }
 
   const RecordingPlayer& player;
+  std::set<CaseKey> ended;
   std::set<CaseKey> departed;
 };
 

@@ -33,6 +33,15 @@ bool is_about_other_link(Needs needs, const LinkTraits& link);
 /// Why a link does not meet a need; empty if it does.
 std::string unmet(Needs needs, const LinkTraits& link);
 
+/// What a case may change beside the items that it writes.
+enum class SideEffects : std::uint8_t {
+  none,
+  /// Anything, until its clean-up has run.
+  passing,
+  /// Anything. It is put back, and does not fail the case.
+  expected,
+};
+
 struct Case {
   /// "suite/topic/name": stable, and never positional.
   std::string id;
@@ -55,6 +64,9 @@ struct Case {
   std::string inapplicable;
   /// What that means for the grade.
   SkipCause inapplicable_as = SkipCause::not_applicable;
+  SideEffects side_effects = SideEffects::none;
+  /// Protected blocks are unlocked before it writes there.
+  bool unlocks = true;
 };
 
 }  // namespace mbconform

@@ -34,6 +34,18 @@ std::uint64_t Device::random() {
   return context_.random();
 }
 
+Span Device::part_for_case(Span space, unsigned count) const {
+  if (count >= space.count) return space;
+  // The low bits of a seed vary little between ids that are alike.
+  const std::uint64_t mixed = context_.seed * 0x9E3779B97F4A7C15U >> 32U;
+  return space.part(replays_release_0_1() ? 0 : static_cast<unsigned>(mixed % (space.count - count + 1)),
+                    count);
+}
+
+bool Device::replays_release_0_1() const {
+  return context_.rig.revision < SafetyRevision::watches_state;
+}
+
 Exchange Device::ask(ByteView pdu) {
   return frames_.repeat_while_busy([&] { return frames_.send(frames_.make(pdu)); });
 }

@@ -28,6 +28,11 @@ class Device : public compat::DeviceNames {
   const LinkTraits& link() const;
   /// The same sequence for the same seed and case.
   std::uint64_t random();
+  /// `count` consecutive items of `space`. Each case gets another part, so that writes wear all items alike.
+  Span part_for_case(Span space, unsigned count) const;
+  /// Whether this replays a recording of release 0.1. A case that has changed since then sends what it sent
+  /// then.
+  bool replays_release_0_1() const;
 
   /// A request and its reply. A busy device is asked again.
   Exchange ask(ByteView pdu);

@@ -4,6 +4,7 @@
 
 #include "harness/api/case.hpp"
 #include "harness/api/profile.hpp"
+#include "harness/api/state_source.hpp"
 #include "harness/result/undo_step.hpp"
 
 // A family of devices, and mbconform as a function for a program that adds families of its own.
@@ -25,6 +26,8 @@ struct DeviceFamily {
   /// Its behaviour and faults for --sim, `sim` and `selfcheck`: see simulator.hpp. It must outlive the
   /// program's run. Without one, the simulator follows the profile's data alone.
   const sim::Family* simulator = nullptr;
+  /// What the state watch reads beside the profile's blocks.
+  std::function<std::vector<StateSource>(const Profile&)> state_sources;
 };
 
 // The CMake package defines it, since a program that is installed elsewhere cannot find the built-in profiles

@@ -8,6 +8,18 @@
 
 namespace mbconform {
 
+namespace {
+
+bool is_write(ByteView pdu) {
+  constexpr Function writes[] = {Function::write_coil,          Function::write_register,
+                                 Function::write_coils,         Function::write_registers,
+                                 Function::write_file_record,   Function::mask_write_register,
+                                 Function::read_write_registers};
+  return !pdu.empty() && std::ranges::count(writes, Function{pdu[0]}) > 0;
+}
+
+}  // namespace
+
 Bytes RawFrames::make(ByteView pdu) {
   return make(pdu, context_.device.unit());
 }
@@ -21,6 +33,7 @@ void RawFrames::clear_to_send(ByteView bytes, Client client) {
   const Framing framing = context_.port().traits().framing();
   const Classification action =
       classify(session.profile(), framing, {session.unit(), context_.rig.unused_unit}, bytes);
+  if (action.effects != Effect::read) context_.require_room_for(bytes);
   // Only a frame that is blocked needs its text.
   context_.gate.admit(action, context_.gate.allows(action)
                                   ? std::string{}
@@ -28,6 +41,7 @@ void RawFrames::clear_to_send(ByteView bytes, Client client) {
   if (client == Client::main && !session.is_in_sync()) resynchronise();
   if (action.changes_unused_unit) context_.require_unused_unit_to_be_free();
   context_.save_before(action);
+  if (action.effects != Effect::read) context_.note_sent(action, bytes);
 }
 
 Exchange RawFrames::transmit(const Message& message, Client client) {
@@ -66,6 +80,7 @@ void RawFrames::review(const Exchange& exchange, Client client) {
     context_.attempt.reply_times.push_back(
         {exchange.request[0], exchange.reply_time.low, exchange.reply_time.high});
   }
+  if (exchange.is_served() && is_write(exchange.request)) context_.note_carried_out(exchange.sent);
   if (exchange.glitched && !std::exchange(noted_glitch_, true))
     context_.device.note(
         "a stray 0x00 or 0xFF came before or after a reply; a line without bias resistors can cause that");

@@ -100,8 +100,13 @@ Requirement keeps_connection() {
                   "A request is answered on its connection, which stays usable");
 }
 
+Requirement no_unasked_change() {
+  return profile_rule("blocks and settings", "no-unasked-change",
+                      "A setting or a stored value changes only when a request asks for that");
+}
+
 std::vector<Requirement> of_every_case() {
-  std::vector<Requirement> rules{keeps_answering(), keeps_connection()};
+  std::vector<Requirement> rules{keeps_answering(), keeps_connection(), no_unasked_change()};
   for (unsigned rule = 0; rule < static_cast<unsigned>(FormRule::reply_layout); ++rule)
     rules.push_back(form(static_cast<FormRule>(rule)));
   return rules;

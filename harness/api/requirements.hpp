@@ -26,6 +26,7 @@ Requirement served(Function function);
 Requirement form(FormRule rule, Function function = {});
 Requirement keeps_answering();
 Requirement keeps_connection();
+Requirement no_unasked_change();
 /// All of the above that do not depend on a function.
 std::vector<Requirement> of_every_case();
 

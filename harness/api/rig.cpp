@@ -15,6 +15,11 @@ void RigControl::perform(const std::string& action) {
     skip(fmt::format("the rig has no action '{}'", action), SkipCause::rig_incomplete);
   context_.gate.admit_action(context_.rig.effects_of_action(action), action);
   context_.device.note("rig action: " + action);
+  context_.activity.has_used_rig = true;
+  if (action == power_cycle_action || !known_action(action)) {
+    context_.activity.has_restarted = true;
+    context_.restorer.unlocker().forget();
+  }
   context_.rig.actions.at(action)();
 }
 

@@ -61,6 +61,8 @@ class Side {
     return result;
   }
 
+  bool has_overshot(const GapResult& result) const { return above_ && result.gap.time.low > target_ + 50us; }
+
   bool holds(const GapResult& result) const {
     return above_ ? result.gap.time.low >= limit_ : result.gap.time.high <= limit_;
   }
@@ -156,6 +158,11 @@ void judge_threshold(Device& device, const Threshold& threshold,
   // Twice, since a frame can also be lost to noise.
   for (int seen = 0; seen < 2; ++seen) {
     on_failing_side = failing.place(attempt);
+    // A frame that left late, although its time is known exactly, may have passed the threshold.
+    for (unsigned tries = 1; tries < tries_per_sample && !proves(failing, !passes_above, on_failing_side) &&
+                             failing.has_overshot(on_failing_side) && !device.replays_release_0_1();
+         ++tries)
+      on_failing_side = failing.place(attempt);
     record(on_failing_side);
     if (proves(failing, !passes_above, on_failing_side)) continue;
     const Sample& widest = on_passing_side.gap.time.width() > on_failing_side.gap.time.width()

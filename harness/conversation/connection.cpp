@@ -52,7 +52,7 @@ Exchange Connection::transmit(const Message& message) {
     sent_until_ = exchange.pieces.back().end.latest;
     due = written.latest + (traits.has_serial_line() ? traits.line.wire_time(piece.bytes.size()) : 0ns);
   }
-  port_.recorder().explain([&] { return describe_request(exchange.request); });
+  port_.recorder().explain([&] { return exchange.describe_sent(); });
   return exchange;
 }
 

@@ -45,8 +45,12 @@ std::string Exchange::describe_result() const {
   return defect ? "a malformed reply" : describe_reply(request, reply);
 }
 
+std::string Exchange::describe_sent() const {
+  return describe_request(shown.empty() ? request : framer().split_request(shown).pdu);
+}
+
 Evidence Exchange::evidence(const Evidence& expected) const {
-  std::string asked = describe_request(request);
+  std::string asked = describe_sent();
   if (framer().has_wrong_checksum(sent)) asked = "no intact frame";
   if (pieces.size() > 1) asked += fmt::format(", in {} pieces", pieces.size());
   if (!shown.empty()) asked += ", password masked";

@@ -87,6 +87,8 @@ struct Exchange {
   /// The items of a well-formed normal reply to a read.
   Values values() const;
 
+  /// The request in words, without its password.
+  std::string describe_sent() const;
   /// "exception 02, illegal data address", "no reply within 1 s"
   std::string describe_result() const;
   /// The lines "sent", then `expected`, then "received".

@@ -220,13 +220,15 @@ void Session::collect(Exchange& exchange, Connection& connection) {
     port_.unanswered.push_back({exchange.sent, port_.clock().now() + 10 * timeout_});
 }
 
-Exchange Session::ask(ByteView pdu, unsigned unit_offset) {
+Exchange Session::ask(ByteView pdu, unsigned unit_offset, const std::function<Bytes(ByteView)>& mask) {
   return repeat_while_busy(port_.clock(), [&] {
     if ((!in_sync_ || port_.connection().is_closed()) && !recover().answers)
       throw DeviceSilent("the device does not answer");
     Connection& connection = port_.connection();
     connection.drain(pause(), timeout_);
-    Exchange exchange = connection.transmit(frame(pdu, UnitId{low_byte(raw(unit_) + unit_offset)}));
+    Message message{frame(pdu, UnitId{low_byte(raw(unit_) + unit_offset)})};
+    if (mask) message.shown = mask(message.bytes());
+    Exchange exchange = connection.transmit(message);
     in_sync_ = false;
     collect(exchange, connection);
     in_sync_ = true;

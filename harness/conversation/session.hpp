@@ -49,8 +49,8 @@ class Session {
   void collect(Exchange& exchange, Connection& connection);
   const std::optional<Exchange>& slowest_reply() const { return slowest_reply_; }
   /// Request and reply, for the harness's own needs: gets in sync first, and repeats while the device is
-  /// busy. `unit_offset` picks one of the device's further units.
-  Exchange ask(ByteView pdu, unsigned unit_offset = 0);
+  /// busy. `unit_offset` picks one of the device's further units. `mask` gives the frame as it may be shown.
+  Exchange ask(ByteView pdu, unsigned unit_offset = 0, const std::function<Bytes(ByteView)>& mask = {});
 
   /// Says that a reply may still be on its way, or that the device may be confused.
   void mark_out_of_sync(ByteView last_request = {});

@@ -108,7 +108,10 @@ struct Span {
   constexpr unsigned end() const { return first.value + count; }
   constexpr WireAddress last() const { return first + (count - 1); }
   constexpr Span part(unsigned offset, unsigned length) const { return {table, first + offset, length}; }
-  constexpr bool operator==(const Span&) const = default;
+  constexpr bool overlaps(Span other) const {
+    return table == other.table && first.value < other.end() && other.first.value < end();
+  }
+  constexpr auto operator<=>(const Span&) const = default;
 };
 
 /// Consecutive records of one file (functions 20 and 21).

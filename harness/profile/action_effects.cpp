@@ -7,7 +7,7 @@ namespace mbconform {
 std::optional<ActionEffects> known_action(std::string_view name) {
   using Entry = std::pair<std::string_view, ActionEffects>;
   static constexpr Entry actions[] = {
-      {"power-cycle", {Effect::operate}},
+      {power_cycle_action, {Effect::operate}},
       {"trip", {Effect::operate, 1}},
       {"reset", {Effect::operate}},
       {"test-earth-leakage", {Effect::operate}},

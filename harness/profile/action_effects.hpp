@@ -8,6 +8,8 @@
 
 namespace mbconform {
 
+inline constexpr std::string_view power_cycle_action = "power-cycle";
+
 struct ActionEffects {
   Effect effects = Effect::read;
   /// How much of the rig's budget of breaker operations it takes.

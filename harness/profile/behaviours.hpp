@@ -15,6 +15,14 @@ struct Trigger {
   /// For a setting that must change to count: these are written whenever it already holds `values`.
   std::optional<Values> other_values;
   std::string action;
+  /// Names the rig's password that is written in place of `values`. Those are then the factory's password, or
+  /// empty if the profile has none.
+  std::string password;
+  /// Two letters in a register, and not a number.
+  bool is_text = false;
+
+  /// What is written with this password. Throws InputError, whose message does not hold the password.
+  Values values_for(const std::string& secret) const;
 };
 
 struct Behaviours {
@@ -97,6 +105,17 @@ struct Behaviours {
     std::optional<Trigger> close;
   };
 
+  /// The writes after which the blocks that name it can be written.
+  struct Unlock {
+    std::string name;
+    std::vector<Trigger> steps;
+    /// After the last step.
+    Duration wait{};
+    /// Nothing if the device stays unlocked.
+    std::optional<Duration> lasts;
+    std::optional<Trigger> close;
+  };
+
   std::vector<SettingGroups> setting_groups;
   std::vector<RegisterLog> logs;
   std::vector<Queue> queues;
@@ -114,12 +133,19 @@ struct Behaviours {
   std::optional<std::vector<Span>> broadcast_items;
   /// The only baud rate at which the response time is promised.
   std::optional<unsigned> response_baud;
+  /// With one for each session that a block names.
+  std::vector<Unlock> unlocks;
 
   bool is_unspecified(Table table, WireAddress address) const;
   bool takes_broadcast(Span span) const;
   /// Whether a write to this item is one of the triggers above.
   bool is_trigger(Table table, WireAddress address) const;
+  /// The triggers that write a password.
+  std::vector<const Trigger*> with_passwords() const;
 };
+
+/// The request that writes `values` for a trigger. The loader has checked that there is one.
+Bytes trigger_request(const Profile& profile, const Trigger& trigger, const Values& values);
 
 /// An empty one if the profile describes none.
 const Behaviours& behaviours_of(const Profile& profile);

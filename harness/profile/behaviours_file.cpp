@@ -156,6 +156,34 @@ class BehaviourReader {
     return session;
   }
 
+  Behaviours::Unlock unlock(const XmlElement& element) const {
+    element.allow({"name", "wait", "lasts", "variants"}, {"step", "close"});
+    Behaviours::Unlock unlock{.name = element.identifier("name"),
+                              .close = optional_trigger(element, "close")};
+    for (const XmlElement* step : element.children("step")) unlock.steps.push_back(read_trigger(*step));
+    if (unlock.steps.empty()) element.reject("<unlock> needs at least one <step>");
+    if (element.has("wait")) unlock.wait = time_in(element, "wait");
+    if (element.has("lasts")) unlock.lasts = time_in(element, "lasts");
+    check_unlock(element, unlock);
+    return unlock;
+  }
+
+  /// The clean-up unlocks too, and needs no permission for that.
+  void check_unlock(const XmlElement& element, const Behaviours::Unlock& unlock) const {
+    std::vector<Trigger> writes = unlock.steps;
+    if (unlock.close) writes.push_back(*unlock.close);
+    for (const Trigger& write : writes) {
+      require(
+          element, "name", write.written.value(),
+          [](const Block& block) {
+            return block.write_effect == Effect::write && !block.scratch && !block.settings &&
+                   block.unlock.empty();
+          },
+          "a block that has write-effect=\"write\" and is not scratch, settings or locked, which unlocking "
+          "needs");
+    }
+  }
+
  private:
   void require(const XmlElement& element, const std::string& attribute, Span span,
                bool (*accepts)(const Block&), std::string_view wanted) const {
@@ -203,34 +231,90 @@ class BehaviourReader {
   std::optional<Trigger> optional_trigger(const XmlElement& parent, const std::string& name) const {
     const XmlElement* element = parent.child(name);
     if (element == nullptr) return std::nullopt;
-    if (name == "raise" && element->has("action")) {
-      element->allow({"action"});
-      return Trigger{.action = element->identifier("action")};
-    }
+    return read_trigger(*element);
+  }
+
+  Trigger password_trigger(const XmlElement& element) const {
+    element.allow({"write", "password", "type", "count"});
+    Trigger trigger{.password = element.identifier("password"),
+                    .is_text = element.has("type") && element.choice("type", {"number", "text"}) == 1};
+    trigger.written = {Table::holding, WireAddress{element.number("write", 0, 0xFFFF)},
+                       element.number_or("count", 1, trigger.is_text ? 32 : 2, 1)};
+    const auto factory = profile_.factory_passwords.find(trigger.password);
+    if (factory != profile_.factory_passwords.end())
+      trigger.values =
+          element.parsed("password", [&](const std::string&) { return trigger.values_for(factory->second); });
+    return trigger;
+  }
+
+  static Trigger plain_trigger(const XmlElement& element) {
     std::vector<std::string> attributes{"write", "table", "value"};
-    if (name == "raise") attributes.insert(attributes.end(), {"other-value", "action"});
-    element->allow(attributes);
-    const Table table = writable_table_in(*element);
-    const unsigned highest = holds_bits(table) ? 1 : 0xFFFF;
-    Trigger trigger{.values = words_in(*element, "value", highest)};
-    const Span span{table, WireAddress{element->number("write", 0, 0xFFFF)},
-                    static_cast<unsigned>(trigger.values.size())};
+    if (element.name() == "raise") attributes.insert(attributes.end(), {"other-value", "action"});
+    if (can_have_password(element)) attributes.insert(attributes.end(), {"password", "type", "count"});
+    element.allow(attributes);
+    if (element.has("type") || element.has("count"))
+      element.reject("'type' and 'count' go only with 'password'");
+    const Table table = writable_table_in(element);
+    Trigger trigger{.values = words_in(element, "value", holds_bits(table) ? 1 : 0xFFFF)};
+    trigger.written = {table, WireAddress{element.number("write", 0, 0xFFFF)},
+                       static_cast<unsigned>(trigger.values.size())};
+    return trigger;
+  }
+
+  static bool can_have_password(const XmlElement& element) {
+    return element.name() == "open" || element.name() == "renew" || element.name() == "step";
+  }
+
+  Trigger read_trigger(const XmlElement& element) const {
+    if (element.name() == "raise" && element.has("action")) {
+      element.allow({"action"});
+      return {.action = element.identifier("action")};
+    }
+    Trigger trigger = can_have_password(element) && element.has("password") ? password_trigger(element)
+                                                                            : plain_trigger(element);
+    const Span span = trigger.written.value();
     require(
-        *element, "write", span, [](const Block& block) { return block.writable; }, "a writable block");
-    if (!can_write(span)) element->reject("no supported function can write this in one request");
-    trigger.written = span;
-    if (element->has("other-value")) {
-      require_settings(*element, "write", span);
-      trigger.other_values = words_in(*element, "other-value", highest);
+        element, "write", span, [](const Block& block) { return block.writable; }, "a writable block");
+    if (!trigger.password.empty()) {
+      require(
+          element, "write", span, [](const Block& block) { return !block.scratch && !block.settings; },
+          "a block that is neither scratch nor settings, which keeps the password out of the journal");
+    }
+    if (!can_write(span)) element.reject("no supported function can write this in one request");
+    if (element.has("other-value")) {
+      require_settings(element, "write", span);
+      trigger.other_values = words_in(element, "other-value", holds_bits(span.table) ? 1 : 0xFFFF);
       if (trigger.other_values->size() != span.count || trigger.other_values == trigger.values)
-        element->reject_attribute("other-value",
-                                  "it must have as many words as 'value', and must differ from it");
+        element.reject_attribute("other-value",
+                                 "it must have as many words as 'value', and must differ from it");
     }
     return trigger;
   }
 
   const Profile& profile_;
 };
+
+/// Checks the name in each block, and makes an unlock of each session that a block names.
+void resolve_unlocks(const XmlElement& root, const Profile& profile, Behaviours& behaviours) {
+  std::vector<std::string> known;
+  for (const Behaviours::Unlock& unlock : behaviours.unlocks) known.push_back(unlock.name);
+  for (const Behaviours::TimedSession& session : behaviours.sessions) known.push_back(session.name);
+  for (const XmlElement* block : root.children("block")) {
+    if (!block->has("unlock") || !is_in_variant(*block, profile)) continue;
+    const std::string& name = block->identifier("unlock");
+    if (std::ranges::count(behaviours.unlocks, name, &Behaviours::Unlock::name) > 0) continue;
+    const auto session = std::ranges::find(behaviours.sessions, name, &Behaviours::TimedSession::name);
+    if (session == behaviours.sessions.end())
+      block->reject_attribute("unlock", fmt::format("the profile has no <unlock> or <session> named '{}'{}",
+                                                    name, known.empty() ? "" : "; " + suggest(name, known)));
+    behaviours.unlocks.push_back(
+        {name, {session->open}, {}, session->timeout - session->tolerance, session->close});
+    for (const XmlElement* element : root.children("session")) {
+      if (element->required("name") == name)
+        BehaviourReader{profile}.check_unlock(*element, behaviours.unlocks.back());
+    }
+  }
+}
 
 void read_promises(const XmlElement& root, const Profile& profile, Behaviours& behaviours) {
   if (const XmlElement* refusals = root.child("refusals")) {
@@ -278,6 +362,8 @@ void read_behaviours(const XmlElement& root, Profile& profile) {
   read_each("queue", &BehaviourReader::queue, behaviours.queues);
   read_each("command", &BehaviourReader::command, behaviours.commands);
   read_each("session", &BehaviourReader::session, behaviours.sessions);
+  read_each("unlock", &BehaviourReader::unlock, behaviours.unlocks);
+  resolve_unlocks(root, profile, behaviours);
   read_promises(root, profile, behaviours);
   if (!names.empty() || root.child("refusals") != nullptr || !behaviours.unspecified.empty() ||
       behaviours.broadcast_items || behaviours.response_baud)

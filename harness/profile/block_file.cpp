@@ -12,7 +12,7 @@ namespace {
 
 Block read_block(const XmlElement& element) {
   element.allow({"table", "from", "to", "access", "scratch", "settings", "staged", "write-group",
-                 "read-group", "read-effect", "write-effect", "variants"});
+                 "read-group", "read-effect", "write-effect", "variants", "unlock"});
   Block block;
   block.span = span_of(element);
   const Table table = block.span.table;
@@ -46,6 +46,9 @@ Block read_block(const XmlElement& element) {
   if (block.staged && (access != 1 || block.scratch || block.settings))
     element.reject_attribute("staged",
                              "a staged block must have access=\"rw\", and must not be scratch or settings");
+  block.unlock = element.optional("unlock");
+  if (element.has("unlock") && !block.writable)
+    element.reject_attribute("unlock", "only a block that can be written needs to be unlocked");
   // Until the profile says otherwise, a writable item may be the one that moves the breaker.
   if (block.writable && !block.scratch) block.write_effect = Effect::write | Effect::operate;
   if (element.has("read-effect")) block.read_effect = element.parsed("read-effect", parse_effects);

@@ -218,9 +218,9 @@ void read_further_units(const XmlElement& root, const BuiltInProfiles& built_in,
 Profile read_profile(const XmlElement& root, const std::string& variant, const BuiltInProfiles& built_in,
                      std::vector<std::filesystem::path> files) {
   std::vector<std::string> parts = unit_parts;
-  parts.insert(parts.end(),
-               {"timing", "serial", "tcp", "variant", "password", "nameplate", "older-firmware", "unit",
-                "scenarios", "broadcasts", "setting-groups", "log", "queue", "command", "session"});
+  parts.insert(parts.end(), {"timing", "serial", "tcp", "variant", "password", "nameplate", "older-firmware",
+                             "unit", "scenarios", "broadcasts", "setting-groups", "log", "queue", "command",
+                             "session", "unlock", "pacing"});
   root.allow({"format", "id", "name", "unmapped", "read-only-exception", "variants", "family", "tags",
               "extends", "observed"},
              parts);
@@ -230,6 +230,11 @@ Profile read_profile(const XmlElement& root, const std::string& variant, const B
   common.family = root.optional("family");
   read_variant(root, variant, common);
   if (const XmlElement* timing = root.child("timing")) read_timing(*timing, common.timing);
+  if (const XmlElement* pacing = root.child("pacing")) {
+    pacing->allow({"settle"});
+    common.pacing.settle = pacing->duration("settle");
+    if (common.pacing.settle > 10min) pacing->reject_attribute("settle", "it must be at most 10min");
+  }
   read_links(root, common);
 
   Profile profile = common;
@@ -276,7 +281,7 @@ XmlElement load_with_bases(const std::filesystem::path& file, const BuiltInProfi
   read_profile(base, "", built_in, {});
   root.inherit(std::move(base),
                {"functions", "timing", "serial", "tcp", "identification", "server-id", "older-firmware",
-                "refusals", "broadcasts"},
+                "refusals", "broadcasts", "pacing"},
                {"name", "id", "number", "address", "starts"});
   return root;
 }

@@ -57,6 +57,8 @@ struct RegisterProperties {
   std::optional<RegisterNumber> copy_of;
   /// The wiring system types, such as 31, with which the row has no value.
   std::vector<unsigned> not_with_system_types;
+  /// The row is a setting that lies in no block: writing it moves no contact.
+  bool is_setting = false;
 };
 
 /// One row of a register map. Several items of its type make an array.

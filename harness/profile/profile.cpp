@@ -18,6 +18,10 @@ std::vector<UnitId> Profile::addresses(UnitId first) const {
   return all;
 }
 
+const Profile& Profile::unit_at(unsigned offset) const {
+  return offset == 0 ? *this : *std::ranges::find(further_units, offset, &FurtherUnit::offset)->profile;
+}
+
 const Module* Profile::module(std::string_view module_name) const {
   const auto found = std::ranges::find(modules, module_name, &Module::name);
   return found == modules.end() ? nullptr : found->get();

@@ -33,6 +33,8 @@ struct Block {
   /// Holds settings that only a command puts into effect. Writing them moves no contact, and the family's
   /// undo puts them back.
   bool staged = false;
+  /// The name of one of Behaviours::unlocks, if a write needs that first.
+  std::string unlock;
 };
 
 /// A file of functions 20 and 21, with records 0 to `records` - 1.
@@ -74,6 +76,11 @@ struct DeviceTiming {
   Duration restart = 2s;
   /// How far the device's receive timers may be off, in percent of t1.5.
   unsigned timer_tolerance = 25;
+};
+
+struct Pacing {
+  /// From the reply to a write until all that the write changes can be read, at most.
+  std::optional<Duration> settle;
 };
 
 struct TcpClaims {
@@ -181,9 +188,12 @@ struct Profile {
   std::vector<std::filesystem::path> scenario_files;
   /// It was drafted from a device's answers, and not from its manual.
   bool observed = false;
+  Pacing pacing;
 
   /// Every address of a device whose first is `first`.
   std::vector<UnitId> addresses(UnitId first) const;
+  /// Of the unit at this offset from the first, which must exist.
+  const Profile& unit_at(unsigned offset) const;
   const Module* module(std::string_view module_name) const;
   /// The first module's row that applies and has this address.
   const Register* register_at(WireAddress address, Table table = Table::holding) const;

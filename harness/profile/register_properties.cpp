@@ -19,6 +19,7 @@ struct Flag {
 };
 
 constexpr Flag flags[] = {{"conditional-range", &RegisterProperties::has_conditional_range},
+                          {"setting", &RegisterProperties::is_setting},
                           {"misprinted", &RegisterProperties::is_misprinted},
                           {"may-be-unavailable", &RegisterProperties::may_be_unavailable},
                           {"needs-neutral-voltage", &RegisterProperties::needs_neutral_voltage},

@@ -55,7 +55,7 @@ void TrafficRecorder::record(const TrafficEvent& event, Instant time, ByteView s
   if (frame_log_) {
     frame_log_(fmt::format("{} {:11.6f} {:<8} {}", label_,
                            std::chrono::duration<double>(time - origin_).count(), name_of(event.kind),
-                           redacted(to_hex(shown.empty() ? event.bytes : shown))));
+                           redacted(to_hex(for_frame_log(event, shown)))));
   }
   if (log_ == nullptr) return;
   const TrafficEvent* last = unmasked_.last();
@@ -63,6 +63,22 @@ void TrafficRecorder::record(const TrafficEvent& event, Instant time, ByteView s
                        last->connection == event.connection && last->framing == event.framing;
   run_lengths_.push_back(!goes_on ? 0 : run_lengths_.back() == 0 ? 1 : 2);
   unmasked_.add(event).time = time - origin_;
+}
+
+Bytes TrafficRecorder::for_frame_log(const TrafficEvent& event, ByteView shown) {
+  Bytes bytes = shown.empty() ? event.bytes : slice(shown, 0);
+  if (event.kind == TrafficKind::sent) {
+    last_sent_ = event;
+    received_since_ = 0;
+  }
+  // The reply to a write of one register repeats the request, and so does an adapter's echo before it.
+  for (std::size_t index = 0;
+       event.kind == TrafficKind::received && !last_sent_.masked.empty() && index < bytes.size(); ++index) {
+    const std::size_t place = received_since_++ % last_sent_.bytes.size();
+    if (std::ranges::count(last_sent_.masked, place) > 0 && bytes[index] == last_sent_.bytes[place])
+      bytes[index] = mask_byte;
+  }
+  return bytes;
 }
 
 std::string TrafficRecorder::redacted(std::string text) const {

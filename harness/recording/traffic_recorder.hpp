@@ -42,6 +42,7 @@ class TrafficRecorder {
   static constexpr std::size_t events_per_flush = 2048;
 
   void flush();
+  Bytes for_frame_log(const TrafficEvent& event, ByteView shown);
   void log_meaning(std::string text) const;
   std::string redacted(std::string text) const;
 
@@ -58,6 +59,9 @@ class TrafficRecorder {
   std::vector<TrafficEvent>* log_ = nullptr;
   std::string label_;
   bool cleaning_up_ = false;
+  /// These two are kept only for the frame log.
+  TrafficEvent last_sent_;
+  std::size_t received_since_ = 0;
 };
 
 }  // namespace mbconform

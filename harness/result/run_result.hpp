@@ -73,6 +73,20 @@ struct CaseResult {
   std::chrono::nanoseconds duration() const;
 };
 
+/// Something that is not as the run found it.
+struct LeftChange {
+  std::string what;
+  std::string was;
+  std::string now;
+  std::string why;
+};
+
+/// The item that a run wrote most often. Flash and EEPROM take only so many writes.
+struct MostWritten {
+  std::string what;
+  std::uint64_t writes = 0;
+};
+
 struct DeviceResult {
   std::string name;
   std::string profile;
@@ -107,6 +121,10 @@ struct DeviceResult {
   /// How many cases it had before any were selected; 0 if that is not known.
   std::size_t planned_cases = 0;
   std::optional<Soak> soak;
+  /// Nothing if the run was made by a version that did not look.
+  std::optional<std::vector<LeftChange>> left_changed;
+  /// Nothing if the run wrote nothing.
+  std::optional<MostWritten> most_written;
 };
 
 inline constexpr unsigned most_shards = 1000;

@@ -33,6 +33,9 @@ struct PasswordSource {
 /// Throws InputError, whose message never holds the password.
 std::string read_password(const PasswordSource& source);
 
+/// One write, and the one that puts the old value back.
+inline constexpr unsigned least_write_cap = 2;
+
 struct DeviceSpec {
   std::string name = "dut";
   Profile profile;
@@ -48,6 +51,8 @@ struct DeviceSpec {
   std::vector<std::string> readings;
   std::map<std::string, ActionSpec> actions;
   std::map<std::string, PasswordSource> passwords;
+  /// To any one item, in one run.
+  std::optional<unsigned> most_writes;
 };
 
 /// Throws InputError, with the cause alone, if a further unit of the device would lie past address 247.

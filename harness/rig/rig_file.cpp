@@ -4,6 +4,7 @@
 
 #include "harness/input/text.hpp"
 #include "harness/input/xml.hpp"
+#include "harness/profile/behaviours.hpp"
 #include "harness/profile/load.hpp"
 #include "harness/rig/rig.hpp"
 
@@ -87,9 +88,13 @@ class RigReader {
   /// that knows its own.
   static std::string user_of(const XmlElement& password, const Profile& profile) {
     const std::string& user = password.required("name");
-    if (profile.factory_passwords.empty() || profile.factory_passwords.contains(user)) return user;
+    const std::vector<const Trigger*> triggers = behaviours_of(profile).with_passwords();
+    if (std::ranges::count(triggers, user, &Trigger::password) > 0) return user;
+    if ((profile.factory_passwords.empty() && triggers.empty()) || profile.factory_passwords.contains(user))
+      return user;
     std::vector<std::string> users;
-    users.reserve(profile.factory_passwords.size());
+    users.reserve(profile.factory_passwords.size() + triggers.size());
+    for (const Trigger* trigger : triggers) users.push_back(trigger->password);
     for (const auto& entry : profile.factory_passwords) users.push_back(entry.first);
     password.reject_attribute("name",
                               fmt::format("the profile has no user '{}'; {}", user, suggest(user, users)));
@@ -103,8 +108,9 @@ class RigReader {
   }
 
   DeviceSpec read_device(const XmlElement& element, const TargetKind& kind) {
-    element.allow({"name", "profile", "variant", "unit", "allow", "operations", "fault", "factory-fresh"},
-                  {"action", "password"});
+    element.allow(
+        {"name", "profile", "variant", "unit", "allow", "operations", "fault", "factory-fresh", "max-writes"},
+        {"action", "password"});
     DeviceSpec device{.name = element.identifier("name")};
     claim(element, fmt::format("device '{}'", device.name));
     device.profile = element.parsed("profile", [&](const std::string& name) {
@@ -116,6 +122,8 @@ class RigReader {
     if (element.has("allow")) device.allowed = element.parsed("allow", parse_effects);
     // A rig runs unattended, so it operates no breaker unless it says how often.
     device.operation_budget = element.number_or("operations", 0, 1'000'000, 0);
+    if (element.has("max-writes"))
+      device.most_writes = element.number("max-writes", least_write_cap, 1'000'000'000);
     if (kind.is_simulated && !element.has("operations")) device.operation_budget.reset();
     device.fault = element.optional("fault");
     if (!device.fault.empty() && !kind.is_simulated)

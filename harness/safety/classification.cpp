@@ -104,7 +104,10 @@ bool moves_no_contact(const Profile& profile, Span span, Effect of_unmapped) {
   for (unsigned offset = 0; offset < span.count; ++offset) {
     const Span item{span.table, span.first + offset, 1};
     const Block* block = profile.block_at(item.table, item.first);
-    if ((block == nullptr || !(block->settings || block->staged)) &&
+    const Register* row = block == nullptr ? profile.register_at(item.first, item.table) : nullptr;
+    const bool is_setting =
+        block != nullptr ? block->settings || block->staged : row != nullptr && row->properties.is_setting;
+    if (!is_setting &&
         includes(span_effect(profile, item, &Block::write_effect, of_unmapped), Effect::operate))
       return false;
   }

@@ -24,6 +24,7 @@ void Gate::admit(const Classification& action, const std::string& what) {
   if (allows(action)) {
     operations_ -= action.operations;
     counted_ += action.operations;
+    has_operated_ = has_operated_ || action.operations > 0;
     return;
   }
   if (action.is_guess && action.forbidden.empty() && !includes(declared_, action.effects)) {

@@ -24,12 +24,14 @@ class Gate {
 
   bool is_granted(Effect effects) const { return includes(granted_, effects); }
   unsigned operations_left() const { return operations_; }
+  bool has_operated() const { return has_operated_; }
 
  private:
   Effect declared_;
   Effect granted_;
   unsigned operations_;
   unsigned& counted_;
+  bool has_operated_ = false;
 };
 
 }  // namespace mbconform

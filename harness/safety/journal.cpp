@@ -36,6 +36,18 @@ Values read_words(const XmlElement& element, unsigned first) {
   });
 }
 
+std::pair<Span, Values> read_run(const XmlElement& element) {
+  element.allow({"table", "from", "data"});
+  const auto table = element.choice("table", {"coils", "holding"}) == 0 ? Table::coils : Table::holding;
+  const unsigned first = element.number("from", 0, 0xFFFF);
+  Values values = read_words(element, first);
+  return {{table, WireAddress{first}, static_cast<unsigned>(values.size())}, std::move(values)};
+}
+
+void write_run(const XmlNode& element, Span span, const Values& values) {
+  element.set("table", name_of(span.table)).set_number("from", span.first.value).set("data", words(values));
+}
+
 }  // namespace
 
 std::vector<std::pair<Span, Values>> value_runs(const Journal& journal) {
@@ -71,6 +83,7 @@ std::string Journal::describe() const {
     parts.push_back(fmt::format("file {} records {}-{}", span.file, span.first, span.first + span.count - 1));
   }
   for (const UndoStep& step : steps) parts.push_back(step.name);
+  for (const std::string& name : unlocked) parts.push_back("the lock " + name);
   if (listen_only) parts.emplace_back("listen-only mode");
   return join(parts);
 }
@@ -94,17 +107,28 @@ fs::path journal_path(const std::string& target, UnitId unit) {
 Journal load_journal(const fs::path& file) {
   const XmlElement root = XmlElement::load(file, "journal", journal_format);
   root.allow({"format", "profile", "identity", "listen-only", "target"},
-             {"values", "records", "step", "place"});
+             {"values", "records", "step", "place", "unlocked", "watched-values", "watched-setting"});
   Journal journal{.identity = root.optional("identity"),
                   .profile = root.required("profile"),
                   .listen_only = root.flag("listen-only"),
                   .target = root.optional("target")};
   for (const XmlElement* element : root.children("values")) {
-    element->allow({"table", "from", "data"});
-    const auto table = element->choice("table", {"coils", "holding"}) == 0 ? Table::coils : Table::holding;
-    unsigned address = element->number("from", 0, 0xFFFF);
-    for (const std::uint16_t value : read_words(*element, address))
-      journal.values[{table, WireAddress{address++}}] = value;
+    const auto [span, values] = read_run(*element);
+    for (unsigned item = 0; item < span.count; ++item)
+      journal.values[{span.table, span.first + item}] = values[item];
+  }
+  for (const XmlElement* element : root.children("watched-values"))
+    journal.watched_values.push_back(read_run(*element));
+  for (const XmlElement* element : root.children("watched-setting")) {
+    element->allow({"source", "name", "value", "step", "data"});
+    journal.watched_settings.push_back({element->required("source"),
+                                        element->required("name"),
+                                        element->optional("value"),
+                                        {element->required("step"), read_words(*element, 0)}});
+  }
+  for (const XmlElement* element : root.children("unlocked")) {
+    element->allow({"name"});
+    journal.unlocked.insert(element->required("name"));
   }
   for (const XmlElement* element : root.children("records")) {
     element->allow({"file", "from", "data"});
@@ -138,11 +162,17 @@ void store_journal(const fs::path& file, const Journal& journal) {
       .set("identity", journal.identity)
       .set_flag("listen-only", journal.listen_only)
       .set_if_given("target", journal.target);
-  for (const auto& [span, values] : value_runs(journal))
-    root.add("values")
-        .set("table", name_of(span.table))
-        .set_number("from", span.first.value)
-        .set("data", words(values));
+  for (const auto& [span, values] : value_runs(journal)) write_run(root.add("values"), span, values);
+  for (const auto& [span, values] : journal.watched_values)
+    write_run(root.add("watched-values"), span, values);
+  for (const auto& [source, name, value, undo] : journal.watched_settings)
+    root.add("watched-setting")
+        .set("source", source)
+        .set("name", name)
+        .set("value", value)
+        .set("step", undo.name)
+        .set("data", words(undo.data));
+  for (const std::string& name : journal.unlocked) root.add("unlocked").set("name", name);
   for (const auto& [span, values] : record_runs(journal))
     root.add("records")
         .set_number("file", span.file)

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <map>
+#include <set>
 #include <string>
 
 #include "harness/link/transport.hpp"
@@ -10,6 +11,15 @@
 // What must be put back on a device, in a file that outlives a run that is killed.
 
 namespace mbconform {
+
+/// A setting that only a family's code can read and put back.
+struct WatchedSetting {
+  /// The family reads the settings of one source together.
+  std::string source;
+  std::string name;
+  std::string value;
+  UndoStep undo;
+};
 
 struct Journal {
   /// As the device reported itself; empty if it cannot.
@@ -27,8 +37,18 @@ struct Journal {
   /// The port, as OpenBus::journal_key names it. Release 0.1 left it empty.
   std::string target;
 
-  bool empty() const { return values.empty() && records.empty() && steps.empty() && !listen_only; }
-  /// "holding 0-15, coils 8"
+  /// The names of the profile's unlocks that are yet to be closed.
+  std::set<std::string> unlocked;
+  /// What the state watch read before the first write. No case has asked to change these.
+  std::vector<std::pair<Span, Values>> watched_values;
+  std::vector<WatchedSetting> watched_settings;
+
+  /// Whether it has anything that is known to need putting back.
+  bool has_changes() const {
+    return !values.empty() || !records.empty() || !steps.empty() || listen_only || !unlocked.empty();
+  }
+  bool empty() const { return !has_changes() && watched_values.empty() && watched_settings.empty(); }
+  /// The changes: "holding 0-15, coils 8"
   std::string describe() const;
 };
 

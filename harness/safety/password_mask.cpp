@@ -331,6 +331,10 @@ void PasswordMask::redact(DeviceResult& device) const {
   bool changed = false;
   for (std::string* text : {&device.identity, &device.firmware, &device.trouble})
     changed = redact(*text) || changed;
+  for (std::size_t index = 0; device.left_changed && index < device.left_changed->size(); ++index) {
+    for (std::string* text : {&(*device.left_changed)[index].was, &(*device.left_changed)[index].now})
+      changed = redact(*text) || changed;
+  }
   if (changed) device.notes.emplace_back(password_came_back);
 }
 

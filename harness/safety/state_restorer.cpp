@@ -3,76 +3,22 @@
 #include <algorithm>
 #include <numeric>
 
-#include "harness/modbus/replies.hpp"
 #include "harness/modbus/requests.hpp"
 #include "harness/profile/behaviours.hpp"
+#include "harness/profile/groups.hpp"
+#include "harness/result/outcome.hpp"
 
 namespace mbconform {
 namespace {
 
 /// Faulty firmware tends to write next to where it should; 16 also covers a byte of padding bits.
-constexpr unsigned margin = 16;
+constexpr unsigned wide_margin = 16;
+/// Enough for registers, where the state watch finds the rest.
+constexpr unsigned narrow_margin = 6;
 constexpr int rounds = 2;
-
-/// The values of a read, even if the frame around them is flawed.
-std::optional<Values> try_read(Session& session, const Bytes& pdu) {
-  const Exchange exchange = session.ask(pdu);
-  if (!exchange.is_served() || !could_answer(pdu, exchange.reply)) return std::nullopt;
-  return exchange.values();
-}
-
-std::optional<Values> try_read(Session& session, Span span) {
-  Values values;
-  for (const Span& part : readable_parts(session.profile(), span)) {
-    const std::optional<Values> more = try_read(session, request::read(part));
-    if (!more) return std::nullopt;
-    values.insert(values.end(), more->begin(), more->end());
-  }
-  return values;
-}
 
 Values part_of(const Values& values, unsigned offset, unsigned count) {
   return {values.begin() + offset, values.begin() + offset + count};
-}
-
-/// Writes the groups that differ, and no others: each write is a chance for faulty firmware to do harm.
-void write_differences(Session& session, Function function, Span span, const Values& wanted,
-                       const std::optional<Values>& found, unsigned group) {
-  const auto differs = [&](unsigned offset) {
-    return !found || part_of(*found, offset, group) != part_of(wanted, offset, group);
-  };
-  const unsigned limit = write_limit(session.profile(), function) / group * group;
-  for (unsigned offset = 0; offset < span.count && limit > 0; offset += group) {
-    if (!differs(offset)) continue;
-    unsigned count = std::min(limit, span.count - offset);
-    while (!differs(offset + count - group)) count -= group;
-    if (!session.ask(request::write(function, span.part(offset, count), part_of(wanted, offset, count)))
-             .is_answered())
-      return;
-    offset += count - group;
-  }
-}
-
-/// `span` lies in one block. One write function may be the faulty one, so each gets its turn.
-bool put_back_values(Session& session, Span span, const Values& wanted, unsigned group) {
-  std::optional<Values> found = try_read(session, span);
-  for (int round = 0; round < rounds; ++round) {
-    for (const Function function : write_functions(session.profile(), span.table)) {
-      if (found == wanted) return true;
-      write_differences(session, function, span, wanted, found, group);
-      found = try_read(session, span);
-    }
-  }
-  return found == wanted;
-}
-
-bool put_back_records(Session& session, RecordSpan span, const Values& wanted) {
-  const Bytes read = request::read_records({span});
-  for (int round = 0; try_read(session, read) != wanted; ++round) {
-    if (round == rounds) return false;
-    session.ask(request::write_records({{span.file, span.first, wanted}}));
-  }
-  return true;
 }
 
 /// The selectors of the setting groups that `span` touches. They are kept along with it, since faulty
@@ -93,20 +39,27 @@ std::vector<Span> selectors_behind(const Profile& profile, Span span) {
 
 }  // namespace
 
-StateRestorer::StateRestorer(const Profile& profile, std::filesystem::path file, Journal journal, Host& host)
-    : profile_(profile), file_(std::move(file)), journal_(std::move(journal)), host_(host) {
+StateRestorer::StateRestorer(const Profile& profile, std::filesystem::path file, Journal journal, Host& host,
+                             RestoreRules rules)
+    : profile_(profile),
+      file_(std::move(file)),
+      journal_(std::move(journal)),
+      host_(host),
+      wear_(profile, rules.most_writes),
+      writer_(wear_, rules.settle),
+      unlocker_(profile, std::move(rules.passwords)) {
   journal_.profile = profile.id;
 }
 
-bool StateRestorer::is_kept(Table table, WireAddress address) const {
-  const Block* block = profile_.block_at(table, address);
+bool can_be_put_back(const Profile& profile, Table table, WireAddress address) {
+  const Block* block = profile.block_at(table, address);
   // Writing a command register's old value back would give that command.
   if (block != nullptr && !block->settings && !block->scratch &&
-      behaviours_of(profile_).is_trigger(table, address))
+      behaviours_of(profile).is_trigger(table, address))
     return false;
   return block != nullptr && block->readable && block->writable && block->read_effect == Effect::read &&
          !block->staged && (block->write_effect == Effect::write || block->settings) &&
-         profile_.supports(read_function(table));
+         profile.supports(read_function(table));
 }
 
 void StateRestorer::store() const {
@@ -122,9 +75,10 @@ void StateRestorer::save(Span span, const Fetch& fetch) {
   std::vector<Span> spans = selectors_behind(profile_, span);
   spans.push_back(span);
   for (const auto& [table, first, count] : spans) {
+    const unsigned margin = holds_bits(table) || journal_.watched_values.empty() ? wide_margin : narrow_margin;
     for (unsigned offset = 0; offset < count + 2 * margin; ++offset) {
       const WireAddress address = first - margin + offset;
-      if (recent_.values.contains({table, address}) || !is_kept(table, address)) continue;
+      if (recent_.values.contains({table, address}) || !can_be_put_back(profile_, table, address)) continue;
       const Block& block = *profile_.block_at(table, address);
       if (!block.scratch && (offset < margin || offset >= margin + count)) continue;
       const unsigned group = std::lcm(block.write_group, block.read_group);
@@ -139,17 +93,18 @@ void StateRestorer::save(Span span, const Fetch& fetch) {
         missing.values[{part.table, part.first + item}] = values[item];
     }
   }
+  if (missing.has_changes()) recent_spans_.push_back(span);
   // An item that could not be put back earlier keeps its first value.
   for (const auto& entry : missing.values) recent_.values.insert(*journal_.values.insert(entry).first);
-  if (!missing.empty()) store();
+  if (missing.has_changes()) store();
 }
 
 void StateRestorer::save(RecordSpan span, const Fetch& fetch) {
   const RecordFile* file = profile_.file(span.file);
   if (file == nullptr || !file->scratch || !profile_.supports(Function::read_file_record)) return;
   Journal missing;
-  const unsigned end = std::min(span.first + span.count + margin, file->records);
-  for (unsigned record = span.first - std::min<unsigned>(span.first, margin); record < end; ++record) {
+  const unsigned end = std::min(span.first + span.count + wide_margin, file->records);
+  for (unsigned record = span.first - std::min<unsigned>(span.first, wide_margin); record < end; ++record) {
     if (!recent_.records.contains({span.file, low_word(record)}))
       missing.records[{span.file, low_word(record)}] = 0;
   }
@@ -163,7 +118,49 @@ void StateRestorer::save(RecordSpan span, const Fetch& fetch) {
     }
   }
   for (const auto& entry : missing.records) recent_.records.insert(*journal_.records.insert(entry).first);
-  if (!missing.empty()) store();
+  if (missing.has_changes()) store();
+}
+
+void StateRestorer::save(Span span, const Values& old) {
+  for (unsigned item = 0; item < span.count; ++item) {
+    const std::pair place{span.table, span.first + item};
+    recent_.values[place] = journal_.values[place] = old[item];
+  }
+}
+
+void StateRestorer::forget(Span span) {
+  for (unsigned item = 0; item < span.count; ++item) journal_.values.erase({span.table, span.first + item});
+  store();
+}
+
+void StateRestorer::save_watched(std::vector<std::pair<Span, Values>> values,
+                                 std::vector<WatchedSetting> settings) {
+  const bool was_empty = journal_.empty();
+  journal_.watched_values = std::move(values);
+  journal_.watched_settings = std::move(settings);
+  if (!was_empty || !journal_.empty()) store();
+}
+
+void StateRestorer::unlock(Session& session, Span span) {
+  for (const Unlocker::Unlock* needed : unlocker_.needed_for(session, span)) {
+    const bool is_new = needed->close && journal_.unlocked.insert(needed->name).second;
+    if (is_new) store();
+    try {
+      unlocker_.open(session, *needed);
+    } catch (const Outcome&) {
+      if (is_new) journal_.unlocked.erase(needed->name);
+      store();
+      throw;
+    }
+  }
+}
+
+void StateRestorer::lock(Session& session) {
+  const CleanUp clean_up{*this};
+  if (std::erase_if(journal_.unlocked,
+                    [&](const std::string& name) { return unlocker_.close(session, name); }) > 0)
+    store();
+  unlocker_.forget();
 }
 
 void StateRestorer::save_listen_only() {
@@ -175,6 +172,7 @@ void StateRestorer::save_step(UndoStep step) {
   if (const auto known = std::ranges::find(journal_.steps, step.name, &UndoStep::name);
       known != journal_.steps.end())
     return;
+  step_names_.insert(step.name);
   journal_.steps.push_back(std::move(step));
   store();
 }
@@ -240,32 +238,90 @@ void StateRestorer::end_listen_only(Session& session) {
   store();
 }
 
-Journal StateRestorer::put_back(Session& session, bool everything) {
-  const CleanUp clean_up{*this};
-  const Journal due = everything ? journal_ : recent_;
-  recent_ = {};
-  Journal left;
+bool StateRestorer::put_back(Session& session, const Block& block, Span span, const Values& wanted) {
+  return writer_.put_back(session, block, span, wanted, [&] {
+    try {
+      unlock(session, span);
+    } catch (const Outcome& outcome) {
+      // The device may be unlocked all the same, so the write is still tried.
+      unlock_trouble_ = outcome.what();
+    }
+  });
+}
+
+std::vector<Span> StateRestorer::not_put_back() const {
+  std::vector<Span> spans;
+  if (journal_.values.size() == recent_.values.size()) return spans;
+  Journal left{.values = journal_.values};
+  std::erase_if(left.values, [&](const auto& entry) { return recent_.values.contains(entry.first); });
+  for (const auto& run : value_runs(left)) spans.push_back(run.first);
+  return spans;
+}
+
+std::string StateRestorer::explain_failure() {
+  const std::string refusal = writer_.take_refusal();
+  const std::string cause = std::exchange(unlock_trouble_, {});
+  return cause + (cause.empty() || refusal.empty() ? "" : "; ") + refusal;
+}
+
+void StateRestorer::put_back_values(Session& session, const Journal& due, Journal& left) {
   for (const auto& [run, values] : value_runs(due)) {
     for (unsigned offset = 0; offset < run.count;) {
       const WireAddress first = run.first + offset;
-      const Block* block = is_kept(run.table, first) ? profile_.block_at(run.table, first) : nullptr;
+      const Block* block =
+          can_be_put_back(profile_, run.table, first) ? profile_.block_at(run.table, first) : nullptr;
       const Span part =
           run.part(offset, block != nullptr ? std::min(run.end(), block->span.end()) - first.value : 1);
-      const bool done =
-          block != nullptr && part.count % block->write_group == 0 &&
-          put_back_values(session, part, part_of(values, offset, part.count), block->write_group);
+      const bool done = block != nullptr && part.count % block->write_group == 0 &&
+                        put_back(session, *block, part, part_of(values, offset, part.count));
       for (unsigned item = 0; item < part.count; ++item, ++offset) {
         if (done) journal_.values.erase({run.table, first + item});
-        if (!done) left.values[{run.table, first + item}] = values[offset];
+        if (!done)
+          journal_.values[{run.table, first + item}] = left.values[{run.table, first + item}] =
+              values[offset];
       }
     }
   }
+}
+
+// Two addresses may show one value. What was saved later then holds the effect of an earlier write, so the
+// oldest must have the last word.
+void StateRestorer::put_back_aliases(Session& session, const Journal& due, Journal& left) {
+  const auto is_plain = [&](Span span) {
+    const Block* block = profile_.block_at(span.table, span.first);
+    return span.table == recent_spans_.front().table && (block == nullptr || block->scratch);
+  };
+  if (recent_spans_.size() < 2 || std::ranges::all_of(recent_spans_, is_plain)) return;
+  for (auto span = recent_spans_.rbegin() + 1; span != recent_spans_.rend(); ++span) {
+    const Span whole =
+        whole_groups(profile_, whole_groups(profile_, *span, &Block::write_group), &Block::read_group);
+    Journal part{.values = due.values};
+    std::erase_if(part.values, [&](const auto& entry) {
+      return !whole.overlaps({entry.first.first, entry.first.second, 1}) || left.values.contains(entry.first);
+    });
+    put_back_values(session, part, left);
+  }
+}
+
+Journal StateRestorer::put_back(Session& session, Due which) {
+  const CleanUp clean_up{*this};
+  const bool everything = which == Due::everything;
+  const Journal due{.values = everything ? journal_.values : recent_.values,
+                    .records = everything ? journal_.records : recent_.records};
+  recent_ = {};
+  explain_failure();
+  Journal left;
+  const Instant written_before = writer_.last_write();
+  put_back_values(session, due, left);
+  if (writer_.last_write() != written_before) put_back_aliases(session, due, left);
+  recent_spans_.clear();
   // Putting a group back may have moved its selector again.
   for (const Behaviours::SettingGroups& groups : behaviours_of(profile_).setting_groups) {
     const auto kept =
         groups.selector ? due.values.find({Table::holding, *groups.selector}) : due.values.end();
     if (kept == due.values.end() || left.values.contains(kept->first) ||
-        put_back_values(session, {Table::holding, kept->first.second, 1}, {kept->second}, 1))
+        put_back(session, *profile_.block_at(Table::holding, kept->first.second),
+                 {Table::holding, kept->first.second, 1}, {kept->second}))
       continue;
     journal_.values.insert(*kept);
     left.values.insert(*kept);
@@ -276,7 +332,7 @@ Journal StateRestorer::put_back(Session& session, bool everything) {
       const RecordSpan part{run.file, low_word(run.first + offset),
                             std::min(most_records / 2, run.count - offset)};
       const bool done = file != nullptr && file->scratch &&
-                        put_back_records(session, part, part_of(values, offset, part.count));
+                        writer_.put_back(session, part, part_of(values, offset, part.count));
       for (unsigned item = 0; item < part.count; ++item, ++offset) {
         if (done) journal_.records.erase({run.file, low_word(part.first + item)});
         if (!done) left.records[{run.file, low_word(part.first + item)}] = values[offset];
@@ -284,7 +340,9 @@ Journal StateRestorer::put_back(Session& session, bool everything) {
     }
   }
   left.listen_only = everything && journal_.listen_only;
-  if (!due.empty()) store();
+  writer_.forget_accepted();
+  if (which == Due::first_try) recent_ = left;
+  if (due.has_changes()) store();
   return left;
 }
 

@@ -30,23 +30,6 @@ std::uint64_t seed_for(std::uint64_t seed, const std::string& id) {
   return seed;
 }
 
-/// A verdict only worsens; the lesser finding is kept as a note.
-void worsen(Attempt& attempt, const Case& test, const Outcome& outcome) {
-  std::optional<Requirement> broken;
-  if (outcome.verdict == Verdict::fail) broken = outcome.broken.value_or(test.requirement);
-  const Verdict verdict = broken && broken->level == Level::should ? Verdict::warn : outcome.verdict;
-  if (verdict <= attempt.verdict) {
-    if (attempt.message != outcome.what()) attempt.notes.push_back(fmt::format("also: {}", outcome.what()));
-    return;
-  }
-  if (!attempt.message.empty()) attempt.notes.push_back("also: " + attempt.message);
-  attempt.verdict = verdict;
-  attempt.message = outcome.what();
-  attempt.evidence = outcome.evidence;
-  attempt.broken = std::move(broken);
-  attempt.skip_cause = outcome.skip_cause;
-}
-
 bool is_worth_retrying(Verdict verdict) {
   return verdict == Verdict::fail || verdict == Verdict::error || verdict == Verdict::inconclusive;
 }
@@ -139,7 +122,9 @@ void DeviceRun::open_journal(const BusShare& bus) {
       throw std::runtime_error("refusing to write: " + advice);
     notice(advice);
   }
-  restorer_.emplace(plan_.profile, journal_file_, Journal{.target = bus.open.journal_key}, host);
+  restorer_.emplace(plan_.profile, journal_file_, Journal{.target = bus.open.journal_key}, host,
+                    plan_.restore_rules());
+  watch_.emplace(plan_, *restorer_, watch_bench(bus));
 }
 
 void DeviceRun::make_contact(const BusShare& bus, Session& session) {
@@ -176,35 +161,40 @@ void DeviceRun::run(const BusShare& bus) {
     restorer_->set_identity(device_.identity);
     observer_.on_contact(plan_.name, device_.firmware);
     if (settings_.duration) soak(bus, *settings_.duration);
-    while (!settings_.duration && stop_.empty() && results_.size() < plan_.cases.size())
-      publish(run_case(bus, plan_.cases[results_.size()]));
+    for (std::size_t index = 0; !settings_.duration && stop_.empty() && index < plan_.cases.size(); ++index)
+      run_watched(bus, index);
   } catch (const std::exception& error) {
     stop_ = error.what();
   }
   bus.recorder.record_into(device_.traffic, plan_.name);
+  last_clean_up(bus);
   if (bus.mask.redact(stop_)) notice(std::string{password_came_back});
   if (!stop_.empty()) abandon(stop_);
-  last_clean_up(bus);
+  if (!changes_trouble_.empty()) device_.trouble += (device_.trouble.empty() ? "" : ". ") + changes_trouble_;
   bus.recorder.record_into(device_.traffic, plan_.name);
   bus.mask.redact(device_);
   if (settings_.duration) pass_traffic_on("", {});
   sessions_.clear();
 }
 
-CaseResult DeviceRun::run_case(const BusShare& bus, const Case& test) {
-  auto session = std::ranges::find_if(sessions_, [&](const Session& candidate) {
+Session& DeviceRun::session_for(const Case& test) {
+  const auto session = std::ranges::find_if(sessions_, [&](const Session& candidate) {
     return unmet(test.needs, candidate.port().traits()).empty();
   });
-  if (session == sessions_.end()) session = sessions_.begin();
+  return session == sessions_.end() ? sessions_.front() : *session;
+}
+
+CaseResult DeviceRun::run_case(const BusShare& bus, const Case& test) {
+  Session& session = session_for(test);
   CaseResult result = result_for(plan_, test, Verdict::pass, "");
   for (unsigned repetition = 0; repetition < settings_.repeat && stop_.empty(); ++repetition) {
-    if (std::optional<Skip> skip = reason_to_skip(test, plan_, session->port().traits(), operations_made_)) {
+    if (std::optional<Skip> skip = reason_to_skip(test, plan_, session.port().traits(), operations_made_)) {
       if (repetition == 0) return skipped(plan_, test, std::move(*skip));
       result.attempts.back().notes.push_back("not repeated further: " + skip->reason);
       break;
     }
     observer_.on_start(plan_.name, test.id);
-    repeat_once(bus, test, *session, result);
+    repeat_once(bus, test, session, result);
   }
 
   return result;
@@ -275,7 +265,9 @@ Attempt DeviceRun::attempt(const BusShare& bus, const Case& test, Session& sessi
                             operations_allowed(test, plan_, operations_made_), operations_made_},
                        attempt, seed_for(settings_.seed, test.id),
                        bus.shares_line && !test.alone ? std::function{take_line_at} : nullptr, nullptr,
-                       settings_.traffic_file}};
+                       settings_.traffic_file, &test, &watch_->state().as_found()}};
+  const std::string name = fmt::format("{} {} {}", plan_.name, test.id, number);
+  const unsigned operations_before = operations_made_;
   Instant start = clock.now();
   guarded(test, attempt, [&] {
     take_line_at(start);
@@ -285,10 +277,11 @@ Attempt DeviceRun::attempt(const BusShare& bus, const Case& test, Session& sessi
     // What was done through another link, such as a power cycle, may have ended this one's connection.
     if (const Session* last = std::exchange(last_session_, &session); last != nullptr && last != &session)
       session.mark_out_of_sync();
-    session.mark_checkpoint(fmt::format("{} {} {}", plan_.name, test.id, number));
+    session.mark_checkpoint(name);
     if (!session.is_in_sync() && !session.recover().answers)
       throw DeviceSilent("the device has stopped answering");
-    start = clock.now();
+    context.activity.began = start = clock.now();
+    watch_->before_attempt(test, session);
     try {
       test.body(context.device);
     } catch (const ConnectionRefused& refusal) {
@@ -301,8 +294,11 @@ Attempt DeviceRun::attempt(const BusShare& bus, const Case& test, Session& sessi
   context.finish();
   std::vector<std::string> notes;
   if (session.has_contact())
-    clean_up_after(test, session, attempt, [&](const std::string& note) { notes.push_back(note); });
+    clean_up_after(context, name, [&](const std::string& note) { notes.push_back(note); });
   attempt.duration = clock.now() - start;
+  if (operations_made_ > operations_before) last_operating_case_ = test.id;
+  has_cleared_counters_ = has_cleared_counters_ || context.activity.has_cleared_counters;
+  if (worn_item_.empty()) worn_item_ = context.activity.worn_item;
   guarded(test, attempt, [&] { bus.recorder.host().end_attempt(); });
   bus.recorder.record_into(device_.traffic, plan_.name);
   bus.mask.redact(attempt);
@@ -312,9 +308,12 @@ Attempt DeviceRun::attempt(const BusShare& bus, const Case& test, Session& sessi
   return attempt;
 }
 
-void DeviceRun::clean_up_after(const Case& test, Session& session, Attempt& attempt, const Notify& on_note) {
+void DeviceRun::clean_up_after(const CaseContext& context, const std::string& name, const Notify& on_note) {
+  const Case& test = *context.test;
+  Session& session = context.session;
+  Attempt& attempt = context.attempt;
   const bool is_cut_short = !stop_.empty();
-  if (link_is_lost_ || device_is_lost_ || (is_cut_short && restorer_->journal().empty())) return;
+  if (link_is_lost_ || device_is_lost_ || (is_cut_short && !restorer_->journal().has_changes())) return;
   guarded(test, attempt, [&] {
     if (is_cut_short) let_last_command_end(session, *restorer_);
     restorer_->find_device(session);
@@ -327,36 +326,15 @@ void DeviceRun::clean_up_after(const Case& test, Session& session, Attempt& atte
     if (recovery.first_miss && !is_cut_short) fail_for_missed_probe(recovery);
   });
   if (link_is_lost_ || device_is_lost_) return;
+  // A user who stops the run wants the old values back first. The last look comes after that.
+  if (!is_cut_short)
+    guarded(test, attempt, [&] { watch_->before_clean_up(test, context.activity, session, name); });
+  if (link_is_lost_ || device_is_lost_) return;
   guarded(test, attempt, [&] {
-    std::vector<std::string> left = undo_steps(plan_, session, *restorer_, attempt, false, on_note);
-    if (const Journal values = restorer_->put_back(session, false); !values.empty())
-      left.push_back(values.describe());
+    const std::vector<std::string> left = clean_up(plan_, session, *restorer_, attempt, false, on_note);
     if (!left.empty()) rig_error("could not put back " + join(left));
   });
-}
-
-void DeviceRun::last_clean_up(const BusShare& bus) {
-  if (!restorer_ || restorer_->journal().empty()) return;
-  try {
-    bus.recorder.set_cleaning_up(true);
-    if (!link_is_lost_ && !device_is_lost_) {
-      Attempt outside_any_case;
-      std::vector<std::string> notes;
-      restorer_->find_device(sessions_.front());
-      undo_steps(plan_, sessions_.front(), *restorer_, outside_any_case, true,
-                 [&](const std::string& note) { notes.push_back(note); });
-      show_clean_up_notes(bus, std::move(notes));
-      restorer_->put_back(sessions_.front(), true);
-    }
-  } catch (const std::exception& error) {
-    notice(fmt::format("the last clean-up failed: {}", error.what()));
-  }
-  if (restorer_->journal().empty()) return;
-  if (!device_.trouble.empty()) device_.trouble += ". ";
-  device_.trouble += fmt::format("The device may be left changed ({})", restorer_->journal().describe());
-  if (!journal_file_.empty())
-    device_.trouble += fmt::format(": the old values are in {}, and 'mbconform restore' puts them back",
-                                   journal_file_.string());
+  if (stop_.empty()) guarded(test, attempt, [&] { watch_->after_clean_up(session, attempt); });
 }
 
 }  // namespace mbconform

@@ -4,8 +4,10 @@
 
 #include "harness/safety/password_mask.hpp"
 #include "harness/safety/state_restorer.hpp"
+#include "harness/schedule/case_watch.hpp"
 #include "harness/schedule/line_queue.hpp"
 #include "harness/schedule/run.hpp"
+#include "harness/schedule/soak_tally.hpp"
 
 // Runs the cases of one device, from first contact to last clean-up.
 
@@ -21,8 +23,6 @@ struct BusShare {
   bool shares_line;
   const OpenBus& open;
 };
-
-class SoakTally;
 
 class DeviceRun {
  public:
@@ -40,16 +40,30 @@ class DeviceRun {
   CaseResult run_case(const BusShare& bus, const Case& test);
   void soak(const BusShare& bus, Duration planned);
   /// Returns whether any case is left to run.
-  bool soak_round(const BusShare& bus, SoakTally& tally, std::vector<CaseResult>& results,
-                  const std::string& when);
+  bool soak_round(const BusShare& bus);
+  void add_to_soak(Suspect ran);
+  void finish_soak();
   /// To the observer, after what has passed outside any case.
   void pass_traffic_on(const std::string& label, std::span<const TrafficEvent> traffic);
   /// One attempt, and those that retry it.
   void repeat_once(const BusShare& bus, const Case& test, Session& session, CaseResult& result);
   /// `number` counts the attempts of the case from 1.
   Attempt attempt(const BusShare& bus, const Case& test, Session& session, std::size_t number);
-  void clean_up_after(const Case& test, Session& session, Attempt& attempt, const Notify& on_note);
+  /// `name` is that of the attempt.
+  void clean_up_after(const CaseContext& context, const std::string& name, const Notify& on_note);
   void last_clean_up(const BusShare& bus);
+  /// Says what is not as the run found it. `was_seen`: the watch has had its last look.
+  void report_changes(bool was_seen);
+  WatchBench watch_bench(const BusShare& bus);
+  /// Lets other devices have the line meanwhile.
+  void idle_until(const BusShare& bus, Instant moment);
+  /// Runs the case, and gives its result to the watch.
+  void run_watched(const BusShare& bus, std::size_t index);
+  /// Passes on the results that the watch no longer holds.
+  void release_results();
+  Session& session_for(const Case& test);
+  /// Runs `step`, and ends the run if the link, the device or the user does. Returns whether it got through.
+  bool outside_any_case(const std::function<void()>& step);
   /// Runs `step`, and turns what it throws into a finding of `attempt`.
   void guarded(const Case& test, Attempt& attempt, const std::function<void()>& step);
   void publish(CaseResult result);
@@ -64,8 +78,29 @@ class DeviceRun {
   std::vector<CaseResult> results_;
 
   std::list<Session> sessions_;
-  const Session* last_session_ = nullptr;
+  Session* last_session_ = nullptr;
   std::optional<StateRestorer> restorer_;
+  std::optional<CaseWatch> watch_;
+  struct SoakState {
+    SoakTally tally;
+    /// One for each case that has had its first round.
+    std::vector<CaseResult> results;
+    /// For each case, whether its first round was a skip.
+    std::vector<bool> is_skipped;
+    /// For each result that the watch holds: "in round 3, begun after 10 s".
+    std::deque<std::string> rounds;
+    std::string round;
+    /// Some case of this round was not skipped.
+    bool has_run = false;
+  };
+  std::optional<SoakState> soak_;
+  std::string last_operating_case_;
+  bool has_cleared_counters_ = false;
+  /// The first item that has reached the cap on writes.
+  std::string worn_item_;
+  bool is_cleaning_up_ = false;
+  /// Says what may be left changed, if the journal stays.
+  std::string changes_trouble_;
   std::filesystem::path journal_file_;
   unsigned operations_made_ = 0;
   std::size_t own_traffic_passed_ = 0;

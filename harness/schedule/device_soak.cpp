@@ -10,9 +10,10 @@
 namespace mbconform {
 namespace {
 
-/// Counts the attempt of `once`, and keeps it if it is the first with its verdict. Returns whether it is.
+/// Counts the worst attempt of `once`, and keeps it if it is the first with its verdict. Returns whether it
+/// is.
 bool add_round(CaseResult& result, CaseResult once, const std::string& when) {
-  Attempt& attempt = once.attempts.front();
+  Attempt& attempt = *std::ranges::max_element(once.attempts, {}, &Attempt::verdict);
   Rounds& rounds = result.rounds ? *result.rounds : result.rounds.emplace();
   rounds.time += attempt.duration;
   if (++rounds.verdicts[attempt.verdict] > 1) return false;
@@ -30,57 +31,63 @@ bool add_round(CaseResult& result, CaseResult once, const std::string& when) {
 }  // namespace
 
 void DeviceRun::pass_traffic_on(const std::string& label, std::span<const TrafficEvent> traffic) {
-  const std::size_t passed = std::exchange(own_traffic_passed_, device_.traffic.size());
-  observer_.on_traffic(device_, "", std::span{device_.traffic}.subspan(passed));
+  observer_.on_traffic(device_, "", std::span{device_.traffic}.subspan(own_traffic_passed_));
+  // The trace has it now. Only that of the first contact stays, so that a long soak does not fill the memory.
+  if (own_traffic_passed_ == 0) own_traffic_passed_ = device_.traffic.size();
+  device_.traffic.resize(own_traffic_passed_);
   observer_.on_traffic(device_, label, traffic);
 }
 
-bool DeviceRun::soak_round(const BusShare& bus, SoakTally& tally, std::vector<CaseResult>& results,
-                           const std::string& when) {
-  bool has_run = false;
-  for (std::size_t index = 0; index < plan_.cases.size() && stop_.empty(); ++index) {
-    const bool is_first = index == results.size();
-    if (!is_first && results[index].verdict == Verdict::skip) continue;
-    CaseResult once = run_case(bus, plan_.cases[index]);
-    if (is_first) {
-      results.push_back(once);
-      results.back().attempts.clear();
-    }
-    if (once.attempts.empty()) continue;
-    has_run = has_run || once.verdict != Verdict::skip;
-    tally.add(once.attempts.front());
-    pass_traffic_on(once.id, once.attempts.front().traffic.edit());
-    CaseResult& result = results[index];
-    if (!add_round(result, std::move(once), when) || result.attempts.back().verdict <= Verdict::skip)
-      continue;
-    const Attempt& found = result.attempts.back();
-    observer_.on_notice(plan_.name, fmt::format("{}: first {} {}: {}", result.id, name_of(found.verdict),
-                                                when, found.message));
+void DeviceRun::add_to_soak(Suspect ran) {
+  const std::string when = std::move(soak_->rounds.front());
+  soak_->rounds.pop_front();
+  CaseResult& once = ran.result;
+  if (ran.index == soak_->results.size()) {
+    soak_->results.push_back(once);
+    soak_->results.back().attempts.clear();
   }
-  return has_run;
+  if (once.attempts.empty()) return;
+  soak_->tally.add(*once.worst_attempt());
+  CaseResult& result = soak_->results[ran.index];
+  if (!add_round(result, std::move(once), when) || result.attempts.back().verdict <= Verdict::skip) return;
+  const Attempt& found = result.attempts.back();
+  observer_.on_notice(
+      plan_.name, fmt::format("{}: first {} {}: {}", result.id, name_of(found.verdict), when, found.message));
+}
+
+bool DeviceRun::soak_round(const BusShare& bus) {
+  soak_->has_run = false;
+  for (std::size_t index = 0; index < plan_.cases.size() && stop_.empty(); ++index) {
+    if (index == soak_->is_skipped.size() || !soak_->is_skipped[index]) run_watched(bus, index);
+  }
+  return soak_->has_run;
 }
 
 void DeviceRun::soak(const BusShare& bus, Duration planned) {
   const Clock& clock = bus.recorder.clock();
   const Instant start = clock.now();
-  SoakTally tally{planned};
-  std::vector<CaseResult> results;
+  soak_.emplace(SoakState{SoakTally{planned}});
   Duration elapsed{};
   for (std::uint64_t round = 1; stop_.empty() && elapsed < planned; ++round, elapsed = clock.now() - start) {
-    if (const SoakPeriod* ended = tally.begin_round(elapsed))
+    if (const SoakPeriod* ended = soak_->tally.begin_round(elapsed))
       observer_.on_notice(plan_.name, "soak " + ended->describe());
-    if (soak_round(bus, tally, results,
-                   fmt::format("in round {}, begun after {}", round, format_duration(elapsed))))
-      continue;
+    soak_->round = fmt::format("in round {}, begun after {}", round, format_duration(elapsed));
+    if (soak_round(bus) && worn_item_.empty()) continue;
     if (stop_.empty())
-      notice(fmt::format("the soak ended after {}: every case is skipped, or out of breaker operations",
-                         format_duration(elapsed)));
+      notice(fmt::format("the soak ended after {}: {}", format_duration(clock.now() - start),
+                         worn_item_.empty()
+                             ? "every case is skipped, or out of breaker operations"
+                             : fmt::format("{} has reached the limit of {} writes in max-writes", worn_item_,
+                                           plan_.most_writes.value())));
     break;
   }
-  device_.soak = tally.finish();
+}
+
+void DeviceRun::finish_soak() {
+  device_.soak = soak_->tally.finish();
   observer_.on_notice(plan_.name, "soak " + device_.soak->periods.back().describe());
   notice(device_.soak->describe());
-  for (CaseResult& result : results) publish(std::move(result));
+  for (CaseResult& result : soak_->results) publish(std::move(result));
 }
 
 }  // namespace mbconform

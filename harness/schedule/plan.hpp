@@ -4,6 +4,7 @@
 
 #include "harness/api/case.hpp"
 #include "harness/api/internal/case_context.hpp"
+#include "harness/api/state_source.hpp"
 #include "harness/link/open_bus.hpp"
 #include "harness/recording/host.hpp"
 #include "harness/result/run_result.hpp"
@@ -31,6 +32,10 @@ struct DevicePlan {
   std::function<void(Device&, const UndoStep&)> undo;
   /// How many cases select_cases chose from.
   std::size_t planned_cases = 0;
+  /// It may be empty.
+  std::function<std::vector<StateSource>(const Profile&)> state_sources;
+  /// To any one item.
+  std::optional<unsigned> most_writes;
 
   /// Of the actions, as the rig file states them.
   std::map<std::string, Effect> stated_effects;
@@ -43,6 +48,12 @@ struct DevicePlan {
   }
   /// Adds to each case the effects of the actions that it asks for.
   void declare_action_effects();
+  /// The longest that the effect of a write may take to show.
+  Duration settle_time() const { return profile.pacing.settle.value_or(4s); }
+  RestoreRules restore_rules() const {
+    return {revision < SafetyRevision::watches_state ? std::nullopt : std::optional{settle_time()},
+            most_writes, passwords};
+  }
 };
 
 struct BusPlan {

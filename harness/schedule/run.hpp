@@ -13,6 +13,8 @@ class Observer {
   virtual void on_start(const std::string& /*device*/, const std::string& /*case_id*/) {}
   /// Before the first case. `firmware` is empty if the device does not tell.
   virtual void on_contact(const std::string& /*device*/, const std::string& /*firmware*/) {}
+  /// The result is not final, since the state watch may yet find that the case has changed something.
+  virtual void on_end(const CaseResult& /*result*/) {}
   /// May add to the result, or move its traffic out of memory.
   virtual void on_result(CaseResult& /*result*/) {}
   /// In a soak, whose results do not keep it. `label` is the case's id, or empty outside any.

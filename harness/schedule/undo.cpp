@@ -34,4 +34,24 @@ std::vector<std::string> undo_steps(const DevicePlan& plan, Session& session, St
   return failures;
 }
 
+std::vector<std::string> clean_up(const DevicePlan& plan, Session& session, StateRestorer& restorer,
+                                  Attempt& attempt, bool everything, const Notify& on_note) {
+  using Due = StateRestorer::Due;
+  const Journal& journal = restorer.journal();
+  // A step may lock the device, or unlock it, so values get a try both before and after the steps.
+  if (plan.revision >= SafetyRevision::watches_state && !journal.steps.empty() && journal.places.empty())
+    restorer.put_back(session, everything ? Due::everything : Due::first_try);
+  const bool has_steps = !journal.steps.empty();
+  std::vector<std::string> left = undo_steps(plan, session, restorer, attempt, everything, on_note);
+  if (has_steps) restorer.unlocker().forget();
+  if (const Journal values = restorer.put_back(session, everything ? Due::everything : Due::recent);
+      values.has_changes()) {
+    const std::string cause = restorer.explain_failure();
+    left.push_back(cause.empty() ? values.describe() : fmt::format("{} ({})", values.describe(), cause));
+  }
+  restorer.lock(session);
+  for (const std::string& name : journal.unlocked) left.push_back("the lock " + name);
+  return left;
+}
+
 }  // namespace mbconform

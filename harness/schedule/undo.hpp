@@ -17,4 +17,9 @@ void let_last_command_end(Session& session, const StateRestorer& restorer);
 std::vector<std::string> undo_steps(const DevicePlan& plan, Session& session, StateRestorer& restorer,
                                     Attempt& attempt, bool everything, const Notify& on_note);
 
+/// Puts the journal's values back, carries out its steps as undo_steps does, and locks what was unlocked.
+/// Returns what is left, and why.
+std::vector<std::string> clean_up(const DevicePlan& plan, Session& session, StateRestorer& restorer,
+                                  Attempt& attempt, bool everything, const Notify& on_note);
+
 }  // namespace mbconform

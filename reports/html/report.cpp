@@ -7,6 +7,7 @@
 #include "harness/input/text.hpp"
 #include "reports/devices.hpp"
 #include "reports/html/sections.hpp"
+#include "reports/left_changed.hpp"
 #include "reports/wording.hpp"
 
 namespace mbconform::html {
@@ -38,6 +39,8 @@ std::vector<View> facts_of(const DeviceResult& device) {
   add_fact(facts, "Latency", device.latency);
   if (device.resolution.count() > 0) add_fact(facts, "Resolution", format_duration(device.resolution));
   add_fact(facts, "Permitted", device.allowed.empty() ? "read" : join(device.allowed));
+  if (device.most_written) add_fact(facts, "Most writes", describe(*device.most_written));
+  if (device.left_changed && device.left_changed->empty()) add_fact(facts, "Left changed", "nothing");
   for (const std::string& note : device.notes) add_fact(facts, "Note", note);
   return facts;
 }
@@ -99,11 +102,14 @@ View cover_of(const RunResult& run, const std::string& name) {
   std::string title = name;
   std::vector<std::string> troubles;
   std::vector<View> facts;
+  std::vector<View> changes;
   std::size_t untestable = 0;
   for (const DeviceResult* device : descriptions) {
     if (!device->profile_name.empty()) title = device->profile_name;
     if (!device->trouble.empty()) troubles.push_back(device->trouble);
     std::ranges::move(facts_of(*device), std::back_inserter(facts));
+    for (const auto& [what, was, now, why] : device->left_changed.value_or(std::vector<LeftChange>{}))
+      changes.emplace_back().set("what", what).set("was", was).set("now", now).set("why", why);
     untestable = std::max(untestable, device->untestable.size());
   }
   View cover;
@@ -121,7 +127,8 @@ View cover_of(const RunResult& run, const std::string& name) {
     left_out.push_back(counted(inapplicable, "case that does", "cases that do") +
                        " not apply to this device, profile or link");
   cover.set("left_out", join(left_out, ", and "));
-  cover.set("facts", std::move(facts));
+  cover.set("facts", std::move(facts)).flag("has_changes", !changes.empty());
+  cover.set("changes", std::move(changes));
   return cover;
 }
 

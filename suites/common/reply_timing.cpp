@@ -6,6 +6,7 @@
 #include "suites/common/diagnosing.hpp"
 #include "suites/common/places.hpp"
 #include "suites/common/wire_timers.hpp"
+#include "suites/common/writing.hpp"
 #include "suites/kit/reply_deadline.hpp"
 
 namespace mbconform::common {
@@ -73,8 +74,9 @@ void add_reply_timing_cases(Suite& suite) {
     const std::optional<Bytes> pdu = plain_request(profile, function);
     if (!pdu) continue;
     add_deadline(label_of(function), [=](Device& device) {
+      const Bytes request = is_write(function) ? ScratchItem{device, function}.write_request(0xA5C3) : *pdu;
       kit::judge_reply_deadline(device, is_write(function) ? write_samples : read_samples,
-                                [&] { return *pdu; });
+                                [&] { return Bytes{request}; });
     }).effects(effects_of_request(profile, *pdu).effects);
   }
   suite.add("timing/no-reply-overdue", deadline, judge_every_reply)

@@ -14,13 +14,9 @@ void expect_reads_back(Device& device, Function function, Span span, const Value
   expect_stored(span, values, device.read(span), write);
 }
 
-Span leading(Span space, unsigned count) {
-  return space.part(0, std::min(space.count, count));
-}
-
 void write_patterns(Device& device, Function function, Span space) {
-  const Span span =
-      leading(space, std::min(write_limit(device.profile(), function), holds_bits(space.table) ? 13U : 3U));
+  const Span span = device.part_for_case(
+      space, std::min(write_limit(device.profile(), function), holds_bits(space.table) ? 13U : 3U));
   // Neither reads the same backwards or with its bytes swapped.
   Values asymmetric =
       holds_bits(span.table) ? Values{1, 1, 0, 1, 0, 0, 0, 0, 1, 0, 1, 1, 0} : Values{0x1234, 0x00FF, 0x8001};
@@ -38,7 +34,7 @@ void write_patterns(Device& device, Function function, Span space) {
 
 void write_between_neighbours(Device& device, Function function, Span space) {
   const Table table = space.table;
-  const Span window = leading(space, holds_bits(table) ? 24 : 8);
+  const Span window = device.part_for_case(space, holds_bits(table) ? 24 : 8);
   const Span target = window.part(
       window.count / 3, std::clamp(window.count / 3 + 2, 1U,
                                    std::min(write_limit(device.profile(), function), window.count - 2)));
@@ -55,9 +51,12 @@ void write_between_neighbours(Device& device, Function function, Span space) {
 
 /// Addresses that differ in one bit are the ones that a faulty decoder confuses.
 void write_at_each_address_bit(Device& device, Function function, Span space) {
-  const Span base = space.part(0, 1);
-  for (unsigned offset = 1; offset < space.count; offset *= 2) {
-    const Span other = space.part(offset, 1);
+  for (unsigned bit = 1; bit < space.count; bit *= 2) {
+    const unsigned offset = device.replays_release_0_1()
+                                ? 0
+                                : static_cast<unsigned>(device.random() % (space.count - bit)) & ~bit;
+    const Span base = space.part(offset, 1);
+    const Span other = space.part(offset + bit, 1);
     device.journal().preserve(other);
     const Values value = random_values(device, space.table, 1);
     store(device, function, base, value);
@@ -73,7 +72,8 @@ void fill_scratch_blocks(Device& device, Function function, Table table) {
     if (block.span.table != table || !block.scratch ||
         block.write_group > write_limit(device.profile(), function))
       continue;
-    const Span span = leading(block.span, block.write_group == 1 ? most_items : block.write_group);
+    const Span span = block.span.part(
+        0, std::min(block.span.count, block.write_group == 1 ? most_items : block.write_group));
     const Values values = random_values(device, table, span.count);
     for (const Values& pattern : {values, inverted(table, values)}) {
       const Exchange write = block.write_group == 1 ? store(device, function, span, pattern)
@@ -87,7 +87,7 @@ void apply_masks(Device& device, Span space) {
   struct Masking {
     std::uint16_t old_value, and_mask, or_mask, result;
   };
-  const Span target = space.part(0, 1);
+  const Span target = device.part_for_case(space, 1);
   // The first is the specification's example; the others have each combination of the three bits in both
   // bytes.
   for (const Masking& masking :
@@ -100,7 +100,7 @@ void apply_masks(Device& device, Span space) {
 }
 
 void write_then_read(Device& device, Span space) {
-  const Span window = leading(space, std::min(device.profile().limits.read_registers, 4U));
+  const Span window = device.part_for_case(space, std::min(device.profile().limits.read_registers, 4U));
   const Span written = window.part(window.count / 2, 1);
   store(device, write_functions(device.profile(), space.table).front(), window,
         random_values(device, space.table, window.count));
@@ -122,7 +122,7 @@ void read_while_writing(Device& device, Span space) {
 }
 
 void read_beside_set_coils(Device& device, Span space) {
-  const Span window = leading(space, 16);
+  const Span window = device.part_for_case(space, 16);
   store(device, write_functions(device.profile(), space.table).front(), window, Values(window.count, 1));
   for (unsigned count = 1; count < std::min(window.count, device.profile().limits.read_bits); ++count)
     device.fetch(request::read(window.part(0, count)));

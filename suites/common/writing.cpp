@@ -51,19 +51,25 @@ ScratchItem::ScratchItem(Device& device, Function function)
   if (fallback_ != nullptr) {
     span_ = fallback_->written;
   } else if (const std::optional<Table> table = table_of(function)) {
-    span_ = longest_scratch_block(device.profile(), *table).value().part(0, 1);
+    const Span space = longest_scratch_block(device.profile(), *table).value();
+    // The cases about broadcasts are chosen by the first item.
+    span_ = behaviours_of(device.profile()).takes_broadcast(space) ? device.part_for_case(space, 1)
+                                                                   : space.part(0, 1);
+  } else {
+    const unsigned records = scratch_file(device.profile())->records;
+    record_ = device.part_for_case({Table::holding, WireAddress{0}, records}, 1).first.value;
   }
 }
 
 std::uint16_t ScratchItem::read() const {
   return (span_ ? device_.read(*span_)
-                : read_records(device_, {scratch_file(device_.profile())->number, 0, 1}))
+                : read_records(device_, {scratch_file(device_.profile())->number, record_, 1}))
       .at(0);
 }
 
 Bytes ScratchItem::write_request(std::uint16_t value) const {
   if (span_) return request::write(function_, *span_, {value});
-  return request::write_records({{scratch_file(device_.profile())->number, 0, {value}}});
+  return request::write_records({{scratch_file(device_.profile())->number, record_, {value}}});
 }
 
 std::uint16_t ScratchItem::other_than(std::uint16_t value) const {

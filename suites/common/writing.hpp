@@ -22,7 +22,7 @@ Values read_records(Device& device, RecordSpan span);
 /// A setting for which the profile names two values, if `function` can write it and has no scratch item.
 const Trigger* fallback_setting(const Profile& profile, Function function);
 
-/// One item that a write function can change: the first of its longest scratch block or of the scratch file,
+/// One item that a write function can change: one of its longest scratch block or of the scratch file,
 /// or else the fallback setting.
 class ScratchItem {
  public:
@@ -44,6 +44,7 @@ class ScratchItem {
   const Trigger* fallback_;
   /// Nothing for a file record.
   std::optional<Span> span_;
+  std::uint16_t record_ = 0;
 };
 
 }  // namespace mbconform::common

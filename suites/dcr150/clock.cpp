@@ -169,6 +169,13 @@ ClockReading time_shown(Device& device) {
   return read_clock(device).reading();
 }
 
+std::vector<StateValue> clock_state(Device& device) {
+  const Shown shown = read_clock(device);
+  if (!time_in(shown.words)) return {};
+  return {{"the clock", text_of(shown.words),
+           UndoStep{std::string{clock_step}, journal_form(device, shown.reading())}, shown.reading()}};
+}
+
 bool undo_clock_step(Device& device, const UndoStep& step) {
   if (step.name != clock_step || step.data.size() != journal_form_size) return false;
   const auto is_right = [&](Duration within) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "harness/api/device_clock.hpp"
+#include "harness/api/state_source.hpp"
 #include "suites/dcr150/relay.hpp"
 #include "suites/schneider/values.hpp"
 
@@ -13,5 +14,8 @@ inline constexpr Duration clock_tolerance = 1500ms;
 
 /// The case is inconclusive unless the clock shows a date.
 ClockReading time_shown(Device& device);
+
+/// For the state watch. Empty if the clock shows no date.
+std::vector<StateValue> clock_state(Device& device);
 
 }  // namespace mbconform::dcr150

@@ -24,6 +24,10 @@ Span block_from(const Profile& profile, Table table, unsigned first) {
   return block->span;
 }
 
+Span position_signals(const Profile& profile) {
+  return {Table::discrete, WireAddress{0x22}, row_named(profile, "contactor closed") != nullptr ? 1U : 2U};
+}
+
 Span settings_of(const Profile& profile, unsigned group) {
   return block_from(profile, Table::holding, 0x0300 + 0x0200 * group);
 }

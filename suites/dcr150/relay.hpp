@@ -20,6 +20,12 @@ inline constexpr Effect changes_settings = Effect::write | Effect::operate;
 inline constexpr Span active_group_register{Table::holding, WireAddress{0x0200}, 1};
 inline constexpr Span clock_registers{Table::holding, WireAddress{0x0100}, 6};
 
+/// The signal "alarm" follows it.
+inline constexpr Span protection_operated{Table::discrete, WireAddress{0x20}, 1};
+
+/// The position signals: first that of the main switch, which on model B is a disconnector too.
+Span position_signals(const Profile& profile);
+
 /// A rule of chapters 1 to 3, which hold for every model.
 Requirement general_rule(std::string_view section, std::string id, std::string text,
                          Level level = Level::must);

@@ -28,11 +28,6 @@ WireAddress coil_of(unsigned control, Order order) {
   return WireAddress{0x0100 + 2 * (control - 1) + static_cast<unsigned>(order)};
 }
 
-/// The position signals: first that of the main switch, which on model B is a disconnector too.
-Span position_signals(const Profile& profile) {
-  return {Table::discrete, WireAddress{0x22}, row_named(profile, "contactor closed") != nullptr ? 1U : 2U};
-}
-
 /// Model A may test the line before it obeys a close order.
 Duration longest_line_test(Device& device) {
   const unsigned group = active_group(device);
@@ -127,6 +122,10 @@ class Switchgear {
     positions_ = found_;
     const Register* local = row_named(device.profile(), "local control");
     if (local != nullptr && device.read(local->span).front() != 0) skip("the relay is under local control");
+    if (!is_main_closed() && !device.replays_release_0_1() && device.read(protection_operated).front() != 0)
+      skip(
+          "the protection has tripped, and the fault may still be there: find the cause, and reset the "
+          "relay");
     device.journal().undo_later({std::string{position_step}, found_});
   }
 

@@ -3,6 +3,7 @@
 #include "harness/api/case.hpp"
 #include "harness/api/device.hpp"
 #include "harness/api/profile.hpp"
+#include "harness/api/state_source.hpp"
 
 // The entry points of the suite for DCR150 relays.
 
@@ -12,5 +13,6 @@ std::vector<Case> cases_for(const Profile& profile);
 /// Carries out a step that a case journalled. It never moves a contact.
 void undo(Device& device, const UndoStep& step);
 std::vector<UntestableRule> untestable_rules();
+std::vector<StateSource> state_sources(const Profile& profile);
 
 }  // namespace mbconform::dcr150

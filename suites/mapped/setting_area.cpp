@@ -89,6 +89,44 @@ bool SettingArea::is_taken(Function function, const Item& item, double number) {
   return last_write_.is_served() && number_in(*item.row, kit::values_at(item.span, span_, held_)) == number;
 }
 
+void SettingArea::write_differences(const Values& wanted) {
+  const Profile& profile = device_.profile();
+  const Function function = write_functions(profile, span_.table).front();
+  const unsigned group = group_at(profile, span_.table, span_.first, &Block::write_group);
+  // Short of the limit, so that a device that gets the limit wrong fails only the case about it.
+  const unsigned most = std::max(write_limit(profile, function) * 4 / 5 / 4 * 4 / group, 1U) * group;
+  const auto differs = [&](unsigned offset) {
+    const Span part = span_.part(offset, group);
+    return offset + group <= span_.count &&
+           kit::values_at(part, span_, wanted) != kit::values_at(part, span_, held_);
+  };
+  for (unsigned offset = 0; offset < span_.count; offset += group) {
+    if (!differs(offset)) continue;
+    unsigned count = group;
+    while (count < most && differs(offset + count)) count += group;
+    const Span part = span_.part(offset, count);
+    const Values values = kit::values_at(part, span_, wanted);
+    last_write_ = device_.ask(request::write(function, part, values));
+    if (last_write_.is_served()) set(held_, part, values);
+    offset += count - group;
+  }
+}
+
+bool SettingArea::offer_all(const std::vector<std::pair<Item, double>>& numbers) {
+  const Values before = held_;
+  Values wanted = held_;
+  for (const auto& [item, number] : numbers)
+    set(wanted, item.span, item.with_number(kit::values_at(item.span, span_, wanted), number));
+  write_differences(wanted);
+  held_ = device_.read(span_);
+  return held_ != before;
+}
+
+void SettingArea::put_all_back() {
+  write_differences(original_);
+  held_ = device_.read(span_);
+}
+
 void SettingArea::expect_undisturbed(const Exchange& cause) {
   expect_stored(span_, held_, device_.read(span_), cause);
 }

@@ -25,6 +25,11 @@ class SettingArea {
   void expect_kept_out(Function function, const Item& item, double number, unsigned lead = 0);
   /// Whether the device takes the value, for a range that a manual leaves open.
   bool is_taken(Function function, const Item& item, double number);
+  /// Writes a value to each of the items, several in a request, and judges nothing. Returns whether any
+  /// changed.
+  bool offer_all(const std::vector<std::pair<Item, double>>& numbers);
+  /// As put_back, for all that differs.
+  void put_all_back();
   /// Reads the whole area, which nothing but this object's writes may have changed.
   void expect_undisturbed(const Exchange& cause);
   /// Without waiting for the clean-up, so that a setting is at its bound for as short a time as can be.
@@ -36,6 +41,7 @@ class SettingArea {
 
  private:
   void write(Function function, const Item& item, double number, unsigned lead);
+  void write_differences(const Values& wanted);
   /// Reads the item and its neighbours into `held_`, and returns their span.
   Span read_around(const Item& item);
   void set(Values& values, Span span, const Values& words) const;

@@ -40,14 +40,56 @@ void expect_others_undisturbed(std::vector<SettingArea>& areas, const SettingAre
   findings.conclude();
 }
 
+/// The group that is in force, if the profile has a selector for groups of this number.
+std::optional<unsigned> active_group(Device& device, const SettingGroups& groups) {
+  for (const SettingGroups& any : behaviours_of(device.profile()).setting_groups) {
+    if (any.selector && any.count == groups.count && (!groups.selector || any.selector == groups.selector))
+      return device.read({Table::holding, *any.selector, 1}).front() - any.first_number;
+  }
+  return std::nullopt;
+}
+
+/// Changes every setting of a group at once. Returns false if the device takes none.
+bool offer_other_values(const Profile& profile, SettingArea& area, Span group) {
+  std::vector<std::pair<Item, double>> numbers;
+  for (const Item& item : settings_within(profile, group)) {
+    const double original = area.original(item);
+    for (const double number : item.admits(original) ? item.values_near(original) : std::vector<double>{}) {
+      if (number == original) continue;
+      numbers.emplace_back(item, number);
+      break;
+    }
+  }
+  const std::vector<Function> functions = write_functions(profile, group.table);
+  return !functions.empty() && write_limit(profile, functions.front()) > 1 && area.offer_all(numbers);
+}
+
 void write_each_group(Device& device, const SettingGroups& groups, const std::vector<Item>& samples) {
   const Profile& profile = device.profile();
   std::vector<SettingArea> areas = areas_of(device, groups);
   std::optional<SettingArea> selector;
   if (groups.selector) selector.emplace(device, Span{Table::holding, *groups.selector, 1});
+  const std::optional<unsigned> active =
+      device.replays_release_0_1() ? std::nullopt : active_group(device, groups);
+  const SettingArea* last_offered = nullptr;
+  const auto expect_apart = [&](const SettingArea& area) {
+    expect_others_undisturbed(areas, &area, area.last_write(),
+                              fmt::format("a write to group {}", &area - areas.data() + 1));
+    if (selector) selector->expect_undisturbed(area.last_write());
+  };
   bool has_written = false;
   for (unsigned index = 0; index < groups.count; ++index) {
     SettingArea& area = areas[index];
+    // Where another group held the new value already, the old one shows there once it is put back.
+    if (last_offered != nullptr) area.expect_undisturbed(last_offered->last_write());
+    // So many changes at once could trip the device, so the group in force gets only the samples.
+    if (active && index != active && offer_other_values(profile, area, groups.group(index))) {
+      expect_apart(area);
+      area.put_all_back();
+      last_offered = &area;
+      has_written = true;
+      continue;
+    }
     std::vector<Item> items = samples;
     for (Item& item : items) item.span.first = item.span.first + index * groups.stride;
     std::erase_if(items,
@@ -57,13 +99,12 @@ void write_each_group(Device& device, const SettingGroups& groups, const std::ve
       for (const Item& item : items)
         area.expect_taken(function_for(profile, item).value(), item,
                           item.values_near(area.original(item)).at(round));
-      expect_others_undisturbed(areas, &area, area.last_write(),
-                                fmt::format("a write to group {}", index + 1));
-      if (selector) selector->expect_undisturbed(area.last_write());
+      expect_apart(area);
       has_written = true;
     }
     for (const Item& item : items) area.put_back(function_for(profile, item).value(), item);
   }
+  if (last_offered == &areas.back()) expect_apart(areas.back());
   if (!has_written) skip("each of these settings holds a value that could not be restored after the test");
 }
 

@@ -9,24 +9,17 @@
 #include "suites/mapped/items.hpp"
 
 namespace mbconform::mapped {
-namespace {
-
-Bytes trigger_request(const Profile& profile, Span span, const Values& values) {
-  // The profile's loader has seen to it that there is one.
-  const Function function = *std::ranges::find_if(
-      plain_writes, [&](Function candidate) { return can_write(profile, candidate, span); });
-  return request::write(function, span, values);
-}
-
-}  // namespace
+namespace {}  // namespace
 
 CaseOptions& declare(CaseOptions&& options, const Profile& profile, const std::vector<TriggerUse>& uses) {
   unsigned operations = 0;
   for (const auto& [trigger, times] : uses) {
     if (!trigger) continue;
     if (trigger->written) {
-      const RequestEffects action =
-          effects_of_request(profile, trigger_request(profile, *trigger->written, trigger->values));
+      const RequestEffects action = effects_of_request(
+          profile,
+          trigger_request(profile, *trigger,
+                          trigger->password.empty() ? trigger->values : Values(trigger->written->count)));
       options.effects(action.effects);
       operations += times * action.operations;
       continue;
@@ -40,10 +33,12 @@ CaseOptions& declare(CaseOptions&& options, const Profile& profile, const std::v
 }
 
 Exchange send_trigger(Device& device, const Trigger& trigger) {
-  const Span span = trigger.written.value();
-  const bool is_held = trigger.other_values && device.read(span) == trigger.values;
+  if (!trigger.password.empty())
+    return device.ask(trigger_request(device.profile(), trigger,
+                                      trigger.values_for(device.rig().password(trigger.password))));
+  const bool is_held = trigger.other_values && device.read(trigger.written.value()) == trigger.values;
   return device.ask(
-      trigger_request(device.profile(), span, is_held ? *trigger.other_values : trigger.values));
+      trigger_request(device.profile(), trigger, is_held ? *trigger.other_values : trigger.values));
 }
 
 void apply_trigger(Device& device, const Trigger& trigger) {

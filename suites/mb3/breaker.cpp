@@ -1,6 +1,7 @@
 #include "suites/mb3/breaker.hpp"
 
 #include "harness/api/text.hpp"
+#include "suites/mb3/events.hpp"
 
 namespace mbconform::mb3 {
 namespace {
@@ -10,6 +11,8 @@ constexpr unsigned state_register = 3;
 constexpr Duration longest_move = 10s;
 constexpr std::string_view position_step = "the breaker's position (only checked)";
 
+}  // namespace
+
 Position position_of(Device& device) {
   return (read_register(device, state_register) & 1U) != 0 ? Position::closed : Position::open;
 }
@@ -18,7 +21,24 @@ std::string_view name_of(Position position) {
   return position == Position::open ? "open" : "closed";
 }
 
-}  // namespace
+bool is_tripped(Device& device) {
+  constexpr unsigned overcurrent = 0x0E00;
+  constexpr unsigned temperature_leakage_or_short_circuit = 0x2801;
+  constexpr auto by_button = EventCode{0x0111};
+  if (position_of(device) == Position::closed) return false;
+  const Values alarms = device.read(registers(1, 2));
+  if ((alarms[0] & overcurrent) != 0 || (alarms[1] & temperature_leakage_or_short_circuit) != 0) return true;
+  std::optional<Event> last_move;
+  const EventWatch log{device};
+  for (const Values& record : log.records()) {
+    const Event event = Event::from_record(record);
+    const bool is_move = high_byte(static_cast<unsigned>(event.code)) == 1;
+    if (is_move && event.stamp && (!last_move || event.stamp->time >= last_move->stamp.value().time))
+      last_move = event;
+  }
+  return last_move && last_move->code != by_button && last_move->code != EventCode::remote_operation &&
+         last_move->code != EventCode::timed_operation;
+}
 
 Bytes order_request(Order coil, std::uint16_t value) {
   return request::words(Function::write_coil, {static_cast<std::uint16_t>(coil), value});
@@ -34,6 +54,11 @@ bool is_locked(Device& device, Lock lock) {
 
 void watch_position(Device& device, const std::function<void(Device&)>& body) {
   const Position found = position_of(device);
+  if (found == Position::open && !device.replays_release_0_1() &&
+      (device.journal().as_found(std::string{trip_state}) == "yes" || is_tripped(device)))
+    skip(
+        "the breaker is tripped, and the fault may still be there: find the cause, and close the breaker by "
+        "hand");
   const unsigned operations = device.rig().operations_left();
   device.journal().undo_later({std::string{position_step}, {static_cast<std::uint16_t>(found)}});
   const auto leave = [&] {

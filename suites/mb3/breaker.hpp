@@ -48,9 +48,16 @@ class Breaker {
   std::uint16_t changes_ = 0;
 };
 
-/// Runs a case that moves the breaker. One that was found open is opened again even if the case fails, and
-/// the clean-up says so if it is not where it was found.
+/// Runs a case that moves the breaker, unless that is tripped. One that was found open is opened again even
+/// if the case fails, and the clean-up says so if it is not where it was found.
 void watch_position(Device& device, const std::function<void(Device&)>& body);
+
+Position position_of(Device& device);
+std::string_view name_of(Position position);
+/// Whether the breaker is open, and a protection has opened it. No register says that directly.
+bool is_tripped(Device& device);
+/// The name under which the state watch keeps is_tripped.
+inline constexpr std::string_view trip_state = "whether the breaker is tripped";
 
 Bytes order_request(Order coil, std::uint16_t value = coil_on);
 std::uint16_t read_change_count(Device& device);

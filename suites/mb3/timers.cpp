@@ -7,6 +7,10 @@
 namespace mbconform::mb3 {
 namespace {
 
+Values blank_timer() {
+  return opening_timer(false, 0, Date::at(2000, 1, 1, 0s).words());
+}
+
 std::string timer_step(unsigned index) {
   return fmt::format("timer {}", index + 1);
 }
@@ -51,6 +55,22 @@ unsigned borrow_timer(Device& device) {
   skip("all ten timers are armed");
 }
 
+std::vector<StateValue> timer_states(Device& device) {
+  std::vector<StateValue> states;
+  for (const Values& timer : read_timers(device)) {
+    const std::string name = timer_step(static_cast<unsigned>(states.size()));
+    const bool is_blank =
+        !is_armed(timer) && (timer == blank_timer() || !Date::from_words({timer.begin() + 4, timer.end()}));
+    // A timer that runs once disarms itself.
+    StateValue& state =
+        states.emplace_back(StateValue{.name = name,
+                                       .value = is_blank ? "not set" : describe(Table::holding, timer),
+                                       .is_compared = !is_armed(timer) || timer.at(2) != 0});
+    if (!is_armed(timer)) state.undo = {name, timer};
+  }
+  return states;
+}
+
 bool undo_timer_step(Device& device, const UndoStep& step) {
   for (unsigned index = 0; index < timer_count; ++index) {
     if (step.name != timer_step(index) || step.data.size() != timer_size || is_armed(step.data)) continue;
@@ -58,7 +78,7 @@ bool undo_timer_step(Device& device, const UndoStep& step) {
     if (device.read(span) != step.data) device.ask(write_registers(span, step.data));
     if (device.read(span) == step.data) return true;
     // A timer that was never set may hold a date that no write can give it.
-    device.ask(write_registers(span, opening_timer(false, 0, Date::at(2000, 1, 1, 0s).words())));
+    device.ask(write_registers(span, blank_timer()));
     if (is_armed(device.read(span))) rig_error("it cannot be disarmed");
     device.note(step.name + " is disarmed, but its old contents could not be restored");
     return true;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "harness/api/state_source.hpp"
 #include "suites/mb3/dates.hpp"
 
 // The ten timers. No case ever writes one that is set to close.
@@ -23,5 +24,7 @@ std::vector<Values> read_timers(Device& device);
 void keep_timer(Device& device, unsigned index, const Values& old);
 /// Journals the last timer that is not armed, and returns its index. Skips the case if all are.
 unsigned borrow_timer(Device& device);
+/// For the state watch.
+std::vector<StateValue> timer_states(Device& device);
 
 }  // namespace mbconform::mb3

@@ -46,6 +46,10 @@ Position position_of(Device& device) {
   return (breaker_status(device) & closed_bit) != 0 ? Position::closed : Position::open;
 }
 
+bool is_tripped(Device& device) {
+  return (breaker_status(device) & trip_bits) != 0;
+}
+
 bool reaches(Device& device, Position target) {
   return eventually(device, longest_movement, [&] { return position_of(device) == target; });
 }
@@ -83,8 +87,7 @@ void get_ready_for(Commander& commander, Position target) {
 
 void with_breaker(Commander& commander, const std::function<void()>& body) {
   Device& device = commander.device();
-  if ((breaker_status(device) & trip_bits) != 0)
-    skip("the breaker is tripped, and this case does not reset it");
+  if (is_tripped(device)) skip("the breaker is tripped, and this case does not reset it");
   if (has_row(device, Manager::breaker, 670) && read_word(device, Manager::breaker, 670) == 0)
     skip("the breaker is in manual mode (register 670)");
   const Position found = position_of(device);

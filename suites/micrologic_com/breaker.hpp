@@ -26,6 +26,7 @@ inline std::string order_for(Position target) {
 }
 
 Position position_of(Device& device);
+bool is_tripped(Device& device);
 bool reaches(Device& device, Position target);
 bool is_enabled(Device& device, std::uint16_t coil);
 /// Journals the authorisation, and leaves just these coils enabled.

@@ -115,7 +115,10 @@ PreparedCall prepare_set_time(Commander& commander) {
         // Whether it is dated by the old clock or the new is not stated.
         const Values words = read_words(device, host, 711, 4);
         const std::optional<DeviceTime> date = decode_time(DataType::xdate, words, manual.dates);
-        if (!date || *date < time - 2s || *date > time + 26h)
+        const auto is_soon_after = [&](DeviceTime moment) {
+          return date && *date >= moment - 2s && *date <= moment + 1h;
+        };
+        if (!is_soon_after(time) && !is_soon_after(time + clock_step_back))
           fail(fmt::format("the clock was set to {}, but register 711 gives the date of that setting as {}",
                            describe(time), describe(words)));
       }};

@@ -109,6 +109,13 @@ ClockReading keep_clock(const Commander& commander) {
   return reading;
 }
 
+std::vector<StateValue> clock_state(Device& device, Manager host) {
+  const std::optional<ClockReading> reading = try_to_read_clock(device, host);
+  if (!reading) return {};
+  return {{fmt::format("the clock of the {} manager", name_of(host)), describe(reading->time),
+           Commander::step("clock", host, journal_form(device, *reading)), reading}};
+}
+
 void keep_clocks(Device& device) {
   for (const Manager host : hosts_of(device.addresses().whole_profile())) {
     if (try_to_read_clock(device, host)) keep_clock({device, host});
@@ -117,7 +124,7 @@ void keep_clocks(Device& device) {
 
 DeviceTime other_time(const Commander& commander) {
   // Backwards, and so never past 2049, where a year modulo 100 starts again.
-  return std::chrono::floor<std::chrono::seconds>(keep_clock(commander).time) - (25h + 7min + 20s);
+  return std::chrono::floor<std::chrono::seconds>(keep_clock(commander).time) - clock_step_back;
 }
 
 Call set_time_call(Device& device, Manager host, DeviceTime time) {

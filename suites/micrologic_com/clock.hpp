@@ -1,5 +1,6 @@
 #pragma once
 
+#include "harness/api/state_source.hpp"
 #include "suites/micrologic_com/commander.hpp"
 #include "suites/schneider/clocks.hpp"
 
@@ -15,8 +16,12 @@ std::optional<ClockReading> try_to_read_clock(Device& device, Manager manager);
 ClockReading read_clock(Device& device, Manager manager);
 /// Journals that the host's clock is to be put back, and returns what it shows.
 ClockReading keep_clock(const Commander& commander);
+/// For the state watch. Empty if the clock is not set.
+std::vector<StateValue> clock_state(Device& device, Manager host);
 /// As keep_clock, for each host whose clock is set.
 void keep_clocks(Device& device);
+/// How far other_time lies behind the clock.
+inline constexpr std::chrono::seconds clock_step_back = 25h + 7min + 20s;
 /// Keeps the clock, and returns a time that differs from it in day, hour, minute and second.
 DeviceTime other_time(const Commander& commander);
 Call set_time_call(Device& device, Manager host, DeviceTime time);

@@ -113,10 +113,14 @@ Commander Commander::resume(Device& device, const UndoStep& step) {
   return commander;
 }
 
+UndoStep Commander::step(std::string_view kind, Manager manager, const Values& data, std::uint16_t flag) {
+  UndoStep undo{fmt::format("{} {}", kind, name_of(manager)), {static_cast<std::uint16_t>(manager), flag}};
+  undo.data.insert(undo.data.end(), data.begin(), data.end());
+  return undo;
+}
+
 void Commander::undo_later(std::string_view kind, Manager manager, const Values& data) const {
-  UndoStep step{fmt::format("{} {}", kind, name_of(manager)), {static_cast<std::uint16_t>(manager), flag_}};
-  step.data.insert(step.data.end(), data.begin(), data.end());
-  device_->journal().undo_later(std::move(step));
+  device_->journal().undo_later(step(kind, manager, data, flag_));
 }
 
 std::uint16_t Commander::request_flag() {

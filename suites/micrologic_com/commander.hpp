@@ -76,7 +76,9 @@ class Commander {
   static Manager manager_of(const UndoStep& step);
   /// The data that `undo_later` was given. There are at least `least` words.
   static Values data_of(const UndoStep& step, std::size_t least);
-  /// Journals the step "KIND MANAGER".
+  /// The step "KIND MANAGER", which goes on with `flag` if that is still out.
+  static UndoStep step(std::string_view kind, Manager manager, const Values& data, std::uint16_t flag = 0);
+  /// Journals that step, with this object's flag.
   void undo_later(std::string_view kind, Manager manager, const Values& data) const;
 
   Device& device() const { return *device_; }

@@ -7,6 +7,25 @@
 
 namespace mbconform::micrologic_com {
 
+namespace {
+
+constexpr std::string_view configuration_step = "configuration";
+
+Values journal_data(const Settings& settings) {
+  Values data;
+  for (const auto& [number, words] : settings) {
+    data.insert(data.end(), {low_word(number), low_word(words.size())});
+    data.insert(data.end(), words.begin(), words.end());
+  }
+  return data;
+}
+
+}  // namespace
+
+UndoStep configuration_undo(Manager manager, const Settings& settings) {
+  return Commander::step(configuration_step, manager, journal_data(settings));
+}
+
 unsigned label_register(Manager manager) {
   return manager == Manager::protection ? 9604 : manager == Manager::metering ? 3303 : 534;
 }
@@ -25,12 +44,7 @@ bool Editor::shows(const Settings& settings) const {
 Settings Editor::keep(Settings like) {
   like[label_register(manager_)] = Values(2);
   Settings old = read(like);
-  Values data;
-  for (const auto& [number, words] : old) {
-    data.insert(data.end(), {low_word(number), low_word(words.size())});
-    data.insert(data.end(), words.begin(), words.end());
-  }
-  commander_.undo_later("configuration", manager_, data);
+  commander_.undo_later(configuration_step, manager_, journal_data(old));
   return old;
 }
 

@@ -12,6 +12,9 @@ using Settings = std::map<unsigned, Values>;
 /// The short label, which is the setting that does no harm.
 unsigned label_register(Manager manager);
 
+/// The step that puts these settings into force. They must include the label.
+UndoStep configuration_undo(Manager manager, const Settings& settings);
+
 /// Changes one manager's settings through its configuration mode.
 class Editor {
  public:

@@ -71,6 +71,22 @@ ClockReading keep_clock(Device& device) {
   return reading;
 }
 
+std::vector<StateValue> clock_state(Device& device) {
+  constexpr RegisterNumber interface_clock{11892};
+  const Instant before = device.now();
+  const Exchange exchange = device.ask_vendor(Bytes{raw(Function::encapsulated), 0x0F, 0}, 11);
+  std::optional<DeviceTime> time;
+  if (exchange.is_served() && exchange.reply.size() == 11) {
+    time = decode_time(DataType::datetime, unpack(Table::holding, slice(exchange.reply, 3), words_per_time));
+  } else if (const Register* row = device.profile().register_at(interface_clock.address())) {
+    time = decode_time(row->type, read_registers(device, row->span));
+  }
+  if (!time) return {};
+  const ClockReading reading{*time, {before, device.now()}};
+  return {{"the clock", describe(*time), UndoStep{std::string{clock_step}, journal_form(device, reading)},
+           reading}};
+}
+
 bool undo_clock_step(Device& device, const UndoStep& step) {
   if (step.name != clock_step || step.data.size() != journal_form_size) return false;
   const auto is_within = [&](Duration tolerance) {

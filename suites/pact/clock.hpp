@@ -1,5 +1,6 @@
 #pragma once
 
+#include "harness/api/state_source.hpp"
 #include "suites/pact/command_interface.hpp"
 #include "suites/schneider/clocks.hpp"
 
@@ -20,5 +21,7 @@ ClockReading read_clock(Device& device);
 
 /// Journals the clock, which is afterwards set to what it would then show. Returns what it shows now.
 ClockReading keep_clock(Device& device);
+/// For the state watch, by function 43/15 or else a register. Empty if neither shows a date.
+std::vector<StateValue> clock_state(Device& device);
 
 }  // namespace mbconform::pact

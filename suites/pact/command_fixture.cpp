@@ -103,9 +103,7 @@ void CommandFixture::take_present_settings() {
     if (const std::optional<double> other = limits_.back().neighbour)
       visible_call_ = with(minimal_call_, parameter, *other);
   }
-  if (has_settings && is_put_back)
-    device_.journal().undo_later(
-        {fmt::format("{} {} {}", setting_step, module_.name, command_.name), restoring.parameters});
+  if (has_settings && is_put_back) device_.journal().undo_later(setting_undo(restoring));
 }
 
 void CommandFixture::prepare_by_name() {
@@ -259,6 +257,10 @@ Result execute_either(Device& device, const Call& call) {
   Result result = execute(device, second);
   if (result.code() != code) device.note_reading("what " + command.name + " takes", reading);
   return result.code() == code ? first : result;
+}
+
+UndoStep setting_undo(const Call& call) {
+  return {fmt::format("{} {} {}", setting_step, call.module->name, call.command->name), call.parameters};
 }
 
 bool undo_setting_step(Device& device, const UndoStep& step) {

@@ -65,6 +65,8 @@ class CommandFixture {
 
 /// As execute, but where the manual gives a command two ways it tries the second after the first is refused.
 Result execute_either(Device& device, const Call& call);
+/// The step that sends this call, unless the module has its settings already.
+UndoStep setting_undo(const Call& call);
 /// Puts back the settings that a CommandFixture journalled.
 bool undo_setting_step(Device& device, const UndoStep& step);
 

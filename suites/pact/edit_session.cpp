@@ -106,13 +106,16 @@ Call EditSession::present_settings(std::string_view submit_name) const {
 
 Call EditSession::keep_settings(const Call& submit) const {
   Call present = read_back(submit);
+  device_->journal().undo_later(protection_undo(present));
+  return present;
+}
+
+UndoStep protection_undo(const Call& submit) {
   const Field* selector = selector_of(*submit.command);
   const std::string group =
       selector == nullptr ? "" : fmt::format(" group {}", submit.get(*selector).front());
-  device_->journal().undo_later(
-      {fmt::format("protection-settings {} {}{}", module_->name, submit.command->name, group),
-       present.parameters});
-  return present;
+  return {fmt::format("protection-settings {} {}{}", submit.module->name, submit.command->name, group),
+          submit.parameters};
 }
 
 Result EditSession::await_apply() const {

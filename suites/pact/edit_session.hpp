@@ -6,6 +6,9 @@
 
 namespace mbconform::pact {
 
+/// Without a command.
+inline constexpr Duration session_lifetime = 5min;
+
 /// An open session. However the case ends, it is closed afterwards.
 class EditSession {
  public:
@@ -44,6 +47,8 @@ EditSession open_session(Device& device, const Module& module);
 /// Executes an open-session call that may be flawed. If a session comes of it, its closing is journalled.
 Result try_to_open(Device& device, const Call& open);
 
+/// The step that applies the settings of this submit call, unless they are in force.
+UndoStep protection_undo(const Call& submit);
 /// Undoes what the above journal; false for any other step.
 bool undo_edit_step(Device& device, const UndoStep& step);
 

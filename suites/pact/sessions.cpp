@@ -15,7 +15,7 @@ using Body = void (*)(Device&, const Module&);
 constexpr Effect changes_settings = Effect::write | Effect::operate;
 /// Every control unit has this protection.
 constexpr std::string_view long_time = "submit-long-time";
-constexpr Duration lifetime = 5min;
+constexpr Duration lifetime = session_lifetime;
 /// The manual gives no accuracy for the five minutes.
 constexpr Duration margin = 15s;
 /// The registers are refreshed apart from the settings.

@@ -191,8 +191,22 @@ void Breaker::expect_trip() {
   may_be_tripped_ = true;
 }
 
+void Breaker::require_closable() {
+  require_remote_control();
+  require_closing_allowed();
+  // These take the password of the order to close, and are sent with the value that they have.
+  const std::string_view harmless = controller() == Controller::bscm ? automatic_reset : close_inhibit;
+  const std::optional<bool> present = module_.command(harmless) == nullptr ? std::nullopt : setting(harmless);
+  if (!present) return;
+  const Result result = send_setting(device_, module_, harmless, *present);
+  if (!result.succeeded() && result.code() != ResultCode::already_in_state)
+    skip(fmt::format("the breaker could not be closed again after a trip: {} got {}", harmless,
+                     result.describe()));
+}
+
 void Breaker::trip() {
   bring_to(Position::closed);
+  if (!was_told_to_close_ && !device_.replays_release_0_1()) require_closable();
   expect_trip();
   device_.rig().perform("trip");
   reaches(Position::tripped);
@@ -251,7 +265,10 @@ bool undo_breaker_step(Device& device, const UndoStep& step) {
   const std::string name = step.name.substr(setting_step.size());
   if (module->command(name) == nullptr || step.data.size() != 1) return false;
   const Result result = send_setting(device, *module, name, step.data.front() != 0);
-  if (!result.succeeded() && result.code() != ResultCode::already_in_state) rig_error(result.describe());
+  if (result.succeeded() || result.code() == ResultCode::already_in_state) return true;
+  // The case's command may have been refused for the same reason, and then nothing has changed.
+  device.wait(register_lag);
+  if (Breaker{device}.setting(name) != (step.data.front() != 0)) rig_error(result.describe());
   return true;
 }
 

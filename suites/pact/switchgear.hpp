@@ -38,6 +38,8 @@ class Breaker {
   /// case if the breaker is found tripped: a real fault may be behind that.
   static void use(Device& device, const std::function<void(Breaker&)>& body);
 
+  static Position position_of(Device& device) { return Breaker{device}.found_; }
+
   Device& device() const { return device_; }
   const Module& module() const { return module_; }
   Controller controller() const { return controller_of(module_); }
@@ -64,6 +66,7 @@ class Breaker {
   /// To open or closed, in at most one operation.
   void bring_to(Position wanted);
   /// Closes the breaker and has the rig trip it, in at most two operations. Judges nothing of the outcome.
+  /// A breaker that could not be closed again is not tripped.
   void trip();
   /// For a rig action other than `trip` that may leave the breaker tripped.
   void expect_trip();
@@ -76,6 +79,8 @@ class Breaker {
  private:
   explicit Breaker(Device& device);
   void leave();
+  /// Skips the case unless an order to close would be taken. It moves nothing.
+  void require_closable();
 
   Device& device_;
   const Module& module_;

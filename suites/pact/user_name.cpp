@@ -50,15 +50,17 @@ std::vector<UserName> read_user_names(Device& device, const Module& module) {
   return names;
 }
 
+std::optional<UndoStep> name_undo(const Module& module, const UserName& name) {
+  if (name.text.size() >= 2 * std::size_t{text_registers}) return std::nullopt;
+  return UndoStep{fmt::format("{} {} 0x{:08X}", name_step, module.name, name.item),
+                  words_of(name.text, text_registers)};
+}
+
 std::vector<UserName> keep_user_names(Device& device, const Module& module) {
   std::vector<UserName> names = read_user_names(device, module);
-  std::erase_if(names,
-                [](const UserName& name) { return name.text.size() >= 2 * std::size_t{text_registers}; });
+  std::erase_if(names, [&](const UserName& name) { return !name_undo(module, name); });
   if (names.empty()) skip("the manual does not say how to restore a name of more than 13 characters");
-  for (const UserName& name : names) {
-    device.journal().undo_later({fmt::format("{} {} 0x{:08X}", name_step, module.name, name.item),
-                                 words_of(name.text, text_registers)});
-  }
+  for (const UserName& name : names) device.journal().undo_later(name_undo(module, name).value());
   return names;
 }
 

@@ -21,6 +21,8 @@ struct UserName {
 std::string read_user_name(Device& device, const Module& module, std::uint32_t item);
 /// Each text that the module's command 1032 can set.
 std::vector<UserName> read_user_names(Device& device, const Module& module);
+/// Nothing for a text that is too long to be put back.
+std::optional<UndoStep> name_undo(const Module& module, const UserName& name);
 /// Journals and returns those that are short enough to be put back. Skips the case if none is.
 std::vector<UserName> keep_user_names(Device& device, const Module& module);
 /// The same item with another text.

@@ -96,6 +96,9 @@ Case read_heading(const XmlElement& element, const std::string& suite, const std
     constexpr Needs needs[] = {Needs::any_link, Needs::rtu, Needs::serial, Needs::modbus_tcp};
     test.needs = needs[element.choice("link", {"any", "rtu", "serial", "tcp"})];
   }
+  // Until its clean-up has run, a scenario may have the device in a mode in which other values show.
+  test.side_effects = element.flag("side-effects") ? SideEffects::expected : SideEffects::passing;
+  test.unlocks = element.flag("unlock", true);
   test.alone = test.needs != Needs::any_link || topic == "timing" || topic == "diagnostics";
   return test;
 }
@@ -138,7 +141,9 @@ std::vector<Scenario> load_scenarios(const std::filesystem::path& file, const Pr
   for (const XmlElement* element : root.children("case")) {
     for (const XmlElement* stray : element->children("expect"))
       stray->reject("<expect> must be inside its step, as in <read ...><expect .../></read>");
-    element->allow({"topic", "name", "rule", "source", "level", "effects", "link", "variants"}, children);
+    element->allow(
+        {"topic", "name", "rule", "source", "level", "effects", "link", "variants", "side-effects", "unlock"},
+        children);
     scenarios.push_back(read_case(
         *element, read_heading(*element, suite, root.optional("source", file.filename())), profile));
   }

@@ -98,6 +98,9 @@ class StepRunner {
   /// The exchange, and the place's own words if the reply is a normal one.
   std::pair<Exchange, Values> fetch(const Read& read) {
     const Span span = span_to_read(device_.addresses().whole_profile(), read.place);
+    // The scenario says itself what this value must be.
+    if (read.expected.judges_value() && read.place.unit.empty())
+      device_.journal().expect_change(read.place.row.span);
     Exchange exchange = ask(read.place.unit, request::read(span), read.expected);
     if (!exchange.is_served()) return {std::move(exchange), Values{}};
     const Values all = exchange.values();

@@ -42,9 +42,71 @@ void CaseContext::save_before(const Classification& action) {
     selected_unit = selected;
     return exchange;
   };
-  for (const Span& span : action.written) restorer.save(span, read_old);
+  for (const Span& span : action.written) {
+    handles_lock_ = handles_lock_ || restorer.unlocker().is_step(span);
+
+    if (!handles_lock_ && (test == nullptr || test->unlocks)) restorer.unlock(session, span);
+    restorer.save(span, read_old);
+  }
   for (const RecordSpan& span : action.records_written) restorer.save(span, read_old);
   if (action.enters_listen_only) restorer.save_listen_only();
+}
+
+std::optional<std::pair<unsigned, Bytes>> CaseContext::request_in(ByteView frame) const {
+  RequestFrame request = port().framer().split_request(frame);
+  if (!request.unit || request.pdu.empty() || port().framer().has_wrong_checksum(frame)) return std::nullopt;
+  for (const FurtherUnit& further : session.profile().further_units) {
+    if (further.address(session.unit()) == request.unit)
+      return std::pair{further.offset, std::move(request.pdu)};
+  }
+  if (request.unit != session.unit() && request.unit != UnitId::broadcast && request.unit != UnitId::direct)
+    return std::nullopt;
+  return std::pair{0U, std::move(request.pdu)};
+}
+
+void CaseContext::require_room_for(ByteView frame) {
+  // A case that has moved a contact must be able to move it back.
+  if (test == nullptr || !restorer.wear().cap() || gate.has_operated()) return;
+  const auto request = request_in(frame);
+  const std::optional<std::string> item =
+      request ? restorer.wear().item_without_room(request->first, request->second) : std::nullopt;
+  if (!item) return;
+  activity.worn_item = *item;
+  skip(fmt::format("{} would be written more than {} times, which is the limit in max-writes", *item,
+                   restorer.wear().cap().value()),
+       SkipCause::rig_incomplete);
+}
+
+void CaseContext::note_sent(const Classification& action, ByteView frame) {
+  if (rig.revision < SafetyRevision::watches_state) return;
+  restorer.writer().note_sent(device.now());
+  activity.written.insert(action.written.begin(), action.written.end());
+  const auto request = request_in(frame);
+  if (!request) return;
+  const Bytes& pdu = request->second;
+  if (Function{pdu[0]} == Function::diagnostics && includes(action.effects, Effect::erase)) {
+    activity.has_cleared_counters = true;
+    activity.has_restarted = activity.has_restarted || includes(action.effects, Effect::operate);
+    if (activity.has_restarted) restorer.unlocker().forget();
+  }
+  if (port().framer().has_broadcast_address() &&
+      port().framer().split_request(frame).unit == UnitId::broadcast)
+    note_carried_out(frame);
+}
+
+void CaseContext::note_carried_out(ByteView frame) {
+  const auto request = rig.revision < SafetyRevision::watches_state ? std::nullopt : request_in(frame);
+  if (!request) return;
+  restorer.wear().count(request->first, request->second);
+  if (request->first == 0) restorer.writer().note_accepted(request->second);
+}
+
+void CaseActivity::add(const CaseActivity& more) {
+  began = more.began;
+  written.insert(more.written.begin(), more.written.end());
+  expected.insert(more.expected.begin(), more.expected.end());
+  has_used_rig = has_used_rig || more.has_used_rig;
+  has_restarted = has_restarted || more.has_restarted;
 }
 
 void CaseContext::refuse_unasked(const Bytes& bytes) {

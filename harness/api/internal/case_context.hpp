@@ -3,6 +3,7 @@
 #include <map>
 #include <random>
 
+#include "harness/api/case.hpp"
 #include "harness/api/device.hpp"
 #include "harness/profile/action_effects.hpp"
 #include "harness/result/run_result.hpp"
@@ -19,7 +20,9 @@ enum class SafetyRevision : std::uint8_t {
   /// Looks for a device at the unused address before it writes there, asks again for a lost identity, and
   /// needs permission for each known rig action.
   checks_neighbours = 2,
-  newest = checks_neighbours,
+  /// Has the state watch, waits for values to show, and spreads its writes.
+  watches_state = 3,
+  newest = watches_state,
 };
 
 /// What the rig and the user give to each case of a device.
@@ -37,6 +40,23 @@ struct RigFacts {
   ActionEffects effects_of_action(const std::string& name) const;
 };
 
+/// What a case has done, for the state watch.
+struct CaseActivity {
+  Instant began;
+  /// In the first unit, by any frame that faulty firmware might obey.
+  std::set<Span> written;
+  /// The case has said that these may change.
+  std::set<Span> expected;
+  bool has_used_rig = false;
+  /// By a restart, a power cycle, or a rig action of which nothing is known.
+  bool has_restarted = false;
+  bool has_cleared_counters = false;
+  /// The item for which the cap on writes has ended the case; empty if it has not.
+  std::string worn_item;
+
+  void add(const CaseActivity& more);
+};
+
 struct CaseSetup {
   RigFacts rig;
   Session& session;
@@ -50,6 +70,10 @@ struct CaseSetup {
   Notify on_note;
   /// Takes the traffic of a long case while it runs. It may be null.
   std::shared_ptr<TrafficFile> traffic_file;
+  /// Null outside a case's own code, where the cap on writes does not hold.
+  const Case* test = nullptr;
+  /// The first values of the state watch, by name. It may be null.
+  const std::map<std::string, std::string>* as_found = nullptr;
 };
 
 class CaseContext : public CaseSetup {
@@ -60,6 +84,12 @@ class CaseContext : public CaseSetup {
   Connection& connection(Client client) const;
   /// Journals the old values of what the action would change.
   void save_before(const Classification& action);
+  /// Skips the case if the frame would pass the cap on writes.
+  void require_room_for(ByteView frame);
+  /// For a frame that is about to be sent, and could change the device.
+  void note_sent(const Classification& action, ByteView frame);
+  /// For a frame that the device has carried out, or may have.
+  void note_carried_out(ByteView frame);
   /// Ends the case as inconclusive if a device has the unused address.
   void require_unused_unit_to_be_free();
   /// Fails the case if there are any bytes.
@@ -74,6 +104,14 @@ class CaseContext : public CaseSetup {
   std::map<Client, std::unique_ptr<Connection>> clients;
   unsigned clients_made = 0;
   bool measures_precisely = false;
+  CaseActivity activity;
+
+ private:
+  /// The PDU of an intact frame for the device, with the offset of its unit.
+  std::optional<std::pair<unsigned, Bytes>> request_in(ByteView frame) const;
+
+  /// The case has sent a step of an unlock itself, and so is testing the lock.
+  bool handles_lock_ = false;
 };
 
 /// Fails the case for a reply that breaks a rule of its form.

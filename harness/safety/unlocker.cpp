@@ -1,0 +1,72 @@
+#include "harness/safety/unlocker.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "harness/modbus/describe.hpp"
+#include "harness/result/outcome.hpp"
+#include "harness/safety/masked_frame.hpp"
+
+namespace mbconform {
+
+std::vector<const Unlocker::Unlock*> Unlocker::needed_for(Session& session, Span span) const {
+  std::vector<const Unlock*> needed;
+  for (const Unlock& unlock : behaviours_of(profile_).unlocks) {
+    const bool is_named = std::ranges::any_of(profile_.blocks, [&](const Block& block) {
+      return block.unlock == unlock.name && block.span.overlaps(span);
+    });
+    const auto opened = opened_at_.find(unlock.name);
+    if (is_named && (opened == opened_at_.end() ||
+                     (unlock.lasts && session.port().clock().now() - opened->second > *unlock.lasts / 2)))
+      needed.push_back(&unlock);
+  }
+  return needed;
+}
+
+void Unlocker::open(Session& session, const Unlock& unlock) {
+  if (refusals_.contains(unlock.name)) rig_error(refusals_[unlock.name]);
+  for (const Trigger& step : unlock.steps) {
+    if (!step.password.empty() && !passwords_.contains(step.password))
+      skip(fmt::format("the rig has no password '{}'", step.password), SkipCause::rig_incomplete);
+  }
+  // A session that is still open may refuse to be opened, or keep its old timer.
+  if (opened_at_.contains(unlock.name)) close(session, unlock.name);
+  Clock& clock = session.port().clock();
+  const Instant start = clock.now();
+  for (const Trigger& step : unlock.steps) {
+    const Values values = step.password.empty() ? step.values : step.values_for(passwords_.at(step.password));
+    const Exchange exchange = session.ask(trigger_request(profile_, step, values), 0, [&](ByteView frame) {
+      return masked(profile_, session.port().traits().framing(), frame);
+    });
+    if (exchange.is_served()) continue;
+    const std::string refusal =
+        fmt::format("could not unlock '{}': the write to {} got {}{}", unlock.name,
+                    describe(step.written.value()), exchange.describe_result(),
+                    step.password.empty() ? "" : fmt::format("; check the password '{}'", step.password));
+    if (exchange.exception() && exchange.exception() != ExceptionCode::busy) refusals_[unlock.name] = refusal;
+    rig_error(refusal);
+  }
+  opened_at_[unlock.name] = start;
+  clock.sleep_until(clock.now() + unlock.wait);
+}
+
+bool Unlocker::close(Session& session, const std::string& name) {
+  opened_at_.erase(name);
+  const std::vector<Unlock>& unlocks = behaviours_of(profile_).unlocks;
+  const auto unlock = std::ranges::find(unlocks, name, &Unlock::name);
+  if (unlock == unlocks.end() || !unlock->close) return unlock != unlocks.end();
+  const Trigger& step = unlock->close.value();
+  const Exchange exchange = session.ask(trigger_request(profile_, step, step.values));
+  // A device that is locked already may refuse this write too.
+  return exchange.is_answered() && exchange.exception() != ExceptionCode::busy && !exchange.is_from_gateway();
+}
+
+bool Unlocker::is_step(Span span) const {
+  return std::ranges::any_of(behaviours_of(profile_).unlocks, [&](const Unlock& unlock) {
+    return std::ranges::any_of(unlock.steps,
+                               [&](const Trigger& step) { return step.written.value().overlaps(span); });
+  });
+}
+
+}  // namespace mbconform
