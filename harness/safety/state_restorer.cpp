@@ -75,7 +75,8 @@ void StateRestorer::save(Span span, const Fetch& fetch) {
   std::vector<Span> spans = selectors_behind(profile_, span);
   spans.push_back(span);
   for (const auto& [table, first, count] : spans) {
-    const unsigned margin = holds_bits(table) || journal_.watched_values.empty() ? wide_margin : narrow_margin;
+    const unsigned margin =
+        holds_bits(table) || journal_.watched_values.empty() ? wide_margin : narrow_margin;
     for (unsigned offset = 0; offset < count + 2 * margin; ++offset) {
       const WireAddress address = first - margin + offset;
       if (recent_.values.contains({table, address}) || !can_be_put_back(profile_, table, address)) continue;
