@@ -128,6 +128,37 @@ TEST_F(StateWatchRun, AClockAmongTheSettingsIsLeftAlone) {
   EXPECT_EQ(left_changed_of(run), no_findings);
 }
 
+TEST_F(StateWatchRun, ASettingBesideACounterIsStillWatched) {
+  device.registers[1201] = 11;
+  device.before_read = [&] {
+    device.registers[1200] = low_word(static_cast<std::uint64_t>(device.now.time_since_epoch() / 1s));
+  };
+  on_write_of(5, [&](std::uint16_t) { device.registers[1201] = 12; });
+  EXPECT_EQ(findings({writing(5, 1)}).size(), 1U);
+  EXPECT_EQ(run.cases[0].verdict, Verdict::fail);
+  EXPECT_EQ(device.registers[1201], 11);
+}
+
+TEST_F(StateWatchRun, ABitThatBlinksFailsNoCase) {
+  for (const Duration period : {2s, 3s, 4s}) {
+    ScriptedDevice blinking;
+    blinking.before_read = [&] {
+      blinking.registers[1200] = blinking.now.time_since_epoch() / period % 2 == 0 ? 0 : 0x100;
+    };
+    EXPECT_EQ(findings_of(run_on_line(profile, blinking, writes_to_scratch(300ms))), no_findings)
+        << format_duration(period);
+  }
+}
+
+TEST_F(StateWatchRun, AFixedValueInABlockThatIsNotPutBackFailsItsCase) {
+  on_write_of(5, [&](std::uint16_t) { device.registers[3004] = 700; });
+  Case plain = writing(5, 500);
+  plain.effects = Effect::write;
+  EXPECT_EQ(findings({plain}),
+            Lines{"write-5: fail: no request asked for this: holding 3004 changed from 0 to 700 (0x02BC)"});
+  EXPECT_EQ(device.writes[3004], 0U);
+}
+
 TEST_F(StateWatchRun, AChangeThatDoesNotRepeatIsAWarningAndIsPutBack) {
   bool is_first = true;
   on_write_of(5, [&](std::uint16_t) {

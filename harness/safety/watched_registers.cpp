@@ -100,6 +100,7 @@ std::vector<std::string> WatchedRegisters::read_first(Session& session) {
   for (Area& area : areas_) {
     const std::optional<Values> values = read_surely(session, area.unit_offset, area.span);
     area.was_read = values.has_value();
+    area.read_at = session.port().clock().now();
     area.start_from(values.value_or(Values{}));
   }
   std::vector<std::string> names = unread();
@@ -146,27 +147,42 @@ std::vector<RegisterChange> WatchedRegisters::compare(std::size_t index, const V
   return changes;
 }
 
-// The minutes of a clock, or the high word of a counter, move too seldom for `learn` to see.
-bool WatchedRegisters::is_carry(const RegisterChange& change) const {
+std::vector<unsigned> WatchedRegisters::movers_near(const Area& area, unsigned offset) const {
   constexpr unsigned clock_size = 6;
-  constexpr std::uint16_t last_of_a_date[] = {6, 7, 11, 12, 23, 28, 29, 30, 31, 59};
-  const Area& area = areas_[change.area];
-  const unsigned offset = change.span.first.value - area.span.first.value;
-  if (holds_bits(change.span.table) || change.span.count != 1 ||
-      profile_.unit_at(area.unit_offset).block_at(area.span.table, area.span.first)->scratch)
-    return false;
-  const std::uint16_t was = change.was[0];
-  const std::uint16_t now = change.now[0];
+  std::vector<unsigned> movers;
   for (unsigned other = offset - std::min(offset, clock_size);
        other < std::min(offset + clock_size + 1, area.span.count); ++other) {
-    if (area.states[other] != State::moves) continue;
-    const bool is_beside_seconds =
-        (other + 1 == offset || offset + 1 == other) && std::max({was, now, area.latest[other]}) < 60;
-    if (!can_put_back(change) || is_beside_seconds || now == was + 1 ||
-        (now <= 1 && std::ranges::count(last_of_a_date, was) > 0))
-      return true;
+    if (area.states[other] == State::moves && !holds_bits(area.span.table)) movers.push_back(other);
   }
-  return false;
+  if (!movers.empty() &&
+      profile_.unit_at(area.unit_offset).block_at(area.span.table, area.span.first)->scratch)
+    movers.clear();
+  return movers;
+}
+
+// The minutes of a clock, or the high word of a counter, move too seldom for `learn` to see. They move when a
+// faster part has wrapped.
+bool WatchedRegisters::is_carry(const RegisterChange& change, const Values& before, Duration elapsed) const {
+  // A step in BCD, or of a day that shares its byte with the weekday.
+  constexpr int largest_step = 0x21;
+  constexpr int last_weekday = 6;
+  const Area& area = areas_[change.area];
+  const auto may_have_wrapped = [&](unsigned mover) {
+    return area.latest[mover] < before[mover] || elapsed >= 1min;
+  };
+  if (change.span.count != 1 ||
+      std::ranges::none_of(movers_near(area, change.span.first.value - area.span.first.value),
+                           may_have_wrapped))
+    return false;
+  const int minutes = 2 * static_cast<int>(std::min<Duration>(elapsed, 1h) / 1min);
+  const auto has_ticked = [&](int was, int now) {
+    return now > was ? now - was <= largest_step + minutes
+                     : now < was && was >= last_weekday && now <= 1 + minutes;
+  };
+  const std::uint16_t was = change.was[0];
+  const std::uint16_t now = change.now[0];
+  return has_ticked(was, now) || has_ticked(high_byte(was), high_byte(now)) ||
+         (was > 0xFF && has_ticked(low_byte(was), low_byte(now)));
 }
 
 std::vector<RegisterChange> WatchedRegisters::look(Session& session, Look look,
@@ -175,14 +191,16 @@ std::vector<RegisterChange> WatchedRegisters::look(Session& session, Look look,
   for (std::size_t index = 0; index < areas_.size(); ++index) {
     Area& area = areas_[index];
     if (look == Look::narrow && !area.is_in_focus) continue;
+    const Instant start = session.port().clock().now();
     const std::optional<Values> values = read_surely(session, area.unit_offset, area.span);
     area.was_read = values.has_value();
     if (!values) continue;
-    area.latest = *values;
+    const Values before = std::exchange(area.latest, *values);
+    const Duration elapsed = session.port().clock().now() - std::exchange(area.read_at, start);
     for (RegisterChange& change : compare(index, area.expected)) {
       const auto covers = [&](Span span) { return span.overlaps(change.span); };
       if (area.unit_offset == 0 && std::ranges::any_of(ignored, covers)) continue;
-      if (is_carry(change)) dismiss(change);
+      if (is_carry(change, before, elapsed)) dismiss(change);
       if (area.states[change.span.first.value - area.span.first.value] == State::watched)
         changes.push_back(std::move(change));
     }
@@ -232,7 +250,8 @@ std::vector<std::pair<Span, Values>> WatchedRegisters::first_values(bool only_do
       const auto first = area.first.begin() + offset;
       if (std::count(area.states.begin() + offset, area.states.begin() + offset + group, State::watched) !=
               group ||
-          (only_doubtful && area.was_read && std::equal(first, first + group, area.latest.begin() + offset)))
+          (only_doubtful ? area.was_read && std::equal(first, first + group, area.latest.begin() + offset)
+                         : !movers_near(area, offset).empty()))
         continue;
       const Span span = area.span.part(offset, group);
       if (runs.empty() || runs.back().first.table != span.table ||
@@ -299,8 +318,8 @@ bool WatchedRegisters::looks_like_counter(const RegisterChange& change) const {
   if (row != nullptr && (!row->values.empty() || row->range.max.value_or(few_values + 1) <= few_values))
     return false;
   const bool is_whole = row != nullptr && size_of(row->type) == change.span.count;
-  const double step =
-      is_whole ? number_in(*row, change.now) - number_in(*row, change.was) : change.now[0] - change.was[0];
+  const double step = is_whole ? number_in(*row, change.now) - number_in(*row, change.was)
+                               : low_word(unsigned{change.now[0]} - change.was[0]);
   return step > 0 && step <= largest_step;
 }
 

@@ -48,7 +48,8 @@ class WatchedRegisters {
 
   /// The first values of the whole groups that the change touches.
   std::pair<Span, Values> first_values(const RegisterChange& change) const;
-  /// Of all that may be put back. With `only_doubtful`, only of what was not last seen at its first value.
+  /// Of all that `restore` may put back, which leaves out what may be the minutes of a clock. With
+  /// `only_doubtful`, of all that was not last seen at its first value.
   std::vector<std::pair<Span, Values>> first_values(bool only_doubtful) const;
   /// Between the first values and those that were last seen.
   std::vector<RegisterChange> differences() const;
@@ -74,6 +75,7 @@ class WatchedRegisters {
     std::vector<State> states;
     bool is_in_focus = false;
     bool was_read = true;
+    Instant read_at;
 
     void start_from(const Values& values);
   };
@@ -81,7 +83,10 @@ class WatchedRegisters {
   void add_areas(unsigned unit_offset, const Block& block);
   void set_state(const RegisterChange& change, State state);
   std::vector<RegisterChange> compare(std::size_t index, const Values& old) const;
-  bool is_carry(const RegisterChange& change) const;
+  /// `before` is what the area held at the look before, `elapsed` ago.
+  bool is_carry(const RegisterChange& change, const Values& before, Duration elapsed) const;
+  /// The items of the area that move by themselves, and may be parts of one value with this one.
+  std::vector<unsigned> movers_near(const Area& area, unsigned offset) const;
   unsigned group_of(const Area& area) const;
 
   const Profile& profile_;

@@ -38,7 +38,8 @@ CaseWatch::CaseWatch(const DevicePlan& plan, StateRestorer& restorer, WatchBench
       bench_(std::move(bench)),
       state_(plan, restorer, bench_.on_note),
       search_(plan, state_, restorer.writer(),
-              {bench_.session, bench_.idle, [this](Suspect& suspect) { return repeat(suspect); }}) {}
+              {bench_.session, bench_.idle, [this](Suspect& suspect) { return repeat(suspect); },
+               bench_.on_note}) {}
 
 std::vector<Suspect*> CaseWatch::suspects() {
   std::vector<Suspect*> open;

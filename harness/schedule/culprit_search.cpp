@@ -47,21 +47,31 @@ void CulpritSearch::explain(const Change& change) {
   std::erase_if(unexplained_, [&](const Change& other) { return other.what == change.what; });
 }
 
+Changes CulpritSearch::watch_idle(Duration time) {
+  constexpr int most_looks = 23;
+  const Instant end = now() + time;
+  Changes seen;
+  while (now() < end) {
+    bench_.idle(std::min(end, now() + std::max<Duration>(370ms, time / most_looks)));
+    for (Change& change : watch_.look(bench_.session(), Look::narrow)) {
+      std::erase_if(seen, [&](const Change& earlier) { return earlier.what == change.what; });
+      seen.push_back(std::move(change));
+    }
+  }
+  return seen;
+}
+
 void CulpritSearch::await_rest() {
-  const auto look_after = [&](Duration time) {
-    bench_.idle(now() + time);
-    return watch_.look(bench_.session(), Look::narrow);
-  };
   const Duration settle = std::max<Duration>(plan_.settle_time(), 2s);
-  Changes changes = look_after(settle);
+  Changes changes = watch_idle(settle);
   if (changes.empty()) return;
   // A write of the clean-up may have had a late effect of its own.
   watch_.put_back(bench_.session(), changes);
-  changes = look_after(settle);
+  changes = watch_idle(settle);
   if (changes.empty()) return;
   for (const Change& change : changes) watch_.accept(change);
   note_stuck(changes);
-  for (const Change& change : look_after(2 * settle)) {
+  for (const Change& change : watch_idle(2 * settle)) {
     watch_.dismiss(change);
     explain(change);
   }
@@ -83,8 +93,7 @@ void CulpritSearch::confirm(Suspect& suspect, const Changes& first_hit, Instant 
   Changes again = repeat(std::array{&suspect}, is_late);
   std::erase_if(again, [&](const Change& change) { return !has(first_hit, change); });
   if (again.empty()) return;
-  bench_.idle(now() + std::max<Duration>(now() - start, 2s));
-  const Changes by_themselves = watch_.look(bench_.session(), Look::narrow);
+  const Changes by_themselves = watch_idle(std::max<Duration>(now() - start, 2s));
   for (const Change& change : by_themselves) {
     if (!has(again, change)) continue;
     watch_.dismiss(change);
@@ -134,7 +143,10 @@ void CulpritSearch::search(const std::vector<Suspect*>& suspects, Changes change
     await_rest();
     search_late(candidates);
   }
-  was_complete_ = true;
+  was_complete_ = std::ranges::none_of(candidates, [](const Suspect* suspect) {
+    return suspect->result.attempts.back().verdict == Verdict::skip &&
+           suspect->result.verdict != Verdict::skip;
+  });
 }
 
 void CulpritSearch::conclude(const std::vector<Suspect*>& suspects) {
@@ -150,7 +162,13 @@ void CulpritSearch::conclude(const std::vector<Suspect*>& suspects) {
         watch_.release(change,
                        "it changed during the run, perhaps by itself; the profile does not mark its block as "
                        "settings, so it is not put back");
-      if (change.can_put_back && ++unrepeated_[change.what] > 1) watch_.dismiss(change);
+      if (change.can_put_back && ++unrepeated_[change.what] > 1) {
+        watch_.dismiss(change);
+      } else if (change.can_put_back) {
+        bench_.on_note(fmt::format(
+            "{} changed from {} to {}, and no case did that again. It may be a counter. It was put back",
+            change.what, change.was, change.now));
+      }
       continue;
     }
     // A device need not keep its values over a restart.
@@ -163,7 +181,7 @@ void CulpritSearch::conclude(const std::vector<Suspect*>& suspects) {
     const auto last_write = std::find_if(fresh.rbegin(), fresh.rend(), [](const Suspect* suspect) {
       return suspect->test->effects != Effect::read;
     });
-    const bool is_unrepeatable = !fresh.back()->can_repeat();
+    const bool is_unrepeatable = !fresh.back()->can_repeat() || (!was_complete_ && fresh.size() == 1);
     Suspect* suspect = is_unrepeatable              ? fresh.back()
                        : writer != suspects.rend()  ? *writer
                        : last_write != fresh.rend() ? *last_write

@@ -12,6 +12,7 @@ struct SearchBench {
   Idle idle;
   /// Runs the case again, and returns what narrow looks saw change in it. All that is put back by then.
   std::function<Changes(Suspect&)> repeat;
+  Notify on_note;
 };
 
 /// A case is blamed if the change follows it twice, and does not come by itself in the same time. So a value
@@ -34,6 +35,8 @@ class CulpritSearch {
 
  private:
   Instant now() const { return bench_.session().port().clock().now(); }
+  /// What changes while no case runs. It looks many times, since a value may also change back.
+  Changes watch_idle(Duration time);
   /// Waits until the old values are seen to hold.
   void await_rest();
   /// With `is_late`, it waits for the effects.

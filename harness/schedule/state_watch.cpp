@@ -139,7 +139,7 @@ Change StateWatch::change_of(RegisterChange change) const {
           registers_->describe(change, change.now),
           sources_.size() + change.area,
           can_put_back,
-          can_put_back && !registers_->looks_like_counter(change),
+          !registers_->looks_like_counter(change),
           std::move(change)};
 }
 
@@ -298,6 +298,8 @@ std::vector<std::string> StateWatch::close_journal() {
     names.push_back(reasons_.contains(setting.name)
                         ? fmt::format("{} ({})", setting.name, reasons_[setting.name])
                         : setting.name);
+  // Putting the rest back later may again change something else.
+  if (!restorer_.journal().empty()) journal(false);
   return names;
 }
 

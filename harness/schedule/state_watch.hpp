@@ -14,7 +14,7 @@ struct Change {
   /// Changes that one narrow look reads together have the same.
   std::size_t area = 0;
   bool can_put_back = false;
-  /// The profile or the family says that the item stays as it is, and it did not move as a counter would.
+  /// It did not move as a counter would.
   bool should_stay = false;
   /// Nothing for a family's setting.
   std::optional<RegisterChange> registers;
@@ -62,7 +62,8 @@ class StateWatch {
   /// Puts back what differs, until a wide look after the device has settled finds nothing, or it has tried
   /// three times. Returns the names of what it has tried.
   std::set<std::string> put_all_back(Session& session, const Idle& idle);
-  /// After a wide look: leaves in the journal only what was not seen to be back. Returns their names.
+  /// After a wide look: ends the journal if everything was seen to be back. Returns the names of what was
+  /// not.
   std::vector<std::string> close_journal();
   /// After a wide look, with what matters most first. `last_operating_case` is empty if no case has operated
   /// the device.
