@@ -63,6 +63,7 @@ std::vector<Argument> single_device_arguments(const TargetRequest& request, cons
   }
   all.push_back({"--unit", request.unit});
   for (const std::string& reading : request.readings) all.push_back({"--reading", reading});
+  for (const std::string& condition : request.conditions) all.push_back({"--condition", condition});
   std::erase_if(all, [](const Argument& argument) { return argument.value.empty(); });
   return all;
 }
@@ -80,6 +81,7 @@ void refuse_misplaced_options(const TargetRequest& request, const TargetKind& ki
   if (!request.devices.empty()) throw InputError("--device picks from a rig file, so it needs --rig");
   if (!kind.is_simulated && !request.fault.empty()) throw InputError("--fault needs --sim");
   if (!kind.is_simulated && !request.readings.empty()) throw InputError("--reading needs --sim");
+  if (!kind.is_simulated && !request.conditions.empty()) throw InputError("--condition needs --sim");
   for (const auto& [option, value] : request.link) {
     if (value.empty() || takes(kind, option)) continue;
     std::vector<std::string> selectors;
@@ -133,7 +135,8 @@ DeviceSpec device_from(const TargetRequest& request, const TargetKind& kind) {
     throw InputError("--profile NAME|FILE is needed; 'mbconform list profiles' shows the built-in ones");
   DeviceSpec device{.profile = request.catalogue.profile_named(request.profile, request.variant),
                     .fault = request.fault,
-                    .readings = request.readings};
+                    .readings = request.readings,
+                    .conditions = request.conditions};
   if (!request.unit.empty()) device.unit = parse_unit("--unit", request.unit, kind.lowest_unit, 255);
   parse_option("--unit", request.unit, [&](const std::string&) { check_addresses(device); });
   return device;

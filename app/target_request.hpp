@@ -24,6 +24,7 @@ struct TargetRequest {
   std::map<std::string, std::string> link;
   std::string fault;
   std::vector<std::string> readings;
+  std::vector<std::string> conditions;
 
   std::string unused_unit;
   std::vector<std::string> scenarios;

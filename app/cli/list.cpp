@@ -12,8 +12,8 @@ namespace {
 namespace json = boost::json;
 
 /// In the order of Listed.
-const std::vector<std::string> listed_names{"profiles", "cases",        "faults",
-                                            "readings", "requirements", "ports"};
+const std::vector<std::string> listed_names{"profiles",     "cases", "faults",    "readings",
+                                            "requirements", "ports", "conditions"};
 
 class ListPrinter final : public app::ListObserver {
  public:
@@ -54,6 +54,12 @@ class ListPrinter final : public app::ListObserver {
   void on_reading(const sim::ReadingInfo& reading) override {
     add(fmt::format("{:<40} {}", reading.name, reading.summary),
         {{"name", reading.name}, {"summary", reading.summary}});
+  }
+
+  void on_condition(const sim::ConditionInfo& condition) override {
+    const auto& [name, value, summary] = condition;
+    add(fmt::format("{:<24} {}", value.empty() ? name : name + "[=" + value + "]", summary),
+        {{"name", name}, {"default", value}, {"summary", summary}});
   }
 
   void on_requirement(const app::Coverage& coverage) override {
@@ -109,7 +115,7 @@ Subcommand list_command(const app::Catalogue& catalogue) {
   const auto request = std::make_shared<app::ListRequest>(app::ListRequest{catalogue});
   const auto what = std::make_shared<std::string>();
   const auto as_json = std::make_shared<bool>();
-  return {"list", "Show profiles, cases, faults, readings, requirements or serial ports",
+  return {"list", "Show profiles, cases, faults, readings, conditions, requirements or serial ports",
           profile_options(request->profile, request->variant) +
               std::vector<Option>{{"what", what.get(), "WHAT", "What to show", true, listed_names},
                                   scenarios_option(request->scenarios),

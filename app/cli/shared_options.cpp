@@ -25,7 +25,9 @@ std::vector<Option> device_options(app::TargetRequest& target) {
                              {"--fault", &target.fault, "NAME",
                               "A bug for the simulator to have; NAME@N limits it to function N"},
                              {"--reading", &target.readings, "NAME",
-                              "Another way for the simulator to follow an unclear manual; may be repeated"}};
+                              "Another way for the simulator to follow an unclear manual; may be repeated"},
+                             {"--condition", &target.conditions, "NAME[=VALUE]",
+                              "A bench condition for the simulator, such as frame-loss; may be repeated"}};
 }
 
 std::vector<Option> link_options(app::TargetRequest& target, const std::vector<TargetKind>& kinds) {

@@ -10,7 +10,7 @@ namespace mbconform::cli {
 
 std::vector<Option> profile_options(std::string& profile, std::string& variant);
 Option scenarios_option(std::vector<std::string>& files);
-/// The profile, the unit, and the simulator's fault and readings.
+/// The profile, the unit, and the simulator's fault, readings and conditions.
 std::vector<Option> device_options(app::TargetRequest& target);
 /// Of these kinds, each once.
 std::vector<Option> link_options(app::TargetRequest& target, const std::vector<TargetKind>& kinds);

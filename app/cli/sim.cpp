@@ -2,6 +2,7 @@
 
 #include "app/cli/printing.hpp"
 #include "app/cli/shared_options.hpp"
+#include "harness/input/text.hpp"
 #include "harness/rig/serial_target.hpp"
 
 namespace mbconform::cli {
@@ -9,8 +10,9 @@ namespace {
 
 struct SimPrinter final : Logging<app::SimObserver> {
   void on_ready(const std::string& where, const DeviceSpec& device) override {
-    print_line("ready {} (profile {}, unit {}{})", where, device.profile.id, raw(device.unit),
-               device.fault.empty() ? "" : ", fault " + device.fault);
+    print_line("ready {} (profile {}, unit {}{}{})", where, device.profile.id, raw(device.unit),
+               device.fault.empty() ? "" : ", fault " + device.fault,
+               device.conditions.empty() ? "" : ", conditions " + join(device.conditions, " "));
   }
 };
 

@@ -50,7 +50,8 @@ Profile profile_from(const ListRequest& request) {
 
 ExitStatus list(const ListRequest& request, ListObserver& observer, const StopToken& stop) {
   const Catalogue& catalogue = request.catalogue;
-  const bool needs_profile = request.what != Listed::profiles && request.what != Listed::ports;
+  const bool needs_profile =
+      request.what != Listed::profiles && request.what != Listed::ports && request.what != Listed::conditions;
   const Profile profile = needs_profile ? profile_from(request) : Profile{};
   const sim::Family* simulator = catalogue.simulator_of(profile);
   stop.throw_if_requested();
@@ -71,6 +72,9 @@ ExitStatus list(const ListRequest& request, ListObserver& observer, const StopTo
       break;
     case Listed::requirements:
       for (const Coverage& coverage : coverage_of(catalogue, profile)) observer.on_requirement(coverage);
+      break;
+    case Listed::conditions:
+      for (const sim::ConditionInfo& condition : sim::condition_catalogue()) observer.on_condition(condition);
       break;
     case Listed::ports:
       for (const PortInfo& port : list_ports()) observer.on_port(port);

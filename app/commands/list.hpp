@@ -3,13 +3,14 @@
 #include "app/catalogue.hpp"
 #include "app/command.hpp"
 #include "harness/link/port_info.hpp"
+#include "harness/sim/bench/bench_conditions.hpp"
 #include "harness/sim/simulated_device.hpp"
 
 // `mbconform list`: what the program knows, one item at a time.
 
 namespace mbconform::app {
 
-enum class Listed : std::uint8_t { profiles, cases, faults, readings, requirements, ports };
+enum class Listed : std::uint8_t { profiles, cases, faults, readings, requirements, ports, conditions };
 
 struct ListRequest {
   Catalogue catalogue = built_in_catalogue();
@@ -34,6 +35,7 @@ class ListObserver : public CommandObserver {
   virtual void on_case(const Case& /*test*/) {}
   virtual void on_fault(const sim::FaultInfo& /*fault*/) {}
   virtual void on_reading(const sim::ReadingInfo& /*reading*/) {}
+  virtual void on_condition(const sim::ConditionInfo& /*condition*/) {}
   virtual void on_requirement(const Coverage& /*coverage*/) {}
   virtual void on_port(const PortInfo& /*port*/) {}
 };

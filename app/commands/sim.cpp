@@ -2,6 +2,7 @@
 
 #include "app/planning.hpp"
 #include "harness/link/serve.hpp"
+#include "harness/link/system_clock.hpp"
 #include "harness/rig/serial_target.hpp"
 #include "harness/sim/simulated_device.hpp"
 
@@ -29,21 +30,23 @@ ExitStatus simulate(const SimRequest& request, SimObserver& observer, const Stop
     throw InputError("name exactly one of --listen HOST:PORT, --pty LINK and --serial PATH");
   const DeviceSpec spec = device_from(target, serial);
   const LineSettings line = line_from(target, spec.profile);
-  sim::SimulatedDevice device{spec.profile, spec.unit, spec.fault,
-                              target.catalogue.simulator_of(spec.profile), spec.readings};
+  sim::SimulatedDevice device{spec.profile,  spec.unit,
+                              spec.fault,    target.catalogue.simulator_of(spec.profile),
+                              spec.readings, spec.conditions};
   device.install_on(line, false);
   const OnReady announce = [&](const std::string& where) { observer.on_ready(where, spec); };
   if (!request.listen.empty()) {
     serve_tcp(device.add_tcp_port(), parse_option("--listen", request.listen, HostPort::parse), announce,
               stop);
   } else if (!request.pty.empty()) {
-    serve_pty(device.add_serial_port(sim::conforming_timing(spec.profile, line)), request.pty, line, announce,
-              stop);
+    serve_pty(device.add_serial_port(sim::conforming_timing(spec.profile, line), SystemClock{}.now()),
+              request.pty, line, announce, stop);
   } else {
     const OpenBus bus =
         prepare_bus(target.catalogue, {.target = target_from(target, serial, spec.profile)}, {}).open();
     Transport& port = *bus.transports.front();
-    serve_serial(device.add_serial_port(timing_behind(port.traits(), spec.profile)), port, announce, stop);
+    serve_serial(device.add_serial_port(timing_behind(port.traits(), spec.profile), SystemClock{}.now()),
+                 port, announce, stop);
   }
   return ExitStatus::passed;
 }

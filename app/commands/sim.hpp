@@ -7,7 +7,7 @@
 namespace mbconform::app {
 
 struct SimRequest {
-  /// Gives the profile, unit, fault, readings, serial port and line settings.
+  /// Gives the profile, unit, fault, readings, conditions, serial port and line settings.
   TargetRequest target;
   /// HOST:PORT for Modbus TCP.
   std::string listen;

@@ -11,6 +11,12 @@ std::uint8_t garbled(std::uint8_t value) {
 
 }  // namespace
 
+void SimulatedWire::attach(SerialStation& station) {
+  stations_->attach(station);
+  auto* const accompanied = dynamic_cast<AccompaniedStation*>(&station);
+  if (accompanied != nullptr && accompanied->companion() != nullptr) attach(*accompanied->companion());
+}
+
 void SimulatedWire::change_line(const LineSettings& before, const LineSettings& now) {
   character_ = now.character();
   bursts_.clear();

@@ -8,6 +8,13 @@
 
 namespace mbconform {
 
+/// A station that brings another onto its wire. The two hear each other, and can collide.
+class AccompaniedStation : public SerialStation {
+ public:
+  /// Null if there is none.
+  virtual SerialStation* companion() = 0;
+};
+
 /// It has no clock: its owner steps it, in virtual time or in real time.
 class SimulatedWire {
  public:
@@ -20,7 +27,7 @@ class SimulatedWire {
   /// With `echo` the host's receiver stays on while it sends; without, it misses what is sent meanwhile.
   SimulatedWire(Duration character, bool echo) : character_(character), echo_(echo) {}
 
-  void attach(SerialStation& station) { stations_->attach(station); }
+  void attach(SerialStation& station);
   /// While the line is idle.
   void change_line(const LineSettings& before, const LineSettings& now);
   /// Sends from `start` on, or right after the host's earlier bytes. Returns the end of the last one.

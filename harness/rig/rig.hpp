@@ -53,6 +53,8 @@ struct DeviceSpec {
   std::map<std::string, PasswordSource> passwords;
   /// To any one item, in one run.
   std::optional<unsigned> most_writes;
+  /// The bench conditions of a simulated device, each as "NAME" or "NAME=VALUE".
+  std::vector<std::string> conditions;
 };
 
 /// Throws InputError, with the cause alone, if a further unit of the device would lie past address 247.

@@ -7,6 +7,7 @@
 #include "harness/profile/behaviours.hpp"
 #include "harness/profile/load.hpp"
 #include "harness/rig/rig.hpp"
+#include "harness/sim/bench/bench_conditions.hpp"
 
 namespace mbconform {
 namespace {
@@ -108,9 +109,9 @@ class RigReader {
   }
 
   DeviceSpec read_device(const XmlElement& element, const TargetKind& kind) {
-    element.allow(
-        {"name", "profile", "variant", "unit", "allow", "operations", "fault", "factory-fresh", "max-writes"},
-        {"action", "password"});
+    element.allow({"name", "profile", "variant", "unit", "allow", "operations", "fault", "conditions",
+                   "factory-fresh", "max-writes"},
+                  {"action", "password"});
     DeviceSpec device{.name = element.identifier("name")};
     claim(element, fmt::format("device '{}'", device.name));
     device.profile = element.parsed("profile", [&](const std::string& name) {
@@ -128,6 +129,13 @@ class RigReader {
     device.fault = element.optional("fault");
     if (!device.fault.empty() && !kind.is_simulated)
       element.reject_attribute("fault", "only a simulated device takes a fault");
+    device.conditions = split_list(element.optional("conditions"));
+    if (!device.conditions.empty()) {
+      if (!kind.is_simulated)
+        element.reject_attribute("conditions", "only a simulated device takes conditions");
+      element.parsed("conditions",
+                     [&](const std::string&) { sim::BenchConditions::parse(device.conditions); });
+    }
     for (const XmlElement* action : element.children("action")) {
       claim(*action, fmt::format("action '{}' of '{}'", action->identifier("name"), device.name));
       device.actions[action->required("name")] = read_action(*action);

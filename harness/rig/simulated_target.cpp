@@ -5,6 +5,7 @@
 
 #include "harness/link/virtual_network.hpp"
 #include "harness/rig/rig.hpp"
+#include "harness/sim/bench/bench_conditions.hpp"
 #include "harness/sim/simulated_device.hpp"
 
 namespace mbconform {
@@ -27,15 +28,21 @@ class PosingTransport final : public Transport {
   LinkTraits traits_;
 };
 
+bool shows_on_tcp_only(const DeviceSpec& device) {
+  if (sim::is_tcp_fault(device.fault)) return true;
+  const sim::BenchConditions conditions = sim::BenchConditions::parse(device.conditions);
+  return conditions.needs_tcp() && !conditions.needs_serial() && !device.fault.starts_with("rtu-");
+}
+
 class Simulation {
  public:
-  /// Throws InputError for an unknown fault or reading.
+  /// Throws InputError for an unknown fault, reading or condition.
   Simulation(const SimulationOptions& simulation, const BusSpec& bus, const OpenOptions& options)
-      : options_(simulation), seed_(options.seed), tcp_first_(sim::is_tcp_fault(bus.devices.front().fault)) {
+      : options_(simulation), seed_(options.seed), tcp_first_(shows_on_tcp_only(bus.devices.front())) {
     for (const DeviceSpec& device : bus.devices) {
       devices_
           .emplace_back(profiles_.emplace_back(device.profile), device.unit, device.fault,
-                        options.simulator_of(device.profile), device.readings)
+                        options.simulator_of(device.profile), device.readings, device.conditions, seed_)
           .install_on(options_.line, true);
     }
   }
@@ -81,7 +88,7 @@ class Simulation {
 
   SimulationOptions options_;
   std::uint64_t seed_;
-  /// The cases that take any link take the first, which must be the one with the fault.
+  /// The cases that take any link take the first, which must be the one with the fault or condition.
   bool tcp_first_;
   std::shared_ptr<VirtualClock> clock_ = std::make_shared<VirtualClock>();
   std::deque<Profile> profiles_;

@@ -8,6 +8,8 @@
 #include "harness/input/input_error.hpp"
 #include "harness/input/text.hpp"
 #include "harness/profile/behaviours.hpp"
+#include "harness/sim/bench/rough_port.hpp"
+#include "harness/sim/bench/second_master.hpp"
 #include "harness/sim/family.hpp"
 #include "harness/sim/rtu/rtu_port.hpp"
 #include "harness/sim/tcp/tcp_port.hpp"
@@ -76,6 +78,35 @@ struct SimulatedDevice::Parts {
     }
   }
 
+  void set_conditions(const BenchConditions& given, std::uint64_t seed) {
+    if (given.second_master > 0ns && server.unit_at(SecondMaster::polled_unit, unit) != nullptr)
+      throw InputError(
+          "condition 'second-master' adds a unit 5 to the line; give the device another address");
+    conditions = given;
+    // The devices of a bus have one seed, and must not all be struck at once.
+    random.emplace(seed * 256 + raw(unit));
+    busy.emplace(conditions, (*random)());
+    server.set_conditions(*busy, conditions.late_writes);
+    for (Server& further : further_servers) further.set_conditions(*busy, conditions.late_writes);
+  }
+
+  SerialStation& behind_conditions(RtuPort& port, const StationTiming& timing, Instant now) {
+    if (!random || (!conditions.needs_serial() && conditions.gap == 0ns)) return port;
+    const FrameTiming frames{timing.character, timing.longest_gap, timing.frame_silence};
+    SecondMaster* master = nullptr;
+    if (const Duration period = conditions.second_master; period > 0ns) {
+      const Duration phase{static_cast<Duration::rep>((*random)() / 2) % period.count()};
+      // A real port paces the characters itself, but the answer must still wait for the end of the poll.
+      const Duration character = timing.character > 0ns ? timing.character : installed_character;
+      master = &second_masters.emplace_back(FrameTiming{character, frames.longest_gap, frames.silence},
+                                            period, now + phase);
+    }
+    const auto is_own = [this](UnitId address) {
+      return address == UnitId::broadcast || server.unit_at(address, unit) != nullptr;
+    };
+    return rough_ports.emplace_back(port, master, conditions, frames, is_own, (*random)());
+  }
+
   /// A family without actions of its own takes the generic ones, and those that the profile names.
   bool has_front_panel() const { return family == nullptr || family->actions.empty(); }
 
@@ -89,30 +120,42 @@ struct SimulatedDevice::Parts {
   std::optional<LineSettings> line;
   std::list<RtuPort> serial_ports;
   std::list<TcpPort> tcp_ports;
+  Duration installed_character = profile.line.character();
+  BenchConditions conditions;
+  /// These two are empty without conditions.
+  std::optional<std::mt19937_64> random;
+  std::optional<BusySpells> busy;
+  std::list<SecondMaster> second_masters;
+  std::list<RoughPort> rough_ports;
 };
 
 SimulatedDevice::SimulatedDevice(const Profile& profile, UnitId unit, std::string_view fault,
-                                 const Family* family, const std::vector<std::string>& readings) {
+                                 const Family* family, const std::vector<std::string>& readings,
+                                 const std::vector<std::string>& conditions, std::uint64_t seed) {
   check_readings(readings, profile, family);
   const bool is_familys = is_family_fault(fault, profile, family);
   parts_ = std::make_unique<Parts>(profile, unit, is_familys ? "" : fault, family, is_familys ? fault : "",
                                    readings);
+  if (!conditions.empty()) parts_->set_conditions(BenchConditions::parse(conditions), seed);
 }
 
 SimulatedDevice::~SimulatedDevice() = default;
 
 void SimulatedDevice::install_on(const LineSettings& line, bool line_is_modelled) {
   if (line_is_modelled) parts_->line = line;
+  parts_->installed_character = line.character();
   if (parts_->behaviour) parts_->behaviour->install({parts_->unit, line});
 }
 
-SerialStation& SimulatedDevice::add_serial_port(const StationTiming& timing) {
-  return parts_->serial_ports.emplace_back(parts_->server, parts_->profile, parts_->unit, timing,
-                                           parts_->fault, parts_->line);
+SerialStation& SimulatedDevice::add_serial_port(const StationTiming& timing, Instant now) {
+  RtuPort& port = parts_->serial_ports.emplace_back(parts_->server, parts_->profile, parts_->unit, timing,
+                                                    parts_->fault, parts_->line);
+  return parts_->behind_conditions(port, timing, now);
 }
 
 TcpService& SimulatedDevice::add_tcp_port() {
-  return parts_->tcp_ports.emplace_back(parts_->server, parts_->profile, parts_->unit, parts_->fault);
+  return parts_->tcp_ports.emplace_back(parts_->server, parts_->profile, parts_->unit, parts_->fault,
+                                        parts_->conditions);
 }
 
 std::vector<std::string> SimulatedDevice::rig_actions() const {

@@ -67,16 +67,19 @@ StationTiming conforming_timing(const Profile& profile, const LineSettings& line
 class SimulatedDevice {
  public:
   /// `fault` is empty, or as FaultInfo::name says; throws InputError for any other, and for a reading that
-  /// the family lacks. Without a family the device is the generic server alone.
+  /// the family lacks. Without a family the device is the generic server alone. Each of `conditions` is
+  /// "NAME" or "NAME=VALUE", from condition_catalogue(), and `seed` decides when they strike.
   SimulatedDevice(const Profile& profile, UnitId unit, std::string_view fault = {},
-                  const Family* family = nullptr, const std::vector<std::string>& readings = {});
+                  const Family* family = nullptr, const std::vector<std::string>& readings = {},
+                  const std::vector<std::string>& conditions = {}, std::uint64_t seed = 1);
   ~SimulatedDevice();
 
   /// Before any port is added: the settings that the device has, if not the profile's. On a modelled line it
   /// takes nothing that is sent with others.
   void install_on(const LineSettings& line, bool line_is_modelled);
-  /// Adds a serial port, which lives as long as the device. A timing fault bends `timing`.
-  SerialStation& add_serial_port(const StationTiming& timing);
+  /// Adds a serial port, which lives as long as the device. A timing fault bends `timing`. A second master
+  /// begins at `now`.
+  SerialStation& add_serial_port(const StationTiming& timing, Instant now = {});
   /// Adds a Modbus TCP port, which lives as long as the device.
   TcpService& add_tcp_port();
 

@@ -45,9 +45,10 @@ class Bench {
                  const Family* family = nullptr, const std::vector<std::string>& readings = {})
       : Bench(fault, profile, conforming_timing(profile, profile.line), family, readings) {}
   Bench(std::string_view fault, const Profile& profile, const StationTiming& timing,
-        const Family* family = nullptr, const std::vector<std::string>& readings = {})
+        const Family* family = nullptr, const std::vector<std::string>& readings = {},
+        const std::vector<std::string>& conditions = {}, std::uint64_t seed = 1)
       : character_(timing.character),
-        device_(profile, UnitId{1}, fault, family, readings),
+        device_(profile, UnitId{1}, fault, family, readings, conditions, seed),
         serial_(device_.add_serial_port(timing)),
         tcp_(device_.add_tcp_port()) {}
 

@@ -43,6 +43,7 @@ inline constexpr Fault rtu_faults[] = {
     {"rtu-lost-after-other-request",
      "Mistakes a request for another unit's reply, if it comes within 400 ms of a request to that unit"},
     {"rtu-lost-after-other-reply", "Loses a request within 400 ms of another unit's reply"},
+    {"rtu-drops-some-requests", "Ignores every 50th valid request"},
     {"rtu-stalls-after-other-unit", "Is delayed by half a second or more after traffic for another unit",
      whole_device, when::response_time_is_stated},
     {"rtu-hangs-on-collision", "Hangs for seconds if a character arrives while it sends"},

@@ -33,6 +33,7 @@ inline constexpr Fault tcp_faults[] = {
     {"tcp-exception-closes", "Closes the connection instead of sending an exception",
      every_function, when::length_is_fixed},
     {"tcp-closes-after-reply", "Closes the connection after every reply"},
+    {"tcp-slow-after-reply", "Drops a request that comes within 100 ms of the last reply"},
     {"tcp-slots-leak", "Counts a closed connection as open for seconds, and so refuses new clients"},
     {"tcp-leftover-poisons-next", "Puts the incomplete request of a closed connection in front of the next connection's data"},
     {"tcp-reply-to-newest", "Sends every reply on the newest connection",

@@ -206,6 +206,7 @@ void RtuPort::take_foreign(const SerialFrame& frame) {
 }
 
 void RtuPort::serve(const SerialFrame& frame) {
+  if (fault_.is("rtu-drops-some-requests") && ++requests_ % 50 == 0) return;
   const bool is_broadcast = frame.address() == UnitId::broadcast;
   Server* const unit = server_.unit_at(frame.address(), unit_);
   Server& recipient = unit != nullptr ? *unit : server_;

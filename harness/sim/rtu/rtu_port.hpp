@@ -67,6 +67,7 @@ class RtuPort final : public SerialStation {
   bool frame_is_unheard_ = false;
   Instant deaf_until_ = Instant::min();
   Confusion confusion_;
+  unsigned requests_ = 0;
   /// Known once the host has changed its settings.
   std::optional<LineSettings> first_line_;
   std::optional<LineSettings> host_line_;

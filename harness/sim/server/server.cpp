@@ -47,7 +47,7 @@ Reply Server::serve(ByteView pdu, Addressing addressing, Instant now) {
   const Request request{pdu, fault_.within(function), addressing};
   advance_to(now);
   diagnostics_.note_request(addressing);
-  Answer answer = respond(request, addressing);
+  Answer answer = respond(request, addressing, now);
   const bool is_sent =
       !answer.is_silent() && (addressing == Addressing::unicast || answers_broadcast(request, answer));
   diagnostics_.note_completion(function, answer, is_sent);
@@ -62,6 +62,7 @@ Reply Server::serve(ByteView pdu, Addressing addressing, Instant now) {
 
 void Server::advance_to(Instant now) {
   writes_.advance_to(now);
+  stale_.advance_to(now);
   if (behaviour_ != nullptr) behaviour_->advance_to(now);
 }
 
@@ -81,6 +82,8 @@ std::optional<BusAddress> Server::family_moved_to() const {
 void Server::power_cycle(Instant now) {
   for (const auto& [offset, further] : further_) further->power_cycle(now);
   diagnostics_.power_up();
+  stale_.clear();
+  if (busy_ != nullptr) busy_->power_cycle();
   restart(now);
 }
 
@@ -100,7 +103,7 @@ StoredState Server::stored_state(Instant now) {
   return state;
 }
 
-Answer Server::respond(const Request& request, Addressing addressing) {
+Answer Server::respond(const Request& request, Addressing addressing, Instant now) {
   if (diagnostics_.is_listen_only()) {
     if (fault_.is("listen-only-applies-writes")) apply_if_write(request.pdu);
     return addressing == Addressing::unicast ? diagnostics_.overhear(request) : Answer{};
@@ -114,7 +117,10 @@ Answer Server::respond(const Request& request, Addressing addressing) {
       return ExceptionCode::illegal_function;
     }
   }
+  if (busy_ != nullptr && busy_->refuses(addressing, now)) return ExceptionCode::busy;
   Answer answer = execute(request);
+  if (busy_ != nullptr && write_functions.contains(request.function()) && !answer.pdu.empty())
+    busy_->note_write(now);
   if (request.fault.is("valid-request-fails") && !answer.pdu.empty()) return ExceptionCode::device_failure;
   return answer;
 }
@@ -160,7 +166,7 @@ std::optional<Answer> Server::turn_away(const Request& request) const {
 
 Answer Server::dispatch(const Request& request) {
   if (table_functions.contains(request.function()))
-    return serve_tables(request, profile_, memory_, writes_, behaviour_);
+    return serve_tables(request, profile_, memory_, writes_, stale_, behaviour_);
   switch (request.function()) {
     case Function::read_exception_status: return exception_status(request);
     case Function::diagnostics: return diagnostics_.diagnose(request);

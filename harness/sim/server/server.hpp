@@ -1,6 +1,8 @@
 #pragma once
 
 #include "harness/link/transport.hpp"
+#include "harness/sim/bench/busy_spells.hpp"
+#include "harness/sim/bench/stale_values.hpp"
 #include "harness/sim/server/diagnostics.hpp"
 #include "harness/sim/server/fifo_queues.hpp"
 #include "harness/sim/server/identification.hpp"
@@ -35,6 +37,12 @@ class Server {
   Server(const Profile& profile, ActiveFault fault, Behaviour* behaviour = nullptr);
   Server(const Server&) = delete;
   Server& operator=(const Server&) = delete;
+
+  /// `busy` outlives the server.
+  void set_conditions(BusySpells& busy, Duration write_delay) {
+    busy_ = &busy;
+    stale_.set_delay(write_delay);
+  }
 
   /// `pdu` has at least its function code. `now` is the end of the request.
   Reply serve(ByteView pdu, Addressing addressing, Instant now);
@@ -76,7 +84,7 @@ class Server {
  private:
   void advance_to(Instant now);
   std::optional<BusAddress> family_moved_to() const;
-  Answer respond(const Request& request, Addressing addressing);
+  Answer respond(const Request& request, Addressing addressing, Instant now);
   Answer execute(const Request& received);
   /// The answer, if the device lacks the function, the sub-function or the MEI type.
   std::optional<Answer> turn_away(const Request& request) const;
@@ -90,6 +98,9 @@ class Server {
   Behaviour* behaviour_;
   Memory memory_;
   StrayWrites writes_{profile_, memory_};
+  StaleValues stale_;
+  /// Null without bench conditions.
+  BusySpells* busy_ = nullptr;
   FifoQueues queues_;
   Diagnostics diagnostics_;
   DeviceIdentification identification_;

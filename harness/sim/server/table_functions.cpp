@@ -24,7 +24,7 @@ Refusal illegal_value_unless(bool is_legal) {
 class Transaction {
  public:
   Transaction(const Request& request, const Profile& profile, Memory& memory, StrayWrites& writes,
-              Behaviour* behaviour)
+              StaleValues& stale, Behaviour* behaviour)
       : request_(request),
         fault_(request.fault),
         table_(table_of(request.function())),
@@ -32,6 +32,7 @@ class Transaction {
         map_(profile, request.fault),
         memory_(memory),
         writes_(writes),
+        stale_(stale),
         tables_(behaviour != nullptr ? behaviour->tables() : nullptr),
         behaviour_(holds_bits(table_) || tables_ != nullptr ? nullptr : behaviour) {}
 
@@ -72,8 +73,10 @@ class Transaction {
     Refusal refusal = first_of(
         {check_write_size(target, data), check_read(source), check_addresses(target, Access::write)});
     const Bytes early_reply = !refusal && fault_.is("read-before-write") ? read(source) : Bytes{};
+    std::vector<StaleValues::Part> old = old_values(target);
     refusal = write(target, unpack(data, target.count), refusal);
     if (refusal) return *refusal;
+    stale_.hold(std::move(old));
     return early_reply.empty() ? read(source) : early_reply;
   }
 
@@ -153,6 +156,7 @@ class Transaction {
   /// Returns the whole reply.
   Bytes read(Span span) {
     Values values = load(span);
+    stale_.cover(span, values);
     if (holds_bits(table_)) {
       if (fault_.is("read-padding-set")) values.resize(packed_size(table_, span.count) * 8, 1);
       const BitOrder order =
@@ -184,8 +188,21 @@ class Transaction {
     return refusal;
   }
 
-  /// Checks the addresses and writes.
+  /// Of the items whose new values will show late.
+  std::vector<StaleValues::Part> old_values(Span span) {
+    std::vector<StaleValues::Part> parts = stale_.late_parts(profile_, span);
+    for (StaleValues::Part& part : parts) part.values = load(part.span);
+    return parts;
+  }
+
   Refusal store(Span span, Values values, Refusal bad_value) {
+    std::vector<StaleValues::Part> old = old_values(span);
+    const Refusal refusal = check_and_write(span, std::move(values), bad_value);
+    if (!refusal) stale_.hold(std::move(old));
+    return refusal;
+  }
+
+  Refusal check_and_write(Span span, Values values, Refusal bad_value) {
     if (behaviour_ != nullptr) return bad_value ? bad_value : behaviour_->write(span.first, values);
     return write(span, std::move(values), first_of({bad_value, check_addresses(span, Access::write)}));
   }
@@ -202,6 +219,7 @@ class Transaction {
   AddressMap map_;
   Memory& memory_;
   StrayWrites& writes_;
+  StaleValues& stale_;
   Tables* tables_;
   /// Null unless it serves this table itself.
   Behaviour* behaviour_;
@@ -210,8 +228,8 @@ class Transaction {
 }  // namespace
 
 Answer serve_tables(const Request& request, const Profile& profile, Memory& memory, StrayWrites& writes,
-                    Behaviour* behaviour) {
-  Transaction transaction{request, profile, memory, writes, behaviour};
+                    StaleValues& stale, Behaviour* behaviour) {
+  Transaction transaction{request, profile, memory, writes, stale, behaviour};
   switch (request.function()) {
     case Function::write_coil: return transaction.write_coil();
     case Function::write_register: return transaction.write_register();

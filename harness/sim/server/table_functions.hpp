@@ -1,5 +1,6 @@
 #pragma once
 
+#include "harness/sim/bench/stale_values.hpp"
 #include "harness/sim/server/memory.hpp"
 #include "harness/sim/server/request.hpp"
 #include "harness/sim/server/stray_writes.hpp"
@@ -12,6 +13,6 @@ class Behaviour;
 
 /// Functions 1 to 6, 15, 16, 22 and 23.
 Answer serve_tables(const Request& request, const Profile& profile, Memory& memory, StrayWrites& writes,
-                    Behaviour* behaviour);
+                    StaleValues& stale, Behaviour* behaviour);
 
 }  // namespace mbconform::sim

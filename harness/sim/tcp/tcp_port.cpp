@@ -21,7 +21,8 @@ void TcpPort::on_connect(ConnectionId connection, Instant now) {
       return drop(connection, now);
     drop(std::ranges::min_element(clients_, {}, &Client::last_used)->connection, now);
   }
-  clients_.push_back({connection, now});
+  clients_.push_back(
+      {.connection = connection, .last_used = now, .ready_at = now + conditions_.after_connect});
   if (now < residue_.orphaned_until) clients_.back().buffer = std::exchange(residue_.orphaned_bytes, {});
 }
 
@@ -29,6 +30,7 @@ void TcpPort::on_bytes(ConnectionId connection, ByteView bytes, Instant now) {
   Client* client = find(connection);
   if (client == nullptr) return;
   client->last_used = now;
+  if (buffer_of(*client).empty()) start_request(*client, now);
   append(buffer_of(*client), bytes);
 
   // Any request may end the connection, so the client is looked up afresh for each.
@@ -41,10 +43,12 @@ void TcpPort::on_bytes(ConnectionId connection, ByteView bytes, Instant now) {
       break;
     }
     if (fault_.is("tcp-later-requests-lost")) buffer.clear();
-    if (adu.state == Adu::State::complete) {
-      take_request(connection, adu, now);
-    } else {
+    const bool is_too_early = client->is_too_early;
+    start_request(*client, now);
+    if (adu.state != Adu::State::complete) {
       take_impossible_length(connection, adu, now);
+    } else if (!is_too_early) {
+      take_request(connection, adu, now);
     }
   }
   unblock(now);
@@ -64,6 +68,13 @@ void TcpPort::on_close(ConnectionId connection, Instant now) {
   unblock(now);
 }
 
+std::vector<SocketAction> TcpPort::on_timer(Instant now) {
+  std::vector<SocketAction> actions = outbox_.take_due(now);
+  if (std::ranges::any_of(actions, [](const SocketAction& action) { return !action.bytes.empty(); }))
+    last_reply_ = now;
+  return actions;
+}
+
 void TcpPort::power_cycle(Instant now) {
   outbox_.abort(now);
   for (const Client& client : clients_) outbox_.close(client.connection, now);
@@ -78,6 +89,11 @@ TcpPort::Client* TcpPort::find(ConnectionId connection) {
 
 Bytes& TcpPort::buffer_of(Client& client) {
   return fault_.is("tcp-shared-buffer") ? residue_.shared_buffer : client.buffer;
+}
+
+void TcpPort::start_request(Client& client, Instant now) const {
+  const Duration gap = std::max<Duration>(conditions_.gap, fault_.is("tcp-slow-after-reply") ? 100ms : 0ms);
+  client.is_too_early = now < client.ready_at || (gap > 0ns && now < last_reply_ + gap);
 }
 
 void TcpPort::drop(ConnectionId connection, Instant due) {
@@ -100,7 +116,7 @@ void TcpPort::take_request(ConnectionId connection, const Adu& adu, Instant now)
   if (fault_.is("tcp-unit-id-not-copied")) header.unit = unit_;
   const ConnectionId recipient = fault_.is("tcp-reply-to-newest") ? clients_.back().connection : connection;
   outbox_.send(recipient, reply_adu(header, reply.pdu, fault_), reply_time(connection, reply, now));
-  if (fault_.is("tcp-closes-after-reply")) drop(connection, now);
+  if (conditions_.closes_after_reply || fault_.is("tcp-closes-after-reply")) drop(connection, now);
 }
 
 void TcpPort::take_impossible_length(ConnectionId connection, const Adu& adu, Instant now) {

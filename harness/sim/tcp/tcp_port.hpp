@@ -1,5 +1,6 @@
 #pragma once
 
+#include "harness/sim/bench/bench_conditions.hpp"
 #include "harness/sim/server/server.hpp"
 #include "harness/sim/tcp/mbap.hpp"
 #include "harness/sim/tcp/outbox.hpp"
@@ -11,14 +12,15 @@ namespace mbconform::sim {
 /// A Modbus TCP port: keeps the clients' connections, and hands their requests to the server.
 class TcpPort final : public TcpService {
  public:
-  TcpPort(Server& server, const Profile& profile, UnitId unit, ActiveFault fault)
-      : server_(server), profile_(profile), unit_(unit), fault_(fault) {}
+  TcpPort(Server& server, const Profile& profile, UnitId unit, ActiveFault fault,
+          const BenchConditions& conditions)
+      : server_(server), profile_(profile), unit_(unit), fault_(fault), conditions_(conditions) {}
 
   void on_connect(ConnectionId connection, Instant now) override;
   void on_bytes(ConnectionId connection, ByteView bytes, Instant now) override;
   void on_close(ConnectionId connection, Instant now) override;
   std::optional<Instant> next_timer() const override { return outbox_.next_timer(); }
-  std::vector<SocketAction> on_timer(Instant now) override { return outbox_.take_due(now); }
+  std::vector<SocketAction> on_timer(Instant now) override;
 
   void power_cycle(Instant now);
 
@@ -27,6 +29,9 @@ class TcpPort final : public TcpService {
     ConnectionId connection{};
     Instant last_used;
     Bytes buffer;
+    Instant ready_at = Instant::min();
+    /// The request in the buffer began before the port was ready for it.
+    bool is_too_early = false;
   };
 
   /// What faulty firmware keeps outside its clients' own state.
@@ -41,6 +46,7 @@ class TcpPort final : public TcpService {
   /// Null for a connection that the port has closed or given up.
   Client* find(ConnectionId connection);
   Bytes& buffer_of(Client& client);
+  void start_request(Client& client, Instant now) const;
   /// Stops serving the connection now, and closes it at `due`.
   void drop(ConnectionId connection, Instant due);
   void take_request(ConnectionId connection, const Adu& adu, Instant now);
@@ -55,6 +61,8 @@ class TcpPort final : public TcpService {
   const Profile& profile_;
   UnitId unit_;
   ActiveFault fault_;
+  BenchConditions conditions_;
+  Instant last_reply_ = Instant::min();
   /// In the order in which they connected.
   std::vector<Client> clients_;
   Outbox outbox_;
