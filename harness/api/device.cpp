@@ -47,15 +47,11 @@ bool Device::replays_release_0_1() const {
 }
 
 Exchange Device::ask(ByteView pdu) {
-  return frames_.repeat_while_busy([&] { return frames_.send(frames_.make(pdu)); });
+  return frames_.repeat_while_busy([&] { return frames_.send_request(pdu); });
 }
 
 Exchange Device::ask_vendor(ByteView pdu, std::size_t reply_size) {
-  return frames_.repeat_while_busy([&] {
-    Message message{frames_.make(pdu)};
-    message.reply_size = reply_size;
-    return frames_.send(message);
-  });
+  return frames_.repeat_while_busy([&] { return frames_.send_request(pdu, reply_size); });
 }
 
 Exchange Device::ask_droppable(ByteView pdu) {

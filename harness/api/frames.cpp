@@ -4,6 +4,7 @@
 
 #include "harness/api/expect.hpp"
 #include "harness/api/internal/case_context.hpp"
+#include "harness/input/text.hpp"
 #include "harness/safety/masked_frame.hpp"
 
 namespace mbconform {
@@ -54,6 +55,10 @@ Exchange RawFrames::transmit(const Message& message, Client client) {
     context_.attempt.traffic.move_to(context_.traffic_file);
   if (!message.start) context_.refuse_unasked(connection.listen_until(context_.device.now()));
   context_.port().recorder().check_stop();
+  Bytes request = context_.port().framer().split_request(bytes).pdu;
+  if (request != context_.last_request) ++context_.line.position;
+  context_.last_request = std::move(request);
+  ++context_.line.unanswered;
   Bytes shown = masked(context_.device.profile(), context_.port().traits().framing(), bytes);
   if (shown == bytes) return connection.transmit(message);
   Message guarded = message;
@@ -80,6 +85,9 @@ void RawFrames::review(const Exchange& exchange, Client client) {
     context_.attempt.reply_times.push_back(
         {exchange.request[0], exchange.reply_time.low, exchange.reply_time.high});
   }
+  if (!is_lost(exchange) && context_.line.unanswered > 0) --context_.line.unanswered;
+  if (is_lost(exchange) && exchange.is_answered() && !exchange.is_from_gateway())
+    context_.note_trouble(exchange.evidence());
   if (exchange.is_served() && is_write(exchange.request)) context_.note_carried_out(exchange.sent);
   if (exchange.glitched && !std::exchange(noted_glitch_, true))
     context_.device.note(
@@ -96,9 +104,34 @@ void RawFrames::review(const Exchange& exchange, Client client) {
 Exchange RawFrames::send(const Message& message, Client client) {
   Exchange exchange = transmit(message, client);
   context_.session.collect(exchange, context_.connection(client));
+  return conclude(std::move(exchange), client);
+}
+
+Exchange RawFrames::conclude(Exchange exchange, Client client) {
   if (client == Client::main && !exchange.is_answered()) context_.session.mark_out_of_sync(exchange.request);
+  if (is_lost(exchange)) context_.note_trouble(exchange.evidence());
   review(exchange, client);
   return exchange;
+}
+
+Exchange RawFrames::send_request(ByteView pdu, std::optional<std::size_t> reply_size) {
+  constexpr int most_tries = 3;
+  Session& session = context_.session;
+  if (reach_of(pdu).written.empty() || Function{pdu[0]} == Function::read_write_registers)
+    context_.restorer.writer().await_effects(session);
+  Evidence first;
+  for (int tries = 1;; ++tries) {
+    Message message{make(pdu)};
+    message.reply_size = reply_size;
+    Exchange exchange = transmit(message);
+    session.collect(exchange, context_.port().connection());
+    if (tries > 1 && !is_lost(exchange)) session.losses().add(first);
+    if (!is_lost(exchange) || tries == most_tries || !context_.may_repeat(pdu))
+      return conclude(std::move(exchange), Client::main);
+    if (tries == 1) first = exchange.evidence();
+    session.mark_out_of_sync(pdu);
+    if (!session.recover().answers) return conclude(std::move(exchange), Client::main);
+  }
 }
 
 Exchange RawFrames::send_reply_optional(const Message& message, Duration wait, Client client) {
@@ -111,12 +144,13 @@ Exchange RawFrames::send_expecting_silence(const Message& message, Duration wait
   Exchange exchange = transmit(message);
   context_.port().connection().receive(exchange, context_.session.timeouts(wait));
   if (!exchange.received.empty() || exchange.closed) context_.session.mark_out_of_sync(exchange.request);
+  if (exchange.is_answered() && is_lost(exchange)) context_.note_trouble(exchange.evidence());
   expect(exchange).unanswered();
   return exchange;
 }
 
 Exchange RawFrames::repeat_while_busy(const std::function<Exchange()>& once) {
-  return mbconform::repeat_while_busy(context_.port().clock(), once);
+  return context_.session.repeat_while_busy(once);
 }
 
 void RawFrames::receive(Exchange& exchange, Duration wait, Client client, bool watch) {
@@ -136,6 +170,7 @@ void RawFrames::receive_despite_collision(Exchange& exchange) {
 
 void RawFrames::receive_all(std::vector<Exchange>& exchanges) {
   Session& session = context_.session;
+  context_.has_overlapped = true;
   context_.port().connection().receive_all(exchanges, session.timeouts(session.timeout()));
   for (const Exchange& exchange : exchanges) {
     if (!exchange.is_answered()) session.mark_out_of_sync();
@@ -162,8 +197,11 @@ void RawFrames::drain() {
 void RawFrames::resynchronise() {
   Session& session = context_.session;
   if (session.is_in_sync()) session.mark_out_of_sync();
-  if (const Session::Recovery recovery = session.recover(); recovery.first_miss)
-    fail_for_missed_probe(recovery);
+  const Session::Recovery recovery = session.recover();
+  if (!recovery.first_miss) return;
+  ++context_.line.position;
+  if (is_lost(*recovery.first_miss)) context_.note_trouble(recovery.first_miss->evidence());
+  fail_for_missed_probe(recovery);
 }
 
 void RawFrames::await_recovery() {
@@ -180,6 +218,24 @@ void RawFrames::measure_precisely() {
 
 const std::optional<Exchange>& RawFrames::slowest_reply() const {
   return context_.session.slowest_reply();
+}
+
+RawFrames::Losses RawFrames::losses() const {
+  const LineLosses& losses = context_.session.losses();
+  if (losses.lost == 0) return {};
+  return {static_cast<double>(losses.lost) / static_cast<double>(losses.requests), losses.describe(),
+          losses.examples};
+}
+
+void RawFrames::count_losses() {
+  context_.repeat_policy = {};
+}
+
+std::string RawFrames::unstated_pacing() const {
+  std::vector<std::string> attributes = context_.session.unstated_pacing(context_.restorer.writer().lag());
+  if (context_.port().traits().medium == Medium::wire)
+    std::erase_if(attributes, [](const std::string& attribute) { return attribute.starts_with("gap="); });
+  return attributes.empty() ? "" : "<pacing " + join(attributes, " ") + "/>";
 }
 
 unsigned RawFrames::busy_replies() const {

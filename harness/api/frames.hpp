@@ -19,6 +19,9 @@ class RawFrames {
 
   /// A reply must come.
   Exchange send(const Message& message, Client client = Client::main);
+  /// As send, for a request. Where that is harmless, it is sent again if the line may have lost it or its
+  /// reply.
+  Exchange send_request(ByteView pdu, std::optional<std::size_t> reply_size = {});
   /// A reply may come within `wait`, or not at all.
   Exchange send_reply_optional(const Message& message, Duration wait, Client client = Client::main);
   /// A reply within `wait` fails the case.
@@ -55,10 +58,25 @@ class RawFrames {
   const std::optional<Exchange>& slowest_reply() const;
   /// How often the device has said that it is busy, and has been asked again.
   unsigned busy_replies() const;
+  struct Losses {
+    double share = 0;
+    /// Empty if there were none.
+    std::string description;
+    Evidence examples;
+  };
+  /// The requests of the run so far, on this link, that got an intact reply only when they were repeated.
+  Losses losses() const;
+  /// From now on in this case, such requests are repeated and counted, and do not fail it.
+  void count_losses();
+  /// The line for the profile with which the run would not have had to find out the device's pace; empty if
+  /// it had not. A gap on a wire is left out, since the case about t3.5 judges that.
+  std::string unstated_pacing() const;
 
  private:
   /// Passes the gate and saves old values.
   void clear_to_send(ByteView bytes, Client client);
+  /// For a request whose reply was due.
+  Exchange conclude(Exchange exchange, Client client);
   /// Notes a finished exchange, and fails on a defect.
   void review(const Exchange& exchange, Client client);
 

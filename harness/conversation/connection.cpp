@@ -32,7 +32,11 @@ Exchange Connection::transmit(const Message& message) {
                     .sent = message.bytes(),
                     .shown = message.shown,
                     .reply_size = message.reply_size};
-  exchange.request = traits.framer().split_request(exchange.sent).pdu;
+  RequestFrame request = traits.framer().split_request(exchange.sent);
+  exchange.request = std::move(request.pdu);
+  last_addressed_ = request.unit;
+  if (port_.pacing.gap > 0s && !message.start)
+    port_.clock().sleep_until(port_.pacing.last_reply + port_.pacing.gap);
   std::optional<Instant> due = message.start;
   std::size_t offset = 0;
   for (const Piece& piece : message.pieces) {
@@ -91,6 +95,37 @@ void Connection::drop_late_replies(Exchange* current) {
   }
 }
 
+void Connection::drop_foreign_frames() {
+  constexpr std::size_t shortest = 4;
+  constexpr std::size_t read_request_size = 8;
+  const Framer& framer = port_.framer();
+  while (!port_.own_units.empty() && framer.needs_silence_between_frames()) {
+    const std::size_t start = skip_glitches(0);
+    const ByteView bytes = ByteView{receiver_.inbox()}.subspan(start);
+    if (bytes.size() < shortest || port_.own_units.contains(UnitId{bytes[0]}) ||
+        UnitId{bytes[0]} == last_addressed_)
+      return;
+    std::size_t size = shortest;
+    const std::size_t longest = std::min(bytes.size(), framer.longest_frame());
+    while (size <= longest && !framer.is_intact(bytes.first(size))) ++size;
+    // A device may reply with a wrong address. Only a request for a read proves that there is another master.
+    const bool is_request = size == read_request_size && bytes[1] >= raw(Function::read_coils) &&
+                            bytes[1] <= raw(Function::read_input_registers) && bytes[2] != 3;
+    if (size > longest || (port_.foreign_frames == 0 && !is_request)) return;
+    receiver_.take(start + size);
+    ++port_.foreign_frames;
+    port_.recorder().explain([] { return "a frame of another master or its device"; });
+  }
+}
+
+void Connection::pass_foreign_traffic() {
+  if (port_.own_units.empty() || !port_.traits().has_serial_line() ||
+      skip_glitches(0) == receiver_.inbox().size())
+    return;
+  receiver_.listen_for_quiet(short_wait_for_rest + port_.traits().receive_latency, port_.clock().now() + 1s);
+  drop_foreign_frames();
+}
+
 std::optional<ReplyFrame> Connection::await_frame(Exchange& exchange, const ReplyTimeouts& timeouts) {
   const LinkTraits& traits = port_.traits();
   const Instant first_byte_due = exchange.pieces.back().end.latest + timeouts.for_reply +
@@ -101,6 +136,7 @@ std::optional<ReplyFrame> Connection::await_frame(Exchange& exchange, const Repl
   const Instant last_byte_due =
       first_byte_due + traits.transfer_time(traits.framer().longest_frame()).high + 2 * timeouts.for_rest;
   while (true) {
+    drop_foreign_frames();
     drop_late_replies(&exchange);
     if (auto frame = port_.framer().find_reply(exchange.sent, receiver_.inbox(), exchange.reply_size))
       return frame;
@@ -164,6 +200,8 @@ void Connection::receive(Exchange& exchange, const ReplyTimeouts& timeouts) {
     frame = port_.framer().salvage_reply(exchange.sent, receiver_.inbox());
   }
   time_reply(exchange, *frame);
+  has_replied_ = true;
+  port_.pacing.last_reply = receiver_.last_arrival();
   exchange.reply = frame->pdu;
   exchange.defect = frame->defect;
   exchange.received = receiver_.take(frame->offset + frame->size);
@@ -173,6 +211,7 @@ void Connection::receive(Exchange& exchange, const ReplyTimeouts& timeouts) {
   Bytes after;
   if (timeouts.watch) {
     receiver_.listen_for_quiet(*timeouts.watch, port_.clock().now() + *timeouts.watch + timeouts.for_rest);
+    pass_foreign_traffic();
     drop_late_replies(nullptr);
     after = receiver_.take();
   }
@@ -202,6 +241,14 @@ void Connection::receive_all(std::vector<Exchange>& exchanges, const ReplyTimeou
 
 Bytes Connection::listen_until(Instant deadline) {
   receiver_.listen_until(deadline);
+  // A long wait on a shared bus fills the inbox.
+  while (port_.foreign_frames > 0 && port_.clock().now() < deadline && !receiver_.is_closed()) {
+    const std::uint64_t before = port_.foreign_frames;
+    drop_foreign_frames();
+    if (port_.foreign_frames == before) break;
+    receiver_.listen_until(deadline);
+  }
+  pass_foreign_traffic();
   if (!port_.unanswered.empty() && !receiver_.inbox().empty()) {
     receiver_.listen_for_quiet(short_wait_for_rest, port_.clock().now() + 1s);
     drop_late_replies(nullptr);
@@ -222,6 +269,7 @@ void Connection::drain(Duration quiet, Duration longest) {
   receiver_.listen_until(std::min(last_activity() + quiet, deadline));
   receiver_.listen_for_quiet(quiet, deadline);
   receiver_.finish_echo();
+  drop_foreign_frames();
   drop_late_replies(nullptr);
   receiver_.take();
 }

@@ -44,6 +44,7 @@ class Connection {
 
   Instant last_activity() const { return std::max(sent_until_, receiver_.last_arrival()); }
   bool is_closed() const { return receiver_.is_closed(); }
+  bool has_replied() const { return has_replied_; }
   void watch_for_echo() { receiver_.watch_for_echo(); }
   void set_precise(bool precise) { receiver_.set_precise(precise); }
   void record_close() { receiver_.record_close(); }
@@ -54,6 +55,10 @@ class Connection {
   std::size_t skip_glitches(std::size_t offset) const;
   /// Removes from the inbox's front the replies to requests that timed out.
   void drop_late_replies(Exchange* current);
+  /// Removes from the inbox's front the intact frames of another master and its devices.
+  void drop_foreign_frames();
+  /// As drop_foreign_frames, once a frame that is still arriving has ended.
+  void pass_foreign_traffic();
   std::optional<ReplyFrame> await_frame(Exchange& exchange, const ReplyTimeouts& timeouts);
   void time_reply(Exchange& exchange, const ReplyFrame& frame) const;
   void check_stray_bytes(Exchange& exchange, ByteView before, ByteView after) const;
@@ -61,6 +66,8 @@ class Connection {
   Port& port_;
   Receiver receiver_;
   Instant sent_until_{};
+  std::optional<UnitId> last_addressed_;
+  bool has_replied_ = false;
 };
 
 }  // namespace mbconform

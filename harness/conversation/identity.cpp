@@ -12,7 +12,7 @@ namespace {
 constexpr std::uint8_t revision_object = 2;
 
 /// Whether another try could give something else.
-bool is_lost(const Exchange& exchange) {
+bool may_go_better(const Exchange& exchange) {
   return exchange.reply.empty() || !exchange.is_answered() || exchange.is_from_gateway() ||
          exchange.exception() == ExceptionCode::busy;
 }
@@ -37,9 +37,9 @@ Identity read_identity(Session& session, unsigned tries) {
   const auto reply_to = [&](const Bytes& pdu, unsigned unit_offset = 0) {
     if (!profile.supports(Function{pdu[0]})) return Bytes{};
     Exchange exchange = session.ask(pdu, unit_offset);
-    for (unsigned tried = 1; tried < tries && is_lost(exchange); ++tried)
+    for (unsigned tried = 1; tried < tries && may_go_better(exchange); ++tried)
       exchange = session.ask(pdu, unit_offset);
-    is_complete = is_complete && !is_lost(exchange);
+    is_complete = is_complete && !may_go_better(exchange);
     return exchange.is_served() && could_answer(pdu, exchange.reply) ? exchange.reply : Bytes{};
   };
   std::vector<std::string> parts;

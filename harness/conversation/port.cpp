@@ -12,6 +12,7 @@ Port::~Port() = default;
 Connection& Port::connection() {
   // A server that takes one client at a time needs a moment to notice that the last has gone.
   constexpr Duration reconnect_pause = 30ms;
+  if (connection_ && pacing.reconnects && connection_->has_replied()) disconnect();
   if (!connection_) {
     if (disconnected_at_) clock().sleep_until(*disconnected_at_ + reconnect_pause);
     connection_ = open_another();
@@ -44,7 +45,9 @@ void Port::end_precision() {
 }
 
 std::unique_ptr<Connection> Port::open_another() {
-  return std::make_unique<Connection>(*this, transport_.open(), connections_made_++);
+  auto opened = std::make_unique<Connection>(*this, transport_.open(), connections_made_++);
+  if (pacing.after_connect > 0s) clock().sleep_until(clock().now() + pacing.after_connect);
+  return opened;
 }
 
 }  // namespace mbconform

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "harness/link/transport.hpp"
 #include "harness/recording/traffic_recorder.hpp"
@@ -40,12 +41,27 @@ class Port {
     Instant forget_at;
   };
 
+  /// What a TCP server needs, as stated or as found out.
+  struct Pacing {
+    Duration gap{};
+    Duration after_connect{};
+    bool reconnects = false;
+    Instant last_reply;
+  };
+
+  Pacing pacing;
+  /// Of the devices under test. While there are none, no frame is taken for another master's.
+  std::set<UnitId> own_units;
+  /// Intact frames of another master and its devices.
+  std::uint64_t foreign_frames = 0;
   /// Whether the adapter hands back what it sends; unknown before the first reply.
   std::optional<bool> echoes;
   std::vector<Unanswered> unanswered;
   /// How many replies were waited for in full and never became whole.
   unsigned broken_replies = 0;
   unsigned busy_replies = 0;
+  /// Those of them after which the request was repeated.
+  unsigned busy_replies_awaited = 0;
   /// For the addresses that have been checked.
   std::map<UnitId, bool> unit_is_unused;
 

@@ -19,6 +19,8 @@ constexpr Duration comeback_time = 10s;
 constexpr Duration settling_time = 100ms;
 
 constexpr Duration usual_stall = 10ms;
+/// Six repeats. A device that is busy for no longer needs no word in its profile.
+constexpr Duration usual_busy_time = 1260ms;
 
 bool is_clean(const Exchange& exchange) {
   return exchange.is_served() && !exchange.defect;
@@ -37,14 +39,69 @@ Bytes longer_probe(const Profile& profile, ByteView probe) {
 
 }  // namespace
 
-Exchange repeat_while_busy(Clock& clock, const std::function<Exchange()>& once) {
+void LineLosses::add(const Evidence& frames) {
+  constexpr std::uint64_t most_examples = 5;
+  if (++lost <= most_examples) examples.insert(examples.end(), frames.begin(), frames.end());
+}
+
+std::string LineLosses::describe() const {
+  return fmt::format("{} of {} requests ({:.2g}%) got no intact reply, and did when they were repeated", lost,
+                     requests,
+                     100.0 * static_cast<double>(lost) / static_cast<double>(std::max(requests, lost)));
+}
+
+bool is_lost(const Exchange& exchange) {
+  if (!exchange.is_answered() || exchange.is_from_gateway()) return true;
+  return exchange.defect &&
+         (exchange.defect->rule == FormRule::crc || exchange.defect->rule == FormRule::stray_bytes);
+}
+
+Exchange Session::repeat_while_busy(const std::function<Exchange()>& once) {
+  const Duration patience =
+      adapts_ ? std::max(profile_.pacing.busy.value_or(10s), usual_busy_time) : usual_busy_time;
+  Clock& clock = port_.clock();
   Exchange exchange = once();
   if (exchange.ambiguous && reach_of(exchange.request).written.empty()) exchange = once();
-  for (Duration pause = 20ms; pause < 1s && exchange.exception() == ExceptionCode::busy; pause *= 2) {
+  Duration waited{};
+  for (Duration pause = 20ms; exchange.exception() == ExceptionCode::busy;
+       pause = std::min<Duration>(2 * pause, 640ms)) {
+    ++port_.busy_replies_awaited;
+    if (waited >= patience) return exchange;
     clock.sleep_until(clock.now() + pause);
+    waited += pause;
     exchange = once();
   }
+  longest_busy_ = std::max(longest_busy_, waited);
   return exchange;
+}
+
+void Session::adapt_to_bench() {
+  adapts_ = true;
+  for (const UnitId unit : profile_.addresses(unit_)) port_.own_units.insert(unit);
+  const Pacing& stated = profile_.pacing;
+  if (port_.framer().needs_silence_between_frames()) {
+    pause_ = std::max(pause_, stated.gap.value_or(0s));
+  } else {
+    port_.pacing.gap = std::max(port_.pacing.gap, stated.gap.value_or(0s));
+  }
+  if (port_.traits().medium != Medium::network && port_.traits().medium != Medium::tunnel) return;
+  port_.pacing.after_connect = std::max(port_.pacing.after_connect, stated.after_connect.value_or(0s));
+  port_.pacing.reconnects = port_.pacing.reconnects || stated.reconnects;
+}
+
+std::vector<std::string> Session::unstated_pacing(Duration lag) const {
+  const Pacing& stated = profile_.pacing;
+  std::vector<std::string> attributes;
+  const auto add = [&](std::string_view name, Duration found, Duration known) {
+    if (found > known) attributes.push_back(fmt::format("{}=\"{}ms\"", name, (found + 9ms) / 10ms * 10));
+  };
+  add("gap", found_pause_.value_or(port_.pacing.gap), stated.gap.value_or(0s));
+  add("after-connect", port_.pacing.after_connect, stated.after_connect.value_or(0s));
+  // The lag that is waited for has a margin.
+  add("settle", lag, stated.settle.value_or(0s) * 2);
+  add("busy", longest_busy_, std::max(usual_busy_time, stated.busy.value_or(0s) + 640ms));
+  if (port_.pacing.reconnects && !stated.reconnects) attributes.emplace_back(R"(reconnect="each-request")");
+  return attributes;
 }
 
 Session::Session(Port& port, const Profile& profile, UnitId unit, std::optional<Duration> timeout)
@@ -83,6 +140,7 @@ Duration Session::silence() const {
 }
 
 Bytes Session::frame(ByteView pdu, UnitId unit) {
+  ++losses_.requests;
   if (!port_.framer().has_transaction_ids()) return port_.framer().encode(unit, pdu, {});
   // The high byte stays from 01 to 04: a server that has lost its place in the stream takes it for the
   // function.
@@ -123,20 +181,38 @@ Exchange Session::try_request(ByteView pdu, Duration wait) {
   return exchange;
 }
 
-std::vector<std::string> Session::make_contact() {
+std::optional<Exchange> Session::first_reply(Exchange& last) {
   const std::vector<Bytes> candidates = probes_of(profile_);
   std::optional<Exchange> best;
-  Exchange last;
   for (std::size_t attempt = 0; attempt < std::max<std::size_t>(3, candidates.size()); ++attempt) {
     const Bytes& candidate = candidates.at(attempt % candidates.size());
     // The first wait is long, to tell a slow device from none.
-    Exchange exchange = repeat_while_busy(
-        port_.clock(), [&] { return try_request(candidate, attempt == 0 ? 3 * timeout_ : timeout_); });
+    Exchange exchange =
+        repeat_while_busy([&] { return try_request(candidate, attempt == 0 ? 3 * timeout_ : timeout_); });
     if (shows_life(exchange) && (!best || is_clean(exchange))) best = exchange;
     if (is_clean(exchange)) break;
     if (exchange.is_answered() || !last.is_answered()) last = std::move(exchange);
   }
-  if (!best) throw DeviceSilent(explain_silence(last));
+  return best;
+}
+
+std::vector<std::string> Session::make_contact() {
+  Exchange last;
+  std::optional<Exchange> best = first_reply(last);
+  // Each try was on a new connection, and some servers are deaf on one that has just been opened.
+  const Duration stated = port_.pacing.after_connect;
+  for (const Duration delay : {1500ms, 5000ms}) {
+    if (best || !adapts_ || port_.traits().medium != Medium::network || last.is_answered() || last.closed ||
+        delay <= stated)
+      continue;
+    port_.pacing.after_connect = delay;
+    if (Exchange exchange = try_request(probes_of(profile_).at(0), timeout_); shows_life(exchange))
+      best = std::move(exchange);
+  }
+  if (!best) {
+    port_.pacing.after_connect = stated;
+    throw DeviceSilent(explain_silence(last));
+  }
 
   std::vector<std::string> notes;
   probes_ = {best->request};
@@ -157,25 +233,64 @@ std::vector<std::string> Session::make_contact() {
                                 format_duration(best->reply_time.high), format_duration(timeout_)));
   }
   if (port_.framer().needs_silence_between_frames()) calibrate_pause(notes);
+  if (adapts_ && port_.traits().medium == Medium::network) calibrate_server();
   if (const Bytes longer = longer_probe(profile_, probes_.front()); !longer.empty() && probes_are_clean_) {
-    if (is_clean(try_request(longer, timeout_))) probes_.push_back(longer);
+    Exchange exchange = try_request(longer, timeout_);
+    if (adapts_ && (is_lost(exchange) || exchange.exception() == ExceptionCode::busy)) exchange = ask(longer);
+    if (is_clean(exchange)) probes_.push_back(longer);
   }
   return notes;
 }
 
+bool Session::takes_requests_in_a_row() {
+  const auto is_served = [&] {
+    return shows_life(adapts_ ? repeat_while_busy([&] { return try_request(probes_.front(), timeout_); })
+                              : try_request(probes_.front(), timeout_));
+  };
+  // A request that the line has lost says nothing of the device, so a miss must come three times.
+  for (int round = 0; round < (can_lose_frames() ? 3 : 1); ++round) {
+    if (!is_served() || !is_served()) continue;
+    if (round > 0) losses_.add({});
+    return true;
+  }
+  return false;
+}
+
+void Session::calibrate_server() {
+  Port::Pacing& pacing = port_.pacing;
+  Exchange next = try_request(probes_.front(), timeout_);
+  // The client may not have seen yet that the server has closed, so the next request may go either way.
+  if (!pacing.reconnects &&
+      (next.closed ||
+       (next.is_answered() && port_.connection().listen_until(port_.clock().now() + 20ms).empty() &&
+        port_.connection().is_closed()))) {
+    pacing.reconnects = true;
+    next = try_request(probes_.front(), timeout_);
+    pacing.reconnects = next.is_answered();
+  }
+  if (next.is_answered() && (!port_.pacing.reconnects || takes_requests_in_a_row())) return;
+  const Duration stated = pacing.gap;
+  for (const Duration gap : {stated, stated + 25ms, stated + 150ms, stated + 600ms, stated + 1500ms}) {
+    pacing.gap = gap;
+    if (takes_requests_in_a_row()) return;
+  }
+  pacing.gap = stated;  // It misses requests for some other reason.
+}
+
 void Session::calibrate_pause(std::vector<std::string>& notes) {
   const Duration usual = pause_;
-  for (const Duration pause : {usual, 3 * usual + 5ms, 3 * usual + 50ms, 3 * usual + 250ms}) {
+  std::vector<Duration> pauses{usual, 3 * usual + 5ms, 3 * usual + 50ms, 3 * usual + 250ms};
+  if (adapts_) pauses.insert(pauses.end(), {usual + 600ms, usual + 1500ms});
+  for (const Duration pause : pauses) {
     pause_ = pause;
-    if (!shows_life(try_request(probes_.front(), timeout_)) ||
-        !shows_life(try_request(probes_.front(), timeout_)))
-      continue;
+    if (!takes_requests_in_a_row()) continue;
     // The adapter's latency may have lengthened that pause, and another time it will not. This also gives
     // extra bytes after a reply the time to come through.
     const LinkTraits& link = port_.traits();
     if (link.medium == Medium::wire)
       pause_ += std::min<Duration>(link.receive_latency + link.send_latency, 18ms);
     if (pause != usual) {
+      found_pause_ = pause_;
       notes.push_back(
           fmt::format("the device missed a request that came soon after a reply, so mbconform now waits {} "
                       "after each reply",
@@ -196,8 +311,8 @@ std::string Session::explain_silence(const Exchange& last) const {
   const std::string heard =
       last.is_answered() ? fmt::format(" (only these bytes came: {})", to_hex(slice(last.received, 0, 16)))
       : last.closed      ? " (it closes the connection)"
-      : port_.echoes     ? " (only the adapter's echo came)"
-                         : "";
+      : port_.echoes == true ? " (only the adapter's echo came)"
+                             : "";
   if (!port_.traits().has_serial_line()) {
     return fact + heard +
            ". Check the unit address (a TCP device may need 255). Check that the port uses Modbus TCP and "
@@ -221,7 +336,18 @@ void Session::collect(Exchange& exchange, Connection& connection) {
 }
 
 Exchange Session::ask(ByteView pdu, unsigned unit_offset, const std::function<Bytes(ByteView)>& mask) {
-  return repeat_while_busy(port_.clock(), [&] {
+  Exchange exchange = ask_once(pdu, unit_offset, mask);
+  const Reach reach = reach_of(pdu);
+  if (!can_lose_frames() || !is_lost(exchange) || !reach.written.empty() || !reach.records_written.empty())
+    return exchange;
+  const Evidence first = exchange.evidence();
+  for (int round = 0; round < 2 && is_lost(exchange); ++round) exchange = ask_once(pdu, unit_offset, mask);
+  if (!is_lost(exchange)) losses_.add(first);
+  return exchange;
+}
+
+Exchange Session::ask_once(ByteView pdu, unsigned unit_offset, const std::function<Bytes(ByteView)>& mask) {
+  return repeat_while_busy([&] {
     if ((!in_sync_ || port_.connection().is_closed()) && !recover().answers)
       throw DeviceSilent("the device does not answer");
     Connection& connection = port_.connection();
@@ -251,7 +377,7 @@ void Session::mark_checkpoint(std::string name) {
 
 Exchange Session::send_probe(ByteView pdu) {
   try {
-    Exchange exchange = repeat_while_busy(port_.clock(), [&] {
+    Exchange exchange = repeat_while_busy([&] {
       if (!in_sync_) return try_request(pdu, timeout_);
       // In sync, a closed connection or a stray byte is a finding, so neither is cleared away first.
       Exchange asked = port_.connection().transmit(frame(pdu, unit_));

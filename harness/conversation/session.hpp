@@ -13,10 +13,40 @@ class DeviceSilent : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// The requests that got no intact reply once, and did when they were repeated.
+struct LineLosses {
+  std::uint64_t requests = 0;
+  std::uint64_t lost = 0;
+  /// Of the first few.
+  Evidence examples;
+
+  void add(const Evidence& frames);
+  /// "3 of 2914 requests (0.1%) got no intact reply, and did when they were repeated"
+  std::string describe() const;
+};
+
+/// Whether a line could have done this to a request and its reply.
+bool is_lost(const Exchange& exchange);
+
 class Session {
  public:
   /// `timeout` overrides how long a reply is waited for.
   Session(Port& port, const Profile& profile, UnitId unit, std::optional<Duration> timeout);
+
+  /// Before contact: takes the profile's pacing, finds out the rest, and repeats lost reads.
+  void adapt_to_bench();
+  bool adapts() const { return adapts_; }
+  /// On direct TCP, no line loses frames.
+  bool can_lose_frames() const {
+    return adapts_ && (port_.traits().has_serial_line() || !profile_.tcp.direct);
+  }
+  LineLosses& losses() { return losses_; }
+  /// The attributes of <pacing> that the device needs and its profile lacks, such as gap="150ms". `lag` is
+  /// how long its writes take to show.
+  std::vector<std::string> unstated_pacing(Duration lag) const;
+  /// A busy device may be asked again (Application Protocol 7). So is a read whose reply cannot be told from
+  /// a late one. `once` makes one exchange.
+  Exchange repeat_while_busy(const std::function<Exchange()>& once);
 
   Port& port() const { return port_; }
   const Profile& profile() const { return profile_; }
@@ -70,6 +100,11 @@ class Session {
   bool shows_life(const Exchange& exchange) const;
   Exchange send_probe(ByteView pdu);
   void calibrate_pause(std::vector<std::string>& notes);
+  bool takes_requests_in_a_row();
+  void calibrate_server();
+  /// Nothing if the device shows no life. `last` gets the most telling failure.
+  std::optional<Exchange> first_reply(Exchange& last);
+  Exchange ask_once(ByteView pdu, unsigned unit_offset, const std::function<Bytes(ByteView)>& mask);
   std::string explain_silence(const Exchange& last) const;
 
   Port& port_;
@@ -85,10 +120,11 @@ class Session {
   bool in_sync_ = true;
   Bytes last_request_;
   std::optional<Exchange> slowest_reply_;
+  bool adapts_ = false;
+  LineLosses losses_;
+  Duration longest_busy_{};
+  /// The pause that a serial device was found to need.
+  std::optional<Duration> found_pause_;
 };
-
-/// A busy device may be asked again (Application Protocol 7). So is a read whose reply cannot be told from a
-/// late one. `once` makes one exchange.
-Exchange repeat_while_busy(Clock& clock, const std::function<Exchange()>& once);
 
 }  // namespace mbconform

@@ -52,6 +52,26 @@ void read_functions(const XmlElement& element, Profile& profile) {
   profile.diagnostics = element.parsed("diagnostics", parse_diagnostics);
 }
 
+double parse_percentage(const std::string& text) {
+  if (!text.ends_with('%')) throw InputError(fmt::format("'{}' is not a percentage such as 0.5%", text));
+  const double percent = parse_amount(trimmed(std::string_view{text}.substr(0, text.size() - 1)));
+  if (!(percent >= 0 && percent <= 100)) throw InputError("it must be from 0% to 100%");
+  return percent / 100;
+}
+
+Pacing read_pacing(const XmlElement& element) {
+  element.allow({"gap", "after-connect", "settle", "busy", "reconnect", "max-loss"});
+  const auto time = [&](const std::string& name) {
+    const std::optional<Duration> given = element.duration(name);
+    if (given > 10min) element.reject_attribute(name, "it must be at most 10min");
+    return given;
+  };
+  Pacing pacing{time("settle"), time("gap"), time("after-connect"), time("busy")};
+  pacing.reconnects = element.has("reconnect") && element.choice("reconnect", {"never", "each-request"}) == 1;
+  if (element.has("max-loss")) pacing.most_lost = element.parsed("max-loss", parse_percentage);
+  return pacing;
+}
+
 void read_timing(const XmlElement& element, DeviceTiming& timing) {
   element.allow({"response", "response-baud", "turnaround", "restart", "timer-tolerance"});
   timing.response = element.duration("response");
@@ -230,11 +250,7 @@ Profile read_profile(const XmlElement& root, const std::string& variant, const B
   common.family = root.optional("family");
   read_variant(root, variant, common);
   if (const XmlElement* timing = root.child("timing")) read_timing(*timing, common.timing);
-  if (const XmlElement* pacing = root.child("pacing")) {
-    pacing->allow({"settle"});
-    common.pacing.settle = pacing->duration("settle");
-    if (common.pacing.settle > 10min) pacing->reject_attribute("settle", "it must be at most 10min");
-  }
+  if (const XmlElement* pacing = root.child("pacing")) common.pacing = read_pacing(*pacing);
   read_links(root, common);
 
   Profile profile = common;

@@ -81,6 +81,16 @@ struct DeviceTiming {
 struct Pacing {
   /// From the reply to a write until all that the write changes can be read, at most.
   std::optional<Duration> settle;
+  /// From the end of a reply until the device takes the next request.
+  std::optional<Duration> gap;
+  /// From the opening of a TCP connection until the device takes a request.
+  std::optional<Duration> after_connect;
+  /// How long the device may answer with exception 06.
+  std::optional<Duration> busy;
+  /// The device closes a TCP connection after each reply.
+  bool reconnects = false;
+  /// The share of the requests, from 0 to 1, whose loss fails the device.
+  std::optional<double> most_lost;
 };
 
 struct TcpClaims {

@@ -24,6 +24,7 @@ class ValueWriter {
   void forget_accepted() { accepted_.clear(); }
   /// An effect of a write was seen to take this long.
   void note_lag(Duration lag) { lag_ = std::max(lag_, lag); }
+  Duration lag() const { return lag_; }
   Instant last_write() const { return last_write_; }
   /// Returns at once unless the device was seen to be late.
   void await_effects(Session& session) const;

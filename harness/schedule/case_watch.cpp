@@ -219,11 +219,12 @@ void CaseWatch::hold(const Case& test, std::size_t index, CaseResult result) {
 Changes CaseWatch::repeat(Suspect& suspect) {
   is_repeating_ = true;
   running_ = {suspect.test};
-  Attempt attempt = bench_.repeat(*suspect.test, suspect.result.attempts.size() + 1);
+  std::vector<Attempt> attempts = bench_.repeat(*suspect.test, suspect.result.attempts.size() + 1);
   is_repeating_ = false;
   running_ = {};
-  attempt.notes.emplace_back("repeated to find the case that made a change");
-  suspect.add(std::move(attempt));
+  attempts.back().notes.emplace_back("repeated to find the case that made a change");
+  std::move(attempts.begin(), attempts.end() - 1, std::back_inserter(suspect.result.attempts));
+  suspect.add(std::move(attempts.back()));
   suspect.ended = now();
   return std::exchange(unexplained_, {});
 }

@@ -14,8 +14,8 @@ struct WatchBench {
   /// The one that was used last.
   std::function<Session&()> session;
   Idle idle;
-  /// Throws if the run has ended.
-  std::function<Attempt(const Case&, std::size_t number)> repeat;
+  /// The last attempt has the verdict. Throws if the run has ended.
+  std::function<std::vector<Attempt>(const Case&, std::size_t number)> repeat;
   Notify on_note;
 };
 

@@ -149,6 +149,9 @@ void DeviceRun::run(const BusShare& bus) {
   device_.opened = bus.recorder.opened();
   for (Port& port : bus.ports)
     sessions_.emplace_back(port, plan_.profile, plan_.units.own, settings_.timeout);
+  for (Session& session : sessions_) {
+    if (plan_.revision >= SafetyRevision::confirms_failures) session.adapt_to_bench();
+  }
   try {
     bus.recorder.set_cleaning_up(false);
     open_journal(bus);
@@ -168,12 +171,13 @@ void DeviceRun::run(const BusShare& bus) {
   }
   bus.recorder.record_into(device_.traffic, plan_.name);
   last_clean_up(bus);
+  report_bench();
   if (bus.mask.redact(stop_)) notice(std::string{password_came_back});
   if (!stop_.empty()) abandon(stop_);
   if (!changes_trouble_.empty()) device_.trouble += (device_.trouble.empty() ? "" : ". ") + changes_trouble_;
   bus.recorder.record_into(device_.traffic, plan_.name);
   bus.mask.redact(device_);
-  if (settings_.duration) pass_traffic_on("", {});
+  if (settings_.duration) pass_traffic_on("", std::span<const TrafficEvent>{});
   sessions_.clear();
 }
 
@@ -203,7 +207,8 @@ CaseResult DeviceRun::run_case(const BusShare& bus, const Case& test) {
 void DeviceRun::repeat_once(const BusShare& bus, const Case& test, Session& session, CaseResult& result) {
   std::optional<std::string> first_failure;
   for (unsigned retry = 0;; ++retry) {
-    result.attempts.push_back(attempt(bus, test, session, result.attempts.size() + 1));
+    std::ranges::move(confirmed_attempts(bus, test, session, result.attempts.size() + 1),
+                      std::back_inserter(result.attempts));
     const Attempt& last = result.attempts.back();
     if (last.verdict == Verdict::fail && !first_failure) first_failure = last.message;
     const bool may_retry = retry < settings_.retries && stop_.empty() &&
@@ -249,7 +254,42 @@ void DeviceRun::guarded(const Case& test, Attempt& attempt, const std::function<
   }
 }
 
-Attempt DeviceRun::attempt(const BusShare& bus, const Case& test, Session& session, std::size_t number) {
+std::vector<Attempt> DeviceRun::confirmed_attempts(const BusShare& bus, const Case& test, Session& session,
+                                                   std::size_t number) {
+  const std::size_t first = number;
+  return confirm(session, is_risky(test), [&](RepeatPolicy policy) -> std::optional<Trial> {
+    if (number > first &&
+        (!stop_.empty() || reason_to_skip(test, plan_, session.port().traits(), operations_made_)))
+      return std::nullopt;
+    Trial trial = attempt(bus, test, session, number++, policy);
+    // A device that has gone is no matter of one frame.
+    if (!stop_.empty()) trial.line = {};
+    return trial;
+  });
+}
+
+void DeviceRun::report_bench() {
+  for (Session& session : sessions_) {
+    if (!session.adapts() || !restorer_) continue;
+    if (session.losses().lost > 0) notice("line: " + session.losses().describe());
+    if (const std::uint64_t frames = session.port().foreign_frames; frames > 0)
+      notice(fmt::format(
+          "the bus is shared: {} intact frames of another master and its devices were seen and left out",
+          frames));
+    if (const std::vector<std::string> pacing = session.unstated_pacing(restorer_->writer().lag());
+        !pacing.empty())
+      notice(fmt::format(
+          "the run has adapted to the device's pace. To state it, add to the profile: <pacing {}/>",
+          join(pacing, " ")));
+  }
+}
+
+Trial DeviceRun::attempt(const BusShare& bus, const Case& test, Session& session, std::size_t number,
+                         RepeatPolicy policy) {
+  const Port& port = session.port();
+  const Duration lag_before = restorer_->writer().lag();
+  const std::uint64_t foreign_before = port.foreign_frames;
+  const unsigned busy_before = port.busy_replies - port.busy_replies_awaited;
   Clock& clock = bus.recorder.clock();
   Attempt attempt;
   const auto take_line_at = [&](Instant moment) {
@@ -265,7 +305,7 @@ Attempt DeviceRun::attempt(const BusShare& bus, const Case& test, Session& sessi
                             operations_allowed(test, plan_, operations_made_), operations_made_},
                        attempt, seed_for(settings_.seed, test.id),
                        bus.shares_line && !test.alone ? std::function{take_line_at} : nullptr, nullptr,
-                       settings_.traffic_file, &test, &watch_->state().as_found()}};
+                       settings_.traffic_file, &test, &watch_->state().as_found(), policy}};
   const std::string name = fmt::format("{} {} {}", plan_.name, test.id, number);
   const unsigned operations_before = operations_made_;
   Instant start = clock.now();
@@ -305,10 +345,20 @@ Attempt DeviceRun::attempt(const BusShare& bus, const Case& test, Session& sessi
   attempt.traffic.move_to(settings_.traffic_file);
   attempt.reply_times.shrink_to_fit();
   show_clean_up_notes(bus, std::move(notes));
-  return attempt;
+  Trial trial{std::move(attempt), context.line, restorer_->writer().lag() > lag_before};
+  trial.met_busy_device = session.adapts() && port.busy_replies - port.busy_replies_awaited != busy_before &&
+                          test.side_effects == SideEffects::none;
+  trial.searches = context.measures_precisely;
+  if (test.alone && port.foreign_frames > foreign_before)
+    trial.obstacle =
+        "another master used the bus during this case, which counts or times frames; stop that master";
+  if ((port.pacing.gap > 0s || port.pacing.reconnects) &&
+      (context.clients_made > 0 || context.has_overlapped))
+    trial.obstacle = "this case has several requests outstanding, which the device's pace does not allow";
+  return trial;
 }
 
-void DeviceRun::clean_up_after(const CaseContext& context, const std::string& name, const Notify& on_note) {
+void DeviceRun::clean_up_after(CaseContext& context, const std::string& name, const Notify& on_note) {
   const Case& test = *context.test;
   Session& session = context.session;
   Attempt& attempt = context.attempt;
@@ -323,7 +373,10 @@ void DeviceRun::clean_up_after(const CaseContext& context, const std::string& na
     if (device_is_lost_ && !is_cut_short)
       stop_ = fmt::format("the device stopped answering during {} and did not answer again", test.id);
     // After an interruption the device may be in the middle of anything, and is not to blame.
-    if (recovery.first_miss && !is_cut_short) fail_for_missed_probe(recovery);
+    if (!recovery.first_miss || is_cut_short) return;
+    ++context.line.position;
+    if (is_lost(*recovery.first_miss)) context.note_trouble(recovery.first_miss->evidence());
+    fail_for_missed_probe(recovery);
   });
   if (link_is_lost_ || device_is_lost_) return;
   // A user who stops the run wants the old values back first. The last look comes after that.

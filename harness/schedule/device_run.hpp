@@ -5,6 +5,7 @@
 #include "harness/safety/password_mask.hpp"
 #include "harness/safety/state_restorer.hpp"
 #include "harness/schedule/case_watch.hpp"
+#include "harness/schedule/confirmation.hpp"
 #include "harness/schedule/line_queue.hpp"
 #include "harness/schedule/run.hpp"
 #include "harness/schedule/soak_tally.hpp"
@@ -45,12 +46,20 @@ class DeviceRun {
   void finish_soak();
   /// To the observer, after what has passed outside any case.
   void pass_traffic_on(const std::string& label, std::span<const TrafficEvent> traffic);
+  /// Does nothing outside a soak.
+  void pass_traffic_on(const std::string& label, std::vector<Attempt>& attempts);
   /// One attempt, and those that retry it.
   void repeat_once(const BusShare& bus, const Case& test, Session& session, CaseResult& result);
   /// `number` counts the attempts of the case from 1.
-  Attempt attempt(const BusShare& bus, const Case& test, Session& session, std::size_t number);
+  Trial attempt(const BusShare& bus, const Case& test, Session& session, std::size_t number,
+                RepeatPolicy policy);
+  /// As many attempts as it takes to be sure of the verdict, which the last has.
+  std::vector<Attempt> confirmed_attempts(const BusShare& bus, const Case& test, Session& session,
+                                          std::size_t number);
+  /// Says once what the run has found out about the line and the device's pace.
+  void report_bench();
   /// `name` is that of the attempt.
-  void clean_up_after(const CaseContext& context, const std::string& name, const Notify& on_note);
+  void clean_up_after(CaseContext& context, const std::string& name, const Notify& on_note);
   void last_clean_up(const BusShare& bus);
   /// Says what is not as the run found it. `was_seen`: the watch has had its last look.
   void report_changes(bool was_seen);

@@ -10,10 +10,16 @@
 namespace mbconform {
 namespace {
 
-/// Counts the worst attempt of `once`, and keeps it if it is the first with its verdict. Returns whether it
-/// is.
+/// Others may have been set aside, or have been run to find a change.
+Attempt& deciding_attempt(CaseResult& once) {
+  const auto found = std::ranges::find(once.attempts, once.verdict, &Attempt::verdict);
+  return found == once.attempts.end() ? once.attempts.back() : *found;
+}
+
+/// Counts the deciding attempt of `once`, and keeps it if it is the first with its verdict. Returns whether
+/// it is.
 bool add_round(CaseResult& result, CaseResult once, const std::string& when) {
-  Attempt& attempt = *std::ranges::max_element(once.attempts, {}, &Attempt::verdict);
+  Attempt& attempt = deciding_attempt(once);
   Rounds& rounds = result.rounds ? *result.rounds : result.rounds.emplace();
   rounds.time += attempt.duration;
   if (++rounds.verdicts[attempt.verdict] > 1) return false;
@@ -47,7 +53,7 @@ void DeviceRun::add_to_soak(Suspect ran) {
     soak_->results.back().attempts.clear();
   }
   if (once.attempts.empty()) return;
-  soak_->tally.add(*once.worst_attempt());
+  soak_->tally.add(deciding_attempt(once));
   CaseResult& result = soak_->results[ran.index];
   if (!add_round(result, std::move(once), when) || result.attempts.back().verdict <= Verdict::skip) return;
   const Attempt& found = result.attempts.back();

@@ -34,6 +34,12 @@ void add_pending(const Journal& journal, bool with_values, const std::string& wh
 
 }  // namespace
 
+void DeviceRun::pass_traffic_on(const std::string& label, std::vector<Attempt>& attempts) {
+  for (Attempt& attempt : attempts) {
+    if (soak_) pass_traffic_on(label, std::span{attempt.traffic.edit()});
+  }
+}
+
 WatchBench DeviceRun::watch_bench(const BusShare& bus) {
   return {[this]() -> Session& {
             return last_session_ != nullptr && last_session_->has_contact() ? *last_session_
@@ -42,9 +48,9 @@ WatchBench DeviceRun::watch_bench(const BusShare& bus) {
           [this, &bus](Instant moment) { idle_until(bus, moment); },
           [this, &bus](const Case& test, std::size_t number) {
             if (!stop_.empty()) throw RunHasEnded{stop_};
-            Attempt again = attempt(bus, test, session_for(test), number);
+            std::vector<Attempt> again = confirmed_attempts(bus, test, session_for(test), number);
             bus.recorder.set_cleaning_up(is_cleaning_up_);
-            if (soak_) pass_traffic_on(test.id, again.traffic.edit());
+            pass_traffic_on(test.id, again);
             return again;
           },
           [this](const std::string& note) { notice(note); }};
@@ -89,7 +95,7 @@ void DeviceRun::run_watched(const BusShare& bus, std::size_t index) {
     if (index == soak_->is_skipped.size()) soak_->is_skipped.push_back(result.verdict == Verdict::skip);
     soak_->has_run = soak_->has_run || (!result.attempts.empty() && result.verdict != Verdict::skip);
     soak_->rounds.push_back(soak_->round);
-    if (!result.attempts.empty()) pass_traffic_on(result.id, result.attempts.front().traffic.edit());
+    pass_traffic_on(result.id, result.attempts);
   }
   watch_->hold(test, index, std::move(result));
   if (stop_.empty() && watch_->has_begun()) {

@@ -8,6 +8,7 @@ namespace mbconform {
 Restored restore_journal(const DevicePlan& plan, Session& session, StateRestorer& restorer,
                          const std::function<void()>& check_device, const Notify& on_note) {
   Clock& clock = session.port().clock();
+  session.adapt_to_bench();
   let_last_command_end(session, restorer);
   restorer.find_device(session);
   restorer.end_listen_only(session);

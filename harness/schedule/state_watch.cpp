@@ -52,16 +52,20 @@ std::optional<std::vector<StateValue>> StateWatch::read(Session& session, const 
   Attempt unreported;
   unsigned operations = 0;
   const std::size_t steps = restorer_.journal().steps.size();
-  CaseContext context{{plan_.rig_facts(), session, restorer_,
-                       Gate{source.effects, source.effects, 0, operations}, unreported}};
-  try {
-    return source.read(context.device);
-  } catch (const Outcome& outcome) {
-    if (trouble != nullptr) *trouble = outcome.what();
+  for (int tries = 1;; ++tries) {
+    CaseContext context{{plan_.rig_facts(), session, restorer_,
+                         Gate{source.effects, source.effects, 0, operations}, unreported}};
+    try {
+      return source.read(context.device);
+    } catch (const Outcome& outcome) {
+      if (trouble != nullptr) *trouble = outcome.what();
+    }
+    const bool starts_again = context.may_start_again(tries);
+    // It may have left a session open.
+    if (restorer_.journal().steps.size() > steps)
+      undo_steps(plan_, session, restorer_, unreported, false, {});
+    if (!starts_again) return std::nullopt;
   }
-  // It may have left a session open.
-  if (restorer_.journal().steps.size() > steps) undo_steps(plan_, session, restorer_, unreported, false, {});
-  return std::nullopt;
 }
 
 void StateWatch::begin(Session& session, const Idle& idle) {

@@ -79,7 +79,9 @@ void add_tcp_header_cases(Suite& suite) {
         tcp_rule("4.4.1.2", Level::must, "direct-unit",
                  "A server that is not a gateway answers unit 255 and unit 0"),
         [=](Device& device) {
-          expect(device.frames().send(device.frames().make(device.probe(), unit))).served();
+          expect(device.frames().repeat_while_busy([&] {
+            return device.frames().send(device.frames().make(device.probe(), unit));
+          })).served();
         })
         .only_if(suite.profile().tcp.direct,
                  "the profile does not say that the device is the TCP server itself");

@@ -37,5 +37,6 @@ void add_listen_only_cases(Suite& suite);
 void add_identity_cases(Suite& suite);
 void add_reply_timing_cases(Suite& suite);
 void add_request_timing_cases(Suite& suite);
+void add_bench_quality_cases(Suite& suite);
 
 }  // namespace mbconform::common

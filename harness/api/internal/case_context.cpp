@@ -101,6 +101,32 @@ void CaseContext::note_carried_out(ByteView frame) {
   if (request->first == 0) restorer.writer().note_accepted(request->second);
 }
 
+void CaseContext::note_trouble(Evidence frames) {
+  if (line.first_trouble) return;
+  line.first_trouble = line.position;
+  line.trouble = std::move(frames);
+}
+
+bool CaseContext::may_start_again(int tries) {
+  constexpr int most_tries = 5;
+  return tries < most_tries && session.can_lose_frames() && line.first_trouble && session.recover().answers;
+}
+
+bool CaseContext::may_repeat(ByteView pdu) const {
+  if (!session.can_lose_frames() || !repeat_policy.repeats || repeat_policy.except_at == line.position)
+    return false;
+  const Profile& unit = device.profile();
+  const Classification action = classify(unit, pdu);
+  // To store the same value twice changes nothing, but a command would be carried out twice.
+  const auto stores_data = [&](Span span) {
+    const Block* block = unit.block_at(span.table, span.first);
+    return can_be_put_back(unit, span.table, span.first) || (block != nullptr && block->staged);
+  };
+  return action.effects == Effect::read || (action.operations == 0 && !action.is_guess &&
+                                            (!action.written.empty() || !action.records_written.empty()) &&
+                                            std::ranges::all_of(action.written, stores_data));
+}
+
 void CaseActivity::add(const CaseActivity& more) {
   began = more.began;
   written.insert(more.written.begin(), more.written.end());
@@ -112,6 +138,7 @@ void CaseActivity::add(const CaseActivity& more) {
 void CaseContext::refuse_unasked(const Bytes& bytes) {
   if (bytes.empty()) return;
   session.mark_out_of_sync();
+  note_trouble({{"received", to_hex(slice(bytes, 0, 300)), "without a request"}});
   fail(requirement::form(port().framer().stray_bytes_rule()),
        "the device sent bytes that no request asked for",
        {{"received", to_hex(slice(bytes, 0, 300)), "without a request"}});

@@ -22,7 +22,9 @@ enum class SafetyRevision : std::uint8_t {
   checks_neighbours = 2,
   /// Has the state watch, waits for values to show, and spreads its writes.
   watches_state = 3,
-  newest = watches_state,
+  /// Adapts to the device's pace, and confirms a failure that the line could have caused.
+  confirms_failures = 4,
+  newest = confirms_failures,
 };
 
 /// What the rig and the user give to each case of a device.
@@ -57,6 +59,24 @@ struct CaseActivity {
   void add(const CaseActivity& more);
 };
 
+/// What a case's frames have met on the line.
+struct LineActivity {
+  /// The frames that the case has sent, where one that it sends again and again counts once.
+  unsigned position = 0;
+  /// The frames that got no intact reply, whether or not one was due.
+  unsigned unanswered = 0;
+  /// The position at which a reply was first missing or damaged, or noise came.
+  std::optional<unsigned> first_trouble;
+  Evidence trouble;
+};
+
+/// Whether a harmless request that gets no intact reply is sent again.
+struct RepeatPolicy {
+  bool repeats = true;
+  /// Not at this position: an earlier attempt has failed there, and the device may do that each time.
+  std::optional<unsigned> except_at;
+};
+
 struct CaseSetup {
   RigFacts rig;
   Session& session;
@@ -74,6 +94,7 @@ struct CaseSetup {
   const Case* test = nullptr;
   /// The first values of the state watch, by name. It may be null.
   const std::map<std::string, std::string>* as_found = nullptr;
+  RepeatPolicy repeat_policy;
 };
 
 class CaseContext : public CaseSetup {
@@ -92,6 +113,13 @@ class CaseContext : public CaseSetup {
   void note_carried_out(ByteView frame);
   /// Ends the case as inconclusive if a device has the unused address.
   void require_unused_unit_to_be_free();
+  /// For a reply that was due and is missing or damaged, or for noise.
+  void note_trouble(Evidence frames);
+  /// For work outside any case that has failed after so many tries: whether the line may be the cause. It
+  /// then gets back in sync.
+  bool may_start_again(int tries);
+  /// Whether this request may be sent again at once if it gets no intact reply.
+  bool may_repeat(ByteView pdu) const;
   /// Fails the case if there are any bytes.
   void refuse_unasked(const Bytes& bytes);
   /// Closes the case's further connections, and ends its precise measuring.
@@ -105,6 +133,11 @@ class CaseContext : public CaseSetup {
   unsigned clients_made = 0;
   bool measures_precisely = false;
   CaseActivity activity;
+  LineActivity line;
+  /// The request that was sent last.
+  Bytes last_request;
+  /// It has had several requests outstanding at once.
+  bool has_overlapped = false;
 
  private:
   /// The PDU of an intact frame for the device, with the offset of its unit.
