@@ -13,7 +13,7 @@ enum class IfDropped : std::uint8_t {
   fail,
   /// The frame's size disagrees with its content, which a receiver may take for a broken frame.
   warn,
-  /// The PDU is over 253 bytes. Only TCP can carry it, and dropping it is defensible, so that is a warn too.
+  /// The PDU is over 253 bytes. Only TCP can carry it. Closing the connection passes, and silence is a warn.
   oversize,
 };
 

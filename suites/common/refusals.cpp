@@ -38,6 +38,12 @@ void expect_refusal(Device& device, const InvalidRequests& invalid, const Bytes&
   if (invalid.if_dropped == IfDropped::fail) return expect(device.ask(pdu)).refused_with(codes);
   const Exchange exchange = device.ask_droppable(pdu);
   if (exchange.is_answered()) return expect(exchange).refused_with(codes);
+  // A length over that of the largest frame (Application Protocol 4.1) may mean that the stream is out of
+  // step.
+  constexpr std::size_t largest_tcp_frame = 260;
+  if (invalid.if_dropped == IfDropped::oversize && exchange.closed &&
+      exchange.sent.size() > largest_tcp_frame && !device.replays_release_0_1())
+    return device.note_reading("a frame of more than 260 bytes", "ends the connection");
 
   expect(exchange, application_rule("7", Level::should, "refuse-not-drop",
                                     "A request of the wrong size gets an exception, and is not ignored"))
