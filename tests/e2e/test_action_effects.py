@@ -49,3 +49,22 @@ def test_the_list_of_cases_shows_the_effects_of_their_actions(bench):
     assert listed.status == 0
     [case] = [case for case in json.loads(listed.text) if case["id"].endswith("/power-up-counted")]
     assert "operate" in case["effects"]
+
+
+def test_check_points_out_an_action_that_a_scenario_needs_and_the_rig_lacks(bench):
+    rig = rig_with(bench, "sorce-230", 'effects="read"')
+    assert "needs the action" not in bench.mbconform("check", rig, "steps.xml").text
+    for needed, hint in ("source-230", "the nearest spelling in the rig is 'sorce-230'"), ("heat", "would be skipped"):
+        bench.write("steps.xml", f"""<scenarios format="1" suite="own">
+            <case topic="data" name="acts" rule="It acts"><action name="{needed}"/></case></scenarios>""")
+        check = bench.mbconform("check", rig, "steps.xml")
+        assert check.status == 0 and f"own/data/acts needs the action '{needed}'" in check.text and hint in check.text
+
+
+def test_check_points_out_only_the_misspelt_actions_of_a_family(bench):
+    rig = bench.write("rig.xml", """<rig format="1"><bus name="b"><tcp address="127.0.0.1:1"/>
+        <device name="d" profile="mb3" unit="1">
+        <action name="power-cycel" effects="operate"><arg>true</arg></action></device></bus></rig>""")
+    check = bench.mbconform("check", rig)
+    assert check.status == 0 and check.text.count("needs the action") == 1
+    assert "rig.xml:3: the case mb3/commands/power-up needs the action 'power-cycle'" in check.text
