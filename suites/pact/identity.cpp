@@ -117,6 +117,17 @@ constexpr Label labels[] = {
     {"io", 14640, "15150"},
 };
 
+/// The manual has two sections on "the IFE's serial number", one for each format, at the same register.
+bool is_other_ife_serial(Device& device, const Register& row, std::string_view text) {
+  // The row of the short format holds only the start of the long one.
+  const bool is_short_row = row.span.count == 6;
+  const bool is_other = is_short_row ? is_serial_number(text, 6, "?") : fits(text, short_serial);
+  if (is_other)
+    device.note_reading("the format of the interface's serial number",
+                        is_short_row ? long_serial : short_serial);
+  return is_other;
+}
+
 void expect_labels(Device& device, const Module& module) {
   kit::RegisterFindings findings;
   bool has_any = false;
@@ -130,8 +141,9 @@ void expect_labels(Device& device, const Module& module) {
                                  ? std::string{trimmed(decode_text(exchange.values()))}
                                  : std::to_string(exchange.values().front());
     // The brand's capitals have changed over the years.
-    if (!fits(text, label.format) && lower_case(text) != lower_case(label.format))
-      findings.add(*row, fmt::format("expected {}, got {}", label.format, shown(text)));
+    if (fits(text, label.format) || lower_case(text) == lower_case(label.format)) continue;
+    if (label.module == "ife" && label.first == 11922 && is_other_ife_serial(device, *row, text)) continue;
+    findings.add(*row, fmt::format("expected {}, got {}", label.format, shown(text)));
   }
   findings.fail_if_any("in the wrong format");
   if (!has_any) inconclusive("cannot be graded until the module's identification registers can be read");
