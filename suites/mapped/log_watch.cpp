@@ -47,7 +47,12 @@ LogWatch::LogWatch(Device& device, Behaviours::RegisterLog log, bool entries_dif
     const unsigned step = log_.order == Order::either ? 1 : std::gcd(records, 0x10000U);
     for (unsigned shift = 0; shift < records; shift += step)
       layouts_.push_back({Kind::ring, (total % records + records - 1 + shift) % records});
-    if (log_.order == Order::ring && log_.total.value().count == 2) layouts_.resize(1);
+    if (log_.order == Order::ring && log_.total.value().count == 2) {
+      // A total of two registers has wrapped once at most.
+      layouts_.resize(1);
+      const auto shift = static_cast<unsigned>((std::uint64_t{1} << 32U) % records);
+      if (shift != 0) layouts_.push_back({Kind::ring, (layouts_.front().newest + shift) % records, true});
+    }
   }
   if (log_.order != Order::ring) layouts_.push_back({Kind::newest_first, 0});
   if (log_.order == Order::either) {
@@ -181,6 +186,7 @@ unsigned LogWatch::judge_sequence() {
 }
 
 void LogWatch::note_layout() const {
+  if (layouts_.front().has_wrapped) device_.note_reading("the log's total", "has wrapped around");
   const Kind kind = layouts_.front().kind;
   if (log_.order != Behaviours::SlotOrder::either || layouts_.back().kind != kind) return;
   device_.note_reading("the order of the log's slots", kind == Kind::ring           ? "a ring"

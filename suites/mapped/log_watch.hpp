@@ -40,6 +40,8 @@ class LogWatch {
   struct Layout {
     Kind kind{};
     unsigned newest = 0;
+    /// It fits a total of two registers only if that has wrapped.
+    bool has_wrapped = false;
   };
 
   LogState read_counters() const;
