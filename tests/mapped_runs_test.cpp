@@ -61,6 +61,31 @@ TEST(MappedRuns, TheControllerPassesAndIsLeftAsItWas) {
   EXPECT_EQ(findings_of(run_and_compare_settings({.profile = controller()})), no_findings);
 }
 
+TEST(MappedRuns, TheOrderThatEndsAFailedTimerCaseDoesNotFailTheNext) {
+  for (const char* motor : {"motor-instant", "motor-slow"}) {
+    const RunResult run = run_whole(
+        {.profile = mb3_type(), .fault = "weekly-timer-never-fires", .readings = {motor}},
+        {.cases = [](const Profile& profile) { return cases_matching(profile, "mb3/commands/timer-*"); }});
+    ASSERT_EQ(run.cases.size(), 3U);
+    EXPECT_EQ(run.cases[1].verdict, Verdict::fail) << motor;
+    EXPECT_EQ(run.cases[2].verdict, Verdict::pass) << motor << ": " << run.cases[2].message;
+  }
+}
+
+TEST(MappedRuns, ARingWithoutAPointerPassesAfterItsTotalHasWrapped) {
+  Profile profile = controller();
+  Behaviours behaviours = behaviours_of(profile);
+  // 2^32 is no multiple of this.
+  behaviours.logs.front().records = 7;
+  behaviours.logs.front().pointer.reset();
+  profile.behaviours = std::make_shared<const Behaviours>(behaviours);
+  const RunResult run =
+      run_whole({.profile = profile},
+                {.cases = [](const Profile& own) { return cases_matching(own, "map/logs/events-*"); }});
+  EXPECT_EQ(findings_of(run, Verdict::pass), no_findings);
+  EXPECT_EQ(run.cases.size(), 5U);
+}
+
 TEST(MappedRuns, AnMb3ThatFailsIsLeftAsItWas) {
   for (const char* fault : {"upper-bound-unchecked", "lower-bound-unchecked", "refused-setting-stored",
                             "timer-never-fires", "timer-part-written"}) {

@@ -11,6 +11,12 @@ constexpr unsigned state_register = 3;
 constexpr Duration longest_move = 10s;
 constexpr std::string_view position_step = "the breaker's position (only checked)";
 
+/// A case that fails may have just given an order. Its move, count and event must not fall into the next
+/// case.
+void let_motor_stop(Device& device) {
+  if (!device.replays_release_0_1()) device.wait(longest_move + mapped::update_time);
+}
+
 }  // namespace
 
 Position position_of(Device& device) {
@@ -74,6 +80,7 @@ void watch_position(Device& device, const std::function<void(Device&)>& body) {
     body(device);
   } catch (const Outcome&) {
     try {
+      if (device.rig().operations_left() < operations) let_motor_stop(device);
       leave();
     } catch (const Outcome& trouble) {
       device.note(fmt::format("the breaker may be left closed: {}", trouble.what()));

@@ -34,6 +34,8 @@ void expect_setting_logged(Device& device) {
 }
 
 void expect_refusal_unlogged(Device& device) {
+  // The event of an earlier write may be still to come.
+  if (!device.replays_release_0_1()) device.wait(mapped::update_time);
   EventWatch log{device};
   const Exchange exchange = device.ask(write_register(spare_setting, 0));
   if (!exchange.exception())

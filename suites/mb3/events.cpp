@@ -27,7 +27,13 @@ EventWatch::EventWatch(Device& device) : device_(device) {
 void EventWatch::read() {
   const Behaviours::RegisterLog& log = behaviours_of(device_.profile()).logs.front();
   total_ = read_event_total(device_);
-  const Values words = device_.read(log.slots());
+  Values words = device_.read(log.slots());
+  // An event may be logged a while after its cause, and so while the slots are read.
+  for (int tries = 0; tries < 3 && !device_.replays_release_0_1(); ++tries) {
+    const std::uint32_t total = read_event_total(device_);
+    if (std::exchange(total_, total) == total) break;
+    words = device_.read(log.slots());
+  }
   records_.clear();
   for (unsigned index = 0; index < log.records; ++index)
     records_.push_back(kit::values_at(log.slot(index), log.slots(), words));
@@ -51,9 +57,12 @@ std::vector<Event> EventWatch::take_new() {
 
 Event EventWatch::expect_new(EventCode code, std::string_view cause) {
   std::vector<std::string> others;
-  for (const Event& event : take_new()) {
-    if (event.code == code) return event;
-    others.push_back(describe(event.code));
+  // The late event of an earlier cause may come first.
+  for (int looks = device_.replays_release_0_1() ? 1 : 2; looks > 0; --looks) {
+    for (const Event& event : take_new()) {
+      if (event.code == code) return event;
+      others.push_back(describe(event.code));
+    }
   }
   fail(fmt::format("expected event {} after {}, got {}", describe(code), cause,
                    others.empty() ? "none" : join(others)));

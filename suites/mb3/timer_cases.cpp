@@ -42,8 +42,16 @@ void write_each_timer(Device& device) {
 
 void write_timer_at_bounds(Device& device) {
   const Span span = timer_span(borrow_timer(device));
-  expect_timer_taken(device, span, opening_timer(false, 0, {0x0001, 0x0101, 0x0000, 0}));
-  expect_timer_taken(device, span, opening_timer(false, 0x7F, {0x630C, 0x1F07, 0x173B, 59}));
+  if (device.replays_release_0_1()) {
+    expect_timer_taken(device, span, opening_timer(false, 0, {0x0001, 0x0101, 0x0000, 0}));
+    expect_timer_taken(device, span, opening_timer(false, 0x7F, {0x630C, 0x1F07, 0x173B, 59}));
+  } else {
+    // A weekday that contradicts its date may be refused or corrected, so a Monday and a Sunday follow.
+    expect_timer_taken(device, span, opening_timer(false, 0, Date::at(2000, 1, 1, 0s).words()));
+    for (const Date& date :
+         {Date::at(2099, 12, 31, 24h - 1s), Date::at(2099, 12, 28, 0s), Date::at(2099, 12, 27, 0s)})
+      expect_timer_taken(device, span, opening_timer(false, 0x7F, date.words()));
+  }
   expect_timer_taken(device, span, opening_timer(true, 0, Date::at(2096, 2, 29, 12h).words()));
 }
 
