@@ -51,6 +51,33 @@ TEST(Dcr150Runs, AWholeRunPassesAndLeavesTheSettingsAndTheActiveGroup) {
   }
 }
 
+TEST(Dcr150Runs, SettingsThatAreCutOffOrMaskedPassAndDoNotDrift) {
+  for (const char* reading : {"settings-cut-off", "control-words-masked", "unused-control-bits-refused"}) {
+    const WatchedRun run{{.profile = relay('a'), .readings = {reading}}, "*"};
+    EXPECT_EQ(findings_of(run.result), no_findings) << reading;
+    EXPECT_EQ(run.before.size(), setting_blocks) << reading;
+    EXPECT_EQ(run.after, run.before) << reading;
+  }
+}
+
+TEST(Dcr150Runs, CuttingOffHidesNoFaultAndAFailedCaseLeavesNoDrift) {
+  for (const char* fault : {"lower-bound-unchecked", "upper-bound-unchecked", "refused-setting-stored"}) {
+    const WatchedRun run{{.profile = relay('d'), .fault = fault, .readings = {"settings-cut-off"}},
+                         "*/fc16-past-bounds-768"};
+    EXPECT_EQ(run.result.count(Verdict::fail), 1U) << fault;
+    EXPECT_EQ(run.after, run.before) << fault;
+  }
+}
+
+TEST(Dcr150Runs, ALineTestThatHasNotBegunIsNotAwaitedToItsLastAttempt) {
+  const WatchedRun run{{.profile = relay('a'), .readings = {"starts-open"}},
+                       "*/commands/order-by-function-15"};
+  const CaseResult& result = run.result.cases.at(1);
+  EXPECT_EQ(result.verdict, Verdict::pass);
+  // A movement, and the upper bounds of one attempt with its waits.
+  EXPECT_LT(result.attempts.at(0).duration, 15s + 50s + 5s);
+}
+
 TEST(Dcr150Runs, TheActiveGroupIsPutBackWhereAWriteWronglySwitchesIt) {
   const WatchedRun run{{.profile = relay('d'), .fault = "write-switches-group"}, "dcr150/*"};
   EXPECT_GT(run.result.count(Verdict::fail), 0U);

@@ -77,9 +77,15 @@ void write_too_many_coils(Device& device) {
 }
 
 /// `words` of `span`, with the first and the last setting moved to a bound.
-Values with_ends_changed(const Profile& profile, Span span, Values words) {
-  for (const unsigned offset : {0U, span.count - 2}) {
+Values with_ends_changed(const Device& device, Span span, Values words) {
+  const Profile& profile = device.profile();
+  for (unsigned offset : {0U, span.count - 2}) {
     const Register* row = profile.register_at(span.first + offset);
+    // A control word need not take its upper bound, so the setting beside it stands in.
+    if (row != nullptr && is_control_word(*row) && !device.replays_release_0_1()) {
+      offset = offset == 0 ? 2 : offset - 2;
+      row = profile.register_at(span.first + offset);
+    }
     if (row == nullptr || !row->range.min || !row->range.max)
       skip(fmt::format("the profile gives no range for 0x{:04X}", (span.first + offset).value));
     const bool is_least = number_in(*row, {words[offset], words[offset + 1]}) == *row->range.min;
@@ -103,8 +109,11 @@ void require_rewritable(Device& device, Span span, const Values& words) {
 
 void write_settings(Device& device, unsigned count) {
   const Span span = settings_of(device.profile(), idle_group(device)).part(0, count);
-  const Values before = device.read(span);
-  const Values changed = with_ends_changed(device.profile(), span, before);
+  const mapped::SettingStorage storage = setting_storage();
+  const Values present = device.read(span);
+  storage.keep_floats(device, span, present);
+  const Values before = storage.as_writable(device.profile(), span, present);
+  const Values changed = with_ends_changed(device, span, before);
   require_rewritable(device, span, before);
   const Exchange exchange = device.ask(request::write(Function::write_registers, span, changed));
   const bool is_allowed = count <= device.profile().limits.write_registers;
@@ -113,7 +122,10 @@ void write_settings(Device& device, unsigned count) {
   } else {
     expect_refused(device, exchange, "too many registers");
   }
-  expect_stored(span, is_allowed ? changed : before, device.read(span), exchange);
+  const Values& written = is_allowed ? changed : before;
+  const Values found = device.read(span);
+  expect_stored(span, storage.as_read_back(device.profile(), span, written, found), found, exchange);
+  if (found != written) device.note_reading(mapped::float_question, mapped::float_answer);
 }
 
 void add_longest_read(Suite& suite, Table table, unsigned first) {

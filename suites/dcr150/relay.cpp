@@ -36,6 +36,18 @@ Span control_bits_of(const Profile& profile, unsigned group) {
   return block_from(profile, Table::coils, 0x0200 + 0x0100 * group);
 }
 
+bool is_control_word(const Register& row) {
+  return row.name.ends_with("control word");
+}
+
+mapped::SettingStorage setting_storage() {
+  const auto is_float = [](const Register& row) {
+    return row.span.table == Table::holding && row.span.first.value >= 0x0300 && row.span.end() <= 0x1300 &&
+           !is_control_word(row);
+  };
+  return {is_float, is_control_word};
+}
+
 const Register* row_named(const Profile& profile, std::string_view name) {
   for (const auto& module : profile.modules) {
     for (const Register& row : module->registers) {

@@ -6,6 +6,7 @@
 #include "harness/api/expect.hpp"
 #include "harness/api/modbus.hpp"
 #include "harness/api/suite.hpp"
+#include "suites/mapped/setting_storage.hpp"
 
 // What the four models have in common, and the topics of their suite.
 
@@ -39,6 +40,9 @@ Span block_from(const Profile& profile, Table table, unsigned first);
 /// Groups count from 0, as the register of the active one does.
 Span settings_of(const Profile& profile, unsigned group);
 Span control_bits_of(const Profile& profile, unsigned group);
+bool is_control_word(const Register& row);
+/// The settings are floats inside (4.10), and the control words have more bits than there are control bits.
+mapped::SettingStorage setting_storage();
 /// Null if the model has no row of that name.
 const Register* row_named(const Profile& profile, std::string_view name);
 /// A setting of one group, by its name without the group.

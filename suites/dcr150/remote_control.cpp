@@ -28,19 +28,35 @@ WireAddress coil_of(unsigned control, Order order) {
   return WireAddress{0x0100 + 2 * (control - 1) + static_cast<unsigned>(order)};
 }
 
-/// Model A may test the line before it obeys a close order.
-Duration longest_line_test(Device& device) {
+/// Model A may test the line before it obeys a close order. It tries again only on a faulty line.
+struct LineTest {
+  Duration first_attempt{};
+  Duration longest{};
+};
+
+LineTest line_test_of(Device& device) {
   const unsigned group = active_group(device);
   const auto setting = [&](std::string_view name) {
     const Register* row = setting_named(device.profile(), group, name);
     return row == nullptr ? 0
                           : std::clamp(read_amount(device, *row), 0.0, row->range.max.value_or(0) / scale);
   };
-  if (setting("line test on manual close MCLTEn") == 0) return 0s;
-  const double seconds = setting("line test wait tp") + setting("line test wait before closing tw") +
-                         setting("line test attempts TNum") *
-                             (setting("line test duration tt") + setting("line test interval tcy"));
-  return std::chrono::ceil<Duration>(std::chrono::duration<double>{seconds});
+  if (setting("line test on manual close MCLTEn") == 0) return {};
+  double waits = setting("line test wait tp");
+  waits += setting("line test wait before closing tw");
+  const double attempts = setting("line test attempts TNum");
+  const double attempt = setting("line test duration tt");
+  const double interval = setting("line test interval tcy");
+  const auto duration_of = [](double seconds) {
+    return std::chrono::ceil<Duration>(std::chrono::duration<double>{seconds});
+  };
+  return {duration_of(waits + attempt), duration_of(waits + attempts * (attempt + interval))};
+}
+
+/// Empty on a model without a line test. The manual does not list the values.
+Values line_test_state(Device& device) {
+  const Register* row = row_named(device.profile(), "line test state LTState");
+  return row == nullptr || device.replays_release_0_1() ? Values{} : device.read(row->span);
 }
 
 std::string name_of_position(const Profile& profile, std::size_t index) {
@@ -100,8 +116,13 @@ class Switchgear {
 
   /// For a request to control 1 that is no order: nothing may move.
   void expect_no_movement(const Exchange& exchange) {
-    const Duration line_test = is_main_closed() ? 0s : longest_line_test(device_);
-    if (const std::optional<std::size_t> moved = await_movement(longest_movement + line_test))
+    const LineTest test = is_main_closed() ? LineTest{} : line_test_of(device_);
+    const Duration first = idle_state_.empty() ? test.longest : std::min(test.first_attempt, test.longest);
+    std::optional<std::size_t> moved = await_movement(longest_movement + first);
+    // All attempts can take minutes, so they are awaited only if a test has begun.
+    if (!moved && first < test.longest && line_test_state(device_) != idle_state_)
+      moved = await_movement(test.longest - first);
+    if (moved)
       expect(exchange).missed("no movement",
                               fmt::format("'{}' = {}", name_of_signal(*moved), positions_[*moved]));
   }
@@ -126,6 +147,7 @@ class Switchgear {
       skip(
           "the protection has tripped, and the fault may still be there: find the cause, and reset the "
           "relay");
+    if (!is_main_closed()) idle_state_ = line_test_state(device);
     device.journal().undo_later({std::string{position_step}, found_});
   }
 
@@ -150,6 +172,8 @@ class Switchgear {
   Span signals_;
   Values found_;
   Values positions_;
+  /// Of the line test, before any request; empty if it is not known.
+  Values idle_state_;
   std::optional<unsigned> may_have_closed_;
 };
 
@@ -186,7 +210,7 @@ void close_and_open(Switchgear& gear, unsigned control) {
     gear.require_main_open();
     if (gear.positions().back() != 0) carry_out(control, Order::open);
   }
-  const Duration line_test = control == 1 ? longest_line_test(device) : 0s;
+  const Duration line_test = control == 1 ? line_test_of(device).longest : 0s;
   const auto [closed, close] = carry_out(control, Order::close, longest_movement + line_test);
   if (!closed) {
     inconclusive(

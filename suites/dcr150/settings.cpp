@@ -17,7 +17,7 @@ class ControlWords {
     const Span settings = settings_of(device.profile(), group);
     for (unsigned offset = 0; offset < settings.count; offset += 2) {
       const Register* row = device.profile().register_at(settings.first + offset);
-      if (row == nullptr || !row->name.ends_with("control word")) continue;
+      if (row == nullptr || !is_control_word(*row)) continue;
       // Later, the journal would get a word that a coil has already changed.
       device.journal().preserve(row->span);
       found_.emplace_back(row, device.read(row->span));
@@ -101,12 +101,16 @@ void write_bits_together(Device& device) {
 }
 
 void rewrite_idle_group(Device& device) {
+  const mapped::SettingStorage storage = setting_storage();
   const Values active = device.read(active_group_register);
   const unsigned group = idle_group(device);
   for (const auto& [function, span] :
        {std::pair{Function::write_registers, settings_of(device.profile(), group).part(0, 2)},
         std::pair{Function::write_coils, control_bits_of(device.profile(), group).part(0, 1)}}) {
-    const Exchange exchange = device.ask(request::write(function, span, device.read(span)));
+    const Values present = device.read(span);
+    storage.keep_floats(device, span, present);
+    const Exchange exchange =
+        device.ask(request::write(function, span, storage.as_writable(device.profile(), span, present)));
     if (!exchange.is_served())
       inconclusive("cannot be graded until an inactive group can be written", exchange.evidence());
     expect_stored(active_group_register, active, device.read(active_group_register), exchange);

@@ -11,7 +11,8 @@ mapped::FamilyDetails details() {
   mapped::FamilyDetails known{.family = "dcr150",
                               .manual = std::string{manual_title},
                               .entries_differ_after = 1s,
-                              .is_earlier = is_earlier_report};
+                              .is_earlier = is_earlier_report,
+                              .storage = setting_storage()};
   for (const char* rule : {"row-readable", "row-range", "whole-group-read", "whole-group-write",
                            "setting-in-range", "setting-out-of-range", "groups-apart"})
     known.sections[rule] = "chapters 4 to 7";
@@ -46,7 +47,7 @@ void undo(Device& device, const UndoStep& step) {
        {undo_clock_step, undo_energy_step, undo_mode_step, undo_position_step, mapped::undo_step}) {
     if (undo_step(device, step)) return;
   }
-  kit::reject_unknown_undo_step();
+  if (!setting_storage().undo_step(device, step)) kit::reject_unknown_undo_step();
 }
 
 std::vector<UntestableRule> untestable_rules() {

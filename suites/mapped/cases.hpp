@@ -4,13 +4,10 @@
 
 #include "harness/api/profile.hpp"
 #include "harness/api/suite.hpp"
+#include "suites/mapped/setting_storage.hpp"
 
 // The cases that follow from a profile's register map and behaviours. A family adds them to a suite of its
 // own, and passes the steps that it does not know to undo_step.
-
-namespace mbconform {
-struct UndoStep;
-}
 
 namespace mbconform::mapped {
 
@@ -28,6 +25,8 @@ struct FamilyDetails {
   std::optional<Duration> entries_differ_after;
   /// Whether a queue's entry carries an earlier time than another.
   std::function<bool(const Values&, const Values&)> is_earlier;
+  /// A family that has floats passes its undo steps to this too.
+  SettingStorage storage;
 
   /// `claim` is where a profile makes the promise.
   Requirement rule(std::string_view claim, const std::string& id, std::string text) const;

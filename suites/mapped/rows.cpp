@@ -40,12 +40,13 @@ void read_each_row(Device& device, const Rows& rows) {
   findings.conclude();
 }
 
-void judge_ranges(Device& device, const std::vector<Item>& items) {
+void judge_ranges(Device& device, const SettingStorage& storage, const std::vector<Item>& items) {
   const kit::Snapshot snapshot = read_items(device, items);
   kit::Findings findings;
   for (const Item& item : items) {
     const double number = number_of(item, snapshot);
-    if (item.admits(number) || item.stands_for_no_value(number)) continue;
+    if (item.admits(number) || item.stands_for_no_value(number) || storage.bound_behind(item, number))
+      continue;
     findings.check([&] { return item.describe(); },
                    [&] { fail(fmt::format("expected {}, got {}", item.describe_limits(), number)); });
   }
@@ -85,7 +86,7 @@ void add_read_cases(Suite& suite, const FamilyDetails& details, Table table) {
   suite.add(fmt::format("data/{}-rows-in-range", name_of(table)),
             details.rule("register map", "row-range",
                          "Each row holds a value within its range, or one that means 'not available'"),
-            [items](Device& device) { judge_ranges(device, items); });
+            [items, storage = details.storage](Device& device) { judge_ranges(device, storage, items); });
 }
 
 /// The blocks on which firmware that is off by one would land a write.

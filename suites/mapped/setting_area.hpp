@@ -1,7 +1,7 @@
 #pragma once
 
 #include "harness/api/device.hpp"
-#include "suites/mapped/items.hpp"
+#include "suites/mapped/setting_storage.hpp"
 
 // Changing settings, checking what they hold, and putting them back.
 
@@ -11,7 +11,7 @@ namespace mbconform::mapped {
 class SettingArea {
  public:
   /// `span` lies in blocks of settings.
-  SettingArea(Device& device, Span span);
+  SettingArea(Device& device, Span span, SettingStorage storage = {});
 
   /// What the item held when the case began.
   double original(const Item& item) const;
@@ -42,14 +42,28 @@ class SettingArea {
  private:
   void write(Function function, const Item& item, double number, unsigned lead);
   void write_differences(const Values& wanted);
-  /// Reads the item and its neighbours into `held_`, and returns their span.
-  Span read_around(const Item& item);
+  /// Sends the write, and remembers that the floats in it may now show other last digits.
+  Exchange send(Function function, Span span, const Values& values);
+  /// Reads `span` into `held_`. A float that was written since its last read may differ from `wanted` by its
+  /// precision, and is then changed there.
+  void read(Span span, Values& wanted);
+  /// As read, for the item and its neighbours. Returns their span.
+  Span read_around(const Item& item, Values& wanted);
+  /// Whether the last write, of flags that the item did not have, was refused or lost only such flags.
+  bool has_declined_flags(const Item& item, double number);
+  /// Whether the item shows a value out of range only because its bound reads back so.
+  bool shows_bound(Function function, const Item& item);
+  double held(const Item& item) const;
+  void note_once(std::string_view question, std::string_view answer);
   void set(Values& values, Span span, const Values& words) const;
 
   Device& device_;
   Span span_;
+  SettingStorage storage_;
   Values original_;
   Values held_;
+  std::set<WireAddress> unread_floats_;
+  std::set<std::string> noted_;
   Exchange last_write_;
   std::set<std::string> reactions_;
 };

@@ -12,10 +12,12 @@ namespace {
 
 using SettingGroups = Behaviours::SettingGroups;
 
-std::vector<SettingArea> areas_of(Device& device, const SettingGroups& groups) {
+std::vector<SettingArea> areas_of(Device& device, const SettingStorage& storage,
+                                  const SettingGroups& groups) {
   std::vector<SettingArea> areas;
   areas.reserve(groups.count);
-  for (unsigned index = 0; index < groups.count; ++index) areas.emplace_back(device, groups.group(index));
+  for (unsigned index = 0; index < groups.count; ++index)
+    areas.emplace_back(device, groups.group(index), storage);
   return areas;
 }
 
@@ -64,9 +66,10 @@ bool offer_other_values(const Profile& profile, SettingArea& area, Span group) {
   return !functions.empty() && write_limit(profile, functions.front()) > 1 && area.offer_all(numbers);
 }
 
-void write_each_group(Device& device, const SettingGroups& groups, const std::vector<Item>& samples) {
+void write_each_group(Device& device, const SettingStorage& storage, const SettingGroups& groups,
+                      const std::vector<Item>& samples) {
   const Profile& profile = device.profile();
-  std::vector<SettingArea> areas = areas_of(device, groups);
+  std::vector<SettingArea> areas = areas_of(device, storage, groups);
   std::optional<SettingArea> selector;
   if (groups.selector) selector.emplace(device, Span{Table::holding, *groups.selector, 1});
   const std::optional<unsigned> active =
@@ -108,7 +111,8 @@ void write_each_group(Device& device, const SettingGroups& groups, const std::ve
   if (!has_written) skip("each of these settings holds a value that could not be restored after the test");
 }
 
-void select_each_group(Device& device, const SettingGroups& groups, const std::vector<Item>& samples) {
+void select_each_group(Device& device, const SettingStorage& storage, const SettingGroups& groups,
+                       const std::vector<Item>& samples) {
   const Register row{.span = {Table::holding, groups.selector.value(), 1},
                      .name = "the selector",
                      .range = {groups.first_number, groups.first_number + groups.count - 1}};
@@ -121,7 +125,7 @@ void select_each_group(Device& device, const SettingGroups& groups, const std::v
                      choice.original(selector)));
 
   // Groups that are all alike would hide a switch that copies one over another.
-  std::vector<SettingArea> areas = areas_of(device, groups);
+  std::vector<SettingArea> areas = areas_of(device, storage, groups);
   const auto active = static_cast<unsigned>(choice.original(selector)) - groups.first_number;
   for (Item item : samples) {
     SettingArea& idle = areas[(active + 1) % groups.count];
@@ -143,6 +147,7 @@ void select_each_group(Device& device, const SettingGroups& groups, const std::v
 
 void add_setting_group_cases(Suite& suite, const FamilyDetails& details) {
   const Profile& profile = suite.profile();
+  const SettingStorage storage = details.storage;
   for (const SettingGroups& groups : behaviours_of(profile).setting_groups) {
     Effect effects = Effect::write;
     for (unsigned index = 0; index < groups.count; ++index)
@@ -152,7 +157,7 @@ void add_setting_group_cases(Suite& suite, const FamilyDetails& details) {
         .add(fmt::format("settings/{}-groups-apart", groups.name),
              details.rule("setting-groups", "groups-apart",
                           "A write to one setting group changes no other group, and selects none"),
-             [=](Device& device) { write_each_group(device, groups, samples); })
+             [=](Device& device) { write_each_group(device, storage, groups, samples); })
         .effects(effects)
         .only_if(!samples.empty(), "the register map gives no setting of the first group two legal values");
     if (!groups.selector) continue;
@@ -161,7 +166,7 @@ void add_setting_group_cases(Suite& suite, const FamilyDetails& details) {
              details.rule("setting-groups", "group-selector",
                           "The selector accepts only the numbers of the groups, and selecting a group "
                           "changes no group's settings"),
-             [=](Device& device) { select_each_group(device, groups, samples); })
+             [=](Device& device) { select_each_group(device, storage, groups, samples); })
         .effects(effects | write_effects(profile, {Table::holding, *groups.selector, 1}));
   }
 }

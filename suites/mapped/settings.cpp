@@ -67,9 +67,9 @@ void add_defaults(Suite& suite, const FamilyDetails& details) {
 }
 
 /// One setting after the other, each put back before the next is touched.
-void try_each(Device& device, Span span, Function function, const std::vector<Item>& items,
-              const std::function<void(SettingArea&, const Item&)>& test) {
-  SettingArea area{device, span};
+void try_each(Device& device, const SettingStorage& storage, Span span, Function function,
+              const std::vector<Item>& items, const std::function<void(SettingArea&, const Item&)>& test) {
+  SettingArea area{device, span, storage};
   kit::Findings findings;
   bool has_tried = false;
   for (const Item& item : items) {
@@ -84,12 +84,13 @@ void try_each(Device& device, Span span, Function function, const std::vector<It
     device.note_reading("a value out of range", join({area.reactions().begin(), area.reactions().end()}));
 }
 
-void try_past_bounds(Device& device, Span span, Function function, const std::vector<Item>& items) {
+void try_past_bounds(Device& device, const SettingStorage& storage, Span span, Function function,
+                     const std::vector<Item>& items) {
   // Firmware has one way to compare for each type, and each write wears the device's memory.
   std::set<std::pair<DataType, bool>> tried_far_out;
   const Item* before = nullptr;
   bool has_led = false;
-  try_each(device, span, function, items, [&](SettingArea& area, const Item& item) {
+  try_each(device, storage, span, function, items, [&](SettingArea& area, const Item& item) {
     const Item* const neighbour = std::exchange(before, &item);
     std::vector<double> numbers = item.values_past_bounds();
     if (tried_far_out.emplace(item.row->type, item.row->range.min.value_or(0) > 0).second)
@@ -108,6 +109,7 @@ void try_past_bounds(Device& device, Span span, Function function, const std::ve
 void add_bounds(Suite& suite, const FamilyDetails& details, Span span, Function function,
                 std::vector<Item> items) {
   const Profile& profile = suite.profile();
+  const SettingStorage storage = details.storage;
   std::erase_if(items, [&](const Item& item) {
     return !can_write(profile, function, whole_groups(profile, item.span, &Block::write_group)) ||
            item.values_at_bounds().empty() || (details.is_own_row && details.is_own_row(*item.row));
@@ -119,7 +121,7 @@ void add_bounds(Suite& suite, const FamilyDetails& details, Span span, Function 
                         "A setting accepts each bound of its range, reads back as written, and changes no "
                         "other setting"),
            [=](Device& device) {
-             try_each(device, span, function, items, [&](SettingArea& area, const Item& item) {
+             try_each(device, storage, span, function, items, [&](SettingArea& area, const Item& item) {
                for (const double number : item.values_at_bounds()) area.expect_taken(function, item, number);
              });
            })
@@ -133,7 +135,7 @@ void add_bounds(Suite& suite, const FamilyDetails& details, Span span, Function 
                         behaviours_of(profile).out_of_range_codes.empty()
                             ? "A value outside a setting's range is not stored"
                             : "A value outside a setting's range is refused, and changes nothing"),
-           [=](Device& device) { try_past_bounds(device, span, function, items); })
+           [=](Device& device) { try_past_bounds(device, storage, span, function, items); })
       .effects(write_effects(profile, span));
 }
 
