@@ -93,7 +93,8 @@ std::string rig_of_request(const TargetRequest& request, const BusSpec& bus, con
       .set("profile", profile)
       .set_if_given("variant", device.profile.variant)
       .set_number("unit", raw(device.unit))
-      .set_if_given("fault", device.fault);
+      .set_if_given("fault", device.fault)
+      .set_if_given("conditions", join(device.conditions, " "));
   return xml.text();
 }
 

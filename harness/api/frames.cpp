@@ -56,7 +56,8 @@ Exchange RawFrames::transmit(const Message& message, Client client) {
   if (!message.start) context_.refuse_unasked(connection.listen_until(context_.device.now()));
   context_.port().recorder().check_stop();
   Bytes request = context_.port().framer().split_request(bytes).pdu;
-  if (request != context_.last_request) ++context_.line.position;
+  ++context_.line.position.repetition;
+  if (request != context_.last_request) context_.line.position.advance();
   context_.last_request = std::move(request);
   ++context_.line.unanswered;
   Bytes shown = masked(context_.device.profile(), context_.port().traits().framing(), bytes);
@@ -88,6 +89,9 @@ void RawFrames::review(const Exchange& exchange, Client client) {
   if (!is_lost(exchange) && context_.line.unanswered > 0) --context_.line.unanswered;
   if (is_lost(exchange) && exchange.is_answered() && !exchange.is_from_gateway())
     context_.note_trouble(exchange.evidence());
+  if (exchange.exception() == ExceptionCode::busy && !exchange.defect && !exchange.ambiguous &&
+      context_.session.adapts())
+    context_.gate.take_back_last();
   if (exchange.is_served() && is_write(exchange.request)) context_.note_carried_out(exchange.sent);
   if (exchange.glitched && !std::exchange(noted_glitch_, true))
     context_.device.note(
@@ -199,8 +203,7 @@ void RawFrames::resynchronise() {
   if (session.is_in_sync()) session.mark_out_of_sync();
   const Session::Recovery recovery = session.recover();
   if (!recovery.first_miss) return;
-  ++context_.line.position;
-  if (is_lost(*recovery.first_miss)) context_.note_trouble(recovery.first_miss->evidence());
+  context_.note_missed_probe(*recovery.first_miss);
   fail_for_missed_probe(recovery);
 }
 

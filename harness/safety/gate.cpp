@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "harness/result/outcome.hpp"
 
 namespace mbconform {
@@ -20,10 +22,16 @@ void Gate::admit_action(const ActionEffects& action, const std::string& name) {
     admit({.effects = Effect::operate, .operations = action.operations}, "the rig action " + name);
 }
 
+void Gate::take_back_last() {
+  operations_ += last_admitted_;
+  counted_ -= std::exchange(last_admitted_, 0);
+}
+
 void Gate::admit(const Classification& action, const std::string& what) {
   if (allows(action)) {
     operations_ -= action.operations;
     counted_ += action.operations;
+    last_admitted_ = action.operations;
     has_operated_ = has_operated_ || action.operations > 0;
     return;
   }

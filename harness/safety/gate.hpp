@@ -19,6 +19,8 @@ class Gate {
   /// Skips the case unless the user allows the rig action. A case may use an optional action that it has not
   /// declared, unless that moves the breaker.
   void admit_action(const ActionEffects& action, const std::string& name);
+  /// The device has said that it did not carry out what was admitted last, so that was no operation.
+  void take_back_last();
   /// Whether `admit` would let it pass.
   bool allows(const Classification& action) const;
 
@@ -31,6 +33,7 @@ class Gate {
   Effect granted_;
   unsigned operations_;
   unsigned& counted_;
+  unsigned last_admitted_ = 0;
   bool has_operated_ = false;
 };
 

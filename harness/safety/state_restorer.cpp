@@ -220,6 +220,10 @@ void StateRestorer::retry_failed_steps() {
   for (UndoStep& step : journal_.steps) step.tried = false;
 }
 
+void StateRestorer::retry_step(const std::string& name) {
+  for (UndoStep& step : journal_.steps) step.tried = step.tried && step.name != name;
+}
+
 void StateRestorer::forget_step(const std::string& name) {
   if (std::erase_if(journal_.steps, [&](const UndoStep& step) { return step.name == name; }) > 0) store();
 }

@@ -68,6 +68,7 @@ class StateRestorer {
   /// The newest step that has not been tried, which it then has.
   std::optional<UndoStep> next_step();
   void retry_failed_steps();
+  void retry_step(const std::string& name);
   /// At any time in this run.
   bool has_saved_step(const std::string& name) const { return step_names_.contains(name); }
   void forget_step(const std::string& name);

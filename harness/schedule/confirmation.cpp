@@ -9,7 +9,8 @@
 namespace mbconform {
 namespace {
 
-constexpr std::size_t most_attempts = 8;
+/// Beside those that must show a finding, so many attempts may be lost to the line.
+constexpr std::ptrdiff_t spare_attempts = 5;
 
 bool is_failure(const Attempt& attempt) {
   return attempt.verdict == Verdict::fail || attempt.verdict == Verdict::warn;
@@ -22,12 +23,14 @@ bool is_same_finding(const Trial& one, const Trial& other) {
          !one.met_busy_device && !other.met_busy_device &&
          ((one.searches && !one.line.first_trouble && !other.line.first_trouble) ||
           (one.line.first_trouble == other.line.first_trouble &&
-           (one.line.first_trouble || one.line.position == other.line.position)));
+           (one.line.first_trouble || one.line.position.request == other.line.position.request)));
 }
 
-/// On a line that loses one frame in 200, the same one is lost again once in 100 times.
-std::ptrdiff_t times_to_show(bool is_lossy, bool is_costly) {
-  return is_lossy ? 4 : is_costly ? 2 : 3;
+/// On a line that loses one frame in 200, the same exchange is lost again once in 100 times, and a run has
+/// dozens of losses. Another master may spoil one long exchange in ten.
+std::ptrdiff_t times_to_show(Session& session, bool is_costly) {
+  const int times = session.port().foreign_frames > 0 ? 8 : session.losses().lost > 0 ? 5 : 4;
+  return is_costly ? times - 1 : times;
 }
 
 void set_aside(Attempt& attempt, const std::string& why) {
@@ -72,7 +75,13 @@ std::vector<Attempt> confirm(Session& session, bool is_costly, const TryCase& tr
   // A cheap case first runs without repeats, which would hide a device that always drops a certain request.
   RepeatPolicy policy{.repeats = is_costly};
   bool has_checked_silence = is_costly;
-  while (trials.size() < most_attempts) {
+  const auto has_tried_enough = [&] {
+    return std::ssize(trials) >= times_to_show(session, is_costly) + spare_attempts;
+  };
+  while (!has_tried_enough()) {
+    // Attempts of equal length would meet the polls of another master at the same frame each time.
+    Clock& clock = session.port().clock();
+    if (session.port().foreign_frames > 0) clock.sleep_until(clock.now() + std::ssize(trials) * 137ms);
     std::optional<Trial> trial = try_case(policy);
     if (!trial) break;
     Trial& last = trials.emplace_back(std::move(*trial));
@@ -88,7 +97,7 @@ std::vector<Attempt> confirm(Session& session, bool is_costly, const TryCase& tr
       continue;
     const auto shown =
         std::ranges::count_if(trials, [&](const Trial& other) { return is_same_finding(other, last); });
-    if (!is_doubtful(last, session) || (!last.has_adapted && shown >= times_to_show(is_lossy, is_costly)))
+    if (!is_doubtful(last, session) || (!last.has_adapted && shown >= times_to_show(session, is_costly)))
       return attempts_of(std::move(trials), session);
   }
   Trial& last = trials.back();
@@ -98,7 +107,7 @@ std::vector<Attempt> confirm(Session& session, bool is_costly, const TryCase& tr
     if (last.line.first_trouble && trials.size() > 1) session.losses().add(last.line.trouble);
     set_aside(
         last.attempt,
-        trials.size() == most_attempts
+        has_tried_enough()
             ? "the line or a busy device disturbed each attempt; check the wiring, and run the case again"
             : "a lost frame may be the cause, and the case could not be repeated; run it again");
   }

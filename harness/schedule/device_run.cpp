@@ -374,8 +374,7 @@ void DeviceRun::clean_up_after(CaseContext& context, const std::string& name, co
       stop_ = fmt::format("the device stopped answering during {} and did not answer again", test.id);
     // After an interruption the device may be in the middle of anything, and is not to blame.
     if (!recovery.first_miss || is_cut_short) return;
-    ++context.line.position;
-    if (is_lost(*recovery.first_miss)) context.note_trouble(recovery.first_miss->evidence());
+    context.note_missed_probe(*recovery.first_miss);
     fail_for_missed_probe(recovery);
   });
   if (link_is_lost_ || device_is_lost_) return;

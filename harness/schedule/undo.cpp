@@ -18,21 +18,23 @@ std::vector<std::string> undo_steps(const DevicePlan& plan, Session& session, St
   std::vector<std::string> failures;
   // A step may add steps of its own, such as closing a session that it had to open.
   if (everything) restorer.retry_failed_steps();
+  std::map<std::string, int> tries;
   while (const std::optional<UndoStep> step = restorer.next_step()) {
     unsigned operations = 0;
-    // A step reads the device's state before it acts, so one that the line has disturbed can start again.
-    for (int tries = 1;; ++tries) {
-      CaseContext context{{plan.rig_facts(), session, restorer, Gate{effects, effects, 0, operations},
-                           attempt, 0, nullptr, on_note}};
-      try {
-        if (!plan.undo) rig_error("the profile's family does not know this step");
-        plan.undo(context.device, *step);
-        restorer.forget_step(step->name);
-      } catch (const Outcome& outcome) {
-        if (context.may_start_again(tries)) continue;
+    CaseContext context{{plan.rig_facts(), session, restorer, Gate{effects, effects, 0, operations}, attempt, 0,
+                         nullptr, on_note}};
+    try {
+      if (!plan.undo) rig_error("the profile's family does not know this step");
+      plan.undo(context.device, *step);
+      restorer.forget_step(step->name);
+    } catch (const Outcome& outcome) {
+      // A step reads the device's state before it acts, so one that the line has disturbed can start again.
+      // The steps that it has added go first.
+      if (context.may_start_again(++tries[step->name])) {
+        restorer.retry_step(step->name);
+      } else {
         failures.push_back(fmt::format("{} ({})", step->name, outcome.what()));
       }
-      break;
     }
   }
   restorer.return_home(session);

@@ -15,6 +15,10 @@ bool poll_until(Device& device, Duration limit, Polling polling, const std::func
   }
 }
 
+Duration time_for_effect(const Device& device, Duration by_manual) {
+  return std::max(by_manual, device.profile().pacing.settle.value_or(0s));
+}
+
 void wait_until(Device& device, Instant moment) {
   device.wait(std::max(moment - device.now(), Duration::zero()));
 }

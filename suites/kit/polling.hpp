@@ -29,6 +29,9 @@ constexpr Polling every(Duration pause) {
 /// Checks at once, and then after each pause. Returns false if `limit` passes first.
 bool poll_until(Device& device, Duration limit, Polling polling, const std::function<bool()>& condition);
 
+/// How long an effect may take to show: what the manual allows, or the profile if that is longer.
+Duration time_for_effect(const Device& device, Duration by_manual);
+
 /// Returns at once if the moment has passed.
 void wait_until(Device& device, Instant moment);
 

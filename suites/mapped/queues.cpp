@@ -106,7 +106,7 @@ class QueueTest {
     if (spacing_) device_.wait(*spacing_);
     apply_trigger(device_, queue_.raise.value());
     // The count of a full queue does not show when the entry has come.
-    if (count_ == queue_.capacity) device_.wait(update_time);
+    if (count_ == queue_.capacity) device_.wait(update_time(device_));
     count_ = std::min(count_ + 1, queue_.capacity);
     expect_count("a new entry");
   }

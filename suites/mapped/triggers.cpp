@@ -50,8 +50,12 @@ std::uint16_t read_word(Device& device, WireAddress address) {
   return device.read({Table::holding, address, 1}).front();
 }
 
-bool comes_true(Device& device, const std::function<bool()>& condition, Duration limit) {
-  return kit::poll_until(device, limit, {20ms, 500ms}, condition);
+Duration update_time(const Device& device) {
+  return kit::time_for_effect(device, 2s);
+}
+
+bool comes_true(Device& device, const std::function<bool()>& condition, Duration at_most) {
+  return kit::poll_until(device, std::min(update_time(device), at_most), {20ms, 500ms}, condition);
 }
 
 }  // namespace mbconform::mapped

@@ -9,7 +9,7 @@
 namespace mbconform::mapped {
 
 /// How long an entry or a state may take to show after its cause.
-inline constexpr Duration update_time = 2s;
+Duration update_time(const Device& device);
 
 /// A trigger, and how often a case applies it at most.
 struct TriggerUse {
@@ -25,7 +25,7 @@ Exchange send_trigger(Device& device, const Trigger& trigger);
 void apply_trigger(Device& device, const Trigger& trigger);
 
 std::uint16_t read_word(Device& device, WireAddress address);
-/// Polls at the rate that suits these devices, and returns false if `limit` passes first.
-bool comes_true(Device& device, const std::function<bool()>& condition, Duration limit = update_time);
+/// Polls at the rate that suits these devices, and returns false if the update time passes first.
+bool comes_true(Device& device, const std::function<bool()>& condition, Duration at_most = Duration::max());
 
 }  // namespace mbconform::mapped

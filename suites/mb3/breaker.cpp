@@ -14,7 +14,7 @@ constexpr std::string_view position_step = "the breaker's position (only checked
 /// A case that fails may have just given an order. Its move, count and event must not fall into the next
 /// case.
 void let_motor_stop(Device& device) {
-  if (!device.replays_release_0_1()) device.wait(longest_move + mapped::update_time);
+  if (!device.replays_release_0_1()) device.wait(longest_move + mapped::update_time(device));
 }
 
 }  // namespace
@@ -138,7 +138,7 @@ void Breaker::prepare(Position wanted) {
     inconclusive(fmt::format("cannot be graded until an order leaves the breaker {}", name_of(wanted)),
                  exchange.evidence());
   // The counter and the event may follow the position.
-  device_.wait(mapped::update_time);
+  device_.wait(mapped::update_time(device_));
   settle();
 }
 
@@ -148,7 +148,7 @@ void Breaker::expect_move(Position wanted, std::string_view cause) {
     fail(fmt::format("expected the breaker to be {} within {} of {}, but it is not", name_of(wanted),
                      format_duration(longest_move), cause));
   // A count that goes too far may do so a moment later.
-  device_.wait(mapped::update_time);
+  device_.wait(mapped::update_time(device_));
   if (const std::uint16_t count = read_change_count(device_); count != low_word(changes_ + 1U))
     fail(fmt::format("expected {} to raise the change counter from {} to {}, got {}", cause, changes_,
                      low_word(changes_ + 1U), count));

@@ -35,7 +35,7 @@ void expect_setting_logged(Device& device) {
 
 void expect_refusal_unlogged(Device& device) {
   // The event of an earlier write may be still to come.
-  if (!device.replays_release_0_1()) device.wait(mapped::update_time);
+  if (!device.replays_release_0_1()) device.wait(mapped::update_time(device));
   EventWatch log{device};
   const Exchange exchange = device.ask(write_register(spare_setting, 0));
   if (!exchange.exception())

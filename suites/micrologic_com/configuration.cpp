@@ -19,7 +19,7 @@ void expect_locked(const Editor& editor, std::string_view when) {
 /// A write within the mode may look ignored until the mode is left.
 void expect_mode_stayed_off(Editor& editor, const Settings& old, std::string_view when) {
   editor.commander().run(editor.leave_call());
-  editor.device().wait(register_lag);
+  await_registers(editor.device());
   editor.expect_held(old, when);
 }
 
@@ -50,7 +50,7 @@ void expect_not_applied_early(Editor& editor) {
   if (editor.read(old) != old)
     skip("a read in configuration mode shows the written value, and not the active one");
   editor.commander().give_up_flag();
-  editor.device().wait(register_lag);
+  await_registers(editor.device());
   editor.expect_held(old, "after the flag was released without leaving configuration mode");
 }
 
@@ -96,7 +96,7 @@ void expect_key_to_leave(Editor& editor) {
   editor.write(editor.other_label());
   const bool shows_values_in_force = editor.read(old) == old;
   expect_wrong_key_refused(editor, editor.leave_call());
-  editor.device().wait(register_lag);
+  await_registers(editor.device());
   if (shows_values_in_force) editor.expect_held(old, "after leaving with a wrong key");
 }
 
@@ -240,7 +240,7 @@ void expect_no_neutral_values(Editor& editor) {
   editor.keep(three_wires);
   editor.expect_applied(three_wires);
   // Measurements are refreshed each second.
-  editor.device().wait(register_lag);
+  await_registers(editor.device());
   editor.expect_held({{1003, {0x8000, 0x8000, 0x8000}}, {1019, {0x8000}}}, "with system type 31");
 }
 

@@ -192,7 +192,7 @@ bool apply_stimulus(Commander& commander, Stimulus stimulus) {
   if (stimulus == Stimulus::switching) {
     move_to(commander, opposite(position_of(device)));
     // The spring's charging is logged too, and must not fall into the reading.
-    device.wait(register_lag);
+    await_registers(device);
   }
   return stimulus != Stimulus::alarm;
 }

@@ -128,7 +128,7 @@ void switch_to(Breaker& breaker, Position wanted) {
 void count_a_cycle(Breaker& breaker) {
   const auto tally_at = [&](Position position) {
     breaker.bring_to(position);
-    breaker.device().wait(register_lag);
+    await_registers(breaker.device());
     return Tally{breaker};
   };
   const Tally when_open = tally_at(Position::open);
@@ -176,7 +176,7 @@ void date_a_cycle(Breaker& breaker) {
 
 void show_a_trip(Breaker& breaker) {
   breaker.bring_to(Position::closed);
-  breaker.device().wait(register_lag);
+  await_registers(breaker.device());
   const Tally before{breaker};
   breaker.trip();
   const std::uint16_t contacts = breaker.status();
@@ -196,7 +196,7 @@ void reset_by_command(Breaker& breaker) {
   breaker.ensure(reset_after_sde, true);
   breaker.trip();
   require_tripped(breaker);
-  breaker.device().wait(register_lag);
+  await_registers(breaker.device());
   const Tally before{breaker};
   expect_obeyed(breaker, "reset-breaker", Position::open);
   before.expect({Counted::reset}, {}, "a reset");

@@ -21,7 +21,7 @@ void clear_overdue_alarm(Device& device, Target target) {
     device.note_reading("whether a preset of the timer raises the cradle's alarm", "no");
     skip("a preset of the timer raises no alarm, and the manual does not say that it must");
   }
-  device.wait(register_lag);
+  await_registers(device);
   if (!is_overdue(device, module)) skip("the alarm ends by itself, which leaves nothing to reset");
   CommandFixture fixture = target.set_up(device);
   const Result result = fixture.expect_accepted(fixture.minimal_call());
@@ -39,7 +39,7 @@ bool latch(Device& device, const Module& module, unsigned output) {
   if (!execute(device, call).succeeded()) return false;
   device.wait(1s);
   prepare(device, call.set("state", 0.0));
-  device.wait(register_lag);
+  await_registers(device);
   return ModuleState{device, module}.bit(14601, output - 1);
 }
 
@@ -98,7 +98,7 @@ void acknowledge_a_trip(Breaker& breaker, Target target) {
   const auto newest_record = [&] { return read_registers(device, RegisterNumber{9100}.span(7)); };
   breaker.require_remote_control();
   breaker.trip();
-  device.wait(register_lag);
+  await_registers(device);
   if (!has_cause())
     skip("register 10000 shows no cause for the rig's trip, so there is nothing to acknowledge");
   const Values before = newest_record();

@@ -13,17 +13,25 @@ constexpr unsigned of_output(unsigned output, unsigned number) {
   return number + 60 * (output - 1);
 }
 
+/// The first look comes after a second, so that an output that switches and falls back does not pass.
+bool comes_to_rest(Device& device, const std::function<bool()>& is_as_ordered) {
+  device.wait(1s);
+  return device.replays_release_0_1() ? is_as_ordered() : eventually(device, register_lag, is_as_ordered);
+}
+
 void expect_output(Device& device, const Module& module, unsigned output, std::uint16_t wanted,
                    const Result& cause) {
-  device.wait(1s);
-  ModuleState now{device, module};
-  const std::uint16_t found = now.words(14601).front();
   const bool is_on = (wanted >> (output - 1) & 1U) != 0;
-  if ((found >> (output - 1) & 1U) == (is_on ? 1U : 0U) && now.bit(of_output(output, 14411), 1) == is_on)
+  std::optional<ModuleState> now;
+  std::uint16_t found = 0;
+  if (comes_to_rest(device, [&] {
+        found = now.emplace(device, module).words(14601).front();
+        return (found >> (output - 1) & 1U) == (is_on ? 1U : 0U) && now->bit(of_output(output, 14411), 1) == is_on;
+      }))
     return;
   fail(fmt::format("output {} should be {}, but register {} reads 0x{:04X} and {} reads 0x{:04X}", output,
                    is_on ? "on" : "off", 14601 + module.offset, found,
-                   of_output(output, 14411) + module.offset, now.words(of_output(output, 14411)).front()),
+                   of_output(output, 14411) + module.offset, now.value().words(of_output(output, 14411)).front()),
        cause.evidence("the output to follow the result"));
 }
 
@@ -77,8 +85,7 @@ class Control {
   }
   void expect_switches(CommandFixture& fixture, bool on) const {
     const Result result = fixture.expect_accepted(order(on));
-    device_.wait(1s);
-    if (is_on() != on)
+    if (!comes_to_rest(device_, [&] { return is_on() == on; }))
       fail(fmt::format("register {} does not show it {}", quality_ + 1, on ? "on" : "off"),
            result.evidence("the new state"));
   }

@@ -105,7 +105,7 @@ void record_last_trip(Breaker& breaker) {
   require_tripped(breaker);
   if (!eventually(device, register_lag, [&] { return read_record() != before; }))
     fail("after a trip, registers 552 to 556 still read " + describe(before));
-  device.wait(register_lag);
+  await_registers(device);
   const Values record = read_record();
   if (record[0] < 25600 || record[0] > 25650)
     fail(fmt::format("register 552 reads {}, which is not a trip code", record[0]));

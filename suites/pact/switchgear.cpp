@@ -267,7 +267,7 @@ bool undo_breaker_step(Device& device, const UndoStep& step) {
   const Result result = send_setting(device, *module, name, step.data.front() != 0);
   if (result.succeeded() || result.code() == ResultCode::already_in_state) return true;
   // The case's command may have been refused for the same reason, and then nothing has changed.
-  device.wait(register_lag);
+  await_registers(device);
   if (Breaker{device}.setting(name) != (step.data.front() != 0)) rig_error(result.describe());
   return true;
 }

@@ -22,7 +22,11 @@ Values Manual::read(Device& device, Span span) const {
 }
 
 bool eventually(Device& device, Duration limit, const std::function<bool()>& holds) {
-  return kit::poll_until(device, limit, {50ms, 800ms}, holds);
+  return kit::poll_until(device, kit::time_for_effect(device, limit), {50ms, 800ms}, holds);
+}
+
+void await_registers(Device& device) {
+  device.wait(kit::time_for_effect(device, register_lag));
 }
 
 }  // namespace mbconform::schneider

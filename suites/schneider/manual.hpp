@@ -24,7 +24,9 @@ struct Manual {
   }
 };
 
-/// Polls until `holds`, and returns false if `limit` passes first.
+/// Polls until `holds`, and returns false if `limit`, and the profile's time to settle, pass first.
 bool eventually(Device& device, Duration limit, const std::function<bool()>& holds);
+/// Waits until the registers show all that has happened.
+void await_registers(Device& device);
 
 }  // namespace mbconform::schneider

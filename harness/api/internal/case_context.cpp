@@ -107,6 +107,11 @@ void CaseContext::note_trouble(Evidence frames) {
   line.trouble = std::move(frames);
 }
 
+void CaseContext::note_missed_probe(const Exchange& miss) {
+  line.position.advance();
+  if (is_lost(miss)) note_trouble(miss.evidence());
+}
+
 bool CaseContext::may_start_again(int tries) {
   constexpr int most_tries = 5;
   return tries < most_tries && session.can_lose_frames() && line.first_trouble && session.recover().answers;

@@ -59,14 +59,24 @@ struct CaseActivity {
   void add(const CaseActivity& more);
 };
 
+/// Finds the same frame in another attempt of a case, which may poll more or less often.
+struct FramePosition {
+  /// A request that is sent again and again counts once.
+  unsigned request = 0;
+  unsigned repetition = 0;
+
+  void advance() { *this = {request + 1}; }
+  bool operator==(const FramePosition&) const = default;
+};
+
 /// What a case's frames have met on the line.
 struct LineActivity {
-  /// The frames that the case has sent, where one that it sends again and again counts once.
-  unsigned position = 0;
+  /// Of the frame that was sent last.
+  FramePosition position;
   /// The frames that got no intact reply, whether or not one was due.
   unsigned unanswered = 0;
   /// The position at which a reply was first missing or damaged, or noise came.
-  std::optional<unsigned> first_trouble;
+  std::optional<FramePosition> first_trouble;
   Evidence trouble;
 };
 
@@ -74,7 +84,7 @@ struct LineActivity {
 struct RepeatPolicy {
   bool repeats = true;
   /// Not at this position: an earlier attempt has failed there, and the device may do that each time.
-  std::optional<unsigned> except_at;
+  std::optional<FramePosition> except_at;
 };
 
 struct CaseSetup {
@@ -115,6 +125,8 @@ class CaseContext : public CaseSetup {
   void require_unused_unit_to_be_free();
   /// For a reply that was due and is missing or damaged, or for noise.
   void note_trouble(Evidence frames);
+  /// For a probe of the recovery that got no intact reply.
+  void note_missed_probe(const Exchange& miss);
   /// For work outside any case that has failed after so many tries: whether the line may be the cause. It
   /// then gets back in sync.
   bool may_start_again(int tries);
