@@ -15,12 +15,21 @@ struct SelfcheckRequest {
   /// Globs for the cases, and for the faults, to check; none for all.
   std::vector<std::string> filters;
   std::vector<std::string> faults;
+  /// With any, it checks the verdicts under all of them together, in place of the usual check.
+  std::vector<std::string> conditions;
+  /// Checks the verdicts under each condition of the line and of the device's pace in turn.
+  bool each_condition = false;
+  /// The number of seeds for each profile, under conditions.
+  unsigned runs = 2;
 };
 
 struct SelfcheckReport {
   struct Share {
     std::size_t good = 0;
     std::size_t all = 0;
+
+    void count(bool is_good) { *this = {good + (is_good ? 1 : 0), all + 1}; }
+    Share& operator+=(const Share& more) { return *this = {good + more.good, all + more.all}; }
   };
 
   std::string profile;
@@ -34,9 +43,19 @@ struct SelfcheckReport {
   std::set<std::string> findings;
 };
 
+struct ConditionReport {
+  std::string profile;
+  std::vector<std::string> conditions;
+  /// Of the runs of a correct device, those without a failure or an error.
+  SelfcheckReport::Share correct_runs;
+  SelfcheckReport::Share faults;
+  std::vector<std::string> findings;
+};
+
 class SelfcheckObserver : public CommandObserver {
  public:
   virtual void on_profile_checked(const SelfcheckReport& /*report*/) {}
+  virtual void on_conditions_checked(const ConditionReport& /*report*/) {}
 };
 
 ExitStatus selfcheck(const SelfcheckRequest& request, SelfcheckObserver& observer, const StopToken& stop);

@@ -3,13 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <atomic>
-#include <thread>
 
 #include "app/planning.hpp"
-#include "harness/input/text.hpp"
-#include "harness/rig/simulated_target.hpp"
-#include "harness/schedule/run.hpp"
 #include "harness/sim/family.hpp"
 
 namespace mbconform::app {
@@ -17,15 +12,6 @@ namespace {
 
 /// What one batch proves, the next need not try. The size is fixed so that every machine runs the same pairs.
 constexpr std::size_t batch_size = 12;
-
-bool is_finding(const CaseResult& result) {
-  return result.verdict == Verdict::fail || result.verdict == Verdict::warn;
-}
-
-bool is_chosen(const std::vector<std::string>& globs, std::string_view name) {
-  return globs.empty() ||
-         std::ranges::any_of(globs, [&](const std::string& glob) { return matches_glob(glob, name); });
-}
 
 /// Whether the case is among those that are meant to catch the fault.
 bool is_aimed_at(const sim::FaultInfo& fault, const Case& test) {
@@ -37,20 +23,6 @@ bool is_aimed_at(const sim::FaultInfo& fault, const Case& test) {
 bool lists(const Catches& catches, const std::string& fault, const Case& test) {
   const auto found = catches.find(fault);
   return found != catches.end() && found->second.contains(test.id);
-}
-
-/// Calls `job` with each index, on all cores.
-void for_each_at_once(std::size_t count, const StopToken& stop, const std::function<void(std::size_t)>& job) {
-  std::atomic<std::size_t> next = 0;
-  {
-    std::vector<std::jthread> workers(std::max(std::thread::hardware_concurrency(), 1U));
-    for (std::jthread& worker : workers) {
-      worker = std::jthread{[&] {
-        for (std::size_t index = next++; index < count && !stop.is_requested(); index = next++) job(index);
-      }};
-    }
-  }
-  stop.throw_if_requested();
 }
 
 struct Catch {
@@ -140,19 +112,12 @@ SelfcheckReport Selfcheck::run(Catches& hints) {
   return report;
 }
 
-RunResult Selfcheck::run_under(const std::string& fault, const std::vector<std::string>& readings,
-                               std::vector<Case> cases, const AdapterModel& adapter) const {
-  if (cases.empty()) return {};
-  const BusSpec bus{.target = simulated_target({profile_.line, adapter, true}),
-                    .devices = {{.profile = profile_, .fault = fault, .readings = readings}}};
-  std::vector<BusPlan> plan;
-  plan.push_back(plan_bus(catalogue_, bus, {.cases = [&](const Profile&) { return std::move(cases); }}));
-  Observer silent;
-  return run_plan(plan, {}, silent, stop_);
+RunResult Selfcheck::run_under(const SimulatedBench& bench, std::vector<Case> cases) const {
+  return run_simulated(catalogue_, profile_, std::move(cases), bench, stop_);
 }
 
 void Selfcheck::check_faultless() {
-  for (const CaseResult& result : run_under("", {}, cases_).cases) {
+  for (const CaseResult& result : run_under({}, cases_).cases) {
     if (result.verdict == Verdict::pass) never_failed_.insert(result.id);
     if (result.verdict <= Verdict::skip) continue;
     // It would seem to catch every fault.
@@ -164,12 +129,12 @@ void Selfcheck::check_faultless() {
 
 std::vector<CaseResult> Selfcheck::results_under_reading(const std::string& reading) const {
   // Bytes that come in batches cost half the time. What that leaves undecided is run again without.
-  std::vector<CaseResult> results = run_under("", {reading}, cases_, {.batch = 32}).cases;
+  std::vector<CaseResult> results = run_under({.readings = {reading}, .adapter = {.batch = 32}}, cases_).cases;
   std::vector<Case> undecided;
   for (std::size_t index = 0; index < results.size(); ++index) {
     if (results[index].verdict == Verdict::inconclusive) undecided.push_back(cases_[index]);
   }
-  std::ranges::move(run_under("", {reading}, std::move(undecided)).cases, std::back_inserter(results));
+  std::ranges::move(run_under({.readings = {reading}}, std::move(undecided)).cases, std::back_inserter(results));
   return results;
 }
 
@@ -196,7 +161,7 @@ void Selfcheck::try_pairs(const Faults& faults, const Choice& is_wanted, Catches
       std::vector<Case> chosen;
       std::ranges::copy_if(cases_, std::back_inserter(chosen),
                            [&](const Case& test) { return is_wanted(batch[index], test); });
-      for (const CaseResult& result : run_under(batch[index].name, {}, std::move(chosen)).cases) {
+      for (const CaseResult& result : run_under({.fault = batch[index].name}, std::move(chosen)).cases) {
         if (is_finding(result))
           caught[index].push_back({result.id, result.worst_attempt()->broken->id == result.requirement.id});
       }

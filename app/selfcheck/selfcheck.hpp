@@ -3,10 +3,7 @@
 #include <map>
 #include <set>
 
-#include "app/commands/selfcheck.hpp"
-#include "harness/api/case.hpp"
-#include "harness/link/virtual_line.hpp"
-#include "harness/result/run_result.hpp"
+#include "app/selfcheck/simulated_runs.hpp"
 #include "harness/sim/simulated_device.hpp"
 
 // The selfcheck of one profile: every fault is caught by a case, every case fails under a fault, and no other
@@ -32,8 +29,7 @@ class Selfcheck {
   using Faults = std::vector<sim::FaultInfo>;
   using Choice = std::function<bool(const sim::FaultInfo&, const Case&)>;
 
-  RunResult run_under(const std::string& fault, const std::vector<std::string>& readings,
-                      std::vector<Case> cases, const AdapterModel& adapter = {}) const;
+  RunResult run_under(const SimulatedBench& bench, std::vector<Case> cases) const;
   std::vector<CaseResult> results_under_reading(const std::string& reading) const;
   void check_faultless();
   /// Returns how many pass.
