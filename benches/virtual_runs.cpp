@@ -44,7 +44,11 @@ double line_seconds(const Profile& profile, SafetyRevision revision) {
   BusPlan bus =
       app::plan_bus(app::built_in_catalogue(),
                     {.target = simulated_target({profile.line}), .devices = {{.profile = profile}}}, {});
-  bus.devices.front().revision = revision;
+  DevicePlan& device = bus.devices.front();
+  device.revision = revision;
+  // This case came with the confirmation, and is part of its cost.
+  if (revision < SafetyRevision::confirms_failures)
+    std::erase_if(device.cases, [](const Case& test) { return test.id == "common/framing/no-request-lost"; });
   std::shared_ptr<Clock> clock;
   bus.open = [&, open = bus.open] {
     OpenBus opened = open();
@@ -55,12 +59,12 @@ double line_seconds(const Profile& profile, SafetyRevision revision) {
   return seconds(clock->now().time_since_epoch());
 }
 
-void state_watch(benchmark::State& state) {
+/// How much longer a run of each profile takes than under the rules before.
+void cost_of(benchmark::State& state, SafetyRevision rules, SafetyRevision before) {
   for ([[maybe_unused]] const auto round : state) {
     for (const std::filesystem::path& file : BuiltInProfiles{}.files()) {
       const Profile profile = load_profile(file);
-      state.counters[file.stem()] = line_seconds(profile, SafetyRevision::watches_state) /
-                                    line_seconds(profile, SafetyRevision::checks_neighbours);
+      state.counters[file.stem()] = line_seconds(profile, rules) / line_seconds(profile, before);
     }
   }
 }
@@ -177,7 +181,11 @@ void devices_on_one_bus(benchmark::State& state) {
 }
 
 BENCHMARK(every_profile_with_reports)->Apply(once);
-BENCHMARK(state_watch)->Apply(once);
+BENCHMARK_CAPTURE(cost_of, state_watch, SafetyRevision::watches_state, SafetyRevision::checks_neighbours)
+    ->Apply(once);
+BENCHMARK_CAPTURE(cost_of, imperfect_benches, SafetyRevision::confirms_failures,
+                  SafetyRevision::watches_state)
+    ->Apply(once);
 BENCHMARK(selfcheck)->Apply(once);
 BENCHMARK(memory_in_a_soak)->Apply(once);
 BENCHMARK(start_to_first_frame)->Apply(once);

@@ -3,6 +3,8 @@ add_unit_tests(runs SOURCES disturbed_runs_test.cpp endless_devices_test.cpp nei
   scenario_test.cpp scheduling_test.cpp simulated_links_test.cpp soak_test.cpp
   unit_addresses_test.cpp USES mbconform::app)
 add_unit_tests(state_watch SOURCES family_state_test.cpp protected_settings_test.cpp state_watch_test.cpp wear_test.cpp USES mbconform::app)
+add_unit_tests(imperfect_bench SOURCES confirmation_test.cpp imperfect_bench_test.cpp
+  USES mbconform::app GTest::gmock)
 add_unit_tests(state_property SOURCES state_property_test.cpp USES mbconform::app)
 add_unit_tests(timing_property SOURCES timing_property_test.cpp USES mbconform::app)
 add_unit_tests(dcr150_runs SOURCES dcr150_runs_test.cpp USES mbconform::app)
@@ -20,7 +22,7 @@ else()
   set_tests_properties(selfcheck.sample PROPERTIES RESOURCE_LOCK processor)
 endif()
 # One at a time, so that the tests in real time are not starved of processor.
-set_tests_properties(unit.runs unit.state_watch unit.state_property unit.timing_property unit.mapped_runs unit.micrologic_com_runs unit.pact_runs selfcheck PROPERTIES RESOURCE_LOCK processor COST 300)
+set_tests_properties(unit.runs unit.imperfect_bench unit.state_watch unit.state_property unit.timing_property unit.mapped_runs unit.micrologic_com_runs unit.pact_runs selfcheck PROPERTIES RESOURCE_LOCK processor COST 300)
 
 add_subdirectory(fuzz)
 

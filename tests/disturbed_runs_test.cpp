@@ -2,41 +2,12 @@
 
 #include <gtest/gtest.h>
 
-#include <utility>
-
 #include "harness/api/expect.hpp"
 #include "harness/modbus/requests.hpp"
-#include "harness/sim/simulated_device.hpp"
-#include "virtual_bench.hpp"
+#include "meddler.hpp"
 
 namespace mbconform {
 namespace {
-
-/// A faultless device whose replies a test can delay, drop or replace.
-class Meddler final : public SerialStation {
- public:
-  explicit Meddler(const Profile& profile)
-      : device_(profile, UnitId{1}),
-        inner_(device_.add_serial_port(sim::conforming_timing(profile, profile.line))) {}
-
-  void on_character(std::uint8_t value, Instant start, bool damaged) override {
-    inner_.on_character(value, start, damaged);
-  }
-  std::optional<Instant> next_timer() const override { return inner_.next_timer(); }
-  std::vector<Emission> on_timer(Instant now) override {
-    std::vector<Emission> emissions = inner_.on_timer(now);
-    if (now < mute_until) emissions.clear();
-    if (!emissions.empty() && on_next_reply) std::exchange(on_next_reply, nullptr)(emissions.front());
-    return emissions;
-  }
-
-  std::function<void(Emission&)> on_next_reply;
-  Instant mute_until{};
-
- private:
-  sim::SimulatedDevice device_;
-  SerialStation& inner_;
-};
 
 constexpr Span first{Table::holding, WireAddress{5}, 1};
 constexpr Span second{Table::holding, WireAddress{50}, 1};

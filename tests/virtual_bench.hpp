@@ -41,17 +41,21 @@ inline std::vector<Case> cases_matching(const Profile& profile, const std::strin
 }
 
 /// One device with every permission, on a virtual line to the given station.
-inline RunResult run_on_line(const Profile& profile, SerialStation& station, std::vector<Case> cases,
-                             const AdapterModel& adapter = {}, const RunSettings& settings = {}) {
-  const auto open = [&] {
+inline BusPlan bus_on_line(const Profile& profile, SerialStation& station, std::vector<Case> cases,
+                           const AdapterModel& adapter = {}, std::uint64_t seed = 1) {
+  const auto open = [&station, settings = profile.line, adapter, seed] {
     OpenBus bus{.clock = std::make_shared<VirtualClock>()};
-    auto line = std::make_unique<VirtualLine>(*bus.clock, profile.line, adapter, settings.seed);
+    auto line = std::make_unique<VirtualLine>(*bus.clock, settings, adapter, seed);
     line->attach(station);
     bus.transports.push_back(std::move(line));
     return bus;
   };
-  return run_buses(
-      {{"line", open, {{.profile = profile, .granted = Effect::all, .cases = std::move(cases)}}}}, settings);
+  return {"line", open, {{.profile = profile, .granted = Effect::all, .cases = std::move(cases)}}};
+}
+
+inline RunResult run_on_line(const Profile& profile, SerialStation& station, std::vector<Case> cases,
+                             const AdapterModel& adapter = {}, const RunSettings& settings = {}) {
+  return run_buses({bus_on_line(profile, station, std::move(cases), adapter, settings.seed)}, settings);
 }
 
 /// The PDU of each frame that was sent on a serial line.

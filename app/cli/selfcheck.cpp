@@ -36,15 +36,16 @@ Subcommand selfcheck_command(const app::Catalogue& catalogue) {
   return {"selfcheck",
           "Check on the simulator that a case catches each fault, and that each case catches a fault",
           profile_options(request->profile, request->variant) +
-              std::vector<Option>{{"--filter", &request->filters, "GLOB",
-                                   "Check only these cases, and the faults of their topics; may be repeated"},
-                                  {"--fault", &request->faults, "GLOB",
-                                   "Check only that these faults are caught; may be repeated"},
-                                  {"--condition", &request->conditions, "NAME[=VALUE]",
-                                   "Check whole runs under this bench condition; may be repeated, to combine them"},
-                                  {"--each-condition", &request->each_condition, "",
-                                   "Check whole runs under each condition of line and pace in turn"},
-                                  {"--runs", runs.get(), "N", "Under conditions: seeds for each profile (default 2)"}},
+              std::vector<Option>{
+                  {"--filter", &request->filters, "GLOB",
+                   "Check only these cases, and the faults of their topics; may be repeated"},
+                  {"--fault", &request->faults, "GLOB",
+                   "Check only that these faults are caught; may be repeated"},
+                  {"--condition", &request->conditions, "NAME[=VALUE]",
+                   "Check whole runs under this bench condition; may be repeated, to combine them"},
+                  {"--each-condition", &request->each_condition, "",
+                   "Check whole runs under each condition of line and pace in turn"},
+                  {"--runs", runs.get(), "N", "Under conditions: seeds for each profile (default 2)"}},
           [request, runs](const StopToken& stop) {
             if (!runs->empty() && request->conditions.empty() && !request->each_condition)
               throw InputError("--runs needs --condition or --each-condition");

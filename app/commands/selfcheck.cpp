@@ -1,8 +1,8 @@
 #include "app/commands/selfcheck.hpp"
 
+#include "app/selfcheck/conditions.hpp"
 #include "app/selfcheck/selfcheck.hpp"
 #include "harness/profile/load.hpp"
-#include "app/selfcheck/conditions.hpp"
 #include "harness/sim/bench/bench_conditions.hpp"
 
 namespace mbconform::app {
@@ -23,7 +23,8 @@ ExitStatus check_under_conditions(const SelfcheckRequest& request, const Files& 
   for (const std::filesystem::path& file : files) {
     const Profile profile = load_profile(file, request.variant, request.catalogue.profiles);
     for (const std::vector<std::string>& conditions : benches) {
-      const ConditionReport report = check_conditions(request, profile, conditions, total.correct_runs.all + 1, stop);
+      const ConditionReport report =
+          check_conditions(request, profile, conditions, total.correct_runs.all + 1, stop);
       if (report.correct_runs.all == 0) continue;
       observer.on_conditions_checked(report);
       total.correct_runs += report.correct_runs;
@@ -34,7 +35,8 @@ ExitStatus check_under_conditions(const SelfcheckRequest& request, const Files& 
   if (total.correct_runs.all > request.runs) observer.on_conditions_checked(total);
   // A line that loses frames hides a device that loses a few too.
   const bool catches_enough = 100 * total.faults.good >= 99 * total.faults.all;
-  return total.correct_runs.good == total.correct_runs.all && catches_enough ? ExitStatus::passed : ExitStatus::failed;
+  return total.correct_runs.good == total.correct_runs.all && catches_enough ? ExitStatus::passed
+                                                                             : ExitStatus::failed;
 }
 
 }  // namespace
@@ -44,7 +46,8 @@ ExitStatus selfcheck(const SelfcheckRequest& request, SelfcheckObserver& observe
   const Files files =
       request.profile.empty() ? built_in.files() : std::vector{built_in.locate(request.profile)};
   if (files.empty()) throw InputError("no built-in profile was found; name one with --profile");
-  if (request.each_condition || !request.conditions.empty()) return check_under_conditions(request, files, observer, stop);
+  if (request.each_condition || !request.conditions.empty())
+    return check_under_conditions(request, files, observer, stop);
   bool is_clean = true;
   bool has_checked = false;
   Catches hints;

@@ -76,9 +76,9 @@ ConditionReport check_conditions(const SelfcheckRequest& request, const Profile&
     result.fault = faults[index % faults.size()];
     const RunResult faulty = run({.fault = result.fault, .conditions = conditions, .seed = seed});
     // A warning that the correct device gets too says nothing of the fault.
-    result.is_caught = !std::ranges::equal(faulty.cases, correct.cases, [](const auto& one, const auto& other) {
-      return !is_finding(one) || is_finding(other);
-    });
+    result.is_caught = !std::ranges::equal(
+        faulty.cases, correct.cases,
+        [](const auto& one, const auto& other) { return !is_finding(one) || is_finding(other); });
     if (!result.is_caught && !request.filters.empty() &&
         std::ranges::none_of(run({.fault = result.fault, .seed = seed}).cases, is_finding))
       result.fault.clear();
@@ -93,7 +93,8 @@ ConditionReport check_conditions(const SelfcheckRequest& request, const Profile&
     if (result.fault.empty()) continue;
     report.faults.count(result.is_caught);
     if (!result.is_caught)
-      report.findings.push_back(fmt::format("seed {}: no case catches the fault {}", first_seed + index, result.fault));
+      report.findings.push_back(
+          fmt::format("seed {}: no case catches the fault {}", first_seed + index, result.fault));
   }
   return report;
 }

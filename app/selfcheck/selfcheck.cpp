@@ -129,12 +129,14 @@ void Selfcheck::check_faultless() {
 
 std::vector<CaseResult> Selfcheck::results_under_reading(const std::string& reading) const {
   // Bytes that come in batches cost half the time. What that leaves undecided is run again without.
-  std::vector<CaseResult> results = run_under({.readings = {reading}, .adapter = {.batch = 32}}, cases_).cases;
+  std::vector<CaseResult> results =
+      run_under({.readings = {reading}, .adapter = {.batch = 32}}, cases_).cases;
   std::vector<Case> undecided;
   for (std::size_t index = 0; index < results.size(); ++index) {
     if (results[index].verdict == Verdict::inconclusive) undecided.push_back(cases_[index]);
   }
-  std::ranges::move(run_under({.readings = {reading}}, std::move(undecided)).cases, std::back_inserter(results));
+  std::ranges::move(run_under({.readings = {reading}}, std::move(undecided)).cases,
+                    std::back_inserter(results));
   return results;
 }
 

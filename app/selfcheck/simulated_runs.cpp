@@ -16,9 +16,13 @@ RunResult run_simulated(const Catalogue& catalogue, const Profile& profile, std:
                         const SimulatedBench& bench, const StopToken& stop) {
   if (cases.empty()) return {};
   const BusSpec bus{.target = simulated_target({profile.line, bench.adapter, true}),
-                    .devices = {{.profile = profile, .fault = bench.fault, .readings = bench.readings, .conditions = bench.conditions}}};
+                    .devices = {{.profile = profile,
+                                 .fault = bench.fault,
+                                 .readings = bench.readings,
+                                 .conditions = bench.conditions}}};
   std::vector<BusPlan> plan;
-  plan.push_back(plan_bus(catalogue, bus, {.seed = bench.seed, .cases = [&](const Profile&) { return std::move(cases); }}));
+  plan.push_back(plan_bus(catalogue, bus,
+                          {.seed = bench.seed, .cases = [&](const Profile&) { return std::move(cases); }}));
   Observer silent;
   return run_plan(plan, {.seed = bench.seed}, silent, stop);
 }

@@ -194,8 +194,10 @@ Bytes RawFrames::listen(Duration wait, Client client) {
 
 void RawFrames::drain() {
   const LinkTraits& link = context_.port().traits();
-  context_.port().connection().drain(context_.session.silence() + link.receive_latency,
-                                     3 * context_.session.timeout() + link.transfer_time(1024).high);
+  const Session& session = context_.session;
+  const Duration quiet = std::max(session.silence(), session.adapts() ? session.pause() : 0s);
+  context_.port().connection().drain(quiet + link.receive_latency,
+                                     3 * session.timeout() + link.transfer_time(1024).high);
 }
 
 void RawFrames::resynchronise() {
@@ -239,6 +241,10 @@ std::string RawFrames::unstated_pacing() const {
   if (context_.port().traits().medium == Medium::wire)
     std::erase_if(attributes, [](const std::string& attribute) { return attribute.starts_with("gap="); });
   return attributes.empty() ? "" : "<pacing " + join(attributes, " ") + "/>";
+}
+
+bool RawFrames::shows_writes_late() const {
+  return context_.session.adapts() && context_.restorer.writer().lag() > 0s;
 }
 
 unsigned RawFrames::busy_replies() const {

@@ -71,6 +71,8 @@ class RawFrames {
   /// The line for the profile with which the run would not have had to find out the device's pace; empty if
   /// it had not. A gap on a wire is left out, since the case about t3.5 judges that.
   std::string unstated_pacing() const;
+  /// Whether the run has seen the device show a written value only after a while.
+  bool shows_writes_late() const;
 
  private:
   /// Passes the gate and saves old values.

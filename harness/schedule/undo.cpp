@@ -21,8 +21,8 @@ std::vector<std::string> undo_steps(const DevicePlan& plan, Session& session, St
   std::map<std::string, int> tries;
   while (const std::optional<UndoStep> step = restorer.next_step()) {
     unsigned operations = 0;
-    CaseContext context{{plan.rig_facts(), session, restorer, Gate{effects, effects, 0, operations}, attempt, 0,
-                         nullptr, on_note}};
+    CaseContext context{{plan.rig_facts(), session, restorer, Gate{effects, effects, 0, operations}, attempt,
+                         0, nullptr, on_note}};
     try {
       if (!plan.undo) rig_error("the profile's family does not know this step");
       plan.undo(context.device, *step);

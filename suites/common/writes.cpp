@@ -104,10 +104,15 @@ void write_then_read(Device& device, Span space) {
   const Span written = window.part(window.count / 2, 1);
   store(device, write_functions(device.profile(), space.table).front(), window,
         random_values(device, space.table, window.count));
-  Values expected = device.read(window);
+  const Values before = device.read(window);
+  Values expected = before;
   const Values value = inverted(space.table, {expected[window.count / 2]});
   expected[window.count / 2] = value[0];
-  expect(device.ask(request::read_write(window, written, pack(space.table, value)))).holds(expected);
+  const Exchange exchange = device.ask(request::read_write(window, written, pack(space.table, value)));
+  if (device.frames().shows_writes_late() && exchange.is_served() && exchange.values() == before)
+    inconclusive("the device shows every write late, so the order within one request cannot be seen",
+                 exchange.evidence());
+  expect(exchange).holds(expected);
 }
 
 /// The longest read of function 23, at the far end of the scratch block.

@@ -145,8 +145,8 @@ unsigned LogWatch::follow(bool read_slots) {
     return log_.pointer ? after.pointer != state_.pointer : after.slots != state_.slots;
   });
   if (!has_shown && (log_.total || (log_.pointer && has_entry_))) {
-    fail(fmt::format("{} after an entry was triggered, the {} is still {}", format_duration(update_time(device_)),
-                     log_.total ? "total" : "pointer",
+    fail(fmt::format("{} after an entry was triggered, the {} is still {}",
+                     format_duration(update_time(device_)), log_.total ? "total" : "pointer",
                      log_.total ? after.total.value() : after.pointer.value()));
   }
   if (has_counter && read_slots) after = read_whole();

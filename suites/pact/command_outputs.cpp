@@ -26,12 +26,14 @@ void expect_output(Device& device, const Module& module, unsigned output, std::u
   std::uint16_t found = 0;
   if (comes_to_rest(device, [&] {
         found = now.emplace(device, module).words(14601).front();
-        return (found >> (output - 1) & 1U) == (is_on ? 1U : 0U) && now->bit(of_output(output, 14411), 1) == is_on;
+        return (found >> (output - 1) & 1U) == (is_on ? 1U : 0U) &&
+               now->bit(of_output(output, 14411), 1) == is_on;
       }))
     return;
   fail(fmt::format("output {} should be {}, but register {} reads 0x{:04X} and {} reads 0x{:04X}", output,
                    is_on ? "on" : "off", 14601 + module.offset, found,
-                   of_output(output, 14411) + module.offset, now.value().words(of_output(output, 14411)).front()),
+                   of_output(output, 14411) + module.offset,
+                   now.value().words(of_output(output, 14411)).front()),
        cause.evidence("the output to follow the result"));
 }
 

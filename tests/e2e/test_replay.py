@@ -35,7 +35,10 @@ def test_a_failure_of_each_built_in_profile_replays(bench, profile):
     ["--rig", ROOT / "rigs/simulated.xml", "--filter", "*/timing/*", "--filter", "*/diagnostics/*"],
     [*SIM, "--sim-adapter", "usb-16ms,echo,stalls", "--fault", "reply-sometimes-late", "--retries", 1, "--repeat", 2, "--seed", 9, "--shard", "2/3"],
     [*FAULTY, "--strict", "--waivers", SAMPLES / "waivers.xml"],
-], ids=["shared-bus", "retries", "waivers"])
+    [*SIM, "--fault", "coil-value-unchecked", "--condition", "frame-loss=40", "--condition", "frame-damage=40"],
+    ["--profile", "mb3", "--sim", "--condition", "second-master", "--condition", "late-writes", "--condition", "busy-every"],
+    ["--profile", "generic", "--sim", "--condition", "closes-after-reply", "--condition", "gap", "--filter", "*/tcp/*"],
+], ids=["shared-bus", "retries", "waivers", "lossy-line", "second-master", "slow-server"])
 def test_a_simulated_run_replays(bench, arguments):
     assert_replays(bench, bench.run(*arguments))
 
