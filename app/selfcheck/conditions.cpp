@@ -13,20 +13,19 @@
 namespace mbconform::app {
 namespace {
 
-/// These two cases say once what the bench was like.
-bool is_warning_of_bench(const CaseResult& result) {
+/// Whether it is the one case that reports the condition.
+bool reports_bench(const CaseResult& result, const std::vector<std::string>& conditions) {
+  // On a serial line, a gap breaks the rule of t3.5.
+  if (result.id.starts_with("common/timing/request-after-silence"))
+    return std::ranges::any_of(conditions, [](const std::string& text) { return text.starts_with("gap"); });
   return result.verdict == Verdict::warn &&
          (result.id == "common/framing/no-request-lost" || result.id == "common/timing/keeps-stated-pace");
 }
 
-bool blames_device(const CaseResult& result) {
-  return is_finding(result) && !is_warning_of_bench(result);
-}
-
-std::vector<std::string> wrong_results_of(const RunResult& run) {
+std::vector<std::string> wrong_results_of(const RunResult& run, const std::vector<std::string>& conditions) {
   std::vector<std::string> wrong;
   for (const CaseResult& result : run.cases) {
-    if (blames_device(result) || result.verdict == Verdict::error)
+    if ((is_finding(result) && !reports_bench(result, conditions)) || result.verdict == Verdict::error)
       wrong.push_back(fmt::format("{} is {}: {}", result.id, name_of(result.verdict), result.message));
   }
   for (const DeviceResult& device : run.devices) {
@@ -71,7 +70,7 @@ ConditionReport check_conditions(const SelfcheckRequest& request, const Profile&
     SeedResult& result = results[index];
     const std::uint64_t seed = first_seed + index;
     const RunResult correct = run({.conditions = conditions, .seed = seed});
-    result.wrong_results = wrong_results_of(correct);
+    result.wrong_results = wrong_results_of(correct, conditions);
     if (faults.empty()) return;
     result.fault = faults[index % faults.size()];
     const RunResult faulty = run({.fault = result.fault, .conditions = conditions, .seed = seed});

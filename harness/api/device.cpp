@@ -47,7 +47,15 @@ bool Device::replays_release_0_1() const {
 }
 
 Exchange Device::ask(ByteView pdu) {
-  return frames_.repeat_while_busy([&] { return frames_.send_request(pdu); });
+  const auto once = [&] { return frames_.repeat_while_busy([&] { return frames_.send_request(pdu); }); };
+  if (!context_.session.adapts() || context_.selected_unit != nullptr || !is_well_formed(pdu)) return once();
+  const Reach reach = reach_of(pdu);
+  if (!reach.written.empty() || reach.read.size() != 1) return once();
+  const Span span = reach.read.front();
+  const bool shows_writes = Function{pdu[0]} == read_function(span.table) &&
+                            can_be_put_back(profile(), span.table, span.first) &&
+                            classify(profile(), pdu).effects == Effect::read;
+  return shows_writes ? context_.restorer.writer().read_once_shown(context_.session, span, once) : once();
 }
 
 Exchange Device::ask_vendor(ByteView pdu, std::size_t reply_size) {

@@ -53,7 +53,11 @@ Exchange RawFrames::transmit(const Message& message, Client client) {
   // Writing to the disk takes time, which a timed frame does not have.
   if (!message.start && !context_.measures_precisely && context_.port().recorder().flush_if_large())
     context_.attempt.traffic.move_to(context_.traffic_file);
-  if (!message.start) context_.refuse_unasked(connection.listen_until(context_.device.now()));
+  if (!message.start) {
+    // The case may have taken the last reply as mere bytes, with no pause after it.
+    const Instant ready = connection.last_arrival() + (context_.session.adapts() ? context_.session.pause() : 0s);
+    context_.refuse_unasked(connection.listen_until(std::max(context_.device.now(), ready)));
+  }
   context_.port().recorder().check_stop();
   Bytes request = context_.port().framer().split_request(bytes).pdu;
   ++context_.line.position.repetition;
@@ -194,10 +198,8 @@ Bytes RawFrames::listen(Duration wait, Client client) {
 
 void RawFrames::drain() {
   const LinkTraits& link = context_.port().traits();
-  const Session& session = context_.session;
-  const Duration quiet = std::max(session.silence(), session.adapts() ? session.pause() : 0s);
-  context_.port().connection().drain(quiet + link.receive_latency,
-                                     3 * session.timeout() + link.transfer_time(1024).high);
+  context_.port().connection().drain(context_.session.silence() + link.receive_latency,
+                                     3 * context_.session.timeout() + link.transfer_time(1024).high);
 }
 
 void RawFrames::resynchronise() {

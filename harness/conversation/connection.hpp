@@ -42,6 +42,7 @@ class Connection {
   /// Throws away whatever comes, until nothing has for `quiet` or `longest` has passed.
   void drain(Duration quiet, Duration longest);
 
+  Instant last_arrival() const { return receiver_.last_arrival(); }
   Instant last_activity() const { return std::max(sent_until_, receiver_.last_arrival()); }
   bool is_closed() const { return receiver_.is_closed(); }
   bool has_replied() const { return has_replied_; }

@@ -325,7 +325,9 @@ std::string Session::explain_silence(const Exchange& last) const {
 
 void Session::collect(Exchange& exchange, Connection& connection) {
   connection.receive(exchange, timeouts(timeout_));
-  if (exchange.is_answered() && (!slowest_reply_ || exchange.reply_time.low > slowest_reply_->reply_time.low))
+  // Noise that comes in place of a reply has no reply time.
+  const bool is_reply = can_lose_frames() ? !is_lost(exchange) : exchange.is_answered();
+  if (is_reply && (!slowest_reply_ || exchange.reply_time.low > slowest_reply_->reply_time.low))
     slowest_reply_ = exchange;
   if (exchange.is_answered() || exchange.closed) return;
   connection.receive(exchange, timeouts(timeout_));

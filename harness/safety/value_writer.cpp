@@ -10,8 +10,6 @@ namespace mbconform {
 namespace {
 
 constexpr int rounds = 2;
-/// Older writes have had time to show.
-constexpr std::size_t most_accepted = 64;
 
 /// The values of a read, even if the frame around them is flawed.
 std::optional<Values> try_read(Session& session, const Bytes& pdu) {
@@ -34,57 +32,51 @@ Values part_of(const Values& values, unsigned offset, unsigned count) {
   return {values.begin() + offset, values.begin() + offset + count};
 }
 
-/// What a well-formed write stores in an item that held `old`.
-std::uint16_t stored_by(ByteView pdu, unsigned index, std::uint16_t old) {
-  switch (Function{pdu[0]}) {
-    case Function::write_coil: return word_at(pdu, 3) == 0 ? 0 : 1;
-    case Function::write_register: return word_at(pdu, 3);
-    case Function::write_coils: return pdu[6 + index / 8] >> index % 8 & 1U;
-    case Function::write_registers: return word_at(pdu, 6 + 2 * std::size_t{index});
-    case Function::read_write_registers: return word_at(pdu, 10 + 2 * std::size_t{index});
-    default: return low_word((old & word_at(pdu, 3)) | (word_at(pdu, 5) & ~unsigned{word_at(pdu, 3)}));
-  }
-}
-
 }  // namespace
-
-void ValueWriter::note_accepted(ByteView pdu) {
-  if (!is_well_formed(pdu) || reach_of(pdu).written.empty()) return;
-  if (accepted_.size() == most_accepted) accepted_.pop_front();
-  accepted_.push_back(slice(pdu, 0));
-}
-
-Values ValueWriter::after_accepted(Span span, Values values) const {
-  for (const Bytes& pdu : accepted_) {
-    const Span written = reach_of(pdu).written.front();
-    if (written.table != span.table) continue;
-    for (unsigned address = std::max(written.first, span.first).value;
-         address < std::min(written.end(), span.end()); ++address) {
-      std::uint16_t& value = values[address - span.first.value];
-      value = stored_by(pdu, address - written.first.value, value);
-    }
-  }
-  return values;
-}
 
 void ValueWriter::await_effects(Session& session) const {
   if (lag_ > 0s) session.port().clock().sleep_until(last_write_ + lag_);
+}
+
+bool ValueWriter::poll(Session& session, const std::function<bool()>& has_shown) {
+  Clock& clock = session.port().clock();
+  for (Duration pause = 20ms; clock.now() < last_write_ + settle_.value_or(0s);
+       pause = std::min<Duration>(2 * pause, 250ms)) {
+    clock.sleep_until(clock.now() + pause);
+    if (!has_shown()) continue;
+    note_lag((clock.now() - last_write_) * 5 / 4);
+    return true;
+  }
+  return false;
+}
+
+Exchange ValueWriter::read_once_shown(Session& session, Span span, const std::function<Exchange()>& read) {
+  // A device that ignores a write, by fault or by design, would cost the whole time in each case.
+  constexpr unsigned most_vain_waits = 2;
+  Exchange exchange = read();
+  const auto has_values = [&] { return exchange.is_served() && could_answer(exchange.request, exchange.reply); };
+  const auto has_shown = [&] { return !has_values() || !accepted_.is_outdated(span, exchange.values()); };
+  if (!has_shown()) {
+    unsigned& vain_waits = vain_waits_of_cases_[session.profile().block_at(span.table, span.first)];
+    if (vain_waits < most_vain_waits && !poll(session, [&] {
+          exchange = read();
+          return has_values() && has_shown();
+        }))
+      ++vain_waits;
+  }
+  if (has_values()) accepted_.note_read(span, exchange.values());
+  return exchange;
 }
 
 std::optional<Values> ValueWriter::await(Session& session, const Block& block, Span span,
                                          std::optional<Values> found,
                                          const std::function<bool(const Values&)>& has_shown) {
   if (!settle_ || !found || has_shown(*found) || awaited_in_vain_.contains(&block)) return found;
-  Clock& clock = session.port().clock();
-  for (Duration pause = 20ms; clock.now() < last_write_ + *settle_;
-       pause = std::min<Duration>(2 * pause, 250ms)) {
-    clock.sleep_until(clock.now() + pause);
-    found = try_read(session, span);
-    if (!found || !has_shown(*found)) continue;
-    note_lag((clock.now() - last_write_) * 5 / 4);
-    return found;
-  }
-  awaited_in_vain_.insert(&block);
+  if (!poll(session, [&] {
+        found = try_read(session, span);
+        return found && has_shown(*found);
+      }))
+    awaited_in_vain_.insert(&block);
   return found;
 }
 
@@ -126,7 +118,7 @@ bool ValueWriter::put_back(Session& session, const Block& block, Span span, cons
   await_effects(session);
   std::optional<Values> found = try_read(session, span);
   // The old values prove nothing while a write that the device has accepted is still to show.
-  if (after_accepted(span, wanted) != wanted)
+  if (accepted_.after(span, wanted) != wanted)
     found = await(session, block, span, found, [&](const Values& values) { return values != wanted; });
   for (int round = 0; round < rounds; ++round) {
     // One write function may be the faulty one, so each gets its turn.

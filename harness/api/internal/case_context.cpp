@@ -98,6 +98,7 @@ void CaseContext::note_carried_out(ByteView frame) {
   const auto request = rig.revision < SafetyRevision::watches_state ? std::nullopt : request_in(frame);
   if (!request) return;
   restorer.wear().count(request->first, request->second);
+  restorer.writer().note_sent(device.now());
   if (request->first == 0) restorer.writer().note_accepted(request->second);
 }
 
