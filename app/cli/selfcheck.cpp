@@ -23,8 +23,10 @@ struct SelfcheckPrinter final : app::SelfcheckObserver {
     const std::string name =
         report.profile + (report.conditions.empty() ? "" : " under " + join(report.conditions));
     for (const std::string& finding : report.findings) print_line("{}: {}", name, finding);
-    print_line("{}: a correct device passes {} of {} runs; {} of {} faults are caught", name,
-               report.correct_runs.good, report.correct_runs.all, report.faults.good, report.faults.all);
+    const auto& [caught, faults] = report.faults;
+    print_line("{}: a correct device passes {} of {} runs{}", name, report.correct_runs.good,
+               report.correct_runs.all,
+               faults == 0 ? "" : fmt::format("; {} of {} faults are caught", caught, faults));
   }
 };
 
@@ -44,7 +46,7 @@ Subcommand selfcheck_command(const app::Catalogue& catalogue) {
                   {"--condition", &request->conditions, "NAME[=VALUE]",
                    "Check whole runs under this bench condition; may be repeated, to combine them"},
                   {"--each-condition", &request->each_condition, "",
-                   "Check whole runs under each condition of line and pace in turn"},
+                   "Check that a correct device passes under each bench condition in turn"},
                   {"--runs", runs.get(), "N", "Under conditions: seeds for each profile (default 2)"}},
           [request, runs](const StopToken& stop) {
             if (!runs->empty() && request->conditions.empty() && !request->each_condition)

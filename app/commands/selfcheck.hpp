@@ -17,7 +17,7 @@ struct SelfcheckRequest {
   std::vector<std::string> faults;
   /// With any, it checks the verdicts under all of them together, in place of the usual check.
   std::vector<std::string> conditions;
-  /// Checks the verdicts under each condition of the line and of the device's pace in turn.
+  /// Checks a correct device under each condition in turn.
   bool each_condition = false;
   /// The number of seeds for each profile, under conditions.
   unsigned runs = 2;

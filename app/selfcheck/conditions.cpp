@@ -61,7 +61,10 @@ ConditionReport check_conditions(const SelfcheckRequest& request, const Profile&
                                  const StopToken& stop) {
   std::vector<Case> cases = cases_of(request.catalogue, profile);
   std::erase_if(cases, [&](const Case& test) { return !is_chosen(request.filters, test.id); });
-  const std::vector<std::string> faults = shuffled_faults(request, profile, first_seed);
+  // A slow device rightly gets the same warning as one with a fault of pace, and another master rightly
+  // leaves a fault of timing undecided.
+  const std::vector<std::string> faults =
+      request.each_condition ? std::vector<std::string>{} : shuffled_faults(request, profile, first_seed);
   const auto run = [&](const SimulatedBench& bench) {
     return run_simulated(request.catalogue, profile, cases, bench, stop);
   };

@@ -55,7 +55,8 @@ Exchange RawFrames::transmit(const Message& message, Client client) {
     context_.attempt.traffic.move_to(context_.traffic_file);
   if (!message.start) {
     // The case may have taken the last reply as mere bytes, with no pause after it.
-    const Instant ready = connection.last_arrival() + (context_.session.adapts() ? context_.session.pause() : 0s);
+    const Instant ready =
+        connection.last_arrival() + (context_.session.adapts() ? context_.session.pause() : 0s);
     context_.refuse_unasked(connection.listen_until(std::max(context_.device.now(), ready)));
   }
   context_.port().recorder().check_stop();

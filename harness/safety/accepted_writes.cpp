@@ -38,7 +38,8 @@ void AcceptedWrites::note_write(ByteView pdu) {
   const Span span = reach.written.front();
   for (unsigned index = 0; index < span.count; ++index) {
     const Item item{span.table, span.first + index};
-    if (const std::optional<std::uint16_t> old = last_read(item); old && stored_by(pdu, index, *old) != *old) {
+    if (const std::optional<std::uint16_t> old = last_read(item);
+        old && stored_by(pdu, index, *old) != *old) {
       changed_[item] = *old;
     } else {
       changed_.erase(item);

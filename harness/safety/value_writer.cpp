@@ -54,7 +54,9 @@ Exchange ValueWriter::read_once_shown(Session& session, Span span, const std::fu
   // A device that ignores a write, by fault or by design, would cost the whole time in each case.
   constexpr unsigned most_vain_waits = 2;
   Exchange exchange = read();
-  const auto has_values = [&] { return exchange.is_served() && could_answer(exchange.request, exchange.reply); };
+  const auto has_values = [&] {
+    return exchange.is_served() && could_answer(exchange.request, exchange.reply);
+  };
   const auto has_shown = [&] { return !has_values() || !accepted_.is_outdated(span, exchange.values()); };
   if (!has_shown()) {
     unsigned& vain_waits = vain_waits_of_cases_[session.profile().block_at(span.table, span.first)];
