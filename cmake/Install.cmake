@@ -14,7 +14,7 @@ set(included_headers
   profile/action_effects profile/behaviours profile/data_type profile/effects profile/groups profile/module profile/profile profile/request_sizes
   result/outcome result/result result/undo_step
   safety/classification safety/gate safety/masked_frame
-  sim/family sim/faults/active_fault sim/server/request sim/simulated_device)
+  sim/family sim/faults/active_fault sim/server/request sim/simulated_device sim/stored_state)
 list(TRANSFORM included_headers REPLACE "(.+)" "harness/\\1.hpp")
 file(GLOB fault_tables CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} harness/sim/faults/*.hpp)
 # Helpers that are built on the API alone, and on which the MB3's suite builds.

@@ -66,6 +66,13 @@ TEST_F(Confirmation, ARequestThatIsAlwaysDroppedFails) {
   EXPECT_EQ(run.devices[0].notes, no_findings);
 }
 
+TEST_F(Confirmation, NoRepeatHidesADeviceThatLosesTheRequestAfterABadFrame) {
+  sim::SimulatedDevice faulty{profile, UnitId{1}, "rtu-lost-after-noise"};
+  run = run_on_line(profile, faulty.add_serial_port(sim::conforming_timing(profile, profile.line)),
+                    cases_matching(profile, "*/recovers-after-noise"));
+  EXPECT_EQ(run.cases.at(0).verdict, Verdict::fail);
+}
+
 TEST_F(Confirmation, AWrongAnswerWithAGoodCrcStandsAtOnce) {
   EXPECT_EQ(verdicts({reading(Values(7, 1))}), "fail: fail");
 }

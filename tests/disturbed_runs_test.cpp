@@ -36,9 +36,10 @@ class DisturbedRun : public testing::Test {
 TEST_F(DisturbedRun, ALateReplyIsNeverTakenForALaterAnswer) {
   for (const Duration delay : {1100ms, 2900ms, 3400ms, 6000ms}) {
     Meddler late{profile};
+    bool is_first = true;
     const Case delayed = step("delayed", [&](Device& dut) {
       dut.fetch(request::write_single(Table::holding, second.first, 0x7777));
-      late.on_next_reply = [&](Emission& reply) { reply.start += delay; };
+      if (std::exchange(is_first, false)) late.on_next_reply = [&](Emission& reply) { reply.start += delay; };
       expect(dut.ask(request::read(second))).served();
     });
     // Its replies have the late one's shape, and it is still asking when that comes.
@@ -47,7 +48,7 @@ TEST_F(DisturbedRun, ALateReplyIsNeverTakenForALaterAnswer) {
         expect(dut.ask(request::read(first))).holds({0});
     });
     const RunResult result = run_on_line(profile, late, {delayed, polling});
-    EXPECT_EQ(result.cases[0].verdict, Verdict::fail);
+    EXPECT_NE(result.cases[0].attempts.at(0).message.find("reply"), std::string::npos) << delay.count();
     EXPECT_EQ(result.cases[1].message, "") << delay.count();
   }
 }

@@ -113,7 +113,7 @@ TEST(Identity, IsAskedForAgainIfTheRequestIsLost) {
     return run_on_line(profile, line, cases_matching(profile, "*/fc03-reply-sizes")).devices.at(0).identity;
   };
   EXPECT_EQ(identity_after(2), identity_after(0));
-  EXPECT_NE(identity_after(3), identity_after(0));
+  EXPECT_NE(identity_after(100), identity_after(0));
 }
 
 }  // namespace

@@ -106,7 +106,10 @@ TEST_P(StateProperty, AfterARunOrARestoreOnlyWhatWasReportedDiffers) {
       if (fs::exists(killed.journal())) {
         EXPECT_EQ(killed.restore().left, no_findings);
       }
-      EXPECT_EQ(killed.changed(), no_findings);
+      // Unlocking could let an MB3 reclose, so the restore only says it.
+      const bool is_left_locked = killed.restore_notes.find("is left locked") != std::string::npos;
+      EXPECT_EQ(killed.changed(),
+                is_left_locked ? std::vector<std::string>{"setting remote lock: 0 -> 1"} : no_findings);
       EXPECT_FALSE(fs::remove(killed.journal()));
     }
   }

@@ -76,7 +76,7 @@ class WatchedBench {
     Session session{port.port, plan.profile, UnitId{1}, {}};
     StateRestorer restorer{plan.profile, journal(), load_journal(journal()), port.host, plan.restore_rules()};
     return restore_journal(
-        plan, session, restorer, [] {}, [](const std::string&) {});
+        plan, session, restorer, [] {}, [this](const std::string& note) { restore_notes += note; });
   }
 
   std::filesystem::path journal() const { return journal_path(journal_key, UnitId{1}); }
@@ -109,6 +109,7 @@ class WatchedBench {
   std::string journal_key;
   std::size_t frames_left = std::numeric_limits<std::size_t>::max();
   State first;
+  std::string restore_notes;
 
  private:
   VirtualLine line_{*clock, plan.profile.line, {}, 1};

@@ -33,7 +33,7 @@ ExitStatus check_under_conditions(const SelfcheckRequest& request, const Files& 
   }
   if (total.correct_runs.all == 0) throw InputError("--filter leaves nothing to check");
   if (total.correct_runs.all > request.runs) observer.on_conditions_checked(total);
-  // A line that loses frames hides a device that loses a few too.
+  // A lost frame now and then hides a fault that shows only once.
   const bool catches_enough = 100 * total.faults.good >= 99 * total.faults.all;
   return total.correct_runs.good == total.correct_runs.all && catches_enough ? ExitStatus::passed
                                                                              : ExitStatus::failed;

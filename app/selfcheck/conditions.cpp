@@ -49,7 +49,7 @@ std::vector<std::string> shuffled_faults(const SelfcheckRequest& request, const 
 
 struct SeedResult {
   std::vector<std::string> wrong_results;
-  /// Empty if the seed's fault shows in none of the chosen cases, even on a clean bench.
+  /// Empty if, even on a clean bench, it shows only in the cases that report the condition, or in none.
   std::string fault;
   bool is_caught = false;
 };
@@ -81,8 +81,7 @@ ConditionReport check_conditions(const SelfcheckRequest& request, const Profile&
     result.is_caught = !std::ranges::equal(
         faulty.cases, correct.cases,
         [](const auto& one, const auto& other) { return !is_finding(one) || is_finding(other); });
-    if (!result.is_caught && !request.filters.empty() &&
-        std::ranges::none_of(run({.fault = result.fault, .seed = seed}).cases, is_finding))
+    if (!result.is_caught && wrong_results_of(run({.fault = result.fault, .seed = seed}), conditions).empty())
       result.fault.clear();
   });
 

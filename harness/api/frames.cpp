@@ -65,6 +65,7 @@ Exchange RawFrames::transmit(const Message& message, Client client) {
   if (request != context_.last_request) context_.line.position.advance();
   context_.last_request = std::move(request);
   ++context_.line.unanswered;
+  context_.line.is_last_unanswered = true;
   Bytes shown = masked(context_.device.profile(), context_.port().traits().framing(), bytes);
   if (shown == bytes) return connection.transmit(message);
   Message guarded = message;
@@ -91,6 +92,7 @@ void RawFrames::review(const Exchange& exchange, Client client) {
     context_.attempt.reply_times.push_back(
         {exchange.request[0], exchange.reply_time.low, exchange.reply_time.high});
   }
+  context_.line.is_last_unanswered = is_lost(exchange);
   if (!is_lost(exchange) && context_.line.unanswered > 0) --context_.line.unanswered;
   if (is_lost(exchange) && exchange.is_answered() && !exchange.is_from_gateway())
     context_.note_trouble(exchange.evidence());
@@ -124,7 +126,8 @@ Exchange RawFrames::conclude(Exchange exchange, Client client) {
 }
 
 Exchange RawFrames::send_request(ByteView pdu, std::optional<std::size_t> reply_size) {
-  constexpr int most_tries = 3;
+  // A repeat would hide a device that loses the request after a bad frame.
+  const int most_tries = context_.line.is_last_unanswered ? 1 : 3;
   Session& session = context_.session;
   if (reach_of(pdu).written.empty() || Function{pdu[0]} == Function::read_write_registers)
     context_.restorer.writer().await_effects(session);

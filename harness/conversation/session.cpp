@@ -249,7 +249,10 @@ bool Session::takes_requests_in_a_row() {
   };
   // A request that the line has lost says nothing of the device, so a miss must come three times.
   for (int round = 0; round < (can_lose_frames() ? 3 : 1); ++round) {
-    if (!is_served() || !is_served()) continue;
+    // After a miss, the pause may be one that suffices only when the host stalls.
+    int left = 2 + 3 * round;
+    while (left > 0 && is_served()) --left;
+    if (left > 0) continue;
     if (round > 0) losses_.add({});
     return true;
   }

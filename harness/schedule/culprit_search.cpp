@@ -93,7 +93,17 @@ void CulpritSearch::confirm(Suspect& suspect, const Changes& first_hit, Instant 
   Changes again = repeat(std::array{&suspect}, is_late);
   std::erase_if(again, [&](const Change& change) { return !has(first_hit, change); });
   if (again.empty()) return;
-  const Changes by_themselves = watch_idle(std::max<Duration>(now() - start, 2s));
+  const Duration idle_time = std::max<Duration>(now() - start, 2s);
+  Changes by_themselves = watch_idle(idle_time);
+  if (!is_late && !by_themselves.empty()) {
+    // The late effects of the cases that were repeated before look the same, but they come to an end.
+    watch_.put_back(bench_.session(), by_themselves);
+    await_rest();
+    const Changes late_effects = std::exchange(by_themselves, watch_idle(idle_time));
+    std::erase_if(again, [&](const Change& change) {
+      return has(late_effects, change) && !has(by_themselves, change);
+    });
+  }
   for (const Change& change : by_themselves) {
     if (!has(again, change)) continue;
     watch_.dismiss(change);

@@ -75,6 +75,7 @@ struct LineActivity {
   FramePosition position;
   /// The frames that got no intact reply, whether or not one was due.
   unsigned unanswered = 0;
+  bool is_last_unanswered = false;
   /// The position at which a reply was first missing or damaged, or noise came.
   std::optional<FramePosition> first_trouble;
   Evidence trouble;
