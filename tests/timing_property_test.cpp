@@ -42,7 +42,7 @@ std::vector<Limit> limits_at(unsigned baud, unsigned tolerance_percent) {
 
 Duration widest_interval(const CaseResult& result) {
   Duration widest{};
-  for (const Measurement& measurement : result.attempts.at(0).measurements)
+  for (const Measurement& measurement : result.attempts.back().measurements)
     widest = std::max(widest, measurement.high - measurement.low);
   return widest;
 }

@@ -250,7 +250,7 @@ bool Session::takes_requests_in_a_row() {
   // A request that the line has lost says nothing of the device, so a miss must come three times.
   for (int round = 0; round < (can_lose_frames() ? 3 : 1); ++round) {
     // After a miss, the pause may be one that suffices only when the host stalls.
-    int left = 2 + 3 * round;
+    int left = can_lose_frames() && (round > 0 || found_pause_) ? 8 : 2;
     while (left > 0 && is_served()) --left;
     if (left > 0) continue;
     if (round > 0) losses_.add({});
@@ -286,6 +286,7 @@ void Session::calibrate_pause(std::vector<std::string>& notes) {
   if (adapts_) pauses.insert(pauses.end(), {usual + 600ms, usual + 1500ms});
   for (const Duration pause : pauses) {
     pause_ = pause;
+    if (pause != usual) found_pause_ = pause;
     if (!takes_requests_in_a_row()) continue;
     // The adapter's latency may have lengthened that pause, and another time it will not. This also gives
     // extra bytes after a reply the time to come through.
@@ -301,6 +302,7 @@ void Session::calibrate_pause(std::vector<std::string>& notes) {
     }
     return;
   }
+  found_pause_.reset();
   pause_ = usual;  // It misses requests for some other reason.
 }
 

@@ -10,7 +10,7 @@ namespace mbconform {
 namespace {
 
 /// Beside those that must show a finding, so many attempts may be lost to the line.
-constexpr std::ptrdiff_t spare_attempts = 5;
+constexpr std::ptrdiff_t spare_attempts = 8;
 
 bool is_failure(const Attempt& attempt) {
   return attempt.verdict == Verdict::fail || attempt.verdict == Verdict::warn;
@@ -28,8 +28,11 @@ bool is_same_finding(const Trial& one, const Trial& other) {
 
 /// On a line that loses one frame in 200, the same exchange is lost again once in 100 times, and a run has
 /// dozens of losses. Another master may spoil one long exchange in ten.
-std::ptrdiff_t times_to_show(Session& session, bool is_costly) {
-  const int times = session.port().foreign_frames > 0 ? 8 : session.losses().lost > 0 ? 5 : 4;
+std::ptrdiff_t times_to_show(Session& session, bool is_costly, bool shows_trouble = true) {
+  const int times = session.port().foreign_frames > 0 ? 8
+                    : !shows_trouble                  ? 3
+                    : session.losses().lost > 0       ? 5
+                                                      : 4;
   return is_costly ? times - 1 : times;
 }
 
@@ -59,15 +62,16 @@ std::vector<Attempt> attempts_of(std::vector<Trial> trials, Session& session) {
 
 }  // namespace
 
-bool is_doubtful(const Trial& trial, const Session& session) {
+bool is_doubtful(const Trial& trial, Session& session) {
   const Attempt& attempt = trial.attempt;
   if (attempt.verdict <= Verdict::skip || !session.adapts()) return false;
   // The state watch has its own proof.
   if (attempt.broken && attempt.broken->id == requirement::no_unasked_change().id) return false;
   if (trial.has_adapted || trial.met_busy_device) return true;
+  const bool may_be_decided =
+      attempt.verdict != Verdict::inconclusive || (session.losses().lost > 0 && !trial.searches);
   return session.can_lose_frames() &&
-         (trial.line.first_trouble ||
-          (attempt.verdict != Verdict::inconclusive && trial.line.unanswered > 0));
+         (trial.line.first_trouble || (may_be_decided && trial.line.unanswered > 0));
 }
 
 std::vector<Attempt> confirm(Session& session, bool is_costly, const TryCase& try_case) {
@@ -97,7 +101,9 @@ std::vector<Attempt> confirm(Session& session, bool is_costly, const TryCase& tr
       continue;
     const auto shown =
         std::ranges::count_if(trials, [&](const Trial& other) { return is_same_finding(other, last); });
-    if (!is_doubtful(last, session) || (!last.has_adapted && shown >= times_to_show(session, is_costly)))
+    if (!is_doubtful(last, session) ||
+        (!last.has_adapted &&
+         shown >= times_to_show(session, is_costly, last.line.first_trouble.has_value())))
       return attempts_of(std::move(trials), session);
   }
   Trial& last = trials.back();

@@ -25,7 +25,7 @@ struct Trial {
 using TryCase = std::function<std::optional<Trial>(RepeatPolicy)>;
 
 /// Whether the line, or a busy device, could have caused its finding.
-bool is_doubtful(const Trial& trial, const Session& session);
+bool is_doubtful(const Trial& trial, Session& session);
 
 /// Runs the case until its verdict is sure, and returns the attempts. The last has that verdict, and those
 /// that were not confirmed are inconclusive. `is_costly`: it moves a contact or uses the rig.

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "harness/api/requirements.hpp"
+#include "harness/input/text.hpp"
 #include "harness/safety/unused_unit.hpp"
 
 namespace mbconform {
@@ -114,19 +115,22 @@ void CaseContext::note_missed_probe(const Exchange& miss) {
 }
 
 bool CaseContext::may_start_again(int tries) {
-  constexpr int most_tries = 5;
+  constexpr int most_tries = 10;
   return tries < most_tries && session.can_lose_frames() && line.first_trouble && session.recover().answers;
 }
 
 bool CaseContext::may_repeat(ByteView pdu) const {
   if (!session.can_lose_frames() || !repeat_policy.repeats || repeat_policy.except_at == line.position)
     return false;
+  // The device's counters and its event log would show the repeat.
+  if (test != nullptr && matches_glob("*/diagnostics/*", test->id)) return false;
   const Profile& unit = device.profile();
   const Classification action = classify(unit, pdu);
   // To store the same value twice changes nothing, but a command would be carried out twice.
   const auto stores_data = [&](Span span) {
     const Block* block = unit.block_at(span.table, span.first);
-    return can_be_put_back(unit, span.table, span.first) || (block != nullptr && block->staged);
+    return can_be_put_back(unit, span.table, span.first) ||
+           (block != nullptr && (block->staged || !block->writable));
   };
   return action.effects == Effect::read || (action.operations == 0 && !action.is_guess &&
                                             (!action.written.empty() || !action.records_written.empty()) &&
