@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <utility>
 
 #include "harness/input/text.hpp"
 #include "harness/profile/behaviours.hpp"
@@ -43,11 +42,8 @@ Interval quantile(std::vector<Interval> times, unsigned percent) {
 /// One side of a limit, on which a gap's result proves something about the threshold.
 class Side {
  public:
-  Side(const Device& device, const Threshold& threshold, bool above)
-      : limit_(threshold.limit.value),
-        above_(above),
-        target_(limit_),
-        forgives_lateness_(!device.replays_release_0_1()) {}
+  Side(const Threshold& threshold, bool above)
+      : limit_(threshold.limit.value), above_(above), target_(limit_) {}
 
   /// A result whose gap lies wholly on this side, as near to the limit as it goes; or the last miss.
   GapResult place(const std::function<GapResult(GapTarget)>& attempt) {
@@ -56,9 +52,6 @@ class Side {
       result = attempt({target_, above_});
       if (result.gap.stalled || (result.came_too_late && !holds(result))) continue;
       if (holds(result) || (!above_ && target_ == Duration::zero())) break;
-      // One frame that left late must not pull the aim far from the limit.
-      if (!above_ && result.gap.time.low > target_ + 50us && std::exchange(forgives_lateness_, false))
-        continue;
       // The first miss shows how the rig blurs a gap; a later one is the host's jitter, so the margin grows.
       const Duration margin = 20us * misses_ * misses_;
       target_ = above_ ? target_ + (limit_ - result.gap.time.low) + margin
@@ -78,7 +71,6 @@ class Side {
   Duration limit_;
   bool above_;
   Duration target_;
-  bool forgives_lateness_;
   unsigned misses_ = 0;
 };
 
@@ -156,12 +148,12 @@ void judge_threshold(Device& device, const Threshold& threshold,
         fmt::format("gap achieved, request {}", result.served ? "served" : "dropped"), result.gap.time));
   };
   const bool passes_above = limit.bound == Bound::at_least;
-  Side passing{device, threshold, passes_above};
+  Side passing{threshold, passes_above};
   const GapResult on_passing_side = passing.place(attempt);
   record(on_passing_side);
   if (proves(passing, passes_above, on_passing_side)) return;
 
-  Side failing{device, threshold, !passes_above};
+  Side failing{threshold, !passes_above};
   GapResult on_failing_side;
   // Twice, since a frame can also be lost to noise.
   for (int seen = 0; seen < 2; ++seen) {

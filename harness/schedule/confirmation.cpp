@@ -99,6 +99,10 @@ std::vector<Attempt> confirm(Session& session, bool is_costly, const TryCase& tr
     if (last.attempt.verdict == Verdict::pass && is_lossy && last.line.unanswered > 0 &&
         !std::exchange(has_checked_silence, true))
       continue;
+    // An attempt that decides nothing does not refute the one before.
+    if (last.attempt.verdict == Verdict::inconclusive && trials.size() > 1 &&
+        is_failure(trials[trials.size() - 2].attempt) && !trials[trials.size() - 2].has_adapted)
+      continue;
     const auto shown =
         std::ranges::count_if(trials, [&](const Trial& other) { return is_same_finding(other, last); });
     if (!is_doubtful(last, session) ||
