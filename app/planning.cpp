@@ -3,12 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
 
 #include "harness/input/input_error.hpp"
 #include "harness/platform/system.hpp"
 #include "harness/profile/behaviours.hpp"
 #include "harness/rig/actions.hpp"
+#include "harness/sim/bench/bench_conditions.hpp"
 #include "suites/common/suite.hpp"
 #include "suites/scenario/clean_up.hpp"
 #include "suites/scenario/suite.hpp"
@@ -28,12 +28,9 @@ std::map<std::string, std::string> passwords_of(const DeviceSpec& device, bool s
   for (const auto& entry : passwords) names.insert(entry.first);
   for (const Trigger* trigger : triggers) names.insert(trigger->password);
   for (const std::string& name : names) {
-    std::string variable = "MBCONFORM_PASSWORD_" + name;
-    for (char& letter : variable)
-      letter = letter == '-' ? '_' : static_cast<char>(std::toupper(static_cast<unsigned char>(letter)));
     if (simulated) {
       passwords.try_emplace(name, password_of_simulator);
-    } else if (const std::optional<std::string> given = environment_variable(variable)) {
+    } else if (const std::optional<std::string> given = environment_variable(password_variable(name))) {
       passwords[name] = *given;
     }
   }
@@ -100,7 +97,9 @@ DevicePlan plan_device(const Catalogue& catalogue, const DeviceSpec& spec, std::
                 if (!of_family) rig_error("the profile's family does not know this step");
                 of_family(device, step);
               },
-          .state_sources = catalogue.family_of(spec.profile).state_sources};
+          .state_sources = catalogue.family_of(spec.profile).state_sources,
+          .bench_checks = catalogue.family_of(spec.profile).bench_checks,
+          .fitted_modules = spec.fitted_modules};
 }
 
 PreparedBus prepare_bus(const Catalogue& catalogue, const BusSpec& bus, const PlanOptions& options) {
@@ -127,7 +126,7 @@ BusPlan plan_bus(const Catalogue& catalogue, const BusSpec& bus, const PlanOptio
     device.other_units = bus.units();
     for (const UnitId own : spec.profile.addresses(spec.unit)) std::erase(device.other_units, own);
     device.simulated = simulated;
-    device.factory_fresh = spec.factory_fresh || simulated;
+    device.factory_fresh = spec.factory_fresh || (simulated && !sim::BenchConditions::parse(spec.conditions).changes_passwords());
     device.actions = std::move(prepared.actions[plan.devices.size()]);
     add_rig_actions(spec, options.access.stop, device);
     device.passwords = passwords_of(spec, simulated);

@@ -62,6 +62,7 @@ std::vector<Argument> single_device_arguments(const TargetRequest& request, cons
     if (setting.option == kind.selector.option) all.push_back({"--fault", request.fault});
   }
   all.push_back({"--unit", request.unit});
+  all.push_back({"--modules", request.modules});
   for (const std::string& reading : request.readings) all.push_back({"--reading", reading});
   for (const std::string& condition : request.conditions) all.push_back({"--condition", condition});
   std::erase_if(all, [](const Argument& argument) { return argument.value.empty(); });
@@ -139,6 +140,8 @@ DeviceSpec device_from(const TargetRequest& request, const TargetKind& kind) {
                     .conditions = request.conditions};
   if (!request.unit.empty()) device.unit = parse_unit("--unit", request.unit, kind.lowest_unit, 255);
   parse_option("--unit", request.unit, [&](const std::string&) { check_addresses(device); });
+  if (!request.modules.empty())
+    device.fitted_modules = parse_option("--modules", request.modules, [&](const std::string& list) { return parse_modules(list, device.profile); });
   return device;
 }
 

@@ -25,6 +25,7 @@ struct TargetRequest {
   std::string fault;
   std::vector<std::string> readings;
   std::vector<std::string> conditions;
+  std::string modules;
 
   std::string unused_unit;
   std::vector<std::string> scenarios;

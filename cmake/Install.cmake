@@ -12,7 +12,7 @@ set(included_headers
   link/endpoints link/line_settings link/serial_frame link/time link/transport
   platform/stop platform/strings
   profile/action_effects profile/behaviours profile/data_type profile/effects profile/groups profile/module profile/profile profile/request_sizes
-  result/outcome result/result result/undo_step
+  result/bench_finding result/outcome result/result result/undo_step
   safety/classification safety/gate safety/masked_frame
   sim/family sim/faults/active_fault sim/server/request sim/simulated_device sim/stored_state)
 list(TRANSFORM included_headers REPLACE "(.+)" "harness/\\1.hpp")

@@ -95,6 +95,9 @@ Grading grade_of(const RunResult& run, const std::string& device) {
   const auto has_trouble = [](const DeviceResult* described) { return !described->trouble.empty(); };
   cap_if(std::ranges::any_of(descriptions_of(run, device), has_trouble), Grade::incomplete,
          "the run did not end normally");
+  const auto has_problem = [](const DeviceResult* described) { return !described->bench_problems.empty(); };
+  cap_if(std::ranges::any_of(descriptions_of(run, device), has_problem), Grade::incomplete,
+         "the preflight found a problem with the bench");
   cap_if(grading.reasons.empty() && must.met == 0, Grade::incomplete, "no MUST requirement was tested");
   cap_if(should.broken > 0, Grade::conditional,
          in_cases("a SHOULD requirement was not met", should.broken, should.waived, "waived"));

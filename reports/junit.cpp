@@ -135,6 +135,7 @@ void add_device(pugi::xml_node suite, const RunResult& run, const std::string& n
     add("firmware", device.firmware);
     add("allowed", join(device.allowed, ","));
     add("trouble", device.trouble);
+    if (!device.bench_problems.empty()) add("bench_problems", join(device.bench_problems, "; "));
     add("left_changed", join(left_changed_lines(device), "; "));
     if (device.most_written) add("most_written", describe(*device.most_written));
     if (device.soak) add("soak", device.soak->describe());

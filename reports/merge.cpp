@@ -62,6 +62,9 @@ void add_device(RunResult& merged, DeviceResult device, const std::string& origi
     if (known.target != device.target || known.identity != device.identity || known.trouble != device.trouble)
       continue;
     move_onto(known.traffic, device.traffic);
+    for (const std::string& problem : device.bench_problems) {
+      if (std::ranges::count(known.bench_problems, problem) == 0) known.bench_problems.push_back(problem);
+    }
     if (device.left_changed)
       move_onto(known.left_changed ? *known.left_changed : known.left_changed.emplace(),
                 *device.left_changed);

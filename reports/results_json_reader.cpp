@@ -263,6 +263,7 @@ void decode(const Node& node, DeviceResult& device) {
   node.read("latency", device.latency);
   node.read("notes", device.notes);
   node.read("trouble", device.trouble);
+  node.read("bench_problems", device.bench_problems);
   node.read("traffic", device.traffic);
   node.read("profile_name", device.profile_name);
   node.read("firmware", device.firmware);

@@ -126,6 +126,7 @@ json::value encode(const DeviceResult& device) {
                       {"planned_cases", device.planned_cases},
                       {"notes", encode(device.notes)},
                       {"trouble", encode(device.trouble)}};
+  if (!device.bench_problems.empty()) object["bench_problems"] = encode(device.bench_problems);
   if (device.response_limit) object["response_limit_ns"] = device.response_limit->count();
   if (device.left_changed) object["left_changed"] = encode(*device.left_changed);
   if (device.most_written)

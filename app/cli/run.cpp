@@ -66,6 +66,7 @@ Subcommand run_command(const app::Catalogue& catalogue) {
                    "broadcast only if the device is alone on its bus"},
                   {"--filter", &request.filters, "GLOB",
                    "Only cases whose id matches; * also matches slashes; may be repeated"},
+                  modules_option(request.target.modules),
                   scenarios_option(request.target.scenarios),
                   {"--waivers", &request.waivers, "FILE",
                    "Known failures, which stay in the reports but do not fail the run"},

@@ -14,6 +14,11 @@ std::vector<Option> profile_options(std::string& profile, std::string& variant) 
           {"--variant", &variant, "NAME", "One of the profile's variants (default: its first)"}};
 }
 
+Option modules_option(std::string& modules) {
+  return {"--modules", &modules, "LIST",
+          "The optional modules that are fitted, such as io1, or none (default: the preflight finds out)"};
+}
+
 Option scenarios_option(std::vector<std::string>& files) {
   return {"--scenarios", &files, "FILE",
           "Your own cases, in addition to those that the profile names; may be repeated"};

@@ -9,6 +9,8 @@
 namespace mbconform::cli {
 
 std::vector<Option> profile_options(std::string& profile, std::string& variant);
+/// For the commands that make the preflight.
+Option modules_option(std::string& modules);
 Option scenarios_option(std::vector<std::string>& files);
 /// The profile, the unit, and the simulator's fault, readings and conditions.
 std::vector<Option> device_options(app::TargetRequest& target);

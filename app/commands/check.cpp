@@ -2,12 +2,12 @@
 
 #include <fmt/core.h>
 
+#include "app/missing_actions.hpp"
 #include "app/planning.hpp"
 #include "app/target_request.hpp"
 #include "harness/input/files.hpp"
 #include "harness/input/text.hpp"
 #include "harness/input/xml.hpp"
-#include "harness/profile/behaviours.hpp"
 #include "harness/profile/load.hpp"
 #include "harness/profile/register_map.hpp"
 #include "harness/safety/journal.hpp"
@@ -37,13 +37,6 @@ std::string check_profile(const fs::path& file, const Catalogue& catalogue) {
                      usual.variants.empty() ? "" : ", and " + counted(usual.variants.size(), "variant"));
 }
 
-std::optional<std::string> nearest_spelling(const std::string& word, const std::vector<std::string>& names) {
-  const std::string hint = suggest(word, names);
-  const auto near =
-      std::ranges::find_if(names, [&](const std::string& name) { return hint.ends_with("'" + name + "'?"); });
-  return near == names.end() ? std::nullopt : std::optional{*near};
-}
-
 /// The scenario files that are checked along with a rig, as far as they fit the profile.
 void add_scenarios_among(const std::vector<std::string>& files, const Catalogue& catalogue,
                          Profile& profile) {
@@ -57,39 +50,6 @@ void add_scenarios_among(const std::vector<std::string>& files, const Catalogue&
     } catch (const InputError&) {
       // It is for another device, or its own check says what is wrong.
     }
-  }
-}
-
-/// Few rigs have every action of a built-in family, so one that is missing there counts only if it looks
-/// misspelt.
-void point_out_missing_actions(const fs::path& file, const DeviceSpec& spec, const DevicePlan& plan,
-                               CheckObserver& observer) {
-  std::map<std::string, std::string> needed_by;
-  for (const Case& test : plan.cases) {
-    for (const std::string& action : test.actions) needed_by.emplace(action, "the case " + test.id);
-  }
-  for (const Behaviours::RegisterLog& log : behaviours_of(spec.profile).logs) {
-    if (!log.total) continue;
-    for (const char* preset : {"preset-carry", "preset-wrap"})
-      needed_by.emplace(preset, "the log " + log.name);
-  }
-  std::set<std::string> of_scenarios;
-  for (const fs::path& scenarios : spec.profile.scenario_files) {
-    for (const scenario::Scenario& own : scenario::load_scenarios(scenarios, &spec.profile))
-      of_scenarios.insert(own.test.actions.begin(), own.test.actions.end());
-  }
-  std::vector<std::string> unused;
-  for (const auto& [name, action] : spec.actions) {
-    if (!needed_by.contains(name) && !known_action(name)) unused.push_back(name);
-  }
-  for (const auto& [action, user] : needed_by) {
-    if (plan.actions.contains(action)) continue;
-    const std::optional<std::string> near = nearest_spelling(action, unused);
-    if (!near && !of_scenarios.contains(action)) continue;
-    observer.on_message(fmt::format(
-        "{}: {} needs the action '{}', which the device '{}' lacks{}",
-        near ? spec.actions.at(*near).place : file.string(), user, action, spec.name,
-        near ? fmt::format("; the nearest spelling in the rig is '{}'", *near) : ", so it would be skipped"));
   }
 }
 
@@ -110,8 +70,10 @@ std::string check_rig(const fs::path& file, const CheckRequest& request, CheckOb
     for (DeviceSpec& device : bus.devices) device.passwords.clear();
     for (DeviceSpec& device : bus.devices) add_scenarios_among(request.files, catalogue, device.profile);
     const BusPlan plan = plan_bus(catalogue, bus, {});
-    for (std::size_t index = 0; index < plan.devices.size(); ++index)
-      point_out_missing_actions(file, bus.devices.at(index), plan.devices[index], observer);
+    for (std::size_t index = 0; index < plan.devices.size(); ++index) {
+      for (const std::string& warning : missing_actions(file, bus.devices.at(index), plan.devices[index]))
+        observer.on_message(warning);
+    }
     devices += plan.devices.size();
   }
   return "rig with " + counted(devices, "device");

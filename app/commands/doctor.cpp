@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "app/commands/timing_abilities.hpp"
+#include "app/missing_actions.hpp"
 #include "app/planning.hpp"
 #include "harness/api/timing.hpp"
 #include "harness/conversation/identity.hpp"
@@ -12,6 +13,8 @@
 #include "harness/modbus/requests.hpp"
 #include "harness/safety/journal.hpp"
 #include "harness/safety/journal_search.hpp"
+#include "harness/schedule/preflight.hpp"
+#include "harness/schedule/run.hpp"
 
 namespace mbconform::app {
 namespace {
@@ -37,7 +40,7 @@ std::optional<Bytes> read_with_reply_of(const Profile& profile, unsigned size) {
                 Bytes(size - 6, 0xA5));
 }
 
-class Doctor {
+class Doctor final : private Observer {
  public:
   Doctor(const BusSpec& bus, const DoctorRequest& request, DoctorObserver& observer, const StopToken& stop)
       : bus_(bus),
@@ -51,6 +54,7 @@ class Doctor {
       for (const Diagnosis& found : bus_.target->examine()) say(found.kind, found.subject, found.text);
       examine_line();
       for (const DeviceSpec* device : silent_) scan(*device);
+      for (const DeviceSpec& device : bus_.devices) make_preflight(device);
     } catch (const LinkError& error) {
       say(problem, "port", error.what());
     }
@@ -63,6 +67,71 @@ class Doctor {
     observer_.on_diagnosis({kind, std::move(subject), std::move(text)});
   }
 
+  void on_finding(const std::string& device, const BenchFinding& finding) override {
+    say(finding.kind == BenchFinding::Kind::problem ? problem : note, device, finding.describe());
+  }
+
+  void on_check(const std::string& device, const std::string& subject, const std::string& text,
+                bool was_made) override {
+    say(was_made ? ok : note, device, subject + ": " + text);
+  }
+
+  Notify frame_log() override { return observer_.frame_log(); }
+
+  /// Of this device alone. A password is the business of the machine that runs the rig, so one that cannot be
+  /// read here only keeps the doctor from writing.
+  BusPlan plan_of(DeviceSpec device) {
+    Rig alone{{bus_}};
+    alone.keep_devices({device.name});
+    try {
+      for (const auto& entry : device.passwords) read_password(entry.second);
+    } catch (const InputError& error) {
+      say(note, device.name, fmt::format("its passwords are not checked: {}", error.what()));
+      device.passwords.clear();
+      device.allowed = Effect::read;
+    }
+    if (has_journal_) device.allowed = Effect::read;
+    alone.buses.front().devices = {std::move(device)};
+    return plan_bus(request_.target.catalogue, alone.buses.front(), {request_.allowed, access_});
+  }
+
+  /// It is a run without cases, so that the gate, the journal and the masks hold as in any other.
+  void make_preflight(const DeviceSpec& device) {
+    const BusPlan plan = plan_of(device);
+    for (std::string& warning : missing_actions(request_.target.rig, device, plan.devices.front()))
+      say(note, device.name, std::move(warning));
+    if (!answering_.contains(device.name)) return;
+    const RunResult run = run_plan({plan}, {.timeout = timeout_, .only_preflight = true}, *this, access_.stop);
+    access_.stop.throw_if_requested();
+    const DeviceResult& result = run.devices.front();
+    if (!result.trouble.empty()) say(problem, device.name, result.trouble);
+    for (const LeftChange& change : result.left_changed.value_or(std::vector<LeftChange>{})) {
+      say(note, device.name,
+          fmt::format("changed during the checks: {} was {}, and is {}", change.what, change.was, change.now));
+    }
+  }
+
+  /// Returns whether the line is free. Another master's traffic must not be run into.
+  bool listen(Port& port) {
+    // A master may poll only every other second.
+    const Duration time = port.traits().has_serial_line() ? 2500ms : 1000ms;
+    for (const DeviceSpec& device : bus_.devices) {
+      for (const UnitId unit : device.profile.addresses(device.unit)) port.own_units.insert(unit);
+    }
+    const Bytes heard = port.connection().listen_until(port.clock().now() + time);
+    if (port.foreign_frames > 0) {
+      say(problem, "quiet line", shared_bus().describe());
+    } else if (!heard.empty()) {
+      say(problem, "quiet line",
+          fmt::format("{} bytes came without a request ({}). Look for another master, a device that sends by "
+                      "itself, or missing bias resistors",
+                      heard.size(), to_hex(slice(heard, 0, 12))));
+    } else {
+      say(ok, "quiet line", "nothing was heard for " + format_duration(time));
+    }
+    return port.foreign_frames == 0 && heard.empty();
+  }
+
   StandalonePort open_port(const BusSpec& bus) const {
     return {prepare_bus(request_.target.catalogue, bus, {.access = access_}).open(), access_.stop,
             observer_.frame_log()};
@@ -72,7 +141,7 @@ class Doctor {
     StandalonePort open = open_port(bus_);
     Port& port = open.port;
     const LinkTraits& link = port.traits();
-    Connection& connection = port.connection();
+    port.connection();
     say(ok, "port", port.describe() + " is open, and no other run has it");
     say(ok, "latency",
         fmt::format("up to {}: {}", format_duration(link.receive_latency), link.latency_source));
@@ -80,16 +149,9 @@ class Doctor {
     say(has_priority ? ok : note, "scheduling",
         has_priority ? "SCHED_FIFO is permitted"
                      : "SCHED_FIFO is not permitted, so more timing samples will be repeated");
-    if (const Bytes heard = connection.listen_until(port.clock().now() + 1s); heard.empty()) {
-      say(ok, "quiet line", "nothing was heard for 1 s");
-    } else {
-      say(problem, "quiet line",
-          fmt::format("{} bytes came without a request ({}). Look for another master, a device that sends by "
-                      "itself, or missing bias resistors",
-                      heard.size(), to_hex(slice(heard, 0, 12))));
-      return;  // Another master's traffic must not be run into.
-    }
+    if (!listen(port)) return;
     for (const FoundJournal& journal : other_journals_of(open.bus, bus_.units())) {
+      has_journal_ = true;
       say(problem, "journal",
           fmt::format(
               "an earlier run left changes on this port: {}. Run 'mbconform restore' with that unit and port",
@@ -105,11 +167,13 @@ class Doctor {
 
   void examine_device(const DeviceSpec& device, Port& port, const std::string& key) {
     if (!key.empty() && std::filesystem::exists(journal_path(key, device.unit))) {
+      has_journal_ = true;
       say(problem, device.name, "an earlier run left changes on it; 'mbconform restore' puts them back");
     }
     Session session{port, device.profile, device.unit, timeout_};
     try {
       const std::vector<std::string> notes = session.make_contact();
+      answering_.insert(device.name);
       const Exchange reply = session.ask(session.probe());
       const std::string identity = read_identity(session).text;
       say(reply.is_served() && !reply.defect ? ok : note, device.name,
@@ -189,6 +253,9 @@ class Doctor {
   PortAccess access_;
   std::optional<Duration> timeout_;
   std::vector<const DeviceSpec*> silent_;
+  std::set<std::string> answering_;
+  /// Nothing is written before its changes are put back.
+  bool has_journal_ = false;
   bool healthy_ = true;
 };
 

@@ -2,7 +2,7 @@
 
 #include "app/target_request.hpp"
 
-// `mbconform doctor`: checks the ports and the devices of a rig, with reads only.
+// `mbconform doctor`: checks the ports and the devices of a rig, and makes the preflight of a run.
 
 namespace mbconform::app {
 
@@ -10,6 +10,8 @@ struct DoctorRequest {
   TargetRequest target;
   /// Try other baud rates and formats if a device does not answer.
   bool scan = false;
+  /// As for a run.
+  std::optional<Effect> allowed;
 };
 
 class DoctorObserver : public CommandObserver {

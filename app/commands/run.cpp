@@ -6,6 +6,7 @@
 #include <mutex>
 
 #include "app/evidence/run_bundle.hpp"
+#include "app/missing_actions.hpp"
 #include "app/planning.hpp"
 #include "app/version.hpp"
 #include "harness/input/text.hpp"
@@ -108,6 +109,21 @@ void describe_devices(const Catalogue& catalogue, const Rig& rig, std::vector<De
   }
 }
 
+/// For the selected cases of each device.
+std::vector<std::string> missing_actions_of(const std::string& rig_file, const Rig& rig,
+                                            const std::vector<BusPlan>& buses) {
+  std::map<std::string, const DeviceSpec*> specs;
+  for (const BusSpec& bus : rig.buses) {
+    for (const DeviceSpec& device : bus.devices) specs[device.name] = &device;
+  }
+  std::vector<std::string> warnings;
+  for (const BusPlan& bus : buses) {
+    for (const DevicePlan& device : bus.devices)
+      std::ranges::move(missing_actions(rig_file, *specs.at(device.name), device), std::back_inserter(warnings));
+  }
+  return warnings;
+}
+
 /// A soak repeats its writes for hours, which can wear the device's memory out.
 void announce_wear(const Catalogue& catalogue, const Rig& rig, std::vector<BusPlan> buses,
                    const RunSettings& settings, RunObserver& observer, const StopToken& stop) {
@@ -187,6 +203,8 @@ ExitStatus run(const RunRequest& request, RunObserver& observer, const StopToken
         "no case is selected{}; 'mbconform list cases' shows the ids, and * matches any part of one",
         request.filters.empty() ? "" : " by --filter " + join(request.filters)));
   }
+  for (const std::string& warning : missing_actions_of(request.target.rig, rig, buses))
+    observer.on_message(warning);
   if (request.dry_run) {
     observer.on_dry_run(dry_run(catalogue, rig, buses, settings, stop));
     return ExitStatus::passed;

@@ -6,6 +6,7 @@
 #include <charconv>
 
 #include "app/planning.hpp"
+#include "harness/input/text.hpp"
 #include "harness/input/xml.hpp"
 #include "harness/input/xml_writer.hpp"
 #include "harness/profile/load.hpp"
@@ -26,6 +27,8 @@ void add_device(const XmlNode& bus, const DevicePlan& device) {
       .set_number("unused-unit", raw(device.units.unused))
       .set("allow", to_string(device.granted));
   if (device.most_writes) element.set_number("max-writes", *device.most_writes);
+  if (const auto& modules = device.fitted_modules)
+    element.set("modules", modules->empty() ? "none" : join({modules->begin(), modules->end()}, " "));
   if (device.operation_budget) element.set_number("operations", *device.operation_budget);
   element.set_flag("neighbours", device.has_neighbours)
       .set_flag("simulated", device.simulated)
@@ -70,11 +73,13 @@ Duration parse_nanoseconds(const std::string& text) {
 DevicePlan read_device(const XmlElement& element, const Catalogue& catalogue,
                        const BuiltInProfiles& built_in) {
   element.allow({"name", "profile", "variant", "unit", "unused-unit", "allow", "operations", "neighbours",
-                 "simulated", "factory-fresh", "safety-revision", "max-writes"},
+                 "simulated", "factory-fresh", "safety-revision", "max-writes", "modules"},
                 {"scenarios", "action", "password"});
   DeviceSpec spec{.name = element.identifier("name"),
                   .profile = load_profile(element.required("profile"), element.optional("variant"), built_in),
                   .unit = UnitId{low_byte(element.number("unit", 0, 255))}};
+  if (element.has("modules"))
+    spec.fitted_modules = element.parsed("modules", [&](const std::string& list) { return parse_modules(list, spec.profile); });
   spec.profile.scenario_files.clear();
   for (const XmlElement* scenarios : element.children("scenarios"))
     spec.profile.scenario_files.emplace_back(scenarios->required("path"));

@@ -15,7 +15,8 @@ Device::Device(CaseContext& context)
       clients_(context),
       journal_(context),
       addresses_(context),
-      rig_(context) {}
+      rig_(context),
+      bench_(context) {}
 
 const Profile& Device::profile() const {
   return context_.selected_unit != nullptr ? *context_.selected_unit->profile : context_.session.profile();

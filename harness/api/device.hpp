@@ -2,6 +2,7 @@
 
 #include "compat/device_names.hpp"
 #include "harness/api/addresses.hpp"
+#include "harness/api/bench.hpp"
 #include "harness/api/clients.hpp"
 #include "harness/api/frames.hpp"
 #include "harness/api/journal.hpp"
@@ -73,6 +74,8 @@ class Device : public compat::DeviceNames {
   const DeviceAddresses& addresses() const { return addresses_; }
   RigControl& rig() { return rig_; }
   const RigControl& rig() const { return rig_; }
+  BenchState& bench() { return bench_; }
+  const BenchState& bench() const { return bench_; }
 
  private:
   friend compat::DeviceNames;
@@ -83,6 +86,7 @@ class Device : public compat::DeviceNames {
   UndoJournal journal_;
   DeviceAddresses addresses_;
   RigControl rig_;
+  BenchState bench_;
 };
 
 }  // namespace mbconform

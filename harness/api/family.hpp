@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "harness/api/bench_checks.hpp"
 #include "harness/api/case.hpp"
 #include "harness/api/profile.hpp"
 #include "harness/api/state_source.hpp"
@@ -28,6 +29,8 @@ struct DeviceFamily {
   const sim::Family* simulator = nullptr;
   /// What the state watch reads beside the profile's blocks.
   std::function<std::vector<StateSource>(const Profile&)> state_sources;
+  /// What the preflight looks at.
+  std::function<BenchChecks(const Profile&)> bench_checks;
 };
 
 // The CMake package defines it, since a program that is installed elsewhere cannot find the built-in profiles

@@ -34,6 +34,8 @@ void RawFrames::clear_to_send(ByteView bytes, Client client) {
   const Framing framing = context_.port().traits().framing();
   const Classification action =
       classify(session.profile(), framing, {session.unit(), context_.rig.unused_unit}, bytes);
+  if (const BenchFindings& findings = context_.restorer.findings(); findings.count() > 0)
+    findings.require_addressee(context_.selected_unit, context_.port().framer().split_request(bytes).pdu);
   if (action.effects != Effect::read) context_.require_room_for(bytes);
   // Only a frame that is blocked needs its text.
   context_.gate.admit(action, context_.gate.allows(action)
@@ -110,6 +112,8 @@ void RawFrames::review(const Exchange& exchange, Client client) {
                  exchange.evidence());
   }
   if (exchange.defect && !exchange.late && !exchange.ambiguous) fail_for_defect(exchange);
+  if (const std::optional<ExceptionCode> refusal = exchange.exception(); refusal && is_write(exchange.request))
+    context_.restorer.findings().require_no_lock(*refusal);
 }
 
 Exchange RawFrames::send(const Message& message, Client client) {

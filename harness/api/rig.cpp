@@ -27,6 +27,7 @@ const std::string& RigControl::password(const std::string& name) const {
   const auto found = context_.rig.passwords.find(name);
   if (found == context_.rig.passwords.end())
     skip(fmt::format("the rig has no password '{}'", name), SkipCause::rig_incomplete);
+  context_.restorer.findings().require_password(name);
   return found->second;
 }
 

@@ -22,7 +22,7 @@ class RigControl {
   bool has_action(const std::string& action) const;
   /// Skips the case if the rig lacks the action, or the user has not allowed its effects.
   void perform(const std::string& action);
-  /// Skips the case if the rig lacks it.
+  /// Skips the case if the rig lacks it, or the device has refused it.
   const std::string& password(const std::string& name) const;
   /// The rig says that no setting has been changed since the factory.
   bool is_factory_fresh() const;

@@ -30,6 +30,8 @@ struct StateSource {
   std::function<std::vector<StateValue>(Device&)> read;
   /// It is read only if the user has allowed these.
   Effect effects = Effect::read;
+  /// If it is of an optional module, it is read only where that is fitted.
+  std::string module;
 };
 
 }  // namespace mbconform

@@ -125,6 +125,8 @@ struct DeviceResult {
   std::optional<std::vector<LeftChange>> left_changed;
   /// Nothing if the run wrote nothing.
   std::optional<MostWritten> most_written;
+  /// What is wrong with the bench, each with its remedy. Any of them keeps the run from passing.
+  std::vector<std::string> bench_problems;
 };
 
 inline constexpr unsigned most_shards = 1000;

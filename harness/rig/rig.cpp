@@ -28,6 +28,22 @@ std::string read_password(const PasswordSource& source) {
   }
 }
 
+std::set<std::string> parse_modules(const std::string& list, const Profile& profile) {
+  const std::vector<std::string> names = split_list(list);
+  if (names.empty()) throw InputError("list the modules that are fitted, or say none");
+  if (names == std::vector<std::string>{"none"}) return {};
+  std::vector<std::string> known;
+  known.reserve(profile.modules.size() + profile.further_units.size());
+  for (const auto& module : profile.modules) known.push_back(module->name);
+  for (const FurtherUnit& unit : profile.further_units) known.push_back(unit.name);
+  if (known.empty()) throw InputError(fmt::format("the profile '{}' has no modules", profile.id));
+  for (const std::string& name : names) {
+    if (std::ranges::count(known, name) == 0)
+      throw InputError(fmt::format("the profile has no module '{}'; {}", name, suggest(name, known)));
+  }
+  return {names.begin(), names.end()};
+}
+
 void check_addresses(const DeviceSpec& device) {
   for (const FurtherUnit& unit : device.profile.further_units) {
     if (device.unit != UnitId::broadcast && raw(device.unit) + unit.offset <= raw(UnitId::last_unicast))

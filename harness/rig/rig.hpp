@@ -55,7 +55,12 @@ struct DeviceSpec {
   std::optional<unsigned> most_writes;
   /// The bench conditions of a simulated device, each as "NAME" or "NAME=VALUE".
   std::vector<std::string> conditions;
+  /// If the user has said which are fitted.
+  std::optional<std::set<std::string>> fitted_modules;
 };
+
+/// From a list of the profile's modules and further units, or "none". Throws InputError, with the cause alone.
+std::set<std::string> parse_modules(const std::string& list, const Profile& profile);
 
 /// Throws InputError, with the cause alone, if a further unit of the device would lie past address 247.
 void check_addresses(const DeviceSpec& device);

@@ -110,7 +110,7 @@ class RigReader {
 
   DeviceSpec read_device(const XmlElement& element, const TargetKind& kind) {
     element.allow({"name", "profile", "variant", "unit", "allow", "operations", "fault", "conditions",
-                   "factory-fresh", "max-writes"},
+                   "factory-fresh", "max-writes", "modules"},
                   {"action", "password"});
     DeviceSpec device{.name = element.identifier("name")};
     claim(element, fmt::format("device '{}'", device.name));
@@ -120,6 +120,8 @@ class RigReader {
     device.unit = read_unit(element, "unit", kind.lowest_unit, 255);
     element.parsed("unit", [&](const std::string&) { check_addresses(device); });
     device.factory_fresh = element.flag("factory-fresh");
+    if (element.has("modules"))
+      device.fitted_modules = element.parsed("modules", [&](const std::string& list) { return parse_modules(list, device.profile); });
     if (element.has("allow")) device.allowed = element.parsed("allow", parse_effects);
     // A rig runs unattended, so it operates no breaker unless it says how often.
     device.operation_budget = element.number_or("operations", 0, 1'000'000, 0);

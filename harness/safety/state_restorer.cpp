@@ -47,7 +47,8 @@ StateRestorer::StateRestorer(const Profile& profile, std::filesystem::path file,
       host_(host),
       wear_(profile, rules.most_writes),
       writer_(wear_, rules.settle),
-      unlocker_(profile, std::move(rules.passwords)) {
+      findings_(profile),
+      unlocker_(profile, std::move(rules.passwords), findings_) {
   journal_.profile = profile.id;
 }
 

@@ -61,6 +61,7 @@ class StateRestorer {
   /// Unlocks the blocks of `span`, and journals that. Throws an Outcome if it cannot.
   void unlock(Session& session, Span span);
   void lock(Session& session);
+  BenchFindings& findings() { return findings_; }
   Unlocker& unlocker() { return unlocker_; }
   ValueWriter& writer() { return writer_; }
   Wear& wear() { return wear_; }
@@ -107,6 +108,7 @@ class StateRestorer {
   Host& host_;
   Wear wear_;
   ValueWriter writer_;
+  BenchFindings findings_;
   Unlocker unlocker_;
   std::string unlock_trouble_;
   std::set<std::string> step_names_;

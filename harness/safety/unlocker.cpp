@@ -29,6 +29,7 @@ void Unlocker::open(Session& session, const Unlock& unlock) {
   for (const Trigger& step : unlock.steps) {
     if (!step.password.empty() && !passwords_.contains(step.password))
       skip(fmt::format("the rig has no password '{}'", step.password), SkipCause::rig_incomplete);
+    findings_.require_password(step.password);
   }
   // A session that is still open may refuse to be opened, or keep its old timer.
   if (opened_at_.contains(unlock.name)) close(session, unlock.name);
@@ -36,15 +37,21 @@ void Unlocker::open(Session& session, const Unlock& unlock) {
   const Instant start = clock.now();
   for (const Trigger& step : unlock.steps) {
     const Values values = step.password.empty() ? step.values : step.values_for(passwords_.at(step.password));
+    if (!step.password.empty()) sent_.insert(step.password);
     const Exchange exchange = session.ask(trigger_request(profile_, step, values), 0, [&](ByteView frame) {
       return masked(profile_, session.port().traits().framing(), frame);
     });
-    if (exchange.is_served()) continue;
+    // A password that may be wrong gets one try. If its reply is lost, the write behind the lock tells.
+    const bool is_only_try = !step.password.empty() && findings_.is_in_doubt(step.password);
+    if (exchange.is_served() || (is_only_try && is_lost(exchange))) continue;
     const std::string refusal =
         fmt::format("could not unlock '{}': the write to {} got {}{}", unlock.name,
                     describe(step.written.value()), exchange.describe_result(),
                     step.password.empty() ? "" : fmt::format("; check the password '{}'", step.password));
-    if (exchange.exception() && exchange.exception() != ExceptionCode::busy) refusals_[unlock.name] = refusal;
+    if (exchange.exception() && exchange.exception() != ExceptionCode::busy) {
+      refusals_[unlock.name] = refusal;
+      if (is_only_try) findings_.refuse(step.password, false);
+    }
     rig_error(refusal);
   }
   opened_at_[unlock.name] = start;

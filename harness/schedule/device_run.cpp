@@ -9,6 +9,7 @@
 #include "harness/conversation/identity.hpp"
 #include "harness/input/text.hpp"
 #include "harness/safety/journal_search.hpp"
+#include "harness/schedule/preflight.hpp"
 #include "harness/schedule/undo.hpp"
 
 namespace mbconform {
@@ -155,6 +156,7 @@ void DeviceRun::run(const BusShare& bus) {
   try {
     bus.recorder.set_cleaning_up(false);
     open_journal(bus);
+    begin_preflight(bus);
     make_contact(bus, sessions_.front());
     const Identity identity = plan_.revision < SafetyRevision::checks_neighbours
                                   ? read_identity(sessions_.front(), 1)
@@ -163,8 +165,10 @@ void DeviceRun::run(const BusShare& bus) {
     device_.firmware = identity.firmware;
     restorer_->set_identity(device_.identity);
     observer_.on_contact(plan_.name, device_.firmware);
-    if (settings_.duration) soak(bus, *settings_.duration);
-    for (std::size_t index = 0; !settings_.duration && stop_.empty() && index < plan_.cases.size(); ++index)
+    run_preflight();
+    if (settings_.duration && stop_.empty()) soak(bus, *settings_.duration);
+    const bool runs_once = !settings_.duration && !settings_.only_preflight;
+    for (std::size_t index = 0; runs_once && stop_.empty() && index < plan_.cases.size(); ++index)
       run_watched(bus, index);
   } catch (const std::exception& error) {
     stop_ = error.what();
@@ -190,6 +194,7 @@ Session& DeviceRun::session_for(const Case& test) {
 
 CaseResult DeviceRun::run_case(const BusShare& bus, const Case& test) {
   Session& session = session_for(test);
+  if (std::optional<Skip> skip = bench_reason_to_skip(test)) return skipped(plan_, test, std::move(*skip));
   CaseResult result = result_for(plan_, test, Verdict::pass, "");
   for (unsigned repetition = 0; repetition < settings_.repeat && stop_.empty(); ++repetition) {
     if (std::optional<Skip> skip = reason_to_skip(test, plan_, session.port().traits(), operations_made_)) {
@@ -272,7 +277,8 @@ void DeviceRun::report_bench() {
   for (Session& session : sessions_) {
     if (!session.adapts() || !restorer_) continue;
     if (session.losses().lost > 0) notice("line: " + session.losses().describe());
-    if (const std::uint64_t frames = session.port().foreign_frames; frames > 0)
+    if (const std::uint64_t frames = session.port().foreign_frames;
+        frames > 0 && restorer_->findings().find(shared_bus().subject) == nullptr)
       notice(fmt::format(
           "the bus is shared: {} intact frames of another master and its devices were seen and left out",
           frames));

@@ -38,6 +38,12 @@ class DeviceRun {
  private:
   void open_journal(const BusShare& bus);
   void make_contact(const BusShare& bus, Session& session);
+  /// Before the first request.
+  void begin_preflight(const BusShare& bus);
+  void run_preflight();
+  std::vector<const Case*> cases_to_run();
+  /// Why the preflight rules the case out, if it does.
+  std::optional<Skip> bench_reason_to_skip(const Case& test);
   CaseResult run_case(const BusShare& bus, const Case& test);
   void soak(const BusShare& bus, Duration planned);
   /// Returns whether any case is left to run.

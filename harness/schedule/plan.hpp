@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "harness/api/bench_checks.hpp"
 #include "harness/api/case.hpp"
 #include "harness/api/internal/case_context.hpp"
 #include "harness/api/state_source.hpp"
@@ -42,6 +43,10 @@ struct DevicePlan {
   /// Of the other devices that the rig lists on the bus.
   std::vector<UnitId> other_units;
   SafetyRevision revision = SafetyRevision::newest;
+  /// It may be empty.
+  std::function<BenchChecks(const Profile&)> bench_checks;
+  /// If the user has said which are fitted.
+  std::optional<std::set<std::string>> fitted_modules;
 
   RigFacts rig_facts() const {
     return {units.unused, has_neighbours, factory_fresh, actions, passwords, stated_effects, revision};
@@ -81,6 +86,8 @@ struct RunSettings {
   std::optional<Duration> duration;
   /// Where the traffic of the attempts goes as it happens. Null keeps it in memory.
   std::shared_ptr<TrafficFile> traffic_file;
+  /// Makes the checks that the cases need, and runs none of them.
+  bool only_preflight = false;
 };
 
 struct Skip {

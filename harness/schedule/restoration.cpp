@@ -9,6 +9,9 @@ Restored restore_journal(const DevicePlan& plan, Session& session, StateRestorer
                          const std::function<void()>& check_device, const Notify& on_note) {
   Clock& clock = session.port().clock();
   session.adapt_to_bench();
+  restorer.findings().begin({[on_note](const BenchFinding& finding) {
+    if (on_note) on_note(finding.describe());
+  }});
   let_last_command_end(session, restorer);
   restorer.find_device(session);
   restorer.end_listen_only(session);

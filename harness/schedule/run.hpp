@@ -21,6 +21,11 @@ class Observer {
   virtual void on_traffic(const DeviceResult& /*device*/, const std::string& /*label*/,
                           std::span<const TrafficEvent> /*traffic*/) {}
   virtual void on_notice(const std::string& /*device*/, const std::string& /*text*/) {}
+  /// Comes before its notice.
+  virtual void on_finding(const std::string& /*device*/, const BenchFinding& /*finding*/) {}
+  /// A check of the preflight has found nothing, or could not be made.
+  virtual void on_check(const std::string& /*device*/, const std::string& /*subject*/,
+                        const std::string& /*text*/, bool /*was_made*/) {}
   /// Takes a line for each frame, with what it means. Empty if that is not wanted.
   virtual Notify frame_log() { return {}; }
 };

@@ -77,6 +77,9 @@ class Behaviour {
   /// "power-cycle", or one of Family::actions.
   virtual void perform(std::string_view action) = 0;
 
+  /// Comes before any request, with one of Family::conditions.
+  virtual void start_with(std::string_view /*condition*/) {}
+
   /// Comes after `advance_to(now)`. It may leave out scratch items, and each further unit gives its own.
   virtual StoredState stored_state(Instant /*now*/) const { return {}; }
 };
@@ -92,6 +95,9 @@ struct Family {
   /// result.
   std::unique_ptr<Behaviour> (*make)(const Profile&, std::string_view fault,
                                      const std::vector<std::string>& readings);
+  /// Which of "locked", "local", "tripped", "open", "closed" and "missing-module=NAME" its devices can start
+  /// with. It may be null.
+  std::vector<std::string> (*conditions)(const Profile&) = nullptr;
 };
 
 }  // namespace mbconform::sim

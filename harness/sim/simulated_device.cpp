@@ -8,6 +8,7 @@
 #include "harness/input/input_error.hpp"
 #include "harness/input/text.hpp"
 #include "harness/profile/behaviours.hpp"
+#include "harness/sim/bench/device_conditions.hpp"
 #include "harness/sim/bench/rough_port.hpp"
 #include "harness/sim/bench/second_master.hpp"
 #include "harness/sim/family.hpp"
@@ -134,9 +135,14 @@ SimulatedDevice::SimulatedDevice(const Profile& profile, UnitId unit, std::strin
                                  const std::vector<std::string>& conditions, std::uint64_t seed) {
   check_readings(readings, profile, family);
   const bool is_familys = is_family_fault(fault, profile, family);
-  parts_ = std::make_unique<Parts>(profile, unit, is_familys ? "" : fault, family, is_familys ? fault : "",
+  const BenchConditions bench = BenchConditions::parse(conditions);
+  const std::vector<std::string> of_device = chosen_conditions(bench.of_device, profile, family);
+  parts_ = std::make_unique<Parts>(profile_under(of_device, profile), unit, is_familys ? "" : fault, family, is_familys ? fault : "",
                                    readings);
-  if (!conditions.empty()) parts_->set_conditions(BenchConditions::parse(conditions), seed);
+  for (const std::string& condition : of_device) {
+    if (!is_wrong_password(condition)) parts_->behaviour->start_with(condition);
+  }
+  if (!conditions.empty()) parts_->set_conditions(bench, seed);
 }
 
 SimulatedDevice::~SimulatedDevice() = default;

@@ -36,6 +36,10 @@ struct ReadingInfo {
 /// The faults that change what a device of this profile does, each with the functions that it changes.
 std::vector<FaultInfo> fault_catalogue(const Profile& profile, const Family* family = nullptr);
 
+/// The bench conditions that depend on the device, each as --condition takes it: its wrong passwords, missing
+/// modules and starting states.
+std::vector<std::string> device_conditions(const Profile& profile, const Family* family);
+
 /// Whether this fault of --fault shows only on the TCP port.
 inline bool is_tcp_fault(std::string_view fault) {
   return fault.starts_with("tcp-");

@@ -107,6 +107,7 @@ View cover_of(const RunResult& run, const std::string& name) {
   for (const DeviceResult* device : descriptions) {
     if (!device->profile_name.empty()) title = device->profile_name;
     if (!device->trouble.empty()) troubles.push_back(device->trouble);
+    std::ranges::copy(device->bench_problems, std::back_inserter(troubles));
     std::ranges::move(facts_of(*device), std::back_inserter(facts));
     for (const auto& [what, was, now, why] : device->left_changed.value_or(std::vector<LeftChange>{}))
       changes.emplace_back().set("what", what).set("was", was).set("now", now).set("why", why);

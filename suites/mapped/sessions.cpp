@@ -8,6 +8,7 @@
 #include "suites/kit/polling.hpp"
 #include "suites/kit/session_expiry.hpp"
 #include "suites/mapped/cases.hpp"
+#include "suites/mapped/suite.hpp"
 #include "suites/mapped/triggers.hpp"
 
 namespace mbconform::mapped {
@@ -35,12 +36,21 @@ class OpenSession {
             "case again");
     }
     if (session.close) device.journal().undo_later({.name = closing_step(session)});
-    start_timer(session.open);
-    const Instant asked = device.now();
-    if (!comes_true(
-            device, [&] { return is_open(); }, session.timeout / 4))
-      fail(fmt::format("the state is still {} after the session was opened", session.closed));
-    read_time_ = device.now() - asked;
+    const auto open = [&] {
+      start_timer(session.open);
+      const Instant asked = device.now();
+      if (!comes_true(
+              device, [&] { return is_open(); }, session.timeout / 4))
+        fail(fmt::format("the state is still {} after the session was opened", session.closed));
+      read_time_ = device.now() - asked;
+      return PasswordReply::accepted;
+    };
+    if (session.open.password.empty()) {
+      open();
+    } else {
+      // Whether or not the device acknowledges a wrong password, the session stays closed.
+      device.bench().try_password(session.open.password, open, [&] { return is_open() ? PasswordReply::accepted : PasswordReply::refused; });
+    }
   }
 
   void expect_lasting(std::string_view since) {
@@ -130,6 +140,21 @@ void add_cases_of_session(Suite& suite, const FamilyDetails& details, const Time
 void add_session_cases(Suite& suite, const FamilyDetails& details) {
   for (const TimedSession& session : behaviours_of(suite.profile()).sessions)
     add_cases_of_session(suite, details, session);
+}
+
+BenchChecks bench_checks(const Profile& profile) {
+  BenchChecks checks;
+  for (const TimedSession& session : behaviours_of(profile).sessions) {
+    // One that cannot be closed would be in the cases' way until it expires.
+    if (session.open.password.empty() || !session.close) continue;
+    Case both;
+    declare(CaseOptions{both}, profile, {{session.open}, {session.close}});
+    if (both.operations > 0 || !both.actions.empty()) continue;
+    checks.passwords.push_back({session.open.password, cases_like({fmt::format("*/sessions/{}-*", session.name)}),
+                                [session](Device& device) { OpenSession{device, session}.expect_closing(); },
+                                both.effects});
+  }
+  return checks;
 }
 
 bool undo_step(Device& device, const UndoStep& step) {

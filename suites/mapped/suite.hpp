@@ -1,5 +1,6 @@
 #pragma once
 
+#include "harness/api/bench_checks.hpp"
 #include "harness/api/case.hpp"
 #include "harness/api/device.hpp"
 #include "harness/api/profile.hpp"
@@ -12,5 +13,6 @@ std::vector<Case> cases_for(const Profile& profile);
 /// Carries out a step that a case journalled. It never moves a contact.
 void undo(Device& device, const UndoStep& step);
 std::vector<UntestableRule> untestable_rules();
+BenchChecks bench_checks(const Profile& profile);
 
 }  // namespace mbconform::mapped

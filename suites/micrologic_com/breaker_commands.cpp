@@ -187,27 +187,56 @@ enum class SimpleStatus : std::uint8_t {
   manual_mode
 };
 
+/// From the status that register 802 or 803 shows for the last order.
+PasswordReply password_reply(std::uint16_t status) {
+  return status == static_cast<std::uint16_t>(SimpleStatus::accepted)         ? PasswordReply::accepted
+         : status == static_cast<std::uint16_t>(SimpleStatus::wrong_password) ? PasswordReply::refused
+                                                                              : PasswordReply::unclear;
+}
+
+/// `order` gives the rig's password, and returns the status that it has seen.
+void try_simple_password(Device& device, Position target, const std::function<std::uint16_t()>& order) {
+  device.bench().try_password(
+      "open-close", [&] { return password_reply(order()); },
+      [&] {
+        device.wait(1s);
+        return password_reply(read_word(device, Manager::breaker, target == Position::closed ? 803 : 802));
+      });
+}
+
 void expect_simple_order(Commander& commander, Position target, SimpleStatus status) {
   Device& device = commander.device();
+  // Before the breaker is moved for nothing.
+  const std::uint16_t password = password_word(device, "open-close");
   const bool closes = target == Position::closed;
   // It needs no authorisation of the coils.
   const PreparedCall prepared = prepare_order(commander, target, 0);
   Call call = make_call(device, Manager::breaker, "simple-open-close",
-                        {low_word(closes ? 1 : 0), password_word(device, "open-close")});
+                        {low_word(closes ? 1 : 0), password});
   if (status == SimpleStatus::wrong_length) call.length = 3;
   if (status == SimpleStatus::wrong_coil) call.parameters[0] = 2;
   if (status == SimpleStatus::wrong_password) call.parameters[1] ^= 1U;
-  const auto order = [&] {
+  Values shown;
+  bool is_as_wanted = false;
+  const auto wanted = static_cast<std::uint16_t>(status);
+  const auto give = [&] {
     commander.run_shared(call);
     if (status != SimpleStatus::accepted) expect_no_effect(device, prepared, "a call that must be refused");
     // Where the order itself is in doubt, either register may take the status.
     const bool is_either = status == SimpleStatus::wrong_length || status == SimpleStatus::wrong_coil;
-    const auto wanted = static_cast<std::uint16_t>(status);
-    Values shown;
-    if (!eventually(device, longest_command, [&] {
+    is_as_wanted = eventually(device, longest_command, [&] {
           shown = read_words(device, Manager::breaker, 802, 2);
           return shown[closes ? 1 : 0] == wanted || (is_either && shown[closes ? 0 : 1] == wanted);
-        })) {
+        });
+    return shown[closes ? 1 : 0];
+  };
+  const auto order = [&] {
+    if (status == SimpleStatus::accepted || status == SimpleStatus::manual_mode) {
+      try_simple_password(device, target, give);
+    } else {
+      give();
+    }
+    if (!is_as_wanted) {
       if (shown[closes ? 1 : 0] == static_cast<std::uint16_t>(SimpleStatus::wrong_password))
         inconclusive("the command has the status 4; check the password 'open-close'");
       fail(fmt::format("expected the status {} in register {}, but 802 reads {} and 803 reads {}", wanted,
@@ -222,14 +251,24 @@ void expect_simple_order(Commander& commander, Position target, SimpleStatus sta
 void expect_simple_order_reported(Commander& commander) {
   Device& device = commander.device();
   require_firmware_2(device);
+  const std::uint16_t password = password_word(device, "open-close");
   const PreparedCall prepared = prepare_order(commander, Position::open, 0);
-  const ResultCode result = commander.run(
-      make_call(device, Manager::breaker, "simple-open-close", {0, password_word(device, "open-close")}));
+  ResultCode result{};
+  bool has_opened = false;
+  std::uint16_t status = 0;
+  try_simple_password(device, Position::open, [&] {
+    result = commander.run(make_call(device, Manager::breaker, "simple-open-close", {0, password}));
+    has_opened = result == ResultCode::done && reaches(device, Position::open);
+    if (result == ResultCode::done && !has_opened) status = read_word(device, Manager::breaker, 802);
+    return has_opened                             ? static_cast<std::uint16_t>(SimpleStatus::accepted)
+           : result == ResultCode::wrong_password ? static_cast<std::uint16_t>(SimpleStatus::wrong_password)
+                                                  : status;
+  });
   device.note_reading("command 57400 in protected mode", describe(result));
   if (result != ResultCode::done)
     return expect_no_effect(device, prepared, "a call with " + describe(result));
-  if (reaches(device, Position::open)) return;
-  if (read_word(device, Manager::breaker, 802) == static_cast<std::uint16_t>(SimpleStatus::wrong_password))
+  if (has_opened) return;
+  if (status == static_cast<std::uint16_t>(SimpleStatus::wrong_password))
     inconclusive("the command has the status 4; check the password 'open-close'");
   fail("the command has result 0, and the breaker stays closed");
 }

@@ -42,6 +42,23 @@ std::string_view meaning_of(ResultCode code) {
   return "undocumented";
 }
 
+bool blames_access_code(const Call& call, ResultCode result) {
+  return result == ResultCode::wrong_password ||
+         (result == ResultCode::wrong_parameters && call.name == "enter-configuration");
+}
+
+/// Whether the call has the rig's code, and nothing that a case has spoilt.
+bool tries_access_code(const Device& device, const Call& call) {
+  return call.has_access_code && !call.parameters.empty() && call.length == 2 + call.parameters.size() &&
+         call.parameters.front() == password_word(device, "access-code");
+}
+
+PasswordReply password_reply(const Call& call, ResultCode result) {
+  return result == ResultCode::done         ? PasswordReply::accepted
+         : blames_access_code(call, result) ? PasswordReply::refused
+                                            : PasswordReply::unclear;
+}
+
 }  // namespace
 
 std::string describe(ResultCode code) {
@@ -175,6 +192,8 @@ void Commander::give_up_flag() {
 }
 
 void Commander::send(const Call& call, Mode mode) const {
+  // The device may have refused the code since the call was made.
+  if (call.has_access_code) device_->rig().password("access-code");
   const Values words = call.words();
   const RegisterNumber first{mode == Mode::shared ? 7700U : 7720U};
   turn_to(*device_, host_);
@@ -211,8 +230,22 @@ ResultCode Commander::run(const Call& call) {
   // A rig's action may have outlasted the flag.
   if (flag_ != 0 && active_flag() != flag_) give_up_flag();
   take_flag();
-  send(call, Mode::with_flag);
-  return await(call);
+  ResultCode result{};
+  const auto give = [&] {
+    send(call, Mode::with_flag);
+    return password_reply(call, result = await(call));
+  };
+  const auto look = [&] {
+    device_->wait(1s);
+    const CommandState seen = state();
+    return seen.last == call.code ? password_reply(call, seen.result) : PasswordReply::unclear;
+  };
+  if (tries_access_code(*device_, call)) {
+    device_->bench().try_password("access-code", give, look);
+  } else {
+    give();
+  }
+  return result;
 }
 
 void Commander::run_shared(const Call& call) {
@@ -223,9 +256,7 @@ void Commander::run_shared(const Call& call) {
 
 void require_not_blocked(const Call& call, ResultCode result) {
   using enum ResultCode;
-  const bool blames_code =
-      result == wrong_password || (result == wrong_parameters && call.name == "enter-configuration");
-  if (call.has_access_code && blames_code)
+  if (call.has_access_code && blames_access_code(call, result))
     inconclusive(fmt::format("{} got {}; check the password 'access-code'", call.name, describe(result)));
   if (result == unavailable || result == local_user || result == test_kit || result == remote_user) {
     inconclusive(

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "harness/api/bench_checks.hpp"
 #include "harness/api/case.hpp"
 #include "harness/api/device.hpp"
 #include "harness/api/profile.hpp"
@@ -14,5 +15,6 @@ std::vector<Case> cases_for(const Profile& profile);
 void undo(Device& device, const UndoStep& step);
 std::vector<UntestableRule> untestable_rules();
 std::vector<StateSource> state_sources(const Profile& profile);
+BenchChecks bench_checks(const Profile& profile);
 
 }  // namespace mbconform::micrologic_com

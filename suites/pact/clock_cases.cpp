@@ -256,7 +256,7 @@ void expect_uptime_runs(Device& device, const Register& row) {
 
 void expect_marked_as_unsynchronised(Device& device) {
   constexpr unsigned externally_synchronised = 0x1000;
-  for (const auto& module : device.profile().modules) {
+  for (const Module* module : fitted_modules(device)) {
     const Register* row = clock_register(*module);
     if (row == nullptr || row->type != DataType::ulp_date) continue;
     if (const Values words = read_registers(device, row->span); (words.at(2) & externally_synchronised) != 0)

@@ -44,6 +44,40 @@ Values password_words(const Device& device, const Call& call) {
   return unpack(Table::holding, Bytes(password.begin(), password.end()), 2);
 }
 
+bool is_as_in_the_manual(const Call& call) {
+  const Command& command = *call.command;
+  return call.security == command.security && (call.length == command.length || command.length_varies) &&
+         (call.destination == command.destination || call.destination == command.other_destination);
+}
+
+/// Whether result 1 could only mean that the rig's password is wrong.
+bool tries_password(const Call& call) {
+  const std::vector<std::string>& users = call.command->users;
+  return !call.user.empty() && !call.has_wrong_password && is_as_in_the_manual(call) &&
+         (users.empty() || std::ranges::count(users, call.user) > 0);
+}
+
+PasswordReply password_reply(ResultCode code) {
+  return code == ResultCode::success          ? PasswordReply::accepted
+         : code == ResultCode::wrong_password ? PasswordReply::refused
+                                              : PasswordReply::unclear;
+}
+
+Result execute_with_password(Device& device, const Call& call) {
+  Result result;
+  const auto send = [&] {
+    result = finish(device, call, start(device, call));
+    return password_reply(result.code());
+  };
+  const auto look = [&] {
+    device.wait(1s);
+    const Values state = device.read(last_code_register.span(2));
+    return state[0] == call.code ? password_reply(ResultCode{low_byte(state[1])}) : PasswordReply::unclear;
+  };
+  device.bench().try_password(call.user, send, look);
+  return result;
+}
+
 }  // namespace
 
 Call::Call(const Module& of_module, const Command& of_command)
@@ -174,7 +208,30 @@ Result finish(Device& device, const Call& call, Exchange started) {
 }
 
 Result execute(Device& device, const Call& call) {
-  return finish(device, call, start(device, call));
+  Result result =
+      tries_password(call) ? execute_with_password(device, call) : finish(device, call, start(device, call));
+  if (is_padlock_result(result.code())) device.bench().require_clear(padlock_subject);
+  // A BSCM shows its motor mechanism in a register, and has a case for this result.
+  if (result.code() == ResultCode::no_actuator && call.command->name.ends_with("-breaker") &&
+      !call.module->kind.starts_with("bscm") && is_as_in_the_manual(call)) {
+    device.bench().report(missing_coils());
+    device.bench().require_clear(coils_subject);
+  }
+  return result;
+}
+
+BenchFinding missing_coils() {
+  return {BenchFinding::Kind::absent, std::string{coils_subject},
+          "the breaker lacks a communicating coil to open or close it",
+          "The cases that move it do not apply. If it has both MX and XF, check their wiring"};
+}
+
+std::vector<const Module*> fitted_modules(const Device& device) {
+  std::vector<const Module*> fitted;
+  for (const auto& module : device.profile().modules) {
+    if (device.bench().is_fitted(module->name)) fitted.push_back(module.get());
+  }
+  return fitted;
 }
 
 Result prepare(Device& device, const Call& call) {

@@ -69,9 +69,21 @@ Exchange start(Device& device, const Call& call);
 /// Waits until register 8020 names the command and 8021 no longer reads 3, then reads the data. Skips the
 /// case on result 19 if the profile says that the firmware may lack commands.
 Result finish(Device& device, const Call& call, Exchange started);
+/// Skips the case for a result that is the bench's fault: a wrong password, a padlock that the preflight has
+/// found closed, or a breaker without coils.
 Result execute(Device& device, const Call& call);
 /// For a command that a case only builds on: unless it succeeds, the case is inconclusive.
 Result prepare(Device& device, const Call& call);
+
+/// The subjects of the findings that cases ask for.
+inline constexpr std::string_view padlock_subject = "padlock";
+inline constexpr std::string_view coils_subject = "coils";
+BenchFinding missing_coils();
+inline bool is_padlock_result(ResultCode code) {
+  return code == ResultCode::access_violation || code == ResultCode::cannot_serve;
+}
+/// The profile's, less those that the preflight has not found.
+std::vector<const Module*> fitted_modules(const Device& device);
 
 /// The field of that name, which must exist.
 const Field& field_named(const std::vector<Field>& fields, std::string_view name);

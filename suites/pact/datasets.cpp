@@ -202,6 +202,7 @@ void expect_status_agrees(Device& device) {
   kit::RegisterFindings findings;
   bool has_compared = false;
   for (const StatusOrigin& origin : status_origins) {
+    if (!device.bench().is_fitted(origin.module)) continue;
     const Module* module = device.profile().module(origin.module);
     const Register* source = module == nullptr ? nullptr : row_at(*module, origin.source);
     for (const unsigned number : {origin.standard, origin.legacy}) {

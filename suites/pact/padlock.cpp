@@ -83,6 +83,7 @@ void refuse_while_locked(Device& device, const std::vector<Target>& targets) {
 void fetch_while_locked(Device& device) {
   std::vector<Call> calls;
   for (const Target target : targets_of(device.profile())) {
+    if (!device.bench().is_fitted(target.module->name)) continue;
     const Call call{*target.module, *target.command};
     if (is_plain_fetch(*target.command) && execute(device, call).succeeded()) calls.push_back(call);
   }

@@ -13,9 +13,9 @@ namespace {
 constexpr RegisterNumber undocumented{61234};
 
 /// `count` registers that may be read singly, spread evenly over all modules.
-Rows lone_registers(const Profile& profile, std::size_t count) {
+Rows lone_registers(const Device& device, std::size_t count) {
   Rows all;
-  for (const auto& module : profile.modules) {
+  for (const Module* module : fitted_modules(device)) {
     std::ranges::copy_if(readable_rows(*module), std::back_inserter(all), [&](const Register* row) {
       return whole_block(*row).count == 1 && !is_doubtful(*module, *row);
     });
@@ -36,15 +36,15 @@ void add_reading_cases(Suite& suite) {
       "Function 100/4 reads up to 100 registers in the order asked, and echoes the transmission number");
   const std::size_t most = holds("nw-a nw-e", suite.profile().tags) ? 21 : 100;
   suite.add("data/scattered-read", scattered,
-            [](Device& device) { expect_scattered_read(device, lone_registers(device.profile(), 4)); });
+            [](Device& device) { expect_scattered_read(device, lone_registers(device, 4)); });
   suite.add("data/scattered-read-longest", scattered, [most](Device& device) {
-    expect_scattered_read(device, lone_registers(device.profile(), most));
+    expect_scattered_read(device, lone_registers(device, most));
   });
   suite.add("data/scattered-read-too-long",
             manual_rule("Modbus functions: read scattered holding registers", "scattered-limit",
                         "Function 100/4 serves no more than 100 registers at once", Level::should),
             [](Device& device) {
-              const WireAddress address = lone_registers(device.profile(), 1).front()->span.first;
+              const WireAddress address = lone_registers(device, 1).front()->span.first;
               const Bytes pdu = scattered_request(std::vector(101, address), 1);
               expect_exception(device.ask_vendor(pdu, pdu.size()));
             });
@@ -57,7 +57,7 @@ void add_reading_cases(Suite& suite) {
   });
   suite.add("data/scattered-read-undocumented", refused, [](Device& device) {
     const Bytes pdu = scattered_request(
-        {lone_registers(device.profile(), 1).front()->span.first, undocumented.address()}, 1);
+        {lone_registers(device, 1).front()->span.first, undocumented.address()}, 1);
     expect_exception(device.ask_vendor(pdu, pdu.size()));
   });
 }
@@ -112,7 +112,7 @@ void add_counter_cases(Suite& suite) {
 class Sampler {
  public:
   Sampler(Device& device, std::size_t count)
-      : device_(&device), rows_(lone_registers(device.profile(), count)) {
+      : device_(&device), rows_(lone_registers(device, count)) {
     device.frames().measure_precisely();
   }
 

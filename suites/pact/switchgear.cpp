@@ -155,6 +155,7 @@ Result Breaker::set(std::string_view name, bool value) {
 }
 
 void Breaker::require_remote_control() const {
+  device_.bench().require_clear(coils_subject);
   if (has(Obstacle::no_mechanism)) not_applicable("the breaker has no communicating motor mechanism");
   if (has(Obstacle::manual_mode)) skip("the breaker is in manual mode");
   if (has(Obstacle::local_mode)) skip("the breaker is in local mode");
@@ -264,11 +265,18 @@ bool undo_breaker_step(Device& device, const UndoStep& step) {
   if (!step.name.starts_with(setting_step)) return false;
   const std::string name = step.name.substr(setting_step.size());
   if (module->command(name) == nullptr || step.data.size() != 1) return false;
-  const Result result = send_setting(device, *module, name, step.data.front() != 0);
-  if (result.succeeded() || result.code() == ResultCode::already_in_state) return true;
+  std::string refusal;
+  try {
+    const Result result = send_setting(device, *module, name, step.data.front() != 0);
+    if (result.succeeded() || result.code() == ResultCode::already_in_state) return true;
+    refusal = result.describe();
+  } catch (const Outcome& outcome) {
+    if (outcome.verdict != Verdict::skip) throw;
+    refusal = outcome.what();
+  }
   // The case's command may have been refused for the same reason, and then nothing has changed.
   await_registers(device);
-  if (Breaker{device}.setting(name) != (step.data.front() != 0)) rig_error(result.describe());
+  if (Breaker{device}.setting(name) != (step.data.front() != 0)) rig_error(refusal);
   return true;
 }
 

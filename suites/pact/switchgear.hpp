@@ -38,6 +38,8 @@ class Breaker {
   /// case if the breaker is found tripped: a real fault may be behind that.
   static void use(Device& device, const std::function<void(Breaker&)>& body);
 
+  /// For looking at it.
+  static Breaker as_found(Device& device) { return Breaker{device}; }
   static Position position_of(Device& device) { return Breaker{device}.found_; }
 
   Device& device() const { return device_; }

@@ -15,7 +15,8 @@ namespace {
 struct Entry {
   std::string_view name;
   std::string_view default_value;
-  std::variant<unsigned BenchConditions::*, Duration BenchConditions::*, bool BenchConditions::*> member;
+  std::variant<unsigned BenchConditions::*, Duration BenchConditions::*, bool BenchConditions::*,
+ std::vector<std::string> BenchConditions::*> member;
   std::string_view summary;
 };
 
@@ -37,6 +38,15 @@ constexpr Entry entries[] = {
     {"busy-every", "7", &BenchConditions::busy_every, "One request in this many gets exception 06"},
     {"late-writes", "500ms", &BenchConditions::late_writes,
      "For this long after a write to scratch items or settings, reads show the old values"},
+    {"wrong-password", "", &BenchConditions::of_device,
+     "The device's passwords are not the factory's; with =NAME, only this one"},
+    {"missing-module", "", &BenchConditions::of_device,
+     "No optional module is fitted; with =NAME, only this one is missing"},
+    {"locked", "", &BenchConditions::of_device, "The device starts with its padlock closed or its settings locked"},
+    {"local", "", &BenchConditions::of_device, "The device starts under local or manual control"},
+    {"tripped", "", &BenchConditions::of_device, "The breaker starts tripped"},
+    {"open", "", &BenchConditions::of_device, "The breaker starts open, where it usually starts closed"},
+    {"closed", "", &BenchConditions::of_device, "The breaker starts closed, where it usually starts open"},
 };
 
 void set(unsigned& count, std::string_view value) {
@@ -51,6 +61,10 @@ void set(Duration& time, std::string_view value) {
 void set(bool& flag, std::string_view value) {
   if (!value.empty()) throw InputError("it takes no value");
   flag = true;
+}
+
+void set(std::vector<std::string>& texts, std::string_view text) {
+  texts.emplace_back(text);
 }
 
 const Entry& entry_named(std::string_view name) {
@@ -72,16 +86,22 @@ std::vector<ConditionInfo> condition_catalogue() {
   return catalogue;
 }
 
+bool BenchConditions::changes_passwords() const {
+  return std::ranges::any_of(of_device, [](const std::string& text) { return text.starts_with("wrong-password"); });
+}
+
 BenchConditions BenchConditions::parse(const std::vector<std::string>& texts) {
   BenchConditions conditions;
   std::set<std::string_view> seen;
   for (const std::string_view text : texts) {
     const std::size_t equals = text.find('=');
     const Entry& entry = entry_named(text.substr(0, equals));
-    if (!seen.insert(entry.name).second)
+    // Several passwords may be wrong, and several modules missing.
+    const bool is_of_device = std::holds_alternative<std::vector<std::string> BenchConditions::*>(entry.member);
+    if (!seen.insert(is_of_device ? text : entry.name).second)
       throw InputError(fmt::format("condition '{}' is given twice", entry.name));
     const std::string_view value =
-        equals == std::string::npos ? entry.default_value : text.substr(equals + 1);
+        is_of_device ? text : equals == std::string::npos ? entry.default_value : text.substr(equals + 1);
     try {
       std::visit([&](auto member) { set(conditions.*member, value); }, entry.member);
     } catch (const InputError& error) {

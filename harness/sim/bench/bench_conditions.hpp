@@ -31,10 +31,13 @@ struct BenchConditions {
   Duration busy_after_write{};
   unsigned busy_every = 0;
   Duration late_writes{};
+  /// As they were given, for device_conditions.hpp.
+  std::vector<std::string> of_device;
 
   /// Each is "NAME" or "NAME=VALUE". Throws InputError.
   static BenchConditions parse(const std::vector<std::string>& texts);
 
+  bool changes_passwords() const;
   bool needs_serial() const { return frame_loss > 0 || frame_damage > 0 || second_master > 0ns; }
   bool needs_tcp() const { return after_connect > 0ns || closes_after_reply; }
 };
