@@ -38,7 +38,8 @@ std::vector<std::string> missing_actions(const std::string& rig_file, const Devi
   }
   std::vector<std::string> unused;
   for (const auto& [name, action] : spec.actions) {
-    if (!needed_by.contains(name) && !of_scenarios.contains(name) && !known_action(name)) unused.push_back(name);
+    if (!needed_by.contains(name) && !of_scenarios.contains(name) && !known_action(name))
+      unused.push_back(name);
   }
   std::vector<std::string> warnings;
   for (const auto& [action, user] : needed_by) {
@@ -47,7 +48,8 @@ std::vector<std::string> missing_actions(const std::string& rig_file, const Devi
     if (!near && !of_scenarios.contains(action)) continue;
     const std::string& place = near ? spec.actions.at(*near).place : rig_file;
     warnings.push_back(fmt::format(
-        "{}{}{} needs the action '{}', which the device '{}' lacks{}", place, place.empty() ? "" : ": ", user, action, spec.name,
+        "{}{}{} needs the action '{}', which the device '{}' lacks{}", place, place.empty() ? "" : ": ", user,
+        action, spec.name,
         near ? fmt::format("; the nearest spelling in the rig is '{}'", *near) : ", so it would be skipped"));
   }
   return warnings;

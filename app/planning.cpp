@@ -126,7 +126,8 @@ BusPlan plan_bus(const Catalogue& catalogue, const BusSpec& bus, const PlanOptio
     device.other_units = bus.units();
     for (const UnitId own : spec.profile.addresses(spec.unit)) std::erase(device.other_units, own);
     device.simulated = simulated;
-    device.factory_fresh = spec.factory_fresh || (simulated && !sim::BenchConditions::parse(spec.conditions).changes_passwords());
+    device.factory_fresh = spec.factory_fresh ||
+                           (simulated && !sim::BenchConditions::parse(spec.conditions).changes_passwords());
     device.actions = std::move(prepared.actions[plan.devices.size()]);
     add_rig_actions(spec, options.access.stop, device);
     device.passwords = passwords_of(spec, simulated);

@@ -141,7 +141,9 @@ DeviceSpec device_from(const TargetRequest& request, const TargetKind& kind) {
   if (!request.unit.empty()) device.unit = parse_unit("--unit", request.unit, kind.lowest_unit, 255);
   parse_option("--unit", request.unit, [&](const std::string&) { check_addresses(device); });
   if (!request.modules.empty())
-    device.fitted_modules = parse_option("--modules", request.modules, [&](const std::string& list) { return parse_modules(list, device.profile); });
+    device.fitted_modules = parse_option("--modules", request.modules, [&](const std::string& list) {
+      return parse_modules(list, device.profile);
+    });
   return device;
 }
 

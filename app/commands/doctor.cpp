@@ -101,13 +101,15 @@ class Doctor final : private Observer {
     for (std::string& warning : missing_actions(request_.target.rig, device, plan.devices.front()))
       say(note, device.name, std::move(warning));
     if (!answering_.contains(device.name)) return;
-    const RunResult run = run_plan({plan}, {.timeout = timeout_, .only_preflight = true}, *this, access_.stop);
+    const RunResult run =
+        run_plan({plan}, {.timeout = timeout_, .only_preflight = true}, *this, access_.stop);
     access_.stop.throw_if_requested();
     const DeviceResult& result = run.devices.front();
     if (!result.trouble.empty()) say(problem, device.name, result.trouble);
     for (const LeftChange& change : result.left_changed.value_or(std::vector<LeftChange>{})) {
       say(note, device.name,
-          fmt::format("changed during the checks: {} was {}, and is {}", change.what, change.was, change.now));
+          fmt::format("changed during the checks: {} was {}, and is {}", change.what, change.was,
+                      change.now));
     }
   }
 

@@ -119,7 +119,8 @@ std::vector<std::string> missing_actions_of(const std::string& rig_file, const R
   std::vector<std::string> warnings;
   for (const BusPlan& bus : buses) {
     for (const DevicePlan& device : bus.devices)
-      std::ranges::move(missing_actions(rig_file, *specs.at(device.name), device), std::back_inserter(warnings));
+      std::ranges::move(missing_actions(rig_file, *specs.at(device.name), device),
+                        std::back_inserter(warnings));
   }
   return warnings;
 }

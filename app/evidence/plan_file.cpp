@@ -79,7 +79,8 @@ DevicePlan read_device(const XmlElement& element, const Catalogue& catalogue,
                   .profile = load_profile(element.required("profile"), element.optional("variant"), built_in),
                   .unit = UnitId{low_byte(element.number("unit", 0, 255))}};
   if (element.has("modules"))
-    spec.fitted_modules = element.parsed("modules", [&](const std::string& list) { return parse_modules(list, spec.profile); });
+    spec.fitted_modules =
+        element.parsed("modules", [&](const std::string& list) { return parse_modules(list, spec.profile); });
   spec.profile.scenario_files.clear();
   for (const XmlElement* scenarios : element.children("scenarios"))
     spec.profile.scenario_files.emplace_back(scenarios->required("path"));

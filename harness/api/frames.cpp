@@ -112,7 +112,8 @@ void RawFrames::review(const Exchange& exchange, Client client) {
                  exchange.evidence());
   }
   if (exchange.defect && !exchange.late && !exchange.ambiguous) fail_for_defect(exchange);
-  if (const std::optional<ExceptionCode> refusal = exchange.exception(); refusal && is_write(exchange.request))
+  if (const std::optional<ExceptionCode> refusal = exchange.exception();
+      refusal && is_write(exchange.request))
     context_.restorer.findings().require_no_lock(*refusal);
 }
 

@@ -49,8 +49,9 @@ bool RunResult::fails(Verdict verdict) const {
 ExitStatus exit_status(const RunResult& run) {
   if (std::ranges::any_of(run.cases, [&](const CaseResult& result) { return run.fails(result); }))
     return ExitStatus::failed;
-  const bool trouble =
-      std::ranges::any_of(run.devices, [](const DeviceResult& device) { return !device.trouble.empty() || !device.bench_problems.empty(); });
+  const bool trouble = std::ranges::any_of(run.devices, [](const DeviceResult& device) {
+    return !device.trouble.empty() || !device.bench_problems.empty();
+  });
   return trouble || run.count(Verdict::error) > 0 ? ExitStatus::rig_failed : ExitStatus::passed;
 }
 

@@ -59,7 +59,8 @@ struct DeviceSpec {
   std::optional<std::set<std::string>> fitted_modules;
 };
 
-/// From a list of the profile's modules and further units, or "none". Throws InputError, with the cause alone.
+/// From a list of the profile's modules and further units, or "none". Throws InputError, with the cause
+/// alone.
 std::set<std::string> parse_modules(const std::string& list, const Profile& profile);
 
 /// Throws InputError, with the cause alone, if a further unit of the device would lie past address 247.

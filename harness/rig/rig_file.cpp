@@ -121,7 +121,8 @@ class RigReader {
     element.parsed("unit", [&](const std::string&) { check_addresses(device); });
     device.factory_fresh = element.flag("factory-fresh");
     if (element.has("modules"))
-      device.fitted_modules = element.parsed("modules", [&](const std::string& list) { return parse_modules(list, device.profile); });
+      device.fitted_modules = element.parsed(
+          "modules", [&](const std::string& list) { return parse_modules(list, device.profile); });
     if (element.has("allow")) device.allowed = element.parsed("allow", parse_effects);
     // A rig runs unattended, so it operates no breaker unless it says how often.
     device.operation_budget = element.number_or("operations", 0, 1'000'000, 0);

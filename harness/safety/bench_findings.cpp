@@ -71,7 +71,8 @@ void BenchFindings::require_addressee(const FurtherUnit* unit, ByteView pdu) con
     // Two modules may list one register.
     const BenchFinding* absence = nullptr;
     for (const auto& module : profile_.modules) {
-      if (module->register_at(span.first, span.table) == nullptr && module->register_at(span.first) == nullptr)
+      if (module->register_at(span.first, span.table) == nullptr &&
+          module->register_at(span.first) == nullptr)
         continue;
       absence = absence_of(module->name);
       if (absence == nullptr) break;
@@ -95,9 +96,9 @@ bool BenchFindings::is_in_doubt(const std::string& password) const {
   const std::set<std::string>& factory = setup_->factory_passwords;
   // Users forget that they have changed the passwords, so the device must bear the rig out.
   const bool has_factory_passwords =
-      setup_->is_simulated || (refused_.empty() && std::ranges::any_of(factory, [&](const std::string& other) {
-                                 return is_accepted(other);
-                               }));
+      setup_->is_simulated ||
+      (refused_.empty() &&
+       std::ranges::any_of(factory, [&](const std::string& other) { return is_accepted(other); }));
   return !(has_factory_passwords && factory.contains(password));
 }
 
@@ -106,11 +107,11 @@ void BenchFindings::refuse(const std::string& password, bool frame_was_lost) {
   refused_.insert(password);
   add({BenchFinding::Kind::problem, password_subject(password),
        fmt::format("the device did not accept the password '{}'", password),
-       fmt::format("It is not sent again, and the cases that need it are skipped. Give the right one with "
-                   "<password name=\"{}\"> in the rig file, or in the environment variable {}{}",
-                   password, password_variable(password),
-                   frame_was_lost ? ". A frame was lost in that try, so if the password is right, run again"
-                                  : "")});
+       fmt::format(
+           "It is not sent again, and the cases that need it are skipped. Give the right one with "
+           "<password name=\"{}\"> in the rig file, or in the environment variable {}{}",
+           password, password_variable(password),
+           frame_was_lost ? ". A frame was lost in that try, so if the password is right, run again" : "")});
 }
 
 void BenchFindings::require_password(const std::string& password) const {

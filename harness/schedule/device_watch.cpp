@@ -85,7 +85,8 @@ bool DeviceRun::outside_any_case(const std::function<void()>& step) {
 
 void DeviceRun::run_watched(const BusShare& bus, std::size_t index) {
   const Case& test = plan_.cases[index];
-  if (!reason_to_skip(test, plan_, session_for(test).port().traits(), operations_made_) && !bench_reason_to_skip(test)) {
+  if (!reason_to_skip(test, plan_, session_for(test).port().traits(), operations_made_) &&
+      !bench_reason_to_skip(test)) {
     bus.recorder.set_cleaning_up(false);
     if (!outside_any_case([&] { watch_->before_case(test); }) || !stop_.empty()) return;
   }

@@ -123,7 +123,8 @@ void Preflight::check_password(const BenchCheck& check) {
   const std::string subject = password_subject(name);
   if (!plan_.passwords.contains(name) || !prepare(check, subject)) return;
   // The state watch, or another check, may have used it.
-  if (!findings().is_accepted(name) && !findings().is_refused(name) && !make(subject, check.effects, check.make))
+  if (!findings().is_accepted(name) && !findings().is_refused(name) &&
+      !make(subject, check.effects, check.make))
     return;
   if (findings().is_refused(name)) return;
   const bool is_accepted = findings().is_accepted(name);
@@ -161,8 +162,8 @@ bool Preflight::make(const std::string& subject, Effect effects, const std::func
   for (int tries = 1;; ++tries) {
     Attempt unreported;
     unsigned operations = 0;
-    CaseContext context{
-        {plan_.rig_facts(), session, bench_.restorer, Gate{effects, plan_.granted, 0, operations}, unreported}};
+    CaseContext context{{plan_.rig_facts(), session, bench_.restorer,
+                         Gate{effects, plan_.granted, 0, operations}, unreported}};
     std::optional<std::string> trouble;
     try {
       body(context.device);

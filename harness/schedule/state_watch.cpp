@@ -69,9 +69,9 @@ std::optional<std::vector<StateValue>> StateWatch::read(Session& session, const 
 }
 
 void StateWatch::begin(Session& session, const Idle& idle) {
-  std::erase_if(sources_,
-                [&](const Source& source) {
-    return !includes(plan_.granted, source.source.effects) || (!source.source.module.empty() && !restorer_.findings().is_fitted(source.source.module));
+  std::erase_if(sources_, [&](const Source& source) {
+    return !includes(plan_.granted, source.source.effects) ||
+           (!source.source.module.empty() && !restorer_.findings().is_fitted(source.source.module));
   });
   registers_.emplace(plan_.profile, std::ranges::none_of(sources_, [](const Source& source) {
                        return source.source.kind == StateKind::setting;

@@ -137,8 +137,8 @@ SimulatedDevice::SimulatedDevice(const Profile& profile, UnitId unit, std::strin
   const bool is_familys = is_family_fault(fault, profile, family);
   const BenchConditions bench = BenchConditions::parse(conditions);
   const std::vector<std::string> of_device = chosen_conditions(bench.of_device, profile, family);
-  parts_ = std::make_unique<Parts>(profile_under(of_device, profile), unit, is_familys ? "" : fault, family, is_familys ? fault : "",
-                                   readings);
+  parts_ = std::make_unique<Parts>(profile_under(of_device, profile), unit, is_familys ? "" : fault, family,
+                                   is_familys ? fault : "", readings);
   for (const std::string& condition : of_device) {
     if (!is_wrong_password(condition)) parts_->behaviour->start_with(condition);
   }

@@ -14,8 +14,8 @@ void check_switchgear(Device& device) {
   const std::string skipped = "The cases that give it an order are skipped. ";
   const Register* local = row_named(device.profile(), "local control");
   if (local != nullptr && device.read(local->span).front() != 0) {
-    device.bench().report({state, "control mode", "the relay is under local control",
-                           skipped + "Switch it to remote control"});
+    device.bench().report(
+        {state, "control mode", "the relay is under local control", skipped + "Switch it to remote control"});
   }
   if (device.read(position_signals(device.profile())).front() == 0 &&
       device.read(protection_operated).front() != 0) {
@@ -58,10 +58,11 @@ void check_settings_lock(Device& device) {
       {.kind = problem,
        .subject = "settings lock",
        .fact = "the relay's settings seem to be locked",
-       .remedy = fmt::format("It refuses even their present values, with {}. The cases whose writes it refuses "
-                             "so are skipped. Allow remote changes at its panel; if they are allowed, the "
-                             "firmware refuses valid writes",
-                             describe(*refusal)),
+       .remedy =
+           fmt::format("It refuses even their present values, with {}. The cases whose writes it refuses "
+                       "so are skipped. Allow remote changes at its panel; if they are allowed, the "
+                       "firmware refuses valid writes",
+                       describe(*refusal)),
        .refuses_writes_with = refusal});
 }
 

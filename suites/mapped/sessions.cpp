@@ -49,7 +49,9 @@ class OpenSession {
       open();
     } else {
       // Whether or not the device acknowledges a wrong password, the session stays closed.
-      device.bench().try_password(session.open.password, open, [&] { return is_open() ? PasswordReply::accepted : PasswordReply::refused; });
+      device.bench().try_password(session.open.password, open, [&] {
+        return is_open() ? PasswordReply::accepted : PasswordReply::refused;
+      });
     }
   }
 
@@ -150,8 +152,11 @@ BenchChecks bench_checks(const Profile& profile) {
     Case both;
     declare(CaseOptions{both}, profile, {{session.open}, {session.close}});
     if (both.operations > 0 || !both.actions.empty()) continue;
-    checks.passwords.push_back({session.open.password, cases_like({fmt::format("*/sessions/{}-*", session.name)}),
-                                [session](Device& device) { OpenSession{device, session}.expect_closing(); },
+    checks.passwords.push_back({session.open.password,
+                                cases_like({fmt::format("*/sessions/{}-*", session.name)}),
+                                [session](Device& device) {
+                                  OpenSession{device, session}.expect_closing();
+                                },
                                 both.effects});
   }
   return checks;

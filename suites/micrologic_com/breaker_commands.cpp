@@ -211,8 +211,7 @@ void expect_simple_order(Commander& commander, Position target, SimpleStatus sta
   const bool closes = target == Position::closed;
   // It needs no authorisation of the coils.
   const PreparedCall prepared = prepare_order(commander, target, 0);
-  Call call = make_call(device, Manager::breaker, "simple-open-close",
-                        {low_word(closes ? 1 : 0), password});
+  Call call = make_call(device, Manager::breaker, "simple-open-close", {low_word(closes ? 1 : 0), password});
   if (status == SimpleStatus::wrong_length) call.length = 3;
   if (status == SimpleStatus::wrong_coil) call.parameters[0] = 2;
   if (status == SimpleStatus::wrong_password) call.parameters[1] ^= 1U;
@@ -225,9 +224,9 @@ void expect_simple_order(Commander& commander, Position target, SimpleStatus sta
     // Where the order itself is in doubt, either register may take the status.
     const bool is_either = status == SimpleStatus::wrong_length || status == SimpleStatus::wrong_coil;
     is_as_wanted = eventually(device, longest_command, [&] {
-          shown = read_words(device, Manager::breaker, 802, 2);
-          return shown[closes ? 1 : 0] == wanted || (is_either && shown[closes ? 0 : 1] == wanted);
-        });
+      shown = read_words(device, Manager::breaker, 802, 2);
+      return shown[closes ? 1 : 0] == wanted || (is_either && shown[closes ? 0 : 1] == wanted);
+    });
     return shown[closes ? 1 : 0];
   };
   const auto order = [&] {

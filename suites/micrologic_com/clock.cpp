@@ -118,7 +118,8 @@ std::vector<StateValue> clock_state(Device& device, Manager host) {
 
 void keep_clocks(Device& device) {
   for (const Manager host : hosts_of(device.addresses().whole_profile())) {
-    if (device.bench().is_fitted(name_of(host)) && try_to_read_clock(device, host)) keep_clock({device, host});
+    if (device.bench().is_fitted(name_of(host)) && try_to_read_clock(device, host))
+      keep_clock({device, host});
   }
 }
 

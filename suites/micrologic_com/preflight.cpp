@@ -1,4 +1,5 @@
-// What the preflight looks at on a Micrologic with the COM option: its chassis, its modes and the access code.
+// What the preflight looks at on a Micrologic with the COM option: its chassis, its modes and the access
+// code.
 
 #include "harness/api/modbus.hpp"
 #include "suites/micrologic_com/breaker.hpp"
@@ -23,9 +24,11 @@ bool chassis_answers(Device& device) {
 void check_breaker(Device& device) {
   const std::string skipped = "The cases that move it are skipped. ";
   if (is_tripped(device))
-    device.bench().report({state, "trip", "the breaker is tripped", skipped + "Find the cause, and reset it"});
+    device.bench().report(
+        {state, "trip", "the breaker is tripped", skipped + "Find the cause, and reset it"});
   if (has_row(device, Manager::breaker, 670) && read_word(device, Manager::breaker, 670) == 0)
-    device.bench().report({state, "control mode", "the breaker is in manual mode", skipped + "Set it to Auto"});
+    device.bench().report(
+        {state, "control mode", "the breaker is in manual mode", skipped + "Set it to Auto"});
 }
 
 void check_remote_access(Device& device) {
@@ -53,15 +56,17 @@ BenchChecks bench_checks(const Profile& profile) {
   const auto moves_breaker = [](const Case& test) { return test.operations > 0; };
   checks.states.push_back({"the breaker's state", moves_breaker, check_breaker});
   if (find_row(profile, Manager::protection, 9800) != nullptr) {
-    checks.states.push_back({"remote access",
-                             cases_like({"micrologic-com/*/protection-*", "micrologic-com/*/metering-*"}, Effect::write),
-                             check_remote_access});
+    checks.states.push_back(
+        {"remote access",
+         cases_like({"micrologic-com/*/protection-*", "micrologic-com/*/metering-*"}, Effect::write),
+         check_remote_access});
   }
   // The password 'open-close' goes only with an order to move the breaker, so its first use is its check.
   if (find_command(profile, Manager::protection, "enter-configuration") != nullptr) {
     const Effect effects = Effect::write | Effect::operate;
     checks.passwords.push_back(
-        {"access-code", cases_like({"micrologic-com/sessions/protection-*", "micrologic-com/*-relays*"}, effects),
+        {"access-code",
+         cases_like({"micrologic-com/sessions/protection-*", "micrologic-com/*-relays*"}, effects),
          check_access_code, effects});
   }
   return checks;

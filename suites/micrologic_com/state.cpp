@@ -73,8 +73,8 @@ std::vector<StateSource> state_sources(const Profile& profile) {
                                     }}};
   for (const Manager manager : managers_of(profile)) {
     const auto add = [&](const std::string& what, StateKind kind, std::function<States(Device&)> read) {
-      sources.push_back(
-          {fmt::format("the {} of the {} manager", what, name_of(manager)), kind, std::move(read), Effect::read, name_of(manager)});
+      sources.push_back({fmt::format("the {} of the {} manager", what, name_of(manager)), kind,
+                         std::move(read), Effect::read, name_of(manager)});
     };
     const auto rows = [manager](Numbers Listed::*numbers) {
       return [=](Device& device) {

@@ -24,9 +24,10 @@ bool answers(Device& device, const Module& module) {
 }
 
 BenchFinding closed_padlock(std::string fact) {
-  return {state, std::string{padlock_subject}, std::move(fact),
-          "The cases with a command that it blocks are skipped. Open the padlock on the IFM or IFE; on an EIFE "
-          "or a BSCM Modbus SL/ULP, allow remote commands in EcoStruxure Power Commission"};
+  return {
+      state, std::string{padlock_subject}, std::move(fact),
+      "The cases with a command that it blocks are skipped. Open the padlock on the IFM or IFE; on an EIFE "
+      "or a BSCM Modbus SL/ULP, allow remote commands in EcoStruxure Power Commission"};
 }
 
 void check_locks(Device& device) {
@@ -38,13 +39,14 @@ void check_locks(Device& device) {
     if (reads(*module, 11891, 1)) device.bench().report(closed_padlock("the interface's padlock is closed"));
     if ((module->kind == "io" && reads(*module, 14591, 1)) ||
         (module->kind == "micrologic-567" && reads(*module, 29992, 1))) {
-      device.bench().report({state, "padlock of " + module->name,
-                             fmt::format("the padlock of {} is closed", module->name),
-                             "The cases that change its settings are skipped. Open the padlock on that module"});
+      device.bench().report(
+          {state, "padlock of " + module->name, fmt::format("the padlock of {} is closed", module->name),
+           "The cases that change its settings are skipped. Open the padlock on that module"});
     }
     if (module->kind == "micrologic-x" && reads(*module, 665, 0)) {
-      device.bench().report({state, "protection lock", "remote changes of the protection settings are not allowed",
-                             "The cases that change them are skipped. Allow external access on the MicroLogic X"});
+      device.bench().report(
+          {state, "protection lock", "remote changes of the protection settings are not allowed",
+           "The cases that change them are skipped. Allow external access on the MicroLogic X"});
     }
   }
 }
@@ -53,9 +55,11 @@ void check_breaker(Device& device) {
   const Breaker breaker = Breaker::as_found(device);
   const std::string skipped = "The cases that move it are skipped. ";
   if (breaker.position() == Position::tripped)
-    device.bench().report({state, "trip", "the breaker is tripped", skipped + "Find the cause, and reset it"});
+    device.bench().report(
+        {state, "trip", "the breaker is tripped", skipped + "Find the cause, and reset it"});
   if (breaker.has(Obstacle::no_mechanism)) {
-    return device.bench().report({absent, "motor mechanism", "the breaker has no communicating motor mechanism",
+    return device.bench().report({absent, "motor mechanism",
+                                  "the breaker has no communicating motor mechanism",
                                   "The cases that move it do not apply"});
   }
   const bool is_manual = breaker.has(Obstacle::manual_mode);

@@ -37,9 +37,8 @@ void add_reading_cases(Suite& suite) {
   const std::size_t most = holds("nw-a nw-e", suite.profile().tags) ? 21 : 100;
   suite.add("data/scattered-read", scattered,
             [](Device& device) { expect_scattered_read(device, lone_registers(device, 4)); });
-  suite.add("data/scattered-read-longest", scattered, [most](Device& device) {
-    expect_scattered_read(device, lone_registers(device, most));
-  });
+  suite.add("data/scattered-read-longest", scattered,
+            [most](Device& device) { expect_scattered_read(device, lone_registers(device, most)); });
   suite.add("data/scattered-read-too-long",
             manual_rule("Modbus functions: read scattered holding registers", "scattered-limit",
                         "Function 100/4 serves no more than 100 registers at once", Level::should),
@@ -56,8 +55,8 @@ void add_reading_cases(Suite& suite) {
           .refused_with({ExceptionCode::illegal_address});
   });
   suite.add("data/scattered-read-undocumented", refused, [](Device& device) {
-    const Bytes pdu = scattered_request(
-        {lone_registers(device, 1).front()->span.first, undocumented.address()}, 1);
+    const Bytes pdu =
+        scattered_request({lone_registers(device, 1).front()->span.first, undocumented.address()}, 1);
     expect_exception(device.ask_vendor(pdu, pdu.size()));
   });
 }
@@ -111,8 +110,7 @@ void add_counter_cases(Suite& suite) {
 /// Takes turns among all modules, since the interface answers for some and must ask the others.
 class Sampler {
  public:
-  Sampler(Device& device, std::size_t count)
-      : device_(&device), rows_(lone_registers(device, count)) {
+  Sampler(Device& device, std::size_t count) : device_(&device), rows_(lone_registers(device, count)) {
     device.frames().measure_precisely();
   }
 

@@ -163,7 +163,8 @@ void add_sources_of(const Module& module, std::vector<StateSource>& sources) {
                        const std::function<States(Device&, const Module&)>& read,
                        Effect effects = Effect::read) {
     sources.push_back({fmt::format("the {} of {}", what, module.name), kind,
-                       [read, &module](Device& device) { return read(device, module); }, effects, module.name});
+                       [read, &module](Device& device) { return read(device, module); }, effects,
+                       module.name});
   };
   const auto rows = [](Numbers Listed::*numbers) {
     return [numbers](Device& device, const Module& of) {
@@ -193,9 +194,11 @@ std::vector<StateSource> state_sources(const Profile& profile) {
   std::vector<StateSource> sources{{"the clock", StateKind::clock, clock_state}};
   if (const Module* controller = module_with(profile, "open-breaker")) {
     sources.push_back(
-        {"the breaker's position", StateKind::contact, [](Device& device) {
+        {"the breaker's position", StateKind::contact,
+         [](Device& device) {
            return States{{"the breaker's position", std::string{name_of(Breaker::position_of(device))}}};
-         }, Effect::read, controller->name});
+         },
+         Effect::read, controller->name});
   }
   for (const auto& module : profile.modules) add_sources_of(*module, sources);
   return sources;

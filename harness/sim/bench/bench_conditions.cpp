@@ -16,7 +16,8 @@ struct Entry {
   std::string_view name;
   std::string_view default_value;
   std::variant<unsigned BenchConditions::*, Duration BenchConditions::*, bool BenchConditions::*,
- std::vector<std::string> BenchConditions::*> member;
+               std::vector<std::string> BenchConditions::*>
+      member;
   std::string_view summary;
 };
 
@@ -42,7 +43,8 @@ constexpr Entry entries[] = {
      "The device's passwords are not the factory's; with =NAME, only this one"},
     {"missing-module", "", &BenchConditions::of_device,
      "No optional module is fitted; with =NAME, only this one is missing"},
-    {"locked", "", &BenchConditions::of_device, "The device starts with its padlock closed or its settings locked"},
+    {"locked", "", &BenchConditions::of_device,
+     "The device starts with its padlock closed or its settings locked"},
     {"local", "", &BenchConditions::of_device, "The device starts under local or manual control"},
     {"tripped", "", &BenchConditions::of_device, "The breaker starts tripped"},
     {"open", "", &BenchConditions::of_device, "The breaker starts open, where it usually starts closed"},
@@ -87,7 +89,8 @@ std::vector<ConditionInfo> condition_catalogue() {
 }
 
 bool BenchConditions::changes_passwords() const {
-  return std::ranges::any_of(of_device, [](const std::string& text) { return text.starts_with("wrong-password"); });
+  return std::ranges::any_of(of_device,
+                             [](const std::string& text) { return text.starts_with("wrong-password"); });
 }
 
 BenchConditions BenchConditions::parse(const std::vector<std::string>& texts) {
@@ -97,11 +100,13 @@ BenchConditions BenchConditions::parse(const std::vector<std::string>& texts) {
     const std::size_t equals = text.find('=');
     const Entry& entry = entry_named(text.substr(0, equals));
     // Several passwords may be wrong, and several modules missing.
-    const bool is_of_device = std::holds_alternative<std::vector<std::string> BenchConditions::*>(entry.member);
+    const bool is_of_device =
+        std::holds_alternative<std::vector<std::string> BenchConditions::*>(entry.member);
     if (!seen.insert(is_of_device ? text : entry.name).second)
       throw InputError(fmt::format("condition '{}' is given twice", entry.name));
-    const std::string_view value =
-        is_of_device ? text : equals == std::string::npos ? entry.default_value : text.substr(equals + 1);
+    const std::string_view value = is_of_device                  ? text
+                                   : equals == std::string::npos ? entry.default_value
+                                                                 : text.substr(equals + 1);
     try {
       std::visit([&](auto member) { set(conditions.*member, value); }, entry.member);
     } catch (const InputError& error) {
