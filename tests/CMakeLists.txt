@@ -5,6 +5,7 @@ add_unit_tests(runs SOURCES disturbed_runs_test.cpp endless_devices_test.cpp nei
 add_unit_tests(state_watch SOURCES family_state_test.cpp protected_settings_test.cpp state_watch_test.cpp wear_test.cpp USES mbconform::app)
 add_unit_tests(imperfect_bench SOURCES confirmation_test.cpp imperfect_bench_test.cpp
   USES mbconform::app GTest::gmock)
+add_unit_tests(preflight SOURCES preflight_test.cpp USES mbconform::app GTest::gmock)
 add_unit_tests(state_property SOURCES state_property_test.cpp USES mbconform::app)
 add_unit_tests(timing_property SOURCES timing_property_test.cpp USES mbconform::app)
 add_unit_tests(dcr150_runs SOURCES dcr150_runs_test.cpp USES mbconform::app)
@@ -24,7 +25,7 @@ else()
   set_tests_properties(selfcheck.sample selfcheck.lossy_line selfcheck.each_condition PROPERTIES RESOURCE_LOCK processor)
 endif()
 # One at a time, so that the tests in real time are not starved of processor.
-set_tests_properties(unit.runs unit.imperfect_bench unit.state_watch unit.state_property unit.timing_property unit.mapped_runs unit.micrologic_com_runs unit.pact_runs selfcheck PROPERTIES RESOURCE_LOCK processor COST 300)
+set_tests_properties(unit.runs unit.imperfect_bench unit.state_watch unit.preflight unit.state_property unit.timing_property unit.mapped_runs unit.micrologic_com_runs unit.pact_runs selfcheck PROPERTIES RESOURCE_LOCK processor COST 300)
 
 add_subdirectory(fuzz)
 

@@ -53,7 +53,7 @@ The device may be a live circuit breaker: without \fB\-\-allow\fR it only reads.
 .SH ENVIRONMENT
 .TP
 .BI MBCONFORM_PASSWORD_ USER
-The password of one of the profile's users.
+The password of one of the profile's users. If the device refuses it, it is not sent again in that run.
 .TP
 .B MBCONFORM_KEY_PASSPHRASE
 Opens an encrypted signing key.
