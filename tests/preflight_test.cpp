@@ -209,6 +209,13 @@ TEST(Preflight, AMisspeltModuleIsAnErrorWithTheNearestSpelling) {
               testing::ThrowsMessage<InputError>(HasSubstr("did you mean 'chassis'")));
 }
 
+TEST(Preflight, APadlockThatNoRegisterShowsIsFoundAndLeftClosed) {
+  const RunResult run =
+      run_on({.profile = built_in("pact-nsx-sl"), .conditions = {"locked"}}, "pact/commands/*");
+  EXPECT_EQ(findings_of(run), no_findings);
+  EXPECT_THAT(run.devices[0].notes, ElementsAre(HasSubstr("the interface is locked")));
+}
+
 TEST(Preflight, LockedSettingsOfADcr150AreOneProblem) {
   const RunResult run = run_on({.profile = built_in("dcr150a"), .conditions = {"locked"}});
   expect_problem(run, "settings seem to be locked");

@@ -115,8 +115,7 @@ class Doctor final : private Observer {
 
   /// Returns whether the line is free. Another master's traffic must not be run into.
   bool listen(Port& port) {
-    // A master may poll only every other second.
-    const Duration time = port.traits().has_serial_line() ? 2500ms : 1000ms;
+    const Duration time = port.traits().has_serial_line() ? longest_listening : Duration{1s};
     for (const DeviceSpec& device : bus_.devices) {
       for (const UnitId unit : device.profile.addresses(device.unit)) port.own_units.insert(unit);
     }

@@ -43,7 +43,11 @@ void Unlocker::open(Session& session, const Unlock& unlock) {
     });
     // A password that may be wrong gets one try. If its reply is lost, the write behind the lock tells.
     const bool is_only_try = !step.password.empty() && findings_.is_in_doubt(step.password);
-    if (exchange.is_served() || (is_only_try && is_lost(exchange))) continue;
+    if (exchange.is_served()) continue;
+    if (is_only_try && is_lost(exchange)) {
+      has_lost_reply_ = true;
+      continue;
+    }
     const std::string refusal =
         fmt::format("could not unlock '{}': the write to {} got {}{}", unlock.name,
                     describe(step.written.value()), exchange.describe_result(),

@@ -26,6 +26,8 @@ class Unlocker {
   bool is_step(Span span) const;
   /// Whether a step has sent the password of this name.
   bool has_sent(const std::string& password) const { return sent_.contains(password); }
+  /// To the only try of a password.
+  bool has_lost_reply() const { return has_lost_reply_; }
   /// The device may have locked itself, for example at a power cycle.
   void forget() { opened_at_.clear(); }
 
@@ -34,6 +36,7 @@ class Unlocker {
   std::map<std::string, std::string> passwords_;
   BenchFindings& findings_;
   std::set<std::string> sent_;
+  bool has_lost_reply_ = false;
   std::map<std::string, Instant> opened_at_;
   std::map<std::string, std::string> refusals_;
 };

@@ -53,7 +53,8 @@ void DeviceRun::begin_preflight(const BusShare& bus) {
   Port& port = sessions_.front().port();
   if (bus.number != 0 || settings_.only_preflight || !port.traits().has_serial_line()) return;
   bus.recorder.record_into(device_.traffic, plan_.name);
-  port.connection().listen_until(port.clock().now() + listening_time(cases_to_run().size()));
+  port.connection().listen_until(port.clock().now() +
+                                 listening_time(port.traits().line, cases_to_run().size()));
   if (port.foreign_frames > 0) restorer_->findings().add(shared_bus());
 }
 

@@ -42,8 +42,8 @@ bool takes_own_values(Device& device, const Block& block) {
 
 }  // namespace
 
-Duration listening_time(std::size_t cases) {
-  return std::min<Duration>(static_cast<Duration::rep>(cases) * 500us, 2500ms);
+Duration listening_time(const LineSettings& line, std::size_t cases) {
+  return std::min<Duration>(3 * static_cast<Duration::rep>(cases) * line.character(), longest_listening);
 }
 
 BenchFinding shared_bus() {
@@ -141,11 +141,13 @@ std::vector<BenchCheck> Preflight::checks_of_unlocks() const {
       if (block == nullptr || step.password.empty()) continue;
       const Effect effects = Effect::write | block->write_effect;
       const auto check = [this, block, name = step.password](Device& device) {
+        const Unlocker& unlocker = bench_.restorer.unlocker();
         try {
-          takes_own_values(device, *block) ? findings().accept(name) : findings().refuse(name, false);
+          if (takes_own_values(device, *block)) return findings().accept(name);
+          findings().refuse(name, unlocker.has_lost_reply());
         } catch (const Outcome&) {
           // Another try would send the steps again.
-          if (bench_.restorer.unlocker().has_sent(name)) findings().refuse(name, true);
+          if (unlocker.has_sent(name)) findings().refuse(name, true);
           throw;
         }
       };

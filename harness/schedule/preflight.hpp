@@ -6,9 +6,11 @@
 
 namespace mbconform {
 
+/// A master may poll only every other second.
+inline constexpr Duration longest_listening = 2500ms;
 /// How long a run listens for another master before its first request. It grows with the run, so that it
 /// stays below 1% of its time.
-Duration listening_time(std::size_t cases);
+Duration listening_time(const LineSettings& line, std::size_t cases);
 /// What to say of another master.
 BenchFinding shared_bus();
 

@@ -17,6 +17,8 @@ bool shows_lock(const Device& device) {
 
 /// Comes after everything else that the case journals, so that the padlock is the first thing undone.
 void lock(Device& device) {
+  // The clean-up would open a padlock that somebody else has closed.
+  device.bench().require_clear(padlock_subject);
   if (shows_lock(device) && read_register(device, lock_register) == 1)
     skip("the interface is locked already");
   device.journal().undo_later({std::string{padlock_step}, {}});
