@@ -37,6 +37,13 @@ std::size_t skipped_for(const RunResult& run, const std::string& fact) {
   }));
 }
 
+/// Without those of the clean-up.
+std::vector<std::string> notes_of(const RunResult& run) {
+  std::vector<std::string> notes = run.devices[0].notes;
+  std::erase_if(notes, [](const std::string& note) { return note.starts_with("rig action"); });
+  return notes;
+}
+
 void expect_problem(const RunResult& run, const std::string& words) {
   EXPECT_EQ(findings_of(run, Verdict::inconclusive), no_findings);
   EXPECT_THAT(run.devices[0].bench_problems, ElementsAre(HasSubstr(words)));
@@ -167,8 +174,7 @@ TEST(Preflight, ModulesThatAreNotFittedAreSaidOnceAndTheirCasesDoNotApply) {
   const RunResult run =
       run_on({.profile = built_in("pact-mtz-x"), .conditions = {"missing-module=io1", "missing-module=io2"}});
   EXPECT_EQ(findings_of(run), no_findings);
-  EXPECT_THAT(run.devices[0].notes,
-              ElementsAre(HasSubstr("io1 is not fitted"), HasSubstr("io2 is not fitted")));
+  EXPECT_THAT(notes_of(run), ElementsAre(HasSubstr("io1 is not fitted"), HasSubstr("io2 is not fitted")));
   EXPECT_EQ(exit_status(run), ExitStatus::passed);
   const RunResult whole = run_on({.profile = built_in("pact-mtz-x")});
   for (std::size_t index = 0; index < run.cases.size(); ++index) {
@@ -186,7 +192,7 @@ TEST(Preflight, ABreakerWithoutCoilsIsNotFailed) {
     const RunResult run =
         run_on({.profile = built_in(name), .conditions = {"missing-module=coils"}}, "pact/*");
     EXPECT_EQ(findings_of(run), no_findings) << name;
-    EXPECT_THAT(run.devices[0].notes, ElementsAre(HasSubstr("coil"))) << name;
+    EXPECT_THAT(notes_of(run), ElementsAre(HasSubstr("coil"))) << name;
     EXPECT_GT(skipped_for(run, "coil"), 5U) << name;
   }
 }
@@ -238,7 +244,7 @@ TEST(Preflight, NoConditionOfADeviceFailsACase) {
       EXPECT_EQ(findings_of(run, Verdict::inconclusive), no_findings);
       EXPECT_EQ(device.trouble, "");
       const bool is_in_the_way = condition != "open" && condition != "closed";
-      EXPECT_EQ(device.notes.size() + device.bench_problems.size() > 0, is_in_the_way) << join(device.notes);
+      EXPECT_EQ(notes_of(run).size() + device.bench_problems.size() > 0, is_in_the_way) << join(device.notes);
     }
   }
 }
@@ -256,9 +262,16 @@ TEST(Preflight, LostFramesNeitherMakeNorHideAFinding) {
 }
 
 TEST(Preflight, AnotherMasterIsHeardBeforeTheFirstRequestAndSaidOnce) {
-  const RunResult run = run_on({.profile = generic_profile(), .conditions = {"second-master=100ms"}});
+  const BusSpec bus{.target = simulated_target({}),
+                    .devices = {{.profile = generic_profile(), .conditions = {"second-master=500ms"}}}};
+  const Case idle{.id = "own/data/idle", .body = [](Device&) {}};
+  const RunResult run =
+      run_buses({plan_bus(bus, {.cases = [&](const Profile&) { return std::vector(400, idle); }})});
   const DeviceResult& device = run.devices[0];
-  EXPECT_EQ(device.traffic.at(0).kind, TrafficKind::received);
+  const auto first = [&](TrafficKind kind) {
+    return std::ranges::find(device.traffic, kind, &TrafficEvent::kind);
+  };
+  EXPECT_TRUE(first(TrafficKind::received) < first(TrafficKind::sent));
   EXPECT_THAT(device.notes, Contains(HasSubstr("the bus is shared")).Times(1));
   EXPECT_THAT(device.notes.at(0), HasSubstr("Stop or unplug that master"));
 }
