@@ -187,6 +187,12 @@ TEST(Preflight, ModulesThatAreNotFittedAreSaidOnceAndTheirCasesDoNotApply) {
   }
 }
 
+TEST(Preflight, FirmwareThatRefusesEveryReadIsNotTakenToLackItsModules) {
+  const RunResult run =
+      run_on({.profile = built_in("pact-nsx"), .fault = "valid-request-fails"}, "pact/data/io1-fc03*");
+  EXPECT_EQ(run.count(Verdict::fail), 1U);
+}
+
 TEST(Preflight, ABreakerWithoutCoilsIsNotFailed) {
   for (const char* name : {"pact-mtz-x", "pact-mtz-active", "pact-nw"}) {
     const RunResult run =

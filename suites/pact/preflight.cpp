@@ -15,12 +15,15 @@ using enum BenchFinding::Kind;
 /// The product identifier and a status word. Firmware that lacks one register is not taken for no module.
 bool answers(Device& device, const Module& module) {
   const auto numbers = module.kind == "io" ? std::vector{14640U, 14599U} : std::vector{551U, 563U};
-  return std::ranges::any_of(numbers, [&](unsigned number) {
+  const bool is_there = std::ranges::any_of(numbers, [&](unsigned number) {
     const Exchange exchange = device.ask(request::read(RegisterNumber{number + module.offset}.span()));
     if (!exchange.is_answered() || exchange.exception() == ExceptionCode::busy)
       inconclusive("a read got " + exchange.describe_result());
     return exchange.is_served() && exchange.values() != Values{0xFFFF} && exchange.values() != Values{0x8000};
   });
+  // Firmware that refuses every read says nothing about its modules.
+  if (!is_there) device.fetch(device.probe());
+  return is_there;
 }
 
 BenchFinding closed_padlock(std::string fact) {
