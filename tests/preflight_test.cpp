@@ -52,7 +52,7 @@ void expect_problem(const RunResult& run, const std::string& words) {
   EXPECT_EQ(grade_of(run), Grade::incomplete);
 }
 
-/// Counts how often some bytes reach the device, and can lose the replies to them.
+/// Counts how often some bytes reach the device, and can lose the first reply to them.
 class Spy final : public SerialStation {
  public:
   explicit Spy(Bytes secret) : secret_(std::move(secret)) {}
@@ -66,10 +66,7 @@ class Spy final : public SerialStation {
   void on_character(std::uint8_t value, Instant start, bool damaged) override {
     heard_.push_back(value);
     if (heard_.size() > secret_.size()) heard_.erase(heard_.begin());
-    if (heard_ == secret_) {
-      ++tries;
-      loses_next_ = loses_replies;
-    }
+    if (heard_ == secret_ && ++tries == 1) loses_next_ = loses_reply;
     device_->on_character(value, start, damaged);
   }
   std::optional<Instant> next_timer() const override { return device_->next_timer(); }
@@ -80,7 +77,7 @@ class Spy final : public SerialStation {
   }
 
   unsigned tries = 0;
-  bool loses_replies = false;
+  bool loses_reply = false;
 
  private:
   Bytes secret_;
@@ -121,10 +118,10 @@ std::vector<WrongPassword> wrong_passwords() {
 
 TEST(Preflight, ARefusedPasswordIsSentExactlyOnceEvenIfItsReplyIsLost) {
   for (const WrongPassword& wrong : wrong_passwords()) {
-    for (const bool loses_replies : {false, true}) {
-      SCOPED_TRACE(fmt::format("{} {}, reply lost: {}", wrong.profile.id, wrong.name, loses_replies));
+    for (const bool loses_reply : {false, true}) {
+      SCOPED_TRACE(fmt::format("{} {}, reply lost: {}", wrong.profile.id, wrong.name, loses_reply));
       Spy spy{from_hex(wrong.bytes)};
-      spy.loses_replies = loses_replies;
+      spy.loses_reply = loses_reply;
       WatchedBench bench{wrong.profile, "", spy.wrap()};
       bench.plan.passwords[wrong.name] = wrong.text;
       const RunResult run = bench.run(wrong.filter);
@@ -133,6 +130,23 @@ TEST(Preflight, ARefusedPasswordIsSentExactlyOnceEvenIfItsReplyIsLost) {
       EXPECT_GT(skipped_for(run, wrong.name), 0U);
       EXPECT_EQ(bench.changed(), no_findings);
     }
+  }
+}
+
+TEST(Preflight, ARightPasswordWhoseReplyIsLostIsNoProblem) {
+  for (WrongPassword& given : wrong_passwords()) {
+    SCOPED_TRACE(given.profile.id + " " + given.name);
+    given.profile.factory_passwords[given.name] = given.text;
+    // The steps of an unlock have their own copy.
+    if (given.name == "code") given.bytes = "03 84 00 01 02 12 67";
+    Spy spy{from_hex(given.bytes)};
+    spy.loses_reply = true;
+    WatchedBench bench{given.profile, "", spy.wrap()};
+    if (given.name == "code") bench.plan.passwords["code"] = "4711";
+    const RunResult run = bench.run(given.filter);
+    EXPECT_GT(spy.tries, 1U);
+    EXPECT_THAT(run.devices[0].bench_problems, IsEmpty());
+    EXPECT_EQ(run.count(Verdict::fail), 0U);
   }
 }
 
