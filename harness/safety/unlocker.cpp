@@ -68,7 +68,11 @@ bool Unlocker::close(Session& session, const std::string& name) {
   const auto unlock = std::ranges::find(unlocks, name, &Unlock::name);
   if (unlock == unlocks.end() || !unlock->close) return unlock != unlocks.end();
   const Trigger& step = unlock->close.value();
-  const Exchange exchange = session.ask(trigger_request(profile_, step, step.values));
+  const Bytes pdu = trigger_request(profile_, step, step.values);
+  Exchange exchange = session.ask(pdu);
+  // To lock twice does no harm.
+  for (int round = 0; round < 2 && session.can_lose_frames() && is_lost(exchange); ++round)
+    exchange = session.ask(pdu);
   // A device that is locked already may refuse this write too.
   return exchange.is_answered() && exchange.exception() != ExceptionCode::busy && !exchange.is_from_gateway();
 }
