@@ -4,7 +4,8 @@ from evidence import assert_replays
 
 
 def test_the_doctor_checks_a_password_only_when_it_may_write(bench):
-    address = bench.sim_tcp("--condition", "wrong-password=operator", "--condition", "missing-module=io1", profile="pact-nsx")[1]
+    conditions = "--condition", "wrong-password=operator", "--condition", "missing-module=io1"
+    address = bench.sim_tcp(*conditions, profile="pact-nsx")[1]
     target = "--profile", "pact-nsx", "--tcp", address
     reading = bench.mbconform("doctor", *target)
     assert reading.status == 0 and "io1 is not fitted" in reading.text and "needs --allow write" in reading.text
@@ -31,7 +32,8 @@ def test_a_misspelt_module_is_refused(bench):
 def test_run_and_doctor_warn_of_a_misspelt_action(bench):
     bench.write("steps.xml", """<scenarios format="1" suite="own">
         <case topic="data" name="acts" rule="It acts"><action name="source-230"/></case></scenarios>""")
-    rig = bench.write("rig.xml", """<rig format="1"><bus name="b"><simulated/><device name="d" profile="generic" unit="1">
+    rig = bench.write("rig.xml", """<rig format="1"><bus name="b"><simulated/>
+        <device name="d" profile="generic" unit="1">
         <action name="sorce-230" effects="read"><arg>true</arg></action></device></bus></rig>""")
     target = "--rig", rig, "--scenarios", "steps.xml"
     for done in bench.run(*target, "--filter", "own/*"), bench.mbconform("doctor", *target):
