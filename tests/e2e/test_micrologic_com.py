@@ -48,8 +48,8 @@ def test_a_whole_run_without_permission_neither_writes_nor_takes_the_flag(bench)
 @pytest.mark.parametrize(
     "variable, case, verdict",
     [
-        ("ACCESS_CODE", "sessions/protection-configuration-applied", "inconclusive"),
-        ("OPEN_CLOSE", "commands/breaker-simple-open", "inconclusive"),
+        ("ACCESS_CODE", "sessions/protection-configuration-applied", "skip"),
+        ("OPEN_CLOSE", "commands/breaker-simple-open", "skip"),
         ("OPEN_CLOSE", "commands/breaker-simple-open-protected", "pass"),
     ],
 )
@@ -62,7 +62,8 @@ def test_a_password_comes_from_the_environment_and_stays_out_of_the_output(bench
         f'<device name="dut" profile="{PROFILE}" unit="1" allow="write,operate" operations="3"/></bus></rig>',
     )
     run = bench.run("--rig", rig, "--filter", f"micrologic-com/{case}", "-v")
-    assert run.having(verdict) and ("check the password" in run.text) == (verdict == "inconclusive") and bench.journals() == []
+    assert run.having(verdict) and run.status == (3 if verdict == "skip" else 0) and bench.journals() == []
+    assert run.text.count(f"MBCONFORM_PASSWORD_{variable}") == (verdict == "skip")
     secret = next(pdu for pdu in relay.requests if pdu[0] == 16 and pdu.endswith(b"\x1c\xae"))[-6:]
     for content in [run.text.encode(), *(file.read_bytes() for file in run.out.rglob("*") if file.is_file())]:
         for form in (secret, secret.hex().encode(), secret.hex().upper().encode(), secret.hex(" ").upper().encode(), b"0x1CAE"):
@@ -74,7 +75,10 @@ def test_a_run_cut_off_in_a_configuration_leaves_the_old_setting_and_no_flag(ben
     relay = Relay(bench.sim_tcp(profile=PROFILE)[1])
     before = ask(relay.server, LONG_TIME_DELAY, PROTECTION)
     target = ["--profile", PROFILE, "--tcp", relay.address]
-    relay.holds = lambda pdu: pdu.startswith(LEAVE_PROTECTION_CONFIGURATION)
+    # The preflight leaves configuration mode too, but before any setting is written.
+    relay.holds = lambda pdu: pdu.startswith(LEAVE_PROTECTION_CONFIGURATION) and any(
+        sent[0] in (6, 16) and sent[1:3] == LONG_TIME_DELAY[1:3] for sent in relay.requests
+    )
     run = bench.run(*target, "--allow", "write,operate", "--timeout", "10min", "--filter", "*/protection-long-time-delay")
     assert relay.is_holding.wait(120)
     wait_until(lambda: ask(relay.server, LONG_TIME_DELAY, PROTECTION) != before, "the new setting")
