@@ -89,8 +89,12 @@ void select_failed(const std::string& folder, Selection& selection, RunSettings&
   settings.seed = earlier.seed;
   selection.only.emplace();
   for (const CaseResult& result : earlier.cases) {
+    const bool had_bench_problem = std::ranges::any_of(earlier.devices, [&](const DeviceResult& device) {
+      return device.name == result.device && !device.bench_problems.empty();
+    });
     if (earlier.fails(result.verdict) || result.verdict == Verdict::error ||
-        result.is_skipped_as(SkipCause::not_run))
+        result.is_skipped_as(SkipCause::not_run) ||
+        (had_bench_problem && result.is_skipped_as(SkipCause::rig_incomplete)))
       selection.only->insert({result.device, result.id});
   }
   if (selection.only->empty())

@@ -4,25 +4,34 @@
 #include "app/selfcheck/selfcheck.hpp"
 #include "harness/profile/load.hpp"
 #include "harness/sim/bench/bench_conditions.hpp"
+#include "harness/sim/simulated_device.hpp"
 
 namespace mbconform::app {
 namespace {
 
 using Files = std::vector<std::filesystem::path>;
 
+/// Each is a set of conditions that hold together.
+std::vector<std::vector<std::string>> benches_for(const SelfcheckRequest& request, const Profile& profile) {
+  if (!request.each_condition) return {request.conditions};
+  std::vector<std::vector<std::string>> benches;
+  for (const sim::ConditionInfo& condition : sim::condition_catalogue()) {
+    if (sim::BenchConditions::parse({condition.name}).of_device.empty()) benches.push_back({condition.name});
+  }
+  for (const std::string& condition :
+       sim::device_conditions(profile, request.catalogue.simulator_of(profile)))
+    benches.push_back({condition});
+  return benches;
+}
+
 ExitStatus check_under_conditions(const SelfcheckRequest& request, const Files& files,
                                   SelfcheckObserver& observer, const StopToken& stop) {
   if (request.each_condition && !request.conditions.empty())
     throw InputError("give either --condition or --each-condition");
-  std::vector<std::vector<std::string>> benches;
-  if (!request.each_condition) benches.push_back(request.conditions);
-  for (const sim::ConditionInfo& condition : sim::condition_catalogue()) {
-    if (request.each_condition) benches.push_back({condition.name});
-  }
   ConditionReport total{"total"};
   for (const std::filesystem::path& file : files) {
     const Profile profile = load_profile(file, request.variant, request.catalogue.profiles);
-    for (const std::vector<std::string>& conditions : benches) {
+    for (const std::vector<std::string>& conditions : benches_for(request, profile)) {
       const ConditionReport report =
           check_conditions(request, profile, conditions, total.correct_runs.all + 1, stop);
       if (report.correct_runs.all == 0) continue;

@@ -24,6 +24,14 @@ def test_the_findings_of_a_rig_replay(bench):
     assert_replays(bench, run)
 
 
+def test_rerun_failed_takes_the_cases_that_a_wrong_password_kept_out(bench):
+    target = "--profile", "pact-mtz-x", "--sim"
+    first = bench.run(*target, "--condition", "wrong-password", "--filter", "pact/sessions/set-*")
+    assert first.status == 3 and not first.having("pass")
+    again = bench.run(*target, "--rerun-failed", first.out)
+    assert again.status == 0 and again.having("pass")
+
+
 def test_a_misspelt_module_is_refused(bench):
     run = bench.run("--profile", "pact-mtz-x", "--sim", "--modules", "io1,oi2")
     assert run.status == 2 and "--modules: the profile has no module 'oi2'" in run.text
