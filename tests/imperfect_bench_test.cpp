@@ -78,8 +78,10 @@ TEST(ImperfectBench, LossesAreOneWarningOrOneFailureAboveTheProfilesRate) {
 }
 
 TEST(ImperfectBench, ADeviceThatDropsOneRequestIn50DoesNotHideBehindTheLine) {
-  EXPECT_THAT(warnings_and_worse(run_under(generic_profile(), {}, Medium::wire, "rtu-drops-some-requests")),
-              Contains(StartsWith("common/framing/no-request-lost: warn")));
+  for (const Profile& profile : {generic_profile(), profile_from("profiles/dcr150c.xml")}) {
+    EXPECT_THAT(warnings_and_worse(run_under(profile, {}, Medium::wire, "rtu-drops-some-requests")),
+                ElementsAre(StartsWith("common/framing/no-request-lost: warn")));
+  }
 }
 
 TEST(ImperfectBench, ASharedBusIsNamedAndFailsNothing) {

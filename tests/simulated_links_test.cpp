@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "harness/sim/simulated_device.hpp"
 #include "virtual_bench.hpp"
 
 namespace mbconform {
@@ -79,6 +80,18 @@ TEST(SimulatedLinks, CasesThatTheGenericProfileSkipsCatchTheirFaults) {
       run_on(bus_for(odd_profile(odd_profiles[1], "exception"), "ideal", "id-higher-level-refused"));
   EXPECT_EQ(findings_of(run), std::vector<std::string>{"common/identity/level-above-own: fail: expected a "
                                                        "normal reply, got exception 03, illegal data value"});
+}
+
+TEST(BadCrc, AFrameThatHoldsAValidRequestByChanceIsNoError) {
+  const Profile profile = generic_profile();
+  // With these seeds one frame would, and the gate would block it with an error.
+  for (const std::uint64_t seed : {15U, 56U, 58U}) {
+    sim::SimulatedDevice device{profile, UnitId{1}};
+    EXPECT_EQ(findings_of(run_on_line(profile,
+                                      device.add_serial_port(sim::conforming_timing(profile, profile.line)),
+                                      cases_matching(profile, "*-bad-crc-not-written"), {}, {.seed = seed})),
+              no_findings);
+  }
 }
 
 }  // namespace

@@ -290,6 +290,18 @@ void DeviceRun::report_bench() {
   }
 }
 
+void DeviceRun::get_in_sync(Session& session, const std::string& attempt, std::size_t number) {
+  // What was done through another link, such as a power cycle, may have ended this one's connection.
+  if (const Session* last = std::exchange(last_session_, &session); last != nullptr && last != &session)
+    session.mark_out_of_sync();
+  session.mark_checkpoint(attempt);
+  // A device that drops every 50th request must not drop the same one in each attempt.
+  const std::size_t shift = session.can_lose_frames() ? (number - 1) % 3 : 0;
+  for (std::size_t probes = shift + (session.is_in_sync() ? 0 : 1); probes > 0; --probes) {
+    if (!session.recover().answers) throw DeviceSilent("the device has stopped answering");
+  }
+}
+
 Trial DeviceRun::attempt(const BusShare& bus, const Case& test, Session& session, std::size_t number,
                          RepeatPolicy policy) {
   const Port& port = session.port();
@@ -320,12 +332,7 @@ Trial DeviceRun::attempt(const BusShare& bus, const Case& test, Session& session
     bus.recorder.check_stop();
     if (!session.has_contact()) make_contact(bus, session);
     bus.recorder.record_into(attempt.traffic.newest(), plan_.name);
-    // What was done through another link, such as a power cycle, may have ended this one's connection.
-    if (const Session* last = std::exchange(last_session_, &session); last != nullptr && last != &session)
-      session.mark_out_of_sync();
-    session.mark_checkpoint(name);
-    if (!session.is_in_sync() && !session.recover().answers)
-      throw DeviceSilent("the device has stopped answering");
+    get_in_sync(session, name, number);
     context.activity.began = start = clock.now();
     watch_->before_attempt(test, session);
     try {

@@ -59,6 +59,7 @@ class DeviceRun {
   /// `number` counts the attempts of the case from 1.
   Trial attempt(const BusShare& bus, const Case& test, Session& session, std::size_t number,
                 RepeatPolicy policy);
+  void get_in_sync(Session& session, const std::string& attempt, std::size_t number);
   /// As many attempts as it takes to be sure of the verdict, which the last has.
   std::vector<Attempt> confirmed_attempts(const BusShare& bus, const Case& test, Session& session,
                                           std::size_t number);

@@ -32,9 +32,14 @@ Bytes good_frame(Device& device) {
   return device.frames().make(device.probe());
 }
 
-Bytes with_bad_crc(Bytes frame) {
-  frame[frame.size() - 2] ^= 0x01U;
-  return frame;
+Bytes with_bad_crc(const Bytes& frame) {
+  // By chance, a part of the frame may be a valid request of its own, which some device would carry out.
+  for (const unsigned error : {0x01U, 0x02U, 0x04U}) {
+    Bytes bad = frame;
+    bad[bad.size() - 2] ^= low_byte(error);
+    if (framer_for(Framing::rtu).possible_requests(bad, UnitId{bad[0]}).size() == 1) return bad;
+  }
+  skip("a part of this frame would be a valid request for another device; run the case with another --seed");
 }
 
 Bytes noise(Device& device, std::size_t size) {

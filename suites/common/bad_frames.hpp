@@ -18,7 +18,7 @@ bool reads_are_harmless(const Profile& profile);
 /// An address and a function code alone.
 Bytes runt_frame(Device& device);
 /// `frame` with one bit of its CRC's low byte flipped.
-Bytes with_bad_crc(Bytes frame);
+Bytes with_bad_crc(const Bytes& frame);
 /// Bytes that hold no unicast or broadcast address at any place, so that no device can take them for a
 /// request.
 Bytes noise(Device& device, std::size_t size);

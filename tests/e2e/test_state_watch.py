@@ -71,13 +71,17 @@ def test_an_unlock_code_is_used_and_is_in_no_output(bench, functions):
     profile = bench.write("p.xml", PROTECTED.read_text().replace("3 6 16", functions))
     relay = Relay(bench.sim_tcp(profile=profile)[1])
     bench.environment["MBCONFORM_PASSWORD_SETUP_CODE"] = str(CODE)
-    run = bench.run("--profile", profile, "--tcp", relay.address, "--allow", "write", "--filter", "*/fc06-reads-back", "-v")
+    run = bench.run("--profile", profile, "--tcp", relay.address, "--allow", "write",
+                    "--filter", "*/fc06-reads-back", "-v")
     assert run.status == 0 and run.having("pass"), run.text
     assert any(pdu.endswith(struct.pack(">H", CODE)) for pdu in relay.requests) and is_locked(relay.server)
     spellings = [b"B7 C3", b"B7C3", b"b7c3", str(CODE).encode()]
-    texts = [run.text.encode(), *(file.read_bytes() for file in run.out.rglob("*") if file.suffix in (".html", ".xml", ".txt"))]
-    texts.append(json.dumps([event.get("bytes") for event in run.results["cases"][0]["attempts"][0]["traffic"]]).encode())
-    assert not [spelling for spelling in spellings for text in texts if b" " + spelling in text or b"x" + spelling in text]
+    texts = [file.read_bytes() for file in run.out.rglob("*") if file.suffix in (".html", ".xml", ".txt")]
+    texts.append(run.text.encode())
+    traffic = run.results["cases"][0]["attempts"][0]["traffic"]
+    texts.append(json.dumps([event.get("bytes") for event in traffic]).encode())
+    assert not [spelling for spelling in spellings for text in texts
+                if b" " + spelling in text or b"x" + spelling in text]
     assert b"\x03\x84\xb7\xc3" not in (run.out / "trace.pcapng").read_bytes()
     assert bench.mbconform("verify", "--replay", "--strict", run.out).status == 0
 
@@ -89,7 +93,8 @@ def test_values_go_back_before_a_scenario_locks_the_device(bench, unlock):
         bench.environment["MBCONFORM_PASSWORD_SETUP_CODE"] = "4711"
     before = read(server, 100)
     scenario = bench.write("s.xml", UNLOCKING_SCENARIO.format(unlock=unlock))
-    run = bench.run("--profile", PROTECTED, "--tcp", server, "--allow", "write,operate", "--scenarios", scenario, "--filter", "mine/*")
+    run = bench.run("--profile", PROTECTED, "--tcp", server, "--allow", "write,operate",
+                    "--scenarios", scenario, "--filter", "mine/*")
     assert run.status == 0 and run.having("pass"), run.text
     assert read(server, 100) == before and is_locked(server) and bench.journals() == []
 
@@ -108,7 +113,8 @@ def test_restore_unlocks_and_without_the_code_says_why_it_cannot(bench):
 
     del bench.environment["MBCONFORM_PASSWORD_SETUP_CODE"]
     refused = bench.mbconform("restore", *target)
-    assert refused.status == 3 and "no password 'setup-code'" in refused.text and "exception 01" in refused.text, refused.text
+    assert refused.status == 3 and "no password 'setup-code'" in refused.text, refused.text
+    assert "exception 01" in refused.text
     bench.environment["MBCONFORM_PASSWORD_SETUP_CODE"] = "4711"
     assert bench.mbconform("restore", *target).status == 0
     assert read(relay.server, 20, 2) == [7, 8] and read(relay.server, 100, 3) == [11, 12, 13]
@@ -124,7 +130,8 @@ def test_a_code_that_does_not_fit_is_refused_before_the_run(bench):
 def test_a_dry_run_and_a_soak_say_how_many_writes_to_expect(bench):
     cases = ["--profile", "generic", "--sim", "--filter", "*/fc06-reads-back"]
     most = bench.run(*cases).results["devices"][0]["most_written"]
-    assert f"Most writes to one item: {most['writes']}, to {most['what']}" in bench.mbconform("run", *cases, "--dry-run").text
+    planned = bench.mbconform("run", *cases, "--dry-run")
+    assert f"Most writes to one item: {most['writes']}, to {most['what']}" in planned.text
     soak = bench.run(*cases, "--duration", "1h", "--max-writes", "50")
     assert soak.status == 0 and soak.text.startswith("note: expect about "), soak.text
     assert "limit of 50 writes" in soak.text and soak.results["devices"][0]["most_written"]["writes"] <= 50
