@@ -43,7 +43,7 @@ unsigned seeds_for_each_fault() {
 class StateProperty : public testing::TestWithParam<Subject> {
  protected:
   StateProperty() { ::setenv("XDG_STATE_HOME", folder_.c_str(), 1); }  // NOLINT(concurrency-mt-unsafe)
-  ~StateProperty() override { fs::remove_all(folder_); }
+  void TearDown() override { fs::remove_all(folder_); }
 
   /// Some of those that write, and more of those that the fault is aimed at.
   std::vector<Case> some_cases(const std::string& fault, std::mt19937& random) const {

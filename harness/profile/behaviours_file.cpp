@@ -297,6 +297,7 @@ class BehaviourReader {
 /// Checks the name in each block, and makes an unlock of each session that a block names.
 void resolve_unlocks(const XmlElement& root, const Profile& profile, Behaviours& behaviours) {
   std::vector<std::string> known;
+  known.reserve(behaviours.unlocks.size() + behaviours.sessions.size());
   for (const Behaviours::Unlock& unlock : behaviours.unlocks) known.push_back(unlock.name);
   for (const Behaviours::TimedSession& session : behaviours.sessions) known.push_back(session.name);
   for (const XmlElement* block : root.children("block")) {

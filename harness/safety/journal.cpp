@@ -41,7 +41,8 @@ std::pair<Span, Values> read_run(const XmlElement& element) {
   const auto table = element.choice("table", {"coils", "holding"}) == 0 ? Table::coils : Table::holding;
   const unsigned first = element.number("from", 0, 0xFFFF);
   Values values = read_words(element, first);
-  return {{table, WireAddress{first}, static_cast<unsigned>(values.size())}, std::move(values)};
+  const Span span{table, WireAddress{first}, static_cast<unsigned>(values.size())};
+  return {span, std::move(values)};
 }
 
 void write_run(const XmlNode& element, Span span, const Values& values) {

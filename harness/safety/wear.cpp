@@ -31,6 +31,7 @@ std::vector<Wear::Items> Wear::items_of(unsigned unit_offset, ByteView pdu) cons
   const Profile& unit = profile_.unit_at(unit_offset);
   const Reach reach = reach_of(pdu);
   std::vector<Items> items;
+  items.reserve(reach.records_written.size() + reach.written.size());
   for (const RecordSpan& span : reach.records_written)
     items.push_back({{unit_offset, Kind::file, span.file}, span.first, span.count});
   for (const Span& span : reach.written) {

@@ -265,7 +265,7 @@ void expect_marked_as_unsynchronised(Device& device) {
   }
 }
 
-void lose_power(Device& device, const Module& interface) {
+void cut_power(Device& device, const Module& interface) {
   const Register* code = interface.kind == "ife" ? row_at(interface, 11834) : nullptr;
   const std::string product = code == nullptr ? "" : decode_text(read_registers(device, code->span));
   const bool has_battery = product.starts_with("LV434001") || product.starts_with("LV434002");
@@ -331,7 +331,7 @@ void add_module_cases(Suite& suite, const Module& module) {
              manual_rule("Set absolute time", "clock-power-loss",
                          "After a loss of power the clock starts at 2000-01-01, unless the interface has a "
                          "real-time clock"),
-             [&module](Device& device) { lose_power(device, module); })
+             [&module](Device& device) { cut_power(device, module); })
         .effects(Effect::write | Effect::erase | Effect::operate)
         .action("power-cycle");
     if (const Register* uptime = row_at(module, 11896)) {
