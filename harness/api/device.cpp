@@ -6,6 +6,7 @@
 #include "harness/api/internal/case_context.hpp"
 #include "harness/api/requirements.hpp"
 #include "harness/modbus/requests.hpp"
+#include "harness/profile/behaviours.hpp"
 
 namespace mbconform {
 
@@ -82,10 +83,14 @@ Exchange Device::fetch(ByteView pdu) {
 Values Device::read(Span span) {
   const Span whole = whole_groups(profile(), span, &Block::read_group);
   Values values;
+  std::vector<Exchange> reads;
   for (const Span& part : readable_parts(profile(), whole)) {
-    const Values more = fetch(request::read(part)).values();
+    const Values more = reads.emplace_back(fetch(request::read(part))).values();
     values.insert(values.end(), more.begin(), more.end());
   }
+  // A locked block may read otherwise than the journal would see it.
+  if (!replays_release_0_1() && context_.selected_unit == nullptr && behaviours_of(profile()).unlocks.empty())
+    context_.fresh_reads = std::move(reads);
   values.erase(values.begin(), values.begin() + (span.first.value - whole.first.value));
   values.resize(span.count);
   return values;

@@ -66,6 +66,7 @@ Exchange RawFrames::transmit(const Message& message, Client client) {
   ++context_.line.position.repetition;
   if (request != context_.last_request) context_.line.position.advance();
   context_.last_request = std::move(request);
+  context_.fresh_reads.clear();
   ++context_.line.unanswered;
   context_.line.is_last_unanswered = true;
   Bytes shown = masked(context_.device.profile(), context_.port().traits().framing(), bytes);

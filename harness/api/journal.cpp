@@ -1,11 +1,13 @@
 #include "harness/api/journal.hpp"
 
+#include <utility>
+
 #include "harness/api/internal/case_context.hpp"
 
 namespace mbconform {
 
 void UndoJournal::preserve(Span span) {
-  context_.save_before({.written = {span}});
+  context_.save_before({.written = {span}}, std::exchange(context_.fresh_reads, {}));
 }
 
 std::optional<std::string> UndoJournal::as_found(const std::string& name) const {

@@ -18,8 +18,11 @@ SettingArea::SettingArea(Device& device, Span span, SettingStorage storage)
       span_(whole_groups(device.profile(), whole_groups(device.profile(), span, &Block::write_group),
                          &Block::read_group)),
       storage_(storage) {
-  device.journal().preserve(span_);
+  if (device.replays_release_0_1() || !behaviours_of(device.profile()).unlocks.empty())
+    device.journal().preserve(span_);
   original_ = held_ = device.read(span_);
+  // Directly after the read, the journal needs no read of its own, unless it has to unlock first.
+  device.journal().preserve(span_);
   storage_.keep_floats(device, span_, original_);
 }
 

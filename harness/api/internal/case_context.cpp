@@ -36,8 +36,11 @@ Connection& CaseContext::connection(Client client) const {
   return client == Client::main ? port().connection() : *clients.at(client);
 }
 
-void CaseContext::save_before(const Classification& action) {
-  const StateRestorer::Fetch read_old = [this](const Bytes& pdu) {
+void CaseContext::save_before(const Classification& action, const std::vector<Exchange>& known_reads) {
+  const StateRestorer::Fetch read_old = [&](const Bytes& pdu) {
+    if (const auto known = std::ranges::find(known_reads, pdu, &Exchange::request);
+        known != known_reads.end())
+      return *known;
     const FurtherUnit* const selected = std::exchange(selected_unit, nullptr);
     Exchange exchange = device.fetch(pdu);
     selected_unit = selected;

@@ -115,7 +115,7 @@ class CaseContext : public CaseSetup {
   Port& port() const { return session.port(); }
   Connection& connection(Client client) const;
   /// Journals the old values of what the action would change.
-  void save_before(const Classification& action);
+  void save_before(const Classification& action, const std::vector<Exchange>& known_reads = {});
   /// Skips the case if the frame would pass the cap on writes.
   void require_room_for(ByteView frame);
   /// For a frame that is about to be sent, and could change the device.
@@ -149,6 +149,8 @@ class CaseContext : public CaseSetup {
   LineActivity line;
   /// The request that was sent last.
   Bytes last_request;
+  /// Those of the last Device::read, until another frame is sent.
+  std::vector<Exchange> fresh_reads;
   /// It has had several requests outstanding at once.
   bool has_overlapped = false;
 
