@@ -17,6 +17,10 @@ if(MBCONFORM_SANITIZED)
   # The whole selfcheck would take half an hour here, and its verdicts are the same. These faults send the most bytes astray.
   add_test(NAME selfcheck COMMAND mbconform selfcheck --profile generic --fault reply-byte* --fault id-* --fault tcp-length*)
   set_tests_properties(unit.mapped_runs unit.micrologic_com_runs unit.pact_runs PROPERTIES ENVIRONMENT MBCONFORM_DEFAULT_VARIANTS_ONLY=1)
+  # A whole run takes 15 times as long here, so the tests that make many of them run only in part.
+  set_tests_properties(unit.state_property PROPERTIES ENVIRONMENT "GTEST_FILTER=*/1:*/2:*/8;MBCONFORM_STATE_SEEDS=1")
+  set_tests_properties(unit.imperfect_bench PROPERTIES ENVIRONMENT "GTEST_FILTER=Confirmation.*:*SharedBus*:*/reconnect:*/settle")
+  set_tests_properties(unit.preflight PROPERTIES ENVIRONMENT "GTEST_FILTER=-*NoCondition*:*ReplyIsLost*:*WithoutCoils*")
 else()
   add_test(NAME selfcheck COMMAND mbconform selfcheck)
   add_test(NAME selfcheck.sample COMMAND mbconform selfcheck --profile ${PROJECT_SOURCE_DIR}/fixtures/devices/mapped/sample/controller.xml)
