@@ -3,6 +3,8 @@
 #include <gtest/gtest.h>
 
 #include "harness/api/device.hpp"
+#include "harness/sim/simulated_device.hpp"
+#include "suites/mapped/triggers.hpp"
 #include "virtual_bench.hpp"
 
 namespace mbconform {
@@ -122,6 +124,22 @@ TEST(MappedRuns, NoMb3TimerIsSetToClose) {
     }
   }
   EXPECT_GT(armed, 5U);
+}
+
+TEST(ComesTrue, WaitsAsLongAsTheManualAllowsAndNoLongerThanItTakes) {
+  const Profile profile = plain_profile();
+  sim::SimulatedDevice device{profile, UnitId{1}};
+  const Case slow_motor{.id = "slow-motor", .body = [](Device& dut) {
+                          const Instant moved = dut.now() + 8s;
+                          const auto has_moved = [&] { return dut.now() >= moved; };
+                          EXPECT_FALSE(mapped::comes_true(dut, has_moved));
+                          EXPECT_TRUE(mapped::comes_true(dut, has_moved, 10s));
+                          EXPECT_LT(dut.now(), moved + 1s);
+                        }};
+  EXPECT_EQ(run_on_line(profile, device.add_serial_port(sim::conforming_timing(profile, profile.line)),
+                        {slow_motor})
+                .count(Verdict::pass),
+            1U);
 }
 
 }  // namespace

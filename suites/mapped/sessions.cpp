@@ -40,7 +40,7 @@ class OpenSession {
       start_timer(session.open);
       const Instant asked = device.now();
       if (!comes_true(
-              device, [&] { return is_open(); }, session.timeout / 4))
+              device, [&] { return is_open(); }, std::min(update_time(device), session.timeout / 4)))
         fail(fmt::format("the state is still {} after the session was opened", session.closed));
       read_time_ = device.now() - asked;
       return PasswordReply::accepted;
@@ -80,7 +80,7 @@ class OpenSession {
   void expect_closing() {
     apply_trigger(device_, session_.close.value());
     if (!comes_true(
-            device_, [&] { return !is_open(); }, session_.timeout / 4))
+            device_, [&] { return !is_open(); }, std::min(update_time(device_), session_.timeout / 4)))
       fail("the session is still open after it was closed");
     device_.journal().mark_undone(closing_step(session_));
   }

@@ -54,8 +54,8 @@ Duration update_time(const Device& device) {
   return kit::time_for_effect(device, 2s);
 }
 
-bool comes_true(Device& device, const std::function<bool()>& condition, Duration at_most) {
-  return kit::poll_until(device, std::min(update_time(device), at_most), {20ms, 500ms}, condition);
+bool comes_true(Device& device, const std::function<bool()>& condition, std::optional<Duration> limit) {
+  return kit::poll_until(device, limit.value_or(update_time(device)), {20ms, 500ms}, condition);
 }
 
 }  // namespace mbconform::mapped

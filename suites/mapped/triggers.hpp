@@ -25,7 +25,7 @@ Exchange send_trigger(Device& device, const Trigger& trigger);
 void apply_trigger(Device& device, const Trigger& trigger);
 
 std::uint16_t read_word(Device& device, WireAddress address);
-/// Polls at the rate that suits these devices, and returns false if the update time passes first.
-bool comes_true(Device& device, const std::function<bool()>& condition, Duration at_most = Duration::max());
+/// Polls at the rate that suits these devices, and returns false if `limit`, or else the update time, passes.
+bool comes_true(Device& device, const std::function<bool()>& condition, std::optional<Duration> limit = {});
 
 }  // namespace mbconform::mapped
